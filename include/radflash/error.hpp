@@ -1,0 +1,119 @@
+#pragma once
+
+#if __cplusplus < 202002L
+#error "radflash needs C++20: set cpp_std=c++20, or pass -std=c++20"
+#endif
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+namespace radflash {
+
+/// Base of everything that radflash throws.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A value is missing, out of range or not finite.
+class InvalidArgument : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A solve or a fit could not reach its tolerance.
+class ConvergenceError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A file or a measured record cannot be used.
+class DataError : public Error {
+ public:
+  using Error::Error;
+};
+
+namespace detail {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// Locale-independent text of a number.
+inline std::string to_text(double value, int digits = 8) {
+  std::array<char, 40> text{};
+  const auto end = std::to_chars(text.data(), text.data() + text.size(), value,
+                                 std::chars_format::general, digits);
+  return {text.data(), end.ptr};
+}
+
+template <class Part>
+concept TextPart = std::is_arithmetic_v<Part> || std::convertible_to<const Part&, std::string_view>;
+
+/// Strings and numbers, joined.
+template <TextPart... Parts>
+std::string join(const Parts&... parts) {
+  std::string text;
+  const auto append = [&text]<TextPart Part>(const Part& part) {
+    if constexpr (std::is_arithmetic_v<Part>) {
+      text += to_text(static_cast<double>(part), std::is_integral_v<Part> ? 16 : 8);
+    } else {
+      text += part;
+    }
+  };
+  (append(parts), ...);
+  return text;
+}
+
+/// An interval of finite values.
+struct Range {
+  double lower = -infinity;
+  double upper = infinity;
+  bool open_lower = false;
+  bool open_upper = false;
+
+  [[nodiscard]] bool contains(double value) const {
+    return std::isfinite(value) && (open_lower ? value > lower : value >= lower) &&
+           (open_upper ? value < upper : value <= upper);
+  }
+  [[nodiscard]] std::string text() const {
+    return join(open_lower || std::isinf(lower) ? "(" : "[", lower, ", ", upper,
+                open_upper || std::isinf(upper) ? ")" : "]");
+  }
+};
+
+inline constexpr Range finite{};
+inline constexpr Range positive{.lower = 0, .open_lower = true};
+inline constexpr Range non_negative{.lower = 0};
+inline constexpr Range unit_interval{.lower = 0, .upper = 1};
+
+[[noreturn]] inline void refuse(std::string_view quantity, double value, const Range& range) {
+  throw InvalidArgument(
+      join(quantity, " = ", value, " is outside the allowed range ", range.text()));
+}
+
+inline double require(std::string_view quantity, double value, const Range& range) {
+  if (!range.contains(value)) refuse(quantity, value, range);
+  return value;
+}
+
+inline std::size_t require_count(std::string_view quantity, std::size_t count, double least,
+                                 double most = infinity) {
+  require(quantity, static_cast<double>(count), {.lower = least, .upper = most});
+  return count;
+}
+
+inline void require_size(std::string_view quantity, std::size_t size, std::size_t expected) {
+  if (size != expected) {
+    throw InvalidArgument(join(quantity, " has ", size, " values where ", expected, " are needed"));
+  }
+}
+
+}  // namespace detail
+}  // namespace radflash

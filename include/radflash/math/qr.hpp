@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include <radflash/math/dense_matrix.hpp>
+
+namespace radflash::detail {
+
+/// QR of a tall matrix with few columns, by modified Gram-Schmidt, which is backward stable for
+/// least squares. A column that depends on the earlier ones gets the coefficient 0.
+class ThinQr {
+ public:
+  /// Fill this, then call `factor`.
+  DenseMatrix columns{0, 0};
+
+  void factor() {
+    const std::size_t count = columns.columns();
+    const std::size_t stride = columns.stride();
+    upper_.reset(count, count);
+    for (std::size_t j = 0; j < count; ++j) {
+      double* column = columns.column(j);
+      const double before = dot(column, column, stride);
+      for (std::size_t k = 0; k < j; ++k) upper_(k, j) = remove(k, column);
+      const double after = dot(column, column, stride);
+      upper_(j, j) = after > 1e-26 * before && after > 1e-280 ? std::sqrt(after) : 0;
+      const Batch scale(upper_(j, j) > 0 ? 1 / upper_(j, j) : 0);
+      for (std::size_t i = 0; i < stride; i += lanes) store(column + i, load(column + i) * scale);
+    }
+  }
+
+  [[nodiscard]] const DenseMatrix& upper() const { return upper_; }
+
+  /// Returns Q^T target, and leaves in `target` what the columns cannot explain.
+  std::vector<double> project(AlignedVector& target) const {
+    std::vector<double> shares(columns.columns());
+    for (std::size_t k = 0; k < shares.size(); ++k) shares[k] = remove(k, target.data());
+    return shares;
+  }
+
+  /// Returns the least-squares coefficients, and leaves the residual in `target`.
+  std::vector<double> solve(AlignedVector& target) const {
+    std::vector<double> values = project(target);
+    for (std::size_t j = values.size(); j-- > 0;) {
+      for (std::size_t k = j + 1; k < values.size(); ++k) values[j] -= upper_(j, k) * values[k];
+      values[j] = upper_(j, j) > 0 ? values[j] / upper_(j, j) : 0;
+    }
+    return values;
+  }
+
+ private:
+  double remove(std::size_t index, double* target) const {
+    const double share = dot(columns.column(index), target, columns.stride());
+    add_scaled(target, -share, columns.column(index), columns.stride());
+    return share;
+  }
+
+  DenseMatrix upper_{0, 0};
+};
+
+}  // namespace radflash::detail

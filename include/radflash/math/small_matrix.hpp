@@ -1,0 +1,185 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+namespace radflash::detail {
+
+#if defined(__AVX512F__)
+inline constexpr std::size_t register_bytes = 64;
+#elif defined(__AVX__)
+inline constexpr std::size_t register_bytes = 32;
+#else
+inline constexpr std::size_t register_bytes = 16;
+#endif
+
+/// A compiler vector. Unlike an xsimd batch, it can be narrower than the widest register.
+template <std::floating_point Real, std::size_t Lanes>
+struct Register {
+  using Type [[gnu::vector_size(Lanes * sizeof(Real))]] = Real;
+  using Bits [[gnu::vector_size(Lanes * sizeof(Real))]] = std::int32_t;
+  Type value;
+
+  /// Clears the sign bits.
+  [[nodiscard, gnu::always_inline]] Type magnitude() const {
+    return std::bit_cast<Type>(std::bit_cast<Bits>(value) & ~std::bit_cast<Bits>(-Type{}));
+  }
+};
+
+/// N values in as few registers as hold them. Spare lanes stay zero. Every loop is unrolled.
+template <std::floating_point Real, std::size_t N>
+struct SmallVector {
+  static constexpr std::size_t lanes =
+      std::clamp(std::bit_ceil(N), 16 / sizeof(Real), register_bytes / sizeof(Real));
+  static constexpr std::size_t used = std::min(N, lanes);
+  static constexpr std::size_t count = (N + lanes - 1) / lanes;
+
+  std::array<Register<Real, lanes>, count> parts;
+
+  [[gnu::always_inline]] Real operator[](std::size_t i) const {
+    return parts[i / lanes].value[i % lanes];
+  }
+  [[gnu::always_inline]] void set(std::size_t i, Real value) {
+    parts[i / lanes].value[i % lanes] = value;
+  }
+
+  [[gnu::always_inline]] friend SmallVector operator+(SmallVector a, const SmallVector& b) {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count; ++k) a.parts[k].value += b.parts[k].value;
+    return a;
+  }
+  [[gnu::always_inline]] friend SmallVector operator-(SmallVector a, const SmallVector& b) {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count; ++k) a.parts[k].value -= b.parts[k].value;
+    return a;
+  }
+  [[gnu::always_inline]] friend SmallVector operator*(Real factor, SmallVector a) {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count; ++k) a.parts[k].value *= factor;
+    return a;
+  }
+  [[gnu::always_inline]] friend Real dot(SmallVector a, const SmallVector& b) {
+    auto sum = a.parts[0].value * b.parts[0].value;
+#pragma GCC unroll 16
+    for (std::size_t k = 1; k < count; ++k) sum += a.parts[k].value * b.parts[k].value;
+    Real total = sum[0];
+#pragma GCC unroll 16
+    for (std::size_t i = 1; i < used; ++i) total += sum[i];
+    return total;
+  }
+  /// Lane by lane, max(bound, |a|).
+  [[gnu::always_inline]] friend SmallVector widen(SmallVector bound, const SmallVector& a) {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count; ++k) {
+      const auto size = a.parts[k].magnitude();
+      bound.parts[k].value = bound.parts[k].value > size ? bound.parts[k].value : size;
+    }
+    return bound;
+  }
+  [[gnu::always_inline]] friend Real largest(const SmallVector& a) {
+    auto top = a.parts[0].value;
+#pragma GCC unroll 16
+    for (std::size_t k = 1; k < count; ++k) top = top > a.parts[k].value ? top : a.parts[k].value;
+    Real result = top[0];
+#pragma GCC unroll 16
+    for (std::size_t i = 1; i < used; ++i) result = result > top[i] ? result : top[i];
+    return result;
+  }
+  [[gnu::always_inline]] friend Real max_norm(SmallVector a) {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count; ++k) a.parts[k].value = a.parts[k].magnitude();
+    return largest(a);
+  }
+};
+
+template <std::floating_point Real, std::size_t N>
+struct SmallMatrix {
+  using Vector = SmallVector<Real, N>;
+
+  std::array<Vector, N> columns;
+
+  [[gnu::always_inline]] static SmallMatrix identity() {
+    SmallMatrix unit{};
+#pragma GCC unroll 16
+    for (std::size_t j = 0; j < N; ++j) unit.columns[j].set(j, 1);
+    return unit;
+  }
+
+  /// Two partial sums halve the chain of dependent additions.
+  [[gnu::always_inline]] friend Vector operator*(const SmallMatrix& a, const Vector& x) {
+    std::array<Vector, 2> sums{x[0] * a.columns[0], Vector{}};
+    if constexpr (N == 1) {
+      return sums[0];
+    } else {
+      sums[1] = x[1] * a.columns[1];
+#pragma GCC unroll 16
+      for (std::size_t j = 2; j < N; ++j) sums[j % 2] = sums[j % 2] + x[j] * a.columns[j];
+      return sums[0] + sums[1];
+    }
+  }
+  friend SmallMatrix operator*(const SmallMatrix& a, SmallMatrix b) {
+    for (Vector& column : b.columns) column = a * column;
+    return b;
+  }
+  [[gnu::always_inline]] friend SmallMatrix operator*(Real factor, SmallMatrix a) {
+#pragma GCC unroll 16
+    for (std::size_t j = 0; j < N; ++j) a.columns[j] = factor * a.columns[j];
+    return a;
+  }
+  [[gnu::always_inline]] friend SmallMatrix operator+(SmallMatrix a, const SmallMatrix& b) {
+#pragma GCC unroll 16
+    for (std::size_t j = 0; j < N; ++j) a.columns[j] = a.columns[j] + b.columns[j];
+    return a;
+  }
+  friend SmallMatrix operator-(const SmallMatrix& a, const SmallMatrix& b) {
+    return a + Real{-1} * b;
+  }
+
+  /// Gauss-Jordan without pivoting, for a positive definite matrix with scaled rows.
+  [[gnu::always_inline]] friend SmallMatrix definite_inverse(SmallMatrix a) {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < N; ++k) {
+      const Real pivot = 1 / a.columns[k][k];
+      a.columns[k].set(k, -1);
+      a.columns[k] = -pivot * a.columns[k];
+#pragma GCC unroll 16
+      for (std::size_t j = 0; j < N; ++j) {
+        if (j == k) continue;
+        const Real factor = a.columns[j][k];
+        a.columns[j].set(k, 0);
+        a.columns[j] = a.columns[j] + factor * a.columns[k];
+      }
+    }
+    return a;
+  }
+
+  /// Gauss-Jordan with pivoting.
+  friend SmallMatrix inverse(SmallMatrix a) {
+    SmallMatrix result = identity();
+    for (std::size_t k = 0; k < N; ++k) {
+      std::size_t best = k;
+      for (std::size_t j = k + 1; j < N; ++j) {
+        if (std::abs(a.columns[j][k]) > std::abs(a.columns[best][k])) best = j;
+      }
+      std::swap(a.columns[k], a.columns[best]);
+      std::swap(result.columns[k], result.columns[best]);
+      const Real pivot = 1 / a.columns[k][k];
+      a.columns[k] = pivot * a.columns[k];
+      result.columns[k] = pivot * result.columns[k];
+      for (std::size_t j = 0; j < N; ++j) {
+        const Real factor = j == k ? 0 : a.columns[j][k];
+        a.columns[j] = a.columns[j] - factor * a.columns[k];
+        result.columns[j] = result.columns[j] - factor * result.columns[k];
+      }
+    }
+    return result;
+  }
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include <radflash/math/dense_matrix.hpp>
+
+namespace radflash::detail {
+
+/// Eigenpairs of a symmetric matrix, by one-sided Jacobi rotations of its Cholesky factor.
+/// Small eigenvalues keep their relative accuracy beside ones 1e12 times larger, which a
+/// tridiagonal reduction loses. It is quickest when the diagonal falls from first to last.
+class SymmetricEigen {
+ public:
+  explicit SymmetricEigen(std::size_t capacity)
+      : values_(padded(capacity)),
+        overlap_(padded(capacity)),
+        gap_(padded(capacity)),
+        cosine_(padded(capacity)),
+        tangent_(padded(capacity)) {
+    pairs_.reserve(capacity);
+  }
+
+  /// Replaces `a` by its unit eigenvectors. False unless a + shift is positive definite.
+  [[nodiscard]] bool decompose(DenseMatrix& a, double shift) {
+    const std::size_t size = a.columns();
+    for (std::size_t j = 0; j < size; ++j) a(j, j) += shift;
+    if (!cholesky(a)) return false;
+    bool settled = false;
+    for (int sweep = 0; sweep < max_sweeps && !settled; ++sweep) settled = rotate_all(a);
+    std::ranges::fill(values_, 0.0);
+    for (std::size_t j = 0; j < size; ++j) {
+      double* column = a.column(j);
+      const double square = dot(column, column, a.stride());
+      const Batch scale(1 / std::sqrt(square));
+      for (std::size_t i = 0; i < a.stride(); i += lanes) {
+        store(column + i, load(column + i) * scale);
+      }
+      values_[j] = square - shift;
+    }
+    return settled;
+  }
+
+  /// In the order of the eigenvectors, padded with zeros.
+  [[nodiscard]] const AlignedVector& values() const { return values_; }
+
+ private:
+  struct Pair {
+    std::size_t first;
+    std::size_t second;
+  };
+
+  static constexpr int max_sweeps = 40;
+  // Squared cosines between two columns. Convergence is quadratic, so a sweep that meets none
+  // above `last_sweep` leaves them near `negligible`.
+  static constexpr double negligible = 1e-22;
+  static constexpr double last_sweep = 1e-11;
+
+  /// Pairs with the same index sum share no column, so their angles are found as one vector.
+  bool rotate_all(DenseMatrix& a) {
+    const std::size_t size = a.columns();
+    const std::size_t stride = a.stride();
+    for (std::size_t j = 0; j < size; ++j) values_[j] = dot(a.column(j), a.column(j), stride);
+    bool settled = true;
+    for (std::size_t sum = 1; sum + 2 < 2 * size; ++sum) {
+      pairs_.clear();
+      for (std::size_t p = sum < size ? 0 : sum - size + 1; 2 * p < sum; ++p) {
+        const std::size_t q = sum - p;
+        const double overlap = dot(a.column(p), a.column(q), stride);
+        const double norms = values_[p] * values_[q];
+        if (overlap * overlap <= negligible * norms) continue;
+        settled = settled && overlap * overlap < last_sweep * norms;
+        overlap_[pairs_.size()] = overlap;
+        gap_[pairs_.size()] = (values_[p] - values_[q]) / 2;
+        pairs_.push_back({p, q});
+      }
+      rotate_pairs(a);
+    }
+    return settled;
+  }
+
+  void rotate_pairs(DenseMatrix& a) {
+    for (std::size_t k = 0; k < pairs_.size(); ++k) {
+      const double radius = std::sqrt(gap_[k] * gap_[k] + overlap_[k] * overlap_[k]);
+      const double side = std::abs(gap_[k]) + radius;
+      tangent_[k] = overlap_[k] / std::copysign(side, gap_[k]);
+      cosine_[k] = std::sqrt(side / (2 * radius));
+    }
+    const std::size_t stride = a.stride();
+    for (std::size_t k = 0; k < pairs_.size(); ++k) {
+      const auto [p, q] = pairs_[k];
+      values_[p] += tangent_[k] * overlap_[k];
+      values_[q] -= tangent_[k] * overlap_[k];
+      const Batch cosine(cosine_[k]);
+      const Batch sine(cosine_[k] * tangent_[k]);
+      double* first = a.column(p);
+      double* second = a.column(q);
+      for (std::size_t i = 0; i < stride; i += lanes) {
+        const Batch x = load(first + i);
+        const Batch y = load(second + i);
+        store(first + i, cosine * x + sine * y);
+        store(second + i, cosine * y - sine * x);
+      }
+    }
+  }
+
+  AlignedVector values_;
+  AlignedVector overlap_;
+  AlignedVector gap_;
+  AlignedVector cosine_;
+  AlignedVector tangent_;
+  std::vector<Pair> pairs_;
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,123 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <variant>
+
+#include <radflash/model/optics.hpp>
+#include <radflash/model/pulse.hpp>
+
+namespace radflash {
+
+/// An opaque slab with linear losses at both faces.
+struct ClassicalProblem {
+  double biot = 0;
+  Pulse pulse{};
+};
+
+/// An opaque slab whose faces lose heat as T^4.
+struct NonlinearProblem {
+  double biot = 0;
+  double heating = 0;  ///< dTm / T0
+  Pulse pulse{};
+};
+
+/// A transparent slab whose coated faces exchange eta Bi (theta_front - theta_rear).
+struct DiathermicProblem {
+  double biot = 0;
+  double eta = 0;
+  Pulse pulse{};
+};
+
+/// Conduction and T^4 radiation inside the slab, linear losses outside.
+struct CoupledProblem {
+  double biot = 0;
+  double planck = 1;  ///< Np: conduction over radiation
+  Optics optics{};
+  double heating = 0;  ///< dTm / T0; 0 is the linear limit
+  Pulse pulse{};
+};
+
+using Problem = std::variant<ClassicalProblem, NonlinearProblem, DiathermicProblem, CoupledProblem>;
+
+enum class Model : std::uint8_t { classical, nonlinear, diathermic, coupled };
+
+inline constexpr std::array all_models{Model::classical, Model::nonlinear, Model::diathermic,
+                                       Model::coupled};
+
+constexpr std::string_view name(Model model) {
+  constexpr std::array names{"classical", "nonlinear", "diathermic", "coupled"};
+  return names.at(static_cast<std::size_t>(model));
+}
+
+/// The dimensionless groups of all four models.
+struct Groups {
+  double biot = 0;
+  double eta = 0;
+  double planck = 1;
+  Optics optics{};
+  double heating = 0;
+};
+
+/// The problem of a model chosen at run time, which takes the groups that it has a use for.
+inline Problem make_problem(Model model, const Groups& groups, const Pulse& pulse) {
+  switch (model) {
+    case Model::classical:
+      return ClassicalProblem{groups.biot, pulse};
+    case Model::nonlinear:
+      return NonlinearProblem{groups.biot, groups.heating, pulse};
+    case Model::diathermic:
+      return DiathermicProblem{groups.biot, groups.eta, pulse};
+    case Model::coupled:
+      break;
+  }
+  return CoupledProblem{groups.biot, groups.planck, groups.optics, groups.heating, pulse};
+}
+
+namespace detail {
+
+inline constexpr Range loss_range{.lower = 0, .upper = 1e6};
+inline constexpr Range planck_range{.lower = 1e-6};
+inline constexpr Range heating_range{.lower = 0, .upper = 10};
+
+inline void validate(const Groups& groups) {
+  require("biot", groups.biot, loss_range);
+  require("eta", groups.eta, loss_range);
+  require("planck", groups.planck, planck_range);
+  require("heating", groups.heating, heating_range);
+  validate(groups.optics);
+}
+
+/// Any of the four problems, checked and in one form. Groups that the model lacks are neutral.
+struct Equation : Groups {
+  Model model = Model::classical;
+  Pulse pulse{};
+
+  explicit Equation(const Problem& problem) : model(static_cast<Model>(problem.index())) {
+    std::visit(
+        [this](const auto& given) {
+          biot = given.biot;
+          pulse = given.pulse;
+          if constexpr (requires { given.eta; }) eta = given.eta;
+          if constexpr (requires { given.heating; }) heating = given.heating;
+          if constexpr (requires { given.optics; }) {
+            planck = given.planck;
+            optics = given.optics;
+          }
+        },
+        problem);
+    validate(*this);
+    require("pulse end", pulse.end(), finite);
+    if (heating > 0 && pulse.end() == pulse.start()) {
+      throw InvalidArgument(
+          join("pulse width = 0 with heating = ", heating,
+               ": T^4 of an instantaneous pulse has no finite integral; the allowed "
+               "range is (0, inf) unless heating is 0"));
+    }
+  }
+};
+
+}  // namespace detail
+}  // namespace radflash

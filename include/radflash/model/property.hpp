@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <radflash/error.hpp>
+
+namespace radflash {
+
+struct PropertyPoint {
+  double temperature = 0;  ///< K
+  double value = 0;
+};
+
+/// A positive material property: one value, or a table against temperature.
+class Property {
+ public:
+  /// Implicit, so that a plain number serves wherever a table would.
+  Property(double value)
+      : points_{{0, detail::require("material property", value, detail::positive)}} {}
+
+  explicit Property(std::vector<PropertyPoint> points) : points_(std::move(points)) {
+    detail::require_count("rows of a property table", points_.size(), 2);
+    for (std::size_t i = 0; i < points_.size(); ++i) {
+      detail::require("table temperature", points_[i].temperature,
+                      {.lower = i > 0 ? points_[i - 1].temperature : 0, .open_lower = i > 0});
+      detail::require("table value", points_[i].value, detail::positive);
+    }
+  }
+
+  /// Linear between rows. A table is never extrapolated.
+  [[nodiscard]] double at(std::optional<double> temperature) const {
+    if (points_.size() == 1) return points_.front().value;
+    if (!temperature)
+      throw InvalidArgument("a property table needs the temperature of the shot (--temperature)");
+    detail::require("temperature in K, for the property table,", *temperature,
+                    {.lower = points_.front().temperature, .upper = points_.back().temperature});
+    const auto above = std::ranges::lower_bound(points_.begin() + 1, points_.end(), *temperature,
+                                                {}, &PropertyPoint::temperature);
+    const PropertyPoint& below = *(above - 1);
+    return std::lerp(below.value, above->value,
+                     (*temperature - below.temperature) / (above->temperature - below.temperature));
+  }
+
+ private:
+  std::vector<PropertyPoint> points_;
+};
+
+}  // namespace radflash
