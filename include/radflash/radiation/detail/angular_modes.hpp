@@ -1,0 +1,167 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include <radflash/math/symmetric_eigen.hpp>
+#include <radflash/model/optics.hpp>
+#include <radflash/radiation/detail/scattering.hpp>
+
+namespace radflash::detail {
+
+/// The transfer equation in the eigenvectors of its scattering matrix. The even part of the
+/// intensity has one amplitude a mode, with u'' = rate (u - emitted e) across the slab, and the
+/// flux is -4 sum(uniform u'). See docs/fast-solver.md.
+class AngularModes {
+ public:
+  explicit AngularModes(std::size_t capacity)
+      : rate(padded(capacity)),
+        uniform(padded(capacity)),
+        emitted(padded(capacity)),
+        wall(capacity, capacity),
+        scattering_(capacity),
+        eigen_(capacity),
+        first_(capacity, capacity),
+        second_(capacity, capacity),
+        vectors_(capacity, capacity) {}
+
+  AlignedVector rate;
+  AlignedVector uniform;  ///< amplitudes of a unit isotropic intensity
+  AlignedVector emitted;  ///< the same as `uniform` if scattering conserves energy
+  DenseMatrix wall;       ///< at a black wall, u - uniform e = wall u'
+  double emissivity = 1;
+  double first_moment = 0.5;
+
+  [[nodiscard]] std::size_t size() const { return wall.rows(); }
+
+  template <PhaseFunction Phase>
+  void build(const Directions& directions, const Optics& optics) {
+    scattering_.build<Phase>(directions, optics.albedo > 0 ? optics.anisotropy : 0);
+    diagonalise(directions, optics, conserves_energy<Phase>);
+  }
+
+ private:
+  void diagonalise(const Directions& directions, const Optics& optics, bool conservative) {
+    const std::size_t size = directions.size();
+    DenseMatrix& even = scattering_.even;
+    DenseMatrix& lower = scattering_.odd;
+    for (std::size_t k = 0; k < size; ++k) {
+      for (std::size_t m = 0; m < size; ++m) {
+        even(m, k) = (m == k ? 1 : 0) - optics.albedo * even(m, k);
+        lower(m, k) = (m == k ? 1 : 0) - optics.albedo * lower(m, k);
+      }
+    }
+    if (!cholesky(lower)) refuse_gain();
+
+    // The rates are tau0^2 times the eigenvalues of Z^T even Z, with Z = L / mu.
+    first_ = lower;
+    for (std::size_t m = 0; m < size; ++m) {
+      const double secant = 1 / directions.half[m].cosine;
+      for (std::size_t k = 0; k <= m; ++k) first_(m, k) *= secant;
+    }
+    multiply(even, first_, second_);
+    transpose(first_, even);
+    multiply(even, second_, vectors_);
+    if (!eigen_.decompose(vectors_, 1)) refuse_gain();
+
+    const double tau = optics.optical_thickness;
+    const double root_tau = std::sqrt(tau);
+    std::ranges::fill(rate, 1.0);
+    std::ranges::fill(uniform, 0.0);
+    for (std::size_t k = 0; k < size; ++k) {
+      if (eigen_.values()[k] < -1e-9) refuse_gain();
+      // Albedo 1 has a zero rate. Every later formula has a finite limit there.
+      rate[k] = std::max(eigen_.values()[k], 1e-30) * tau * tau;
+    }
+    // T = L^-T U takes the modes to the ordinates.
+    transpose(vectors_, first_);
+    for (std::size_t m = size; m-- > 0;) {
+      for (std::size_t i = m + 1; i < size; ++i) {
+        add_scaled(first_.column(m), -lower(i, m), first_.column(i), first_.stride());
+      }
+      const double inverse = 1 / lower(m, m);
+      for (std::size_t k = 0; k < size; ++k) first_(k, m) *= inverse;
+    }
+    second_.reset(size, size);
+    for (std::size_t m = 0; m < size; ++m) {
+      const double mu = directions.half[m].cosine;
+      add_scaled(uniform.data(), mu * directions.root_weight[m] / root_tau, first_.column(m),
+                 first_.stride());
+      const double scale = mu / tau;
+      for (std::size_t k = 0; k < size; ++k) second_(m, k) = scale * first_(k, m);
+    }
+    multiply(first_, second_, wall);
+
+    emitted = uniform;
+    for (std::size_t k = 0; k < size && !conservative; ++k) {
+      if (eigen_.values()[k] < 1e-12) continue;  // Nothing is lost from this mode.
+      double source = 0;
+      for (std::size_t m = 0; m < size; ++m) {
+        for (std::size_t j = 0; j < size; ++j) {
+          source += directions.root_weight[m] * even(j, m) * vectors_(j, k);
+        }
+      }
+      emitted[k] = (1 - optics.albedo) * source / (root_tau * eigen_.values()[k]);
+    }
+    emissivity = optics.emissivity;
+    first_moment = detail::first_moment(directions.half);
+  }
+
+  [[noreturn]] static void refuse_gain() {
+    throw InvalidArgument(
+        "on these ordinates the phase function scatters more energy than it receives; use more "
+        "ordinates, or a smaller albedo or anisotropy");
+  }
+
+  Scattering scattering_;
+  SymmetricEigen eigen_;
+  DenseMatrix first_;
+  DenseMatrix second_;
+  DenseMatrix vectors_;
+};
+
+/// The wall condition of one parity. Each mode adds its compliance, -u / u' at the wall, to that of
+/// a grey wall; the inverse of the sum is kept as F F^T.
+class WallCoupling {
+ public:
+  explicit WallCoupling(std::size_t capacity) : lower_(capacity, capacity), uniform_(1, capacity) {}
+
+  void build(const AngularModes& modes, const AlignedVector& compliance) {
+    lower_ = modes.wall;
+    uniform_.reset(1, modes.size());
+    for (std::size_t k = 0; k < modes.size(); ++k) {
+      lower_(k, k) += compliance[k];
+      uniform_(0, k) = modes.uniform[k];
+    }
+    if (!cholesky(lower_)) throw ConvergenceError("the wall condition is singular");
+    divide_by_transposed(uniform_, lower_);
+    double norm = 0;
+    for (std::size_t k = 0; k < modes.size(); ++k) norm += uniform_(0, k) * uniform_(0, k);
+    // Reflection adds a term of rank one that is infinite for a mirror, so it is applied apart.
+    const double reflected = 2 * (1 - modes.emissivity) * norm / modes.first_moment;
+    removed_ = (1 - std::sqrt(modes.emissivity / (modes.emissivity + reflected))) / norm;
+  }
+
+  /// rows = rows F.
+  void apply_factor(DenseMatrix& rows) const {
+    divide_by_transposed(rows, lower_);
+    for (std::size_t i = 0; i < rows.stride(); i += lanes) {
+      Batch share(0.0);
+      for (std::size_t k = 0; k < rows.columns(); ++k) {
+        share += load(rows.column(k) + i) * Batch(uniform_(0, k));
+      }
+      for (std::size_t k = 0; k < rows.columns(); ++k) {
+        store(rows.column(k) + i,
+              load(rows.column(k) + i) - share * Batch(removed_ * uniform_(0, k)));
+      }
+    }
+  }
+
+ private:
+  DenseMatrix lower_;
+  DenseMatrix uniform_;
+  double removed_ = 0;
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+
+#include <radflash/math/slab_basis.hpp>
+#include <radflash/radiation/detail/angular_modes.hpp>
+
+namespace radflash::detail {
+
+/// The matrix R that takes the emissive power to the heat that radiation removes, -(q, v_y), with
+/// both in the modes of one parity. It is a diagonal plus a term from the walls.
+class GalerkinRadiation {
+ public:
+  GalerkinRadiation(std::size_t modes, std::size_t ordinates)
+      : compliance_(padded(ordinates)),
+        diagonal_(padded(modes)),
+        coupling_(ordinates),
+        left_(modes, ordinates),
+        right_(modes, ordinates),
+        transposed_(ordinates, modes) {}
+
+  /// With `emitted` equal to `modes.uniform` the result is symmetric.
+  void build(const AngularModes& modes, const AlignedVector& emitted, const ParityBasis& basis,
+             double scale, DenseMatrix& result) {
+    const std::size_t size = basis.to_nodes.rows();
+    const bool symmetric = &emitted == &modes.uniform;
+    left_.reset(size, modes.size());
+    right_.reset(size, modes.size());
+    std::ranges::fill(diagonal_, 0.0);
+    for (std::size_t k = 0; k < modes.size(); ++k) {
+      const Batch rate(modes.rate[k]);
+      const Batch uniform(modes.uniform[k]);
+      const Batch lost(modes.uniform[k] - emitted[k]);
+      const Batch strength(modes.uniform[k] * emitted[k] * modes.rate[k]);
+      Batch compliance(0.0);
+      for (std::size_t j = 0; j < left_.stride(); j += lanes) {
+        const Batch conduction = load(&basis.rate[j]);
+        const Batch face = load(&basis.face[j]);
+        const Batch response = Batch(1.0) / (conduction + rate);
+        const Batch escaping = conduction * response;
+        compliance += face * face * response;
+        store(&diagonal_[j], load(&diagonal_[j]) + strength * escaping);
+        store(left_.column(k) + j, face * uniform * escaping);
+        store(right_.column(k) + j, face * (uniform * escaping + lost * rate * response));
+      }
+      compliance_[k] = lane_sum(compliance);
+    }
+    coupling_.build(modes, compliance_);
+    coupling_.apply_factor(left_);
+    if (!symmetric) coupling_.apply_factor(right_);
+    transpose(symmetric ? left_ : right_, transposed_);
+    multiply(left_, transposed_, result);
+    for (std::size_t j = 0; j < size; ++j) {
+      result(j, j) += diagonal_[j];
+      double* column = result.column(j);
+      for (std::size_t i = 0; i < result.stride(); i += lanes) {
+        store(column + i, load(column + i) * Batch(4 * scale));
+      }
+    }
+  }
+
+ private:
+  AlignedVector compliance_;
+  AlignedVector diagonal_;
+  WallCoupling coupling_;
+  DenseMatrix left_;
+  DenseMatrix right_;
+  DenseMatrix transposed_;
+};
+
+}  // namespace radflash::detail

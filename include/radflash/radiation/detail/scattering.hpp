@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include <radflash/error.hpp>
+#include <radflash/radiation/detail/directions.hpp>
+#include <radflash/radiation/phase_function.hpp>
+
+namespace radflash::detail {
+
+/// The phase matrix, split by parity in mu and made symmetric:
+/// sqrt(w w') (Phi(mu, mu') +- Phi(mu, -mu')) / 2.
+struct Scattering {
+  DenseMatrix even;
+  DenseMatrix odd;
+
+  explicit Scattering(std::size_t capacity) : even(capacity, capacity), odd(capacity, capacity) {}
+
+  template <PhaseFunction Phase>
+  void build(const Directions& directions, double anisotropy) {
+    even.reset(directions.size(), directions.size());
+    odd.reset(directions.size(), directions.size());
+    if constexpr (LegendrePhaseFunction<Phase>) {
+      sum_moments<Phase>(directions, anisotropy);
+    } else {
+      sample<Phase>(directions, anisotropy);
+    }
+    if constexpr (conserves_energy<Phase>) renormalise(directions);
+  }
+
+ private:
+  /// Delta-M: the first moment left out becomes a spike, forward or backward as the next one tells.
+  template <LegendrePhaseFunction Phase>
+  void sum_moments(const Directions& directions, double anisotropy) {
+    const std::size_t moments = directions.legendre.columns();
+    const double spike = Phase::moment(moments, anisotropy);
+    const double odd_spike = Phase::moment(moments + 1, anisotropy) < 0 ? -spike : spike;
+    for (std::size_t l = 0; l < moments; ++l) {
+      const double moment = require("phase function moment", Phase::moment(l, anisotropy),
+                                    {.lower = l == 0 ? 1. : -1., .upper = 1});
+      const double weight =
+          static_cast<double>(2 * l + 1) * (moment - (l % 2 == 0 ? spike : odd_spike));
+      if (std::abs(weight) < 1e-14) continue;
+      DenseMatrix& matrix = l % 2 == 0 ? even : odd;
+      const double* values = directions.legendre.column(l);
+      for (std::size_t m = 0; m < directions.size(); ++m) {
+        add_scaled(matrix.column(m), weight * values[m], values, matrix.stride());
+      }
+    }
+    for (std::size_t m = 0; m < directions.size(); ++m) {
+      even(m, m) += spike;
+      odd(m, m) += odd_spike;
+    }
+  }
+
+  template <PointwisePhaseFunction Phase>
+  void sample(const Directions& directions, double anisotropy) {
+    for (std::size_t m = 0; m < directions.size(); ++m) {
+      for (std::size_t k = 0; k <= m; ++k) {
+        const double mu = directions.half[m].cosine;
+        const double other = directions.half[k].cosine;
+        const double along = Phase::value(mu, other, anisotropy);
+        const double against = Phase::value(mu, -other, anisotropy);
+        require("phase function", along + against, finite);
+        const double scale = directions.root_weight[m] * directions.root_weight[k] / 2;
+        even(m, k) = even(k, m) = scale * (along + against);
+        odd(m, k) = odd(k, m) = scale * (along - against);
+      }
+    }
+  }
+
+  /// What a row lacks is scattered straight on, which keeps the matrix symmetric.
+  void renormalise(const Directions& directions) {
+    for (std::size_t m = 0; m < directions.size(); ++m) {
+      double total = 0;
+      for (std::size_t k = 0; k < directions.size(); ++k) {
+        total += even(k, m) * directions.root_weight[k];
+      }
+      const double deficit = 1 - total / directions.root_weight[m];
+      even(m, m) += deficit;
+      odd(m, m) += deficit;
+    }
+  }
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+
+#include <radflash/radiation/detail/cell_step.hpp>
+#include <radflash/radiation/detail/stretched_nodes.hpp>
+
+namespace radflash::detail {
+
+/// The grid of the transfer equation and the rays on it. The grid is mirror-symmetric, so side 0
+/// (toward the rear) and side 1 (toward the front) each count their nodes from their own wall.
+template <Integrator Method, std::floating_point Real, std::size_t Half>
+class SweepGrid {
+ public:
+  using Step = CellStep<Method, Real, Half>;
+
+  explicit SweepGrid(std::size_t max_cells)
+      : position(max_cells + 1),
+        width(max_cells),
+        rays{Buffer<Ray<Real, Half>>(max_cells + 1), Buffer<Ray<Real, Half>>(max_cells + 1)},
+        emission{Buffer<typename Step::StageEmission>(max_cells),
+                 Buffer<typename Step::StageEmission>(max_cells)},
+        inverses_(Step::implicit ? max_cells / 2 + 1 : 1) {}
+
+  std::size_t cells = 0;
+  Buffer<Real> position;
+  Buffer<Real> width;
+  std::array<Buffer<Ray<Real, Half>>, 2> rays;
+  std::array<Buffer<typename Step::StageEmission>, 2> emission;
+
+  void rebuild(std::size_t count, double stretch) {
+    cells = count;
+    inverted_ = 0;
+    place_nodes(cells, stretch, position, width);
+  }
+
+  void sample(const Spline<Real>& profile) {
+    constexpr std::size_t stages = Step::stages;
+    Real start = profile.front();
+    for (std::size_t l = 0; l < cells; ++l) {
+      const Real end = l + 1 < cells ? profile(position[l + 1]) : profile.back();
+      typename Step::StageEmission& forward = emission[0][l];
+      typename Step::StageEmission& backward = emission[1][cells - 1 - l];
+      forward[0] = backward[stages] = start;
+      forward[stages] = backward[0] = end;
+      boost::hana::for_each(boost::hana::range_c<std::size_t, 1, stages>, [&](auto stage) {
+        constexpr auto fraction = static_cast<Real>(Method::tableau.c(decltype(stage)::value));
+        forward[stage] = fraction == 1 ? end : profile(position[l] + fraction * width[l]);
+        backward[stage] = fraction == 1 ? start : profile(position[l + 1] - fraction * width[l]);
+      });
+      start = end;
+    }
+  }
+
+  [[nodiscard]] Real emission_at(std::size_t side, std::size_t node) const {
+    return node < cells ? emission[side][node].front() : emission[side][cells - 1].back();
+  }
+
+  /// The first guess: every ray in equilibrium with the medium.
+  void equilibrate(const Medium<Real, Half>& medium) {
+    for (std::size_t l = 0; l <= cells; ++l) {
+      rays[0][l] = rays[1][cells - l] = {emission_at(0, l) * medium.ones, {}};
+    }
+  }
+
+  /// Cell l of a side. Inverses are made when first met, since most grids fail near the wall.
+  [[gnu::always_inline]] typename Step::Cell cell(const Medium<Real, Half>& medium,
+                                                  std::size_t side, std::size_t l) {
+    const std::size_t mirrored = Step::implicit ? std::min(l, cells - 1 - l) : 0;
+    if constexpr (Step::implicit) {
+      if (mirrored >= inverted_) invert_through(medium, mirrored);
+    }
+    return {width[l], inverses_[mirrored], emission[side][l], rays[1 - side][cells - l],
+            rays[1 - side][cells - l - 1]};
+  }
+
+ private:
+  [[gnu::noinline]] void invert_through(const Medium<Real, Half>& medium, std::size_t last) {
+    // A few at a time, so that their divisions overlap.
+    for (; inverted_ <= last + 3 && 2 * inverted_ < cells; ++inverted_) {
+      inverses_[inverted_] = Step::stage_inverse(medium, width[inverted_]);
+    }
+  }
+
+  Buffer<SmallMatrix<Real, Half>> inverses_;
+  std::size_t inverted_ = 0;
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,244 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <limits>
+#include <numbers>
+#include <span>
+
+#include <radflash/radiation/detail/adding_method.hpp>
+#include <radflash/radiation/integrators.hpp>
+#include <radflash/radiation/iteration.hpp>
+#include <radflash/radiation/transfer.hpp>
+
+namespace radflash {
+
+struct TransferTolerance {
+  /// Each cell's error estimate <= absolute + relative max|i|, where i is the intensity over pi.
+  double relative = 1e-2;
+  double absolute = 1e-3;
+  /// What further sweeps would change <= iteration (|q(0)| + |q(1)| + absolute).
+  double iteration = 1e-4;
+};
+
+/// The paper's two settings.
+inline constexpr TransferTolerance loose_tolerance{};
+inline constexpr TransferTolerance tight_tolerance{1e-4, 1e-5, 1e-6};
+
+struct OrdinatesOptions {
+  TransferTolerance tolerance = loose_tolerance;
+  /// Flux is the change of intensity over an optical depth, so a thick cell needs more digits: its
+  /// error counts 1 + depth_weight * (its optical depth) times. 0 gives the paper's rule.
+  double depth_weight = 4;
+  std::size_t initial_cells = 8;  ///< grown by half whenever a cell fails the tolerance
+  std::size_t max_cells = 4096;
+  std::size_t max_sweeps = 20000;
+  double stretch = 3;  ///< S of the tanh grid that implicit methods refine to
+};
+
+/// The paper's transfer solver: Runge-Kutta sweeps along discrete ordinates, on a grid that it
+/// refines. A solve starts from the grid and intensities of the last one, until the optics are set
+/// again. Method and measured accuracy: docs/paper-methods.md.
+template <OrdinateSet Set = Gauss<8>, Integrator Method = TrBdf2,
+          PhaseFunction Phase = HenyeyGreenstein, Iteration Rounds = Accelerated,
+          std::floating_point Real = double>
+class DiscreteOrdinates {
+ public:
+  using Scalar = Real;
+  using Options = OrdinatesOptions;
+
+  explicit DiscreteOrdinates(const TransferGrid& grid, const Options& options = {})
+      : options_(checked(options)),
+        guard_(grid),
+        profile_(grid.nodes),
+        grid_(options.max_cells),
+        adding_(Rounds::direct ? options.max_cells : 0) {}
+
+  void set_optics(const Optics& optics) {
+    guard_.begin_optics(optics);
+    scattering_.build<Phase>(directions_, optics.anisotropy);
+    medium_ = {directions_, scattering_, optics};
+    direct_ = Rounds::direct && medium_.contraction > slow_contraction;
+    depth_weight_ = static_cast<Real>(options_.depth_weight * optics.optical_thickness);
+    patience_ = least_patience;
+    start_grid(options_.initial_cells);
+    guard_.end_optics();
+  }
+
+  TransferReport solve(std::span<const Real> emission) {
+    guard_.begin_solve(emission);
+    profile_.fit(emission);
+    if (++solves_on_grid_ > patience_ && grid_.cells > options_.initial_cells) {
+      // The layers that needed this grid may have gone.
+      start_grid(std::max(options_.initial_cells, (2 * grid_.cells + 2) / 3));
+      patience_ = least_patience;
+    }
+    TransferReport report;
+    while (!converge(report)) {
+      patience_ = most_patience;
+      const std::size_t finer = 3 * grid_.cells / 2;
+      if (finer > options_.max_cells) {
+        report.status = Step::implicit ? TransferStatus::too_many_cells : TransferStatus::too_stiff;
+        break;
+      }
+      start_grid(finer);
+    }
+    report.cells = grid_.cells;
+    warm_ = report.converged();
+    return guard_.end_solve(report);
+  }
+
+  void flux(std::span<Real> values) const { interpolate<false>(values); }
+  void flux_slope(std::span<Real> values) const { interpolate<true>(values); }
+
+ private:
+  static constexpr std::size_t half = Set::half.size();
+  static constexpr auto relaxation = static_cast<Real>(Rounds::relaxation);
+  static constexpr Real slow_contraction = 0.25;
+  // Solves until a coarser grid is tried: after one that held, and after one that failed.
+  static constexpr std::size_t least_patience = 4;
+  static constexpr std::size_t most_patience = 32;
+
+  using Step = detail::CellStep<Method, Real, half>;
+  using Vector = typename Step::Vector;
+  using Ray = detail::Ray<Real, half>;
+
+  /// Over one round: the largest change and the largest intensity.
+  struct Extremes {
+    Vector change{};
+    Real intensity = 0;
+  };
+
+  static Options checked(const Options& options) {
+    detail::require("relative tolerance", options.tolerance.relative, detail::non_negative);
+    detail::require("absolute tolerance", options.tolerance.absolute, detail::positive);
+    detail::require("iteration tolerance", options.tolerance.iteration, detail::positive);
+    detail::require("depth_weight", options.depth_weight, detail::non_negative);
+    detail::require("stretch", options.stretch, {.lower = 0, .upper = 10});
+    detail::require_count("max_cells", options.max_cells, 2, 1e6);
+    detail::require_count("initial_cells", options.initial_cells, 2,
+                          static_cast<double>(options.max_cells));
+    return options;
+  }
+
+  void start_grid(std::size_t cells) {
+    grid_.rebuild(cells, Step::implicit && cells > options_.initial_cells ? options_.stretch : 0);
+    solves_on_grid_ = 0;
+    warm_ = factored_ = false;
+    contraction_ = -1;
+  }
+
+  /// Iterates on the present grid. False if that is too coarse.
+  bool converge(TransferReport& report) {
+    grid_.sample(profile_);
+    if (!warm_) grid_.equilibrate(medium_);
+    if (medium_.inert) return true;
+    Real previous = 0;
+    for (std::size_t round = 0; report.sweeps < options_.max_sweeps; ++round) {
+      if constexpr (Rounds::direct) {
+        // A cold grid is swept first: one that is too coarse fails cheaply.
+        if (direct_ && (warm_ || round > 0)) solve_directly();
+      }
+      ++report.sweeps;
+      Extremes extremes;
+      if (!sweep(0, extremes) || !sweep(1, extremes)) return false;
+      if (factored_) return true;
+      const Real change = largest(extremes.change);
+      if (round > 0 && previous > 0) contraction_ = change / previous;
+      if (is_settled(change, extremes.intensity)) return true;
+      direct_ = direct_ || (Rounds::direct && round > 2 && contraction_ > 2 * slow_contraction);
+      previous = change;
+    }
+    report.status = TransferStatus::too_many_sweeps;
+    return true;
+  }
+
+  void solve_directly() {
+    if (!factored_) adding_.factor(medium_, grid_);
+    factored_ = true;
+    adding_.solve(medium_, grid_);
+  }
+
+  /// A change that shrinks by rho each round has rho / (1 - rho) times itself still to come.
+  [[nodiscard]] bool is_settled(Real change, Real intensity) const {
+    if (change <= 4 * std::numeric_limits<Real>::epsilon() * intensity && !direct_) return true;
+    const Real rho = std::max({contraction_, medium_.contraction, std::abs(relaxation - 1)});
+    const auto floor = static_cast<Real>(options_.tolerance.absolute);
+    const Real allowed =
+        static_cast<Real>(options_.tolerance.iteration) *
+        (std::abs(node_flux(0).value) + std::abs(node_flux(grid_.cells).value) + floor);
+    return contraction_ >= 0 && 2 * change * rho < allowed * (1 - rho);
+  }
+
+  /// One hemisphere, from its wall to the other. False at the first cell that fails the tolerance.
+  bool sweep(std::size_t side, Extremes& extremes) {
+    const detail::Medium<Real, half>& medium = medium_;
+    const std::size_t cells = grid_.cells;
+    const auto absolute = static_cast<Real>(std::numbers::pi * options_.tolerance.absolute);
+    const auto relative = static_cast<Real>(options_.tolerance.relative);
+    Ray* const rays = &grid_.rays[side][0];
+    Vector change = extremes.change;
+    Real highest = extremes.intensity;
+    const auto keep = [&](Ray& stored, const Ray& ray) {
+      change = widen(change, ray.intensity - stored.intensity);
+      if constexpr (relaxation == 1) {
+        stored = ray;
+      } else {
+        stored = {stored.intensity + relaxation * (ray.intensity - stored.intensity),
+                  stored.slope + relaxation * (ray.slope - stored.slope)};
+      }
+    };
+    const Vector& arriving = grid_.rays[1 - side][cells].intensity;
+    const Real wall = grid_.emission_at(side, 0);
+    Ray ray = medium.ray(medium.leaving_wall(arriving, wall), arriving, wall);
+    keep(rays[0], ray);
+    Real size = max_norm(ray.intensity);
+    for (std::size_t l = 0; l < cells; ++l) {
+      const typename Step::Result step = Step::advance(medium, grid_.cell(medium, side, l), ray);
+      const Real next_size = max_norm(step.ray.intensity);
+      const Real error = max_norm(step.error) * (1 + depth_weight_ * grid_.width[l]);
+      if (!(error <= absolute + relative * std::max(size, next_size))) return false;
+      ray = step.ray;
+      size = next_size;
+      highest = std::max(highest, size);
+      keep(rays[l + 1], ray);
+    }
+    extremes = {change, highest};
+    // A sum passes on the NaN that a maximum drops.
+    return std::isfinite(dot(ray.intensity, medium.ones));
+  }
+
+  [[nodiscard]] detail::NodeFlux<Real> node_flux(std::size_t l) const {
+    const Ray& forward = grid_.rays[0][l];
+    const Ray& backward = grid_.rays[1][grid_.cells - l];
+    return {dot(medium_.flux_weight, forward.intensity - backward.intensity),
+            dot(medium_.flux_weight, forward.slope + backward.slope)};
+  }
+
+  template <bool Slope>
+  void interpolate(std::span<Real> values) const {
+    guard_.begin_read(values.size());
+    detail::interpolate_flux<Slope>(guard_.probes(), grid_.position, grid_.width, grid_.cells,
+                                    values, [this](std::size_t l) { return node_flux(l); });
+  }
+
+  Options options_;
+  detail::TransferGuard guard_;
+  detail::Directions directions_ = detail::sampled_directions(detail::hemisphere<Set>);
+  detail::Scattering scattering_{half};
+  detail::Spline<Real> profile_;
+  detail::SweepGrid<Method, Real, half> grid_;
+  detail::AddingMethod<Method, Real, half> adding_;
+  detail::Medium<Real, half> medium_;
+  Real depth_weight_ = 0;
+  std::size_t solves_on_grid_ = 0;
+  std::size_t patience_ = 0;
+  Real contraction_ = -1;  // Measured on this grid; negative until it is.
+  bool direct_ = false;
+  bool factored_ = false;
+  bool warm_ = false;
+};
+
+}  // namespace radflash

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include <radflash/math/spline.hpp>
+#include <radflash/radiation/kernel_quadrature.hpp>
+#include <radflash/radiation/transfer.hpp>
+
+namespace radflash {
+
+/// The solution in exponential integrals for a medium that does not scatter. It is exact in angle;
+/// its error is that of the quadrature. It works in double whatever `Real` it exchanges.
+template <KernelQuadrature Quadrature = Chandrasekhar<8>, std::floating_point Real = double>
+class ExactTransfer {
+ public:
+  using Scalar = Real;
+  struct Options {};
+
+  explicit ExactTransfer(const TransferGrid& grid, const Options& /*options*/ = {})
+      : guard_(grid),
+        profile_(grid.nodes),
+        emission_(grid.nodes.size()),
+        views_(guard_.probes().size()) {}
+
+  void set_optics(const Optics& optics) {
+    guard_.begin_optics(optics);
+    detail::require("albedo of the exact solution", optics.albedo, {.lower = 0, .upper = 0});
+    optics_ = optics;
+    across_ = look(2, 1);
+    for (std::size_t i = 0; i < views_.size(); ++i) {
+      const double y = guard_.probes()[i];
+      for (unsigned order = 1; order <= 2; ++order)
+        views_[i][order - 1] = {look(order, y), look(order, 1 - y)};
+    }
+    guard_.end_optics();
+  }
+
+  TransferReport solve(std::span<const Real> emission) {
+    guard_.begin_solve(emission);
+    std::ranges::copy(emission, emission_.begin());
+    profile_.fit(emission_);
+    const double reflectivity = 1 - optics_.emissivity;
+    const double front =
+        optics_.emissivity * profile_.front() + 2 * reflectivity * gather(across_, 0, 1, 0);
+    const double rear =
+        optics_.emissivity * profile_.back() + 2 * reflectivity * gather(across_, 1, -1, 0);
+    const double returned = 2 * reflectivity * across_.wall;
+    front_wall_ = (front + returned * rear) / (1 - returned * returned);
+    rear_wall_ = (rear + returned * front) / (1 - returned * returned);
+    return guard_.end_solve({});
+  }
+
+  void flux(std::span<Real> values) const {
+    guard_.begin_read(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double y = guard_.probes()[i];
+      const BothWays& view = views_[i][1];
+      values[i] = static_cast<Real>(
+          2 * (gather(view.to_front, y, -1, front_wall_) - gather(view.to_rear, y, 1, rear_wall_)));
+    }
+  }
+
+  void flux_slope(std::span<Real> values) const {
+    guard_.begin_read(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double y = guard_.probes()[i];
+      const BothWays& view = views_[i][0];
+      const double absorbed =
+          2 * (gather(view.to_front, y, -1, front_wall_) + gather(view.to_rear, y, 1, rear_wall_));
+      values[i] = static_cast<Real>(optics_.optical_thickness * (4 * profile_(y) - absorbed));
+    }
+  }
+
+ private:
+  /// The medium between a point and a wall, and that wall, seen through the kernel E_n.
+  struct View {
+    std::array<KernelPoint, Quadrature::size> medium{};
+    double wall = 0;
+  };
+
+  struct BothWays {
+    View to_front;
+    View to_rear;
+  };
+
+  [[nodiscard]] View look(unsigned order, double distance) const {
+    const double length = distance * optics_.optical_thickness;
+    View view{Quadrature::rule(order, length), detail::exponential_integral(order + 1, length)};
+    for (KernelPoint& point : view.medium) point.distance /= optics_.optical_thickness;
+    return view;
+  }
+
+  [[nodiscard]] double gather(const View& view, double y, double direction,
+                              double wall_intensity) const {
+    double sum = view.wall * wall_intensity;
+    for (const auto [distance, weight] : view.medium) {
+      sum += weight * profile_(std::clamp(y + direction * distance, 0.0, 1.0));
+    }
+    return sum;
+  }
+
+  detail::TransferGuard guard_;
+  detail::Spline<double> profile_;
+  std::vector<double> emission_;
+  std::vector<std::array<BothWays, 2>> views_;  // For E_1 and E_2.
+  Optics optics_;
+  View across_;
+  double front_wall_ = 0;
+  double rear_wall_ = 0;
+};
+
+}  // namespace radflash

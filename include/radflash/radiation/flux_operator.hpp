@@ -1,0 +1,225 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include <radflash/math/array.hpp>
+#include <radflash/math/decay_integrals.hpp>
+#include <radflash/math/spline.hpp>
+#include <radflash/radiation/detail/angular_modes.hpp>
+#include <radflash/radiation/transfer.hpp>
+
+namespace radflash {
+
+/// Emission to flux on your own grid, for use inside your own heat solver. The ordinate equations
+/// are integrated exactly for the spline through the emission, so there is no inner grid and no
+/// iteration. A solve costs the same at any optical thickness, and is linear in the grid's size.
+/// It works in double whatever `Real` it exchanges. Method: docs/embedding.md.
+template <OrdinateSet Set = Gauss<32>, PhaseFunction Phase = HenyeyGreenstein,
+          std::floating_point Real = double>
+class FluxOperator {
+ public:
+  using Scalar = Real;
+  struct Options {};
+
+  explicit FluxOperator(const TransferGrid& grid, const Options& /*options*/ = {})
+      : guard_(grid),
+        profile_(grid.nodes),
+        emission_(grid.nodes.size()),
+        points_(merged(grid.nodes, guard_.probes())) {
+    for (const double probe : guard_.probes()) {
+      probe_points_.push_back(
+          static_cast<std::size_t>(std::ranges::lower_bound(points_, probe) - points_.begin()));
+    }
+  }
+
+  void set_optics(const Optics& optics) {
+    guard_.begin_optics(optics);
+    modes_.build<Phase>(directions_, optics);
+    for (std::size_t k = 0; k < stride; ++k) wavenumber_[k] = std::sqrt(modes_.rate[k]);
+    weigh_intervals();
+    for (std::size_t parity = 0; parity < 2; ++parity) close_walls(parity);
+    guard_.end_optics();
+  }
+
+  TransferReport solve(std::span<const Real> emission) {
+    guard_.begin_solve(emission);
+    std::ranges::copy(emission, emission_.begin());
+    profile_.fit(emission_);
+    for (std::size_t side = 0; side < 2; ++side) convolve(side);
+    meet_walls();
+    return guard_.end_solve({});
+  }
+
+  void flux(std::span<Real> values) const {
+    guard_.begin_read(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = read<false>(probe_points_[i]);
+  }
+
+  void flux_slope(std::span<Real> values) const {
+    guard_.begin_read(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = read<true>(probe_points_[i]);
+  }
+
+  /// The matrix (probe, node) that takes emission to flux, for a Jacobian. It replaces the last
+  /// solve.
+  [[nodiscard]] Array2<Real> matrix() {
+    auto result = Array2<Real>::from_shape({probe_points_.size(), emission_.size()});
+    std::vector<Real> unit(emission_.size());
+    for (std::size_t j = 0; j < unit.size(); ++j) {
+      unit[j] = 1;
+      static_cast<void>(solve(unit));
+      unit[j] = 0;
+      for (std::size_t i = 0; i < probe_points_.size(); ++i)
+        result(i, j) = read<false>(probe_points_[i]);
+    }
+    return result;
+  }
+
+ private:
+  using Batch = detail::Batch;
+  static constexpr std::size_t half = Set::half.size();
+  static constexpr std::size_t stride = detail::padded(half);
+  static constexpr std::size_t weights_each = 5;  // The decay, and one for each power of a cubic.
+
+  static std::vector<double> merged(std::span<const double> nodes, std::span<const double> probes) {
+    std::vector<double> points(nodes.size() + probes.size());
+    std::ranges::merge(nodes, probes, points.begin());
+    points.erase(std::unique(points.begin(), points.end()), points.end());
+    return points;
+  }
+
+  void weigh_intervals() {
+    for (std::size_t i = 0; i + 1 < points_.size(); ++i) {
+      for (std::size_t k = 0; k < stride; k += detail::lanes) {
+        const Batch x = detail::load(&wavenumber_[k]) * Batch(points_[i + 1] - points_[i]);
+        const auto [remaining, moment] = detail::decay_integrals<3>(x);
+        detail::store(weights_.column(weights_each * i) + k, remaining);
+        for (std::size_t power = 0; power < 4; ++power) {
+          detail::store(weights_.column(weights_each * i + power + 1) + k,
+                        x * moment[power] * detail::load(&modes_.emitted[k]) * Batch(0.5));
+        }
+      }
+    }
+  }
+
+  /// The free solutions of one parity, cosh or sinh about the middle, with unit slope at y = 0.
+  void close_walls(std::size_t parity) {
+    const auto pair = [](bool sum, double wavenumber, double y) {
+      const double gap = std::expm1(-wavenumber * std::abs(1 - 2 * y));
+      return std::exp(-wavenumber * std::min(y, 1 - y)) *
+             (sum ? 2 + gap : std::copysign(gap, 1 - 2 * y));
+    };
+    for (std::size_t k = 0; k < half; ++k) {
+      const double wavenumber = wavenumber_[k];
+      const double at_wall = pair(parity == 1, wavenumber, 0);
+      for (std::size_t i = 0; i < points_.size(); ++i) {
+        free_slope_[parity](k, i) = pair(parity == 1, wavenumber, points_[i]) / at_wall;
+        free_curvature_[parity](k, i) =
+            -wavenumber * pair(parity == 0, wavenumber, points_[i]) / at_wall;
+      }
+      compliance_[parity][k] = pair(parity == 0, wavenumber, 0) / (wavenumber * at_wall);
+    }
+    coupling_.build(modes_, compliance_[parity]);
+    factor_.reset(half, half);
+    for (std::size_t k = 0; k < half; ++k) factor_(k, k) = 1;
+    coupling_.apply_factor(factor_);
+    transpose(factor_, transposed_);
+    multiply(factor_, transposed_, admittance_[parity]);
+  }
+
+  /// What each mode gathers from the emission on one side of every point.
+  void convolve(std::size_t side) {
+    const std::size_t last = points_.size() - 1;
+    for (std::size_t n = 0; n < last; ++n) {
+      const std::size_t interval = side == 0 ? n : last - 1 - n;
+      const std::size_t from = interval + side;
+      const std::size_t to = interval + 1 - side;
+      const std::size_t piece = profile_.locate((points_[from] + points_[to]) / 2);
+      const detail::Cubic<double> cubic = profile_.piece(piece).moved(
+          points_[from] - profile_.knot(piece), points_[to] - points_[from]);
+      const double* weights = weights_.column(weights_each * interval);
+      for (std::size_t k = 0; k < stride; k += detail::lanes) {
+        const auto weight = [&](std::size_t index) {
+          return detail::load(weights + index * stride + k);
+        };
+        detail::store(gathered_[side].column(to) + k,
+                      weight(0) * detail::load(gathered_[side].column(from) + k) +
+                          (weight(1) * Batch(cubic.constant) + weight(2) * Batch(cubic.linear) +
+                           weight(3) * Batch(cubic.quadratic) + weight(4) * Batch(cubic.cubic)));
+      }
+    }
+  }
+
+  /// Finds the share of the free solutions that meets the wall conditions.
+  void meet_walls() {
+    for (std::size_t parity = 0; parity < 2; ++parity) {
+      const double sign = parity == 0 ? 1 : -1;
+      const double wall = (emission_.front() + sign * emission_.back()) / 2;
+      detail::AlignedVector& share = free_share_[parity];
+      std::ranges::fill(share, 0.0);
+      for (std::size_t k = 0; k < half; ++k) {
+        const double value = (gathered_[1](k, 0) + sign * gathered_[0](k, points_.size() - 1)) / 2;
+        const double slope = wavenumber_[k] * value;
+        const double mismatch = value + compliance_[parity][k] * slope - modes_.uniform[k] * wall;
+        detail::add_scaled(share.data(), mismatch, admittance_[parity].column(k), stride);
+        share[k] -= slope;
+      }
+    }
+  }
+
+  template <bool Slope>
+  [[nodiscard]] Real read(std::size_t point) const {
+    const auto& shapes = Slope ? free_curvature_ : free_slope_;
+    const Batch emission(Slope ? profile_(points_[point]) : 0);
+    Batch sum(0.0);
+    for (std::size_t k = 0; k < stride; k += detail::lanes) {
+      const Batch wavenumber = detail::load(&wavenumber_[k]);
+      const Batch before = detail::load(gathered_[0].column(point) + k);
+      const Batch after = detail::load(gathered_[1].column(point) + k);
+      Batch value = Slope ? wavenumber * wavenumber *
+                                (before + after - emission * detail::load(&modes_.emitted[k]))
+                          : wavenumber * (after - before);
+      for (std::size_t parity = 0; parity < 2; ++parity) {
+        value +=
+            detail::load(&free_share_[parity][k]) * detail::load(shapes[parity].column(point) + k);
+      }
+      sum += value * detail::load(&modes_.uniform[k]);
+    }
+    return static_cast<Real>(-4 * detail::lane_sum(sum));
+  }
+
+  using MatrixPair = std::array<detail::DenseMatrix, 2>;
+  using VectorPair = std::array<detail::AlignedVector, 2>;
+
+  detail::TransferGuard guard_;
+  detail::Spline<double> profile_;
+  std::vector<double> emission_;
+  std::vector<double> points_;  // Nodes and probes together.
+  std::vector<std::size_t> probe_points_;
+  detail::Directions directions_ = detail::sampled_directions(detail::hemisphere<Set>);
+  detail::AngularModes modes_{half};
+  detail::WallCoupling coupling_{half};
+  detail::AlignedVector wavenumber_ = detail::AlignedVector(stride);
+  detail::DenseMatrix weights_{half, weights_each* points_.size()};
+  detail::DenseMatrix factor_{half, half};
+  detail::DenseMatrix transposed_{half, half};
+  MatrixPair admittance_{factor_, factor_};
+  MatrixPair gathered_{detail::DenseMatrix(half, points_.size()),
+                       detail::DenseMatrix(half, points_.size())};
+  MatrixPair free_slope_ = gathered_;
+  MatrixPair free_curvature_ = gathered_;
+  VectorPair compliance_{wavenumber_, wavenumber_};
+  VectorPair free_share_ = compliance_;
+};
+
+/// The two-flux model in closed form, with Phi = 1 + g mu mu'.
+template <std::floating_point Real = double>
+using TwoFluxTransfer = FluxOperator<TwoFlux, LinearAnisotropic, Real>;
+
+}  // namespace radflash

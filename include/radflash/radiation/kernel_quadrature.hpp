@@ -1,0 +1,174 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <span>
+
+#include <boost/math/special_functions/expint.hpp>
+
+#include <radflash/error.hpp>
+#include <radflash/math/legendre.hpp>
+
+namespace radflash {
+
+/// A term of the sum that stands for the integral of f(x) E_n(x) from 0 to some length.
+struct KernelPoint {
+  double distance = 0;
+  double weight = 0;
+};
+
+/// A type whose `rule(n, length)` gives `size` kernel points, for n = 1 or 2 and length >= 0.
+template <class Quadrature>
+concept KernelQuadrature = requires(unsigned order, double length) {
+  { Quadrature::rule(order, length) } -> std::same_as<std::array<KernelPoint, Quadrature::size>>;
+};
+
+namespace detail {
+
+/// E_n(x).
+inline double exponential_integral(unsigned order, double x) {
+  using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  if (x > 600) return 0;
+  if (x == 0 && order > 1) return 1.0 / (order - 1);
+  // Boost has a quick rational form for E_1 alone. Upward steps lose digits only where E_n is tiny.
+  double value = boost::math::expint(1U, x, Policy());
+  for (unsigned n = 1; n < order; ++n) value = (std::exp(-x) - x * value) / n;
+  return value;
+}
+
+inline void check_kernel(unsigned order, double length) {
+  require_count("kernel order", order, 1, 2);
+  require("kernel length", length, non_negative);
+}
+
+/// Polynomials orthonormal under a discrete measure, by their three-term recurrence (Stieltjes).
+template <std::size_t Count>
+class OrthonormalPolynomials {
+ public:
+  template <std::size_t Size>
+  explicit OrthonormalPolynomials(const std::array<QuadraturePoint, Size>& measure) {
+    std::array<double, Size> current{};
+    std::array<double, Size> previous{};
+    current.fill(1);
+    for (std::size_t k = 0; k < Count; ++k) {
+      double norm = 0;
+      double moment = 0;
+      for (std::size_t i = 0; i < Size; ++i) {
+        norm += measure[i].weight * current[i] * current[i];
+        moment += measure[i].weight * current[i] * current[i] * measure[i].node;
+      }
+      centre_[k] = moment / norm;
+      scale_[k] = std::sqrt(norm);
+      for (std::size_t i = 0; i < Size; ++i) {
+        const double value = current[i] / scale_[k];
+        current[i] = (measure[i].node - centre_[k]) * value - scale_[k] * previous[i];
+        previous[i] = value;
+      }
+    }
+  }
+
+  /// The largest Gauss point below `bound`, given those above it.
+  [[nodiscard]] QuadraturePoint next_point(double bound,
+                                           std::span<const QuadraturePoint> found) const {
+    // All roots are real, so Newton's method descends to the largest one that is not divided out.
+    double x = bound;
+    Values values = evaluate(x);
+    for (int step = 0; step < 100; ++step) {
+      double known = 0;
+      for (const QuadraturePoint& point : found) known += 1 / (x - point.node);
+      const double change = values.top / (values.top_slope - values.top * known);
+      x -= change;
+      values = evaluate(x);
+      if (std::abs(change) < 1e-10 * x) break;
+    }
+    return {.node = x, .weight = 1 / values.sum_of_squares};
+  }
+
+ private:
+  struct Values {
+    double top = 1;
+    double top_slope = 0;
+    double sum_of_squares = 0;
+  };
+
+  [[nodiscard]] Values evaluate(double x) const {
+    Values values;
+    double previous = 0;
+    double previous_slope = 0;
+    for (std::size_t k = 0; k < Count; ++k) {
+      const double value = values.top / scale_[k];
+      const double slope = values.top_slope / scale_[k];
+      values = {(x - centre_[k]) * value - scale_[k] * previous,
+                value + (x - centre_[k]) * slope - scale_[k] * previous_slope,
+                values.sum_of_squares + value * value};
+      previous = value;
+      previous_slope = slope;
+    }
+    return values;
+  }
+
+  std::array<double, Count> centre_{};
+  std::array<double, Count> scale_{};
+};
+
+}  // namespace detail
+
+/// The Gauss rule for the weight E_n. It comes from orthogonal polynomials on the scaled interval,
+/// since the paper's moment equations lose all their digits on short ones.
+template <std::size_t Points = 4>
+struct Chandrasekhar {
+  static_assert(Points >= 2 && Points <= 8, "Chandrasekhar's quadrature has 2 to 8 points");
+  static constexpr std::size_t size = Points;
+
+  static std::array<KernelPoint, size> rule(unsigned order, double length) {
+    detail::check_kernel(order, length);
+    std::array<KernelPoint, size> points{};
+    if (length < 1e-200) return points;
+    length = std::min(length, 70.0);  // Beyond it, no moment that the rule matches changes.
+    // x = length u^5 smooths the logarithm at 0.
+    auto measure = detail::gauss_rule<64>;
+    for (auto& [node, weight] : measure) {
+      const double fourth = node * node * node * node;
+      node *= fourth;
+      weight *= 5 * fourth * detail::exponential_integral(order, length * node);
+    }
+    const detail::OrthonormalPolynomials<size> polynomials(measure);
+    std::array<detail::QuadraturePoint, size> found{};
+    for (std::size_t j = 0; j < size; ++j) {
+      found[j] =
+          polynomials.next_point(j == 0 ? 1 : 0.999 * found[j - 1].node, std::span(found).first(j));
+      points[j] = {length * found[j].node, length * found[j].weight};
+    }
+    return points;
+  }
+};
+
+/// Simpson's rule, cut off where E_n is below 1e-10. E_1 is infinite at 0, so the first weight is
+/// chosen to make constants exact.
+template <std::size_t Intervals = 256>
+struct Simpson {
+  static_assert(Intervals >= 2 && Intervals % 2 == 0,
+                "Simpson's rule needs an even number of intervals");
+  static constexpr std::size_t size = Intervals + 1;
+  static constexpr double cut_off = 21;
+
+  static std::array<KernelPoint, size> rule(unsigned order, double length) {
+    detail::check_kernel(order, length);
+    std::array<KernelPoint, size> points{};
+    if (length < 1e-200) return points;
+    const double step = std::min(length, cut_off) / Intervals;
+    points[0].weight = 1.0 / order - detail::exponential_integral(order + 1, length);
+    for (std::size_t j = 1; j < size; ++j) {
+      const double distance = static_cast<double>(j) * step;
+      const double thirds = j % 2 == 1 ? 4 : j == Intervals ? 1 : 2;
+      points[j] = {distance, thirds * step / 3 * detail::exponential_integral(order, distance)};
+      points[0].weight -= points[j].weight;
+    }
+    return points;
+  }
+};
+
+}  // namespace radflash

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <numeric>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include <radflash/model/optics.hpp>
+
+namespace radflash {
+
+/// Positions y in [0, 1], in rising order.
+struct TransferGrid {
+  std::span<const double> nodes;     ///< where emission is given: at least 4, from 0 to 1
+  std::span<const double> probes{};  ///< where flux is wanted; the nodes if empty
+};
+
+enum class TransferStatus : std::uint8_t { converged, too_stiff, too_many_cells, too_many_sweeps };
+
+/// How a solve ended. Flux can be read only after one that converged.
+struct [[nodiscard]] TransferReport {
+  TransferStatus status = TransferStatus::converged;
+  std::size_t cells = 0;   ///< of the final grid; 0 for a solver that has none
+  std::size_t sweeps = 0;  ///< rounds over both hemispheres, on all grids
+
+  [[nodiscard]] bool converged() const { return status == TransferStatus::converged; }
+
+  [[nodiscard]] std::string_view message() const {
+    switch (status) {
+      case TransferStatus::too_stiff:
+        return "radiative transfer did not converge: an explicit method needs more than max_cells "
+               "here; use TR-BDF2";
+      case TransferStatus::too_many_cells:
+        return "radiative transfer did not converge: TR-BDF2 needs more than max_cells here; raise "
+               "that or the tolerance, or use FluxOperator";
+      case TransferStatus::too_many_sweeps:
+        return "radiative transfer did not converge within max_sweeps; use the Accelerated "
+               "iteration";
+      case TransferStatus::converged:
+        break;
+    }
+    return "converged";
+  }
+};
+
+/// Emission in, flux out. `solve` takes the emissive power at the nodes; its two ends are the walls
+/// too. `flux` then gives q at the probes, and `flux_slope` gives dq/dy there.
+template <class Solver>
+concept TransferSolver =
+    std::constructible_from<Solver, TransferGrid, typename Solver::Options> &&
+    requires(Solver solver, Optics optics, std::span<typename Solver::Scalar> values) {
+      solver.set_optics(optics);
+      { solver.solve(values) } -> std::same_as<TransferReport>;
+      solver.flux(values);
+      solver.flux_slope(values);
+    };
+
+namespace detail {
+
+/// Checks the grid, and returns its probes.
+inline std::vector<double> checked_probes(const TransferGrid& grid) {
+  require_count("transfer nodes", grid.nodes.size(), 4);
+  require("first transfer node", grid.nodes.front(), {.lower = 0, .upper = 0});
+  require("last transfer node", grid.nodes.back(), {.lower = 1, .upper = 1});
+  for (std::size_t i = 1; i < grid.nodes.size(); ++i) {
+    require("transfer node", grid.nodes[i],
+            {.lower = grid.nodes[i - 1], .upper = 1, .open_lower = true});
+  }
+  for (std::size_t i = 0; i < grid.probes.size(); ++i) {
+    require("transfer probe", grid.probes[i],
+            {.lower = i > 0 ? grid.probes[i - 1] : 0, .upper = 1});
+  }
+  const std::span<const double> probes = grid.probes.empty() ? grid.nodes : grid.probes;
+  return {probes.begin(), probes.end()};
+}
+
+/// Keeps the calls to a transfer solver in order, so that stale flux is never read.
+class TransferGuard {
+ public:
+  explicit TransferGuard(const TransferGrid& grid)
+      : probes_(checked_probes(grid)), nodes_(grid.nodes.size()) {}
+
+  [[nodiscard]] std::span<const double> probes() const { return probes_; }
+
+  void begin_optics(const Optics& optics) {
+    has_optics_ = solved_ = false;
+    validate(optics);
+  }
+  void end_optics() { has_optics_ = true; }
+
+  template <std::floating_point Real>
+  void begin_solve(std::span<const Real> emission) {
+    solved_ = false;
+    if (!has_optics_) throw InvalidArgument("call set_optics before solve");
+    require_size("emission", emission.size(), nodes_);
+    constexpr auto largest = static_cast<Real>(1e25);
+    // One sum finds any NaN or overflow, and only then is the culprit sought.
+    const Real total = std::transform_reduce(emission.begin(), emission.end(), Real{0}, std::plus{},
+                                             [](Real value) { return std::abs(value); });
+    for (std::size_t i = 0; !(total <= largest) && i < nodes_; ++i) {
+      require("emissive power", emission[i], {.lower = -largest, .upper = largest});
+    }
+  }
+  TransferReport end_solve(const TransferReport& report) {
+    solved_ = report.converged();
+    return report;
+  }
+
+  void begin_read(std::size_t size) const {
+    if (!solved_)
+      throw ConvergenceError("there is no flux: the last solve did not converge, or none was made");
+    require_size("flux output", size, probes_.size());
+  }
+
+ private:
+  std::vector<double> probes_;
+  std::size_t nodes_;
+  bool has_optics_ = false;
+  bool solved_ = false;
+};
+
+}  // namespace detail
+}  // namespace radflash
