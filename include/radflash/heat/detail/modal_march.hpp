@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <span>
+
+#include <radflash/heat/detail/collocation_step.hpp>
+#include <radflash/heat/detail/step_output.hpp>
+
+namespace radflash::detail {
+
+/// Carries a modal system through the pulse and on to the last output time, choosing the steps.
+class ModalMarch {
+ public:
+  explicit ModalMarch(std::size_t modes) : step_(modes), output_(modes) {}
+
+  template <std::floating_point Real>
+  void run(const ModalSystem& system, const Pulse& pulse, double tolerance,
+           FaceWriter<Real>& writer) {
+    step_.start(system);
+    writer.write_zeros(writer.pending_until(pulse.start()).size());
+    attempts_left_ = max_attempts + 4 * pulse.segment_count();
+    duration_ = infinity;
+    const double length = pulse.end() - pulse.start();
+    double power = 0;
+    for (std::size_t i = 0; !writer.pending().empty(); ++i) {
+      const bool after_pulse = i == pulse.segment_count();
+      const PulseSegment segment =
+          after_pulse ? PulseSegment{.start = pulse.end(),
+                                     .duration = writer.pending().back() - pulse.end()}
+                      : pulse.segment(i);
+      if (!after_pulse && segment.duration < instant) {
+        step_.add_impulse(segment.energy);
+        continue;
+      }
+      // A jump in power starts a square root in time, which needs short steps.
+      const double jump =
+          std::abs((segment.energy - segment.tilt) / segment.duration - power) * length;
+      if (system.has_remainder() && (i == 0 || jump > 0.1 || length < instant)) {
+        duration_ = std::min(duration_, length < instant ? 1e-8 : length * (i == 0 ? 0.25 : 0.01));
+      }
+      power = (segment.energy + segment.tilt) / segment.duration;
+      cross(system, segment, after_pulse ? infinity : segment.start + segment.duration, tolerance,
+            writer);
+    }
+  }
+
+ private:
+  static constexpr std::size_t max_attempts = 20000;
+  static constexpr double instant = 1e-100;  // Any shorter, and the power could overflow.
+
+  /// Writes the outputs up to `end`.
+  template <std::floating_point Real>
+  void cross(const ModalSystem& system, const PulseSegment& segment, double end, double tolerance,
+             FaceWriter<Real>& writer) {
+    writer.mark_edge(segment.start);
+    const double level = (segment.energy - segment.tilt) / segment.duration;
+    const double slope = 2 * segment.tilt / segment.duration;
+    for (double done = 0; done < segment.duration && !writer.pending().empty();) {
+      const double left = segment.duration - done;
+      const bool finishes = duration_ * 1.2 >= left;
+      const double duration = finishes ? left : std::min(duration_, left * 0.6);
+      if (attempts_left_-- == 0 || !(done + duration > done) || duration < instant * instant) {
+        throw ConvergenceError(
+            join("the solve did not converge: the T^4 terms need ever shorter steps at Fo = ",
+                 segment.start + done));
+      }
+      const LinearPower power{.level = level + slope * (done / segment.duration),
+                              .slope = slope * (duration / segment.duration)};
+      const double error = step_.attempt(duration, power, tolerance);
+      if (!(error <= 1)) {
+        // Next to an edge the error falls more slowly with the step.
+        const double cut = 0.7 * std::pow(error, done == 0 ? -0.7 : -0.3);
+        duration_ = duration * (std::isfinite(error) ? std::max(0.05, cut) : 0.3);
+        continue;
+      }
+      const double start = segment.start + done;
+      const std::size_t count = writer.pending_until(finishes ? end : start + duration).size();
+      if (count > 0) {
+        output_.prepare(system, step_.state(), step_.forcing(), duration,
+                        std::max(0.0, writer.pending().front() - start) / duration);
+        output_.write(start, duration, count, writer);
+      }
+      step_.accept();
+      done = finishes ? segment.duration : done + duration;
+      if (system.has_remainder()) {
+        const double growth = std::min(6.0, 1.3 / std::sqrt(std::sqrt(error + 1e-9)));
+        duration_ = std::max(finishes ? duration_ : 0, duration * growth);
+      }
+    }
+  }
+
+  CollocationStep step_;
+  StepOutput<CollocationStep::degree> output_;
+  double duration_ = 0;
+  std::size_t attempts_left_ = 0;
+};
+
+}  // namespace radflash::detail

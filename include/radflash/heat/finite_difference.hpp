@@ -1,0 +1,139 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <span>
+
+#include <radflash/heat/detail/difference_step.hpp>
+#include <radflash/heat/thermogram.hpp>
+#include <radflash/radiation/discrete_ordinates.hpp>
+
+namespace radflash {
+
+/// theta across the slab and through time.
+template <std::floating_point Real = double>
+struct Field {
+  Array<> positions;   ///< y of each node
+  Array2<Real> theta;  ///< (time, node)
+};
+
+/// The paper's solver: a weighted scheme on an even grid, with radiative transfer solved in every
+/// step. It does not estimate its own error. Method and measured accuracy: docs/paper-methods.md.
+template <HeatScheme Scheme = SemiImplicit, TransferSolver Transfer = DiscreteOrdinates<>>
+class FiniteDifference {
+ public:
+  using Scalar = typename Transfer::Scalar;
+
+  struct Options {
+    std::size_t nodes = 17;
+    double time_factor = 0.25;          ///< t_F, in dt = t_F h^2
+    double iteration_tolerance = 1e-6;  ///< a step ends when change <= this * max(1, |theta|)
+    FluxDerivative derivative = FluxDerivative::discrete;
+    typename Transfer::Options transfer{};
+  };
+
+  FiniteDifference() : FiniteDifference(Options{}) {}
+
+  explicit FiniteDifference(const Options& options)
+      : nodes_(detail::require_count("nodes", options.nodes, 4, 1e5)),
+        time_factor_(detail::require("time_factor", options.time_factor, detail::positive)),
+        step_(nodes_,
+              detail::require("iteration_tolerance", options.iteration_tolerance, detail::positive),
+              {nodes_, options.derivative, options.transfer}) {}
+
+  /// Throws InvalidArgument for bad input or an unstable step, and ConvergenceError if an
+  /// iteration fails.
+  [[nodiscard]] Thermogram<Scalar> solve(const Problem& problem, std::span<const double> times) {
+    Thermogram<Scalar> curve;
+    solve(problem, times, curve);
+    return curve;
+  }
+
+  void solve(const Problem& problem, std::span<const double> times, Thermogram<Scalar>& curve) {
+    const detail::Equation equation(problem);
+    detail::solve_in_order(times, curve, [&](std::span<const double> sorted) {
+      march(equation, sorted, [&](std::size_t i, Scalar fraction) {
+        curve.front(i) = between_levels(0, fraction);
+        curve.rear(i) = between_levels(nodes_ - 1, fraction);
+      });
+    });
+  }
+
+  /// Every node, at times in rising order.
+  [[nodiscard]] Field<Scalar> solve_field(const Problem& problem, std::span<const double> times) {
+    const detail::Equation equation(problem);
+    if (!detail::check_times(times))
+      throw InvalidArgument("the times of a field must be in rising order");
+    Field<Scalar> field{evenly_spaced(0, 1, nodes_),
+                        Array2<Scalar>::from_shape({times.size(), nodes_})};
+    march(equation, times, [&](std::size_t i, Scalar fraction) {
+      for (std::size_t j = 0; j < nodes_; ++j) field.theta(i, j) = between_levels(j, fraction);
+    });
+    return field;
+  }
+
+ private:
+  [[nodiscard]] Scalar between_levels(std::size_t node, Scalar fraction) const {
+    const Scalar before = step_.previous_theta()[node];
+    return before + fraction * (step_.theta()[node] - before);
+  }
+
+  /// Steps meet both ends of the pulse. `record(i, fraction)` takes output i from the last step.
+  template <std::invocable<std::size_t, Scalar> Record>
+  void march(const detail::Equation& equation, std::span<const double> times,
+             const Record& record) {
+    const Pulse& pulse = equation.pulse;
+    const double end = pulse.end();
+    const double nominal = time_factor_ / static_cast<double>((nodes_ - 1) * (nodes_ - 1));
+    step_.start(equation);
+    check_stability(nominal);
+    double time = pulse.start();
+    std::size_t next = 0;
+    for (; next < times.size() && times[next] <= time; ++next) record(next, 0);
+    if (next == times.size()) return;
+    detail::require("number of time steps", (times.back() - time) / nominal,
+                    {.lower = 0, .upper = 1e9});
+    double share = 1;  // Of the nominal step; halved while the iteration fails.
+    if (end == time && !step_.advance(0, 1)) refuse_step(time);
+    while (next < times.size()) {
+      const bool lit = time < end;
+      const double steps_left = lit ? std::ceil((end - time) / (share * nominal) - 1e-9) : 0;
+      const double duration = lit ? (end - time) / std::max(steps_left, 1.0) : share * nominal;
+      const double later = lit && steps_left <= 1 ? end : time + duration;
+      check_stability(nominal);
+      if (!step_.advance(duration, lit ? pulse.energy_between(time, later) : 0)) {
+        share = duration / (2 * nominal);
+        if (share < 1e-6) refuse_step(time);
+        continue;
+      }
+      for (; next < times.size() && times[next] <= later; ++next) {
+        record(next, static_cast<Scalar>((times[next] - time) / duration));
+      }
+      time = later;
+      share = std::min(1.0, 1.1 * share);
+    }
+  }
+
+  void check_stability(double nominal) const {
+    const double limit = time_factor_ * step_.stability_limit() / nominal;
+    if (time_factor_ > limit * (1 + 1e-12)) {
+      throw InvalidArgument(detail::join("time_factor = ", time_factor_,
+                                         " is unstable: for this problem the scheme's limit is ",
+                                         limit, "; lower it or use an implicit scheme"));
+    }
+  }
+
+  [[noreturn]] static void refuse_step(double time) {
+    throw ConvergenceError(detail::join(
+        "the solve did not converge: conduction and radiation do not settle at Fo = ", time,
+        "; use more nodes or the default solver"));
+  }
+
+  std::size_t nodes_;
+  double time_factor_;
+  detail::DifferenceStep<Scheme, Transfer> step_;
+};
+
+}  // namespace radflash

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <span>
+
+#include <radflash/error.hpp>
+
+namespace radflash {
+
+/// One rung of the spectral solver's ladder.
+struct Resolution {
+  std::size_t nodes = 48;        ///< across the slab; even
+  double stretch = 2.75;         ///< how hard the nodes crowd toward the faces
+  std::size_t ordinates = 24;    ///< both hemispheres; even
+  double step_tolerance = 1e-5;  ///< on theta, for each time step
+
+  /// Inside the working range, the rung is used unchecked if no output comes sooner than
+  /// `trusted_after` (in Fo) after a pulse edge, and the faces' radiative conductance at the
+  /// hottest moment is at most `trusted_conductance`. bench/accuracy_study.cpp tests both.
+  double trusted_after = 0;
+  double trusted_conductance = -1;
+};
+
+/// A `ladder` of resolutions, coarsest first, and the `tolerance` on theta within which two rungs
+/// must agree when none is trusted. A ladder of one rung is never checked.
+template <class Preset>
+concept AccuracyPreset = requires {
+  std::span<const Resolution>(Preset::ladder);
+  { Preset::tolerance } -> std::convertible_to<double>;
+};
+
+/// The rear face within 1e-3.
+struct Draft {
+  static constexpr double tolerance = 1e-3;
+  static constexpr std::array ladder{Resolution{24, 1.5, 16, 1e-4, 1e-4, detail::infinity},
+                                     Resolution{48, 2.75, 16, 1e-4, 0, detail::infinity},
+                                     Resolution{72, 3.5, 32, 1e-5}, Resolution{128, 4.5, 64, 1e-5}};
+};
+
+/// The rear face within 1e-4.
+struct Standard {
+  static constexpr double tolerance = 1e-4;
+  static constexpr std::array ladder{Resolution{24, 1.25, 16, 5e-5, 2e-3, 8},
+                                     Resolution{32, 1.75, 16, 5e-5, 1e-5, 8},
+                                     Resolution{48, 2.75, 24, 1e-5, 0, detail::infinity},
+                                     Resolution{72, 3.5, 40, 3e-6}, Resolution{128, 4.5, 64, 1e-6}};
+};
+
+/// The rear face within 1e-6, always checked by a second solve.
+struct Fine {
+  static constexpr double tolerance = 1e-6;
+  static constexpr std::array ladder{Resolution{64, 3, 32, 1e-7}, Resolution{96, 3.75, 48, 3e-8},
+                                     Resolution{144, 4.5, 80, 1e-8}};
+};
+
+}  // namespace radflash

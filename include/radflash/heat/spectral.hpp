@@ -1,0 +1,127 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include <radflash/heat/detail/difficulty.hpp>
+#include <radflash/heat/detail/modal_march.hpp>
+#include <radflash/heat/presets.hpp>
+#include <radflash/heat/thermogram.hpp>
+
+namespace radflash {
+namespace detail {
+
+/// The part of a resolution that no problem changes.
+struct RungTables {
+  SlabBasis basis;
+  Directions directions;
+};
+
+/// Constants, computed on first use because doing so at compile time would cost minutes.
+template <AccuracyPreset Preset>
+const std::vector<RungTables>& ladder_tables() {
+  static const std::vector<RungTables> tables = [] {
+    std::vector<RungTables> all;
+    all.reserve(Preset::ladder.size());
+    for (const Resolution& rung : Preset::ladder) {
+      all.push_back(
+          {SlabBasis(rung.nodes / 2, rung.stretch), graded_directions(rung.ordinates / 2)});
+    }
+    return all;
+  }();
+  return tables;
+}
+
+constexpr bool is_ladder(std::span<const Resolution> ladder) {
+  Resolution below{.nodes = 4, .ordinates = 2};
+  for (const Resolution& rung : ladder) {
+    if (rung.nodes < below.nodes || rung.ordinates < below.ordinates || rung.nodes % 2 != 0 ||
+        rung.ordinates % 2 != 0 || !(rung.stretch >= 0 && rung.step_tolerance > 0)) {
+      return false;
+    }
+    below = rung;
+  }
+  return !ladder.empty();
+}
+
+}  // namespace detail
+
+/// The default solver. Radiation is a matrix built once for each problem, and the linear part is
+/// integrated exactly. It works in double whatever `Real` its results have.
+/// Method and measured accuracy: docs/fast-solver.md.
+template <AccuracyPreset Preset = Standard, PhaseFunction Phase = HenyeyGreenstein,
+          std::floating_point Real = double>
+class Spectral {
+  static_assert(detail::is_ladder(Preset::ladder),
+                "a ladder needs rungs whose node and ordinate counts are even and never fall, "
+                "with at least 4 nodes and a positive step tolerance");
+
+ public:
+  using Scalar = Real;
+
+  /// Throws InvalidArgument for bad input, and ConvergenceError if no rung reaches the tolerance.
+  [[nodiscard]] Thermogram<Real> solve(const Problem& problem, std::span<const double> times) {
+    Thermogram<Real> curve;
+    solve(problem, times, curve);
+    return curve;
+  }
+
+  void solve(const Problem& problem, std::span<const double> times, Thermogram<Real>& curve) {
+    const detail::Equation equation(problem);
+    detail::solve_in_order(times, curve,
+                           [&](std::span<const double> sorted) { climb(equation, sorted, curve); });
+  }
+
+ private:
+  static constexpr std::span<const Resolution> ladder = Preset::ladder;
+  static constexpr Resolution finest = ladder.back();
+
+  /// The limits of trust were measured for these phase functions only.
+  static constexpr bool surveyed = std::same_as<Phase, HenyeyGreenstein> ||
+                                   std::same_as<Phase, LinearAnisotropic> ||
+                                   std::same_as<Phase, Isotropic>;
+
+  /// A check starts from the last rung that is ever trusted.
+  static constexpr std::size_t first_checked = [] {
+    std::size_t first = 0;
+    for (std::size_t i = 0; i + 1 < ladder.size(); ++i) {
+      if (ladder[i].trusted_conductance >= 0) first = i;
+    }
+    return first;
+  }();
+
+  void climb(const detail::Equation& equation, std::span<const double> times,
+             Thermogram<Real>& curve) {
+    const detail::Difficulty difficulty(equation, times);
+    const auto trusted = std::ranges::find_if(ladder, [&](const Resolution& rung) {
+      return ladder.size() == 1 ||
+             ((surveyed || equation.model != Model::coupled) && difficulty.trusts(rung));
+    });
+    const std::size_t first = trusted == ladder.end()
+                                  ? first_checked
+                                  : static_cast<std::size_t>(trusted - ladder.begin());
+    double change = 0;
+    for (std::size_t rung = first; rung < ladder.size(); ++rung) {
+      const detail::RungTables& tables = (*tables_)[rung];
+      if (equation.model == Model::coupled) modes_.build<Phase>(tables.directions, equation.optics);
+      system_.build(equation, tables.basis, modes_);
+      detail::FaceWriter<Real> writer(times, curve.front.data(), curve.rear.data(), rung > first);
+      march_.run(system_, equation.pulse, ladder[rung].step_tolerance, writer);
+      change = writer.change();
+      if (trusted != ladder.end() || (rung > first && change <= Preset::tolerance)) return;
+    }
+    throw ConvergenceError(
+        detail::join("the solve did not converge: the two finest resolutions differ by ",
+                     detail::to_text(change, 2), ", and the tolerance is ", Preset::tolerance));
+  }
+
+  const std::vector<detail::RungTables>* tables_ = &detail::ladder_tables<Preset>();
+  detail::AngularModes modes_{finest.ordinates / 2};
+  detail::ModalSystem system_{finest.nodes / 2, finest.ordinates / 2};
+  detail::ModalMarch march_{finest.nodes / 2};
+};
+
+}  // namespace radflash
