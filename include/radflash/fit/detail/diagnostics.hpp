@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <radflash/fit/detail/noise.hpp>
+#include <radflash/fit/detail/record.hpp>
+#include <radflash/fit/result.hpp>
+
+namespace radflash::detail {
+
+/// Whether a signal zigzags, as a computed curve without noise does not.
+inline bool is_noisy(std::span<const double> signal) {
+  std::size_t turns = 0;
+  for (std::size_t i = 2; i < signal.size(); ++i) {
+    turns += (signal[i] - signal[i - 1]) * (signal[i - 1] - signal[i - 2]) < 0 ? 1U : 0U;
+  }
+  return turns > 4 + signal.size() / 100;
+}
+
+/// A run of samples pinned at one extreme value, which coarse digitising would not explain.
+inline bool is_pinned(std::span<const double> signal, double extreme, double swing) {
+  std::size_t run = 0;
+  std::size_t longest = 0;
+  double quantum = infinity;
+  std::vector<double> approaches;
+  for (std::size_t i = 1; i < signal.size(); ++i) {
+    const double step = std::abs(signal[i] - signal[i - 1]);
+    run = signal[i] == extreme ? run + 1 : 0;
+    longest = std::max(longest, run);
+    if (step > 0) quantum = std::min(quantum, step);
+    if (step > 0 && (signal[i] == extreme || signal[i - 1] == extreme)) approaches.push_back(step);
+  }
+  return longest >= 8 && median(approaches) > std::max(3.5 * quantum, 1e-4 * swing);
+}
+
+/// A detector at the end of its range goes quiet: the top of the record has lost its noise.
+inline bool is_quiet_plateau(const Record& record, double top) {
+  const std::vector<double> rough = roughness(record.signal);
+  const double swing = record.swing();
+  std::vector<double> near_top;
+  std::vector<double> elsewhere;
+  for (std::size_t i = 1; i + 1 < record.size(); ++i) {
+    const double depth = std::abs(record.signal[i] - top);
+    if (depth < 0.05 * swing) near_top.push_back(std::abs(rough[i]));
+    if (depth > 0.2 * swing) elsewhere.push_back(rough[i]);
+  }
+  return near_top.size() > record.size() / 10 && elsewhere.size() >= least_samples &&
+         8 * mean(near_top) < robust_deviation(elsewhere);
+}
+
+inline void check_detector(const Record& record, bool rises, std::vector<Warning>& warnings) {
+  const auto [lowest, highest] = std::ranges::minmax(record.signal);
+  const double top = rises ? highest : lowest;
+  const bool noisy = is_noisy(record.signal);
+  bool saturated = noisy && is_quiet_plateau(record, top);
+  for (const double extreme : {lowest, highest}) {
+    if ((noisy || extreme == top) && is_pinned(record.signal, extreme, highest - lowest)) {
+      saturated = saturated || extreme == top;
+      warnings.push_back(
+          {WarningKind::clipped, join("the signal is clipped at ", extreme, " in ",
+                                      std::ranges::count(record.signal, extreme),
+                                      " samples, so the diffusivity is unreliable")});
+    }
+  }
+  if (saturated) {
+    warnings.push_back({WarningKind::saturated,
+                        join("the detector is saturated near ", to_text(top, 3),
+                             ", so the diffusivity is unreliable; lower the gain or the energy")});
+  }
+}
+
+/// Outliers stand out from their neighbours. Structure is what stays after averaging over them.
+inline void check_residuals(std::span<const double> residuals, double solver_error,
+                            std::vector<Warning>& warnings) {
+  const std::size_t count = residuals.size();
+  std::vector<double> local(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto window = residuals.subspan(std::min(i - std::min<std::size_t>(i, 4), count - 9), 9);
+    local[i] = residuals[i] - median({window.begin(), window.end()});
+  }
+  const double spread =
+      std::max(robust_deviation({residuals.begin(), residuals.end()}), solver_error);
+  const auto outliers =
+      std::ranges::count_if(local, [&](double value) { return std::abs(value) > 6 * spread; });
+  if (outliers > 0) {
+    warnings.push_back({WarningKind::outliers, join("outliers: ", outliers, " of ", count,
+                                                    " samples stand more than 6 deviations from "
+                                                    "their neighbours; consider --loss huber")});
+  }
+
+  constexpr std::size_t blocks = 12;
+  std::vector<double> detrended;
+  double between = 0;
+  for (std::size_t b = 0; b < blocks; ++b) {
+    const auto stretch =
+        residuals.subspan(b * count / blocks, (b + 1) * count / blocks - b * count / blocks);
+    const double level = mean(stretch);
+    between += static_cast<double>(stretch.size()) * level * level / blocks;
+    for (const double value : stretch) detrended.push_back(value - level);
+  }
+  const double rms = root_mean_square(residuals);
+  const double expected = NoiseModel(detrended).variance_along(std::vector<double>(count, 1));
+  const double noise = std::max(robust_deviation(roughness(residuals)), solver_error);
+  if (rms > solver_error &&
+      (between > 4 * expected || (outliers == 0 && rms > 3 * noise) ||
+       root_mean_square(residuals.first(count / blocks)) > 2.5 * std::max(spread, noise))) {
+    warnings.push_back(
+        {WarningKind::structure, join("structure is left in the residuals (rms ", to_text(rms, 3),
+                                      ", point-to-point noise ", to_text(noise, 3),
+                                      "): the model misses something, or the noise is slow; try "
+                                      "--see-through, --fit-delay or another model or baseline")});
+  }
+}
+
+/// Parker's 0.1388 l^2 / t, with t the time to half the peak. `means` is a binned record with the
+/// baseline taken off, rising. Empty if it does not rise through one half.
+inline std::optional<double> parker_diffusivity(const Record& means, double thickness,
+                                                const Pulse& pulse) {
+  // The peak is sought late and over five bins, away from any early spike and from the noise.
+  std::size_t peak = 0;
+  double top = 0;
+  for (std::size_t i = 2; i + 2 < means.size(); ++i) {
+    const double level = mean(std::span(means.signal).subspan(i - 2, 5));
+    if (means.time[i - 2] > std::max(pulse.end(), means.time.back() / 50) && level > top) {
+      top = level;
+      peak = i;
+    }
+  }
+  double centroid = 0;
+  for (std::size_t i = 0; i < pulse.segment_count(); ++i) {
+    const PulseSegment piece = pulse.segment(i);
+    centroid += piece.energy * (piece.start + piece.duration / 2) + piece.tilt * piece.duration / 6;
+  }
+  for (std::size_t i = peak; i > 0 && means.time[i - 1] > pulse.end(); --i) {
+    const double before = means.signal[i - 1];
+    if (before >= top / 2 || means.signal[i] < top / 2) continue;
+    const double time = std::lerp(means.time[i - 1], means.time[i],
+                                  (top / 2 - before) / (means.signal[i] - before));
+    return 0.138785 * thickness * thickness / (time - centroid);
+  }
+  return std::nullopt;
+}
+
+}  // namespace radflash::detail

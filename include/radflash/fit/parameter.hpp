@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include <radflash/model/problem.hpp>
+
+namespace radflash {
+
+/// The signal is amplitude (theta_rear + see_through theta_front) + offset + drift t, with theta
+/// taken at t - delay. Units are SI, and those of the signal.
+enum class Parameter : std::uint8_t {
+  diffusivity,
+  biot,
+  eta,
+  planck,
+  optical_thickness,
+  albedo,
+  anisotropy,
+  emissivity,
+  heating,
+  see_through,
+  delay,
+  amplitude,
+  offset,
+  drift,
+};
+
+inline constexpr std::array all_parameters{Parameter::diffusivity,
+                                           Parameter::biot,
+                                           Parameter::eta,
+                                           Parameter::planck,
+                                           Parameter::optical_thickness,
+                                           Parameter::albedo,
+                                           Parameter::anisotropy,
+                                           Parameter::emissivity,
+                                           Parameter::heating,
+                                           Parameter::see_through,
+                                           Parameter::delay,
+                                           Parameter::amplitude,
+                                           Parameter::offset,
+                                           Parameter::drift};
+
+/// One value for each parameter.
+template <std::semiregular Value>
+class PerParameter {
+ public:
+  constexpr Value& operator[](Parameter parameter) {
+    return values_.at(static_cast<std::size_t>(parameter));
+  }
+  constexpr const Value& operator[](Parameter parameter) const {
+    return values_.at(static_cast<std::size_t>(parameter));
+  }
+
+ private:
+  std::array<Value, all_parameters.size()> values_{};
+};
+
+constexpr std::string_view name(Parameter parameter) {
+  constexpr std::array names{
+      "diffusivity", "biot",       "eta",        "planck",  "optical_thickness",
+      "albedo",      "anisotropy", "emissivity", "heating", "see_through",
+      "delay",       "amplitude",  "offset",     "drift"};
+  return names.at(static_cast<std::size_t>(parameter));
+}
+
+constexpr bool has_parameter(Model model, Parameter parameter) {
+  if (parameter == Parameter::eta) return model == Model::diathermic;
+  if (parameter == Parameter::heating) return model == Model::nonlinear || model == Model::coupled;
+  return model == Model::coupled || parameter < Parameter::planck ||
+         parameter > Parameter::emissivity;
+}
+
+namespace detail {
+
+using Values = PerParameter<double>;
+
+inline Groups groups_of(const Values& values) {
+  using enum Parameter;
+  return {
+      .biot = values[biot],
+      .eta = values[eta],
+      .planck = values[planck],
+      .optics = {values[optical_thickness], values[albedo], values[anisotropy], values[emissivity]},
+      .heating = values[heating]};
+}
+
+}  // namespace detail
+}  // namespace radflash

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <radflash/fit/parameter.hpp>
+#include <radflash/math/array.hpp>
+
+namespace radflash {
+
+enum class ParameterState : std::uint8_t {
+  unused,  ///< not part of this fit
+  fixed,
+  tied,  ///< follows the diffusivity through known properties
+  determined,
+  undetermined,  ///< fitted, but very different values fit as well
+};
+
+struct Estimate {
+  double value = 0;
+  ParameterState state = ParameterState::unused;
+};
+
+/// An end is empty where the data sets no limit.
+struct Interval {
+  std::optional<double> lower{};
+  std::optional<double> upper{};
+};
+
+/// The best fit at a given diffusivity.
+struct ProfilePoint {
+  double diffusivity = 0;  ///< m^2 / s
+  double excess = 0;       ///< cost above the minimum, scaled so that the 95 % level is 1
+};
+
+/// Another minimum that fits as well as the best.
+struct Alternative {
+  PerParameter<double> values{};
+  double excess = 0;
+};
+
+enum class WarningKind : std::uint8_t {
+  clipped,
+  saturated,
+  outliers,
+  short_record,
+  structure,
+  at_bound,
+  undetermined,
+  several_minima,
+  solver_failures,
+  assumption,
+};
+
+struct Warning {
+  WarningKind kind = WarningKind::assumption;
+  std::string message;
+};
+
+struct FitResult {
+  Model model = Model::coupled;
+  PerParameter<Estimate> parameters{};
+  std::optional<Interval> interval{};  ///< 95 %, on the diffusivity; empty if not asked for
+  std::vector<ProfilePoint> profile{};
+  std::vector<Alternative> alternatives{};
+  std::optional<double> conductivity{};        ///< W / (m K)
+  std::optional<double> parker_diffusivity{};  ///< m^2 / s, from the half-rise time
+  std::optional<double> temperature{};         ///< K
+  double rms = 0;                              ///< in the unit of the signal
+  double effective_samples = 0;                ///< independent samples that the record is worth
+  std::size_t free_parameters = 0;
+  std::vector<Warning> warnings{};
+  Array<> time{};  ///< the samples that were fitted
+  Array<> signal{};
+  Array<> fitted{};
+
+  /// m^2 / s.
+  [[nodiscard]] double diffusivity() const { return parameters[Parameter::diffusivity].value; }
+
+  [[nodiscard]] bool has_warning(WarningKind kind) const {
+    return std::ranges::find(warnings, kind, &Warning::kind) != warnings.end();
+  }
+};
+
+/// One model in a comparison.
+struct ModelScore {
+  Model model = Model::classical;
+  std::optional<FitResult> result{};
+  std::string error{};  ///< why there is no result
+  /// The Bayesian information criterion above that of the best model. Over 6 is strong evidence.
+  double criterion = detail::infinity;
+};
+
+}  // namespace radflash

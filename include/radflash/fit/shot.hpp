@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include <radflash/math/array.hpp>
+#include <radflash/model/pulse.hpp>
+
+namespace radflash {
+
+/// What the detector reads without the pulse.
+enum class Baseline : std::uint8_t { none, flat, linear };
+
+/// One measured record, and what is known about it.
+struct Shot {
+  Array<> time{};                       ///< s from the start of the pulse, never falling
+  Array<> signal{};                     ///< in any unit
+  std::optional<double> thickness{};    ///< m
+  std::optional<Pulse> pulse{};         ///< in seconds
+  std::optional<double> temperature{};  ///< K
+  std::optional<double> diameter{};     ///< m
+  std::optional<Baseline> baseline{};   ///< what its file format implies
+};
+
+namespace detail {
+
+inline constexpr std::size_t least_samples = 20;
+
+inline void validate(const Shot& shot) {
+  require_size("signal", shot.signal.size(), shot.time.size());
+  for (std::size_t i = 0; i < shot.time.size(); ++i) {
+    require("sample time", shot.time(i), {.lower = i > 0 ? shot.time(i - 1) : -1e9, .upper = 1e9});
+    require("signal", shot.signal(i), {.lower = -1e100, .upper = 1e100});
+  }
+  if (!shot.thickness)
+    throw InvalidArgument("the thickness is not known; give it (--thickness or --metadata)");
+  if (!shot.pulse)
+    throw InvalidArgument("the pulse width is not known; give it (--pulse or --metadata)");
+  require("thickness in m", *shot.thickness, {.lower = 1e-9, .upper = 10});
+  if (shot.temperature) require("temperature in K", *shot.temperature, positive);
+}
+
+}  // namespace detail
+}  // namespace radflash
