@@ -1,0 +1,21 @@
+foreach name : ['recover_diffusivity', 'custom_policies']
+  example = executable(name, name + '.cpp', dependencies: own_dep)
+  test(name, example, suite: 'examples', timeout: 300)
+endforeach
+
+cli11 = dependency('CLI11', include_type: 'system', required: want_examples)
+json = dependency('nlohmann_json', include_type: 'system', required: want_examples)
+if cli11.found() and json.found()
+  tool = executable(
+    'radflash',
+    'tool/arguments.cpp',
+    'tool/fit.cpp',
+    'tool/fit_settings.cpp',
+    'tool/json_output.cpp',
+    'tool/main.cpp',
+    'tool/simulate.cpp',
+    cpp_args: '-DRADFLASH_VERSION="@0@"'.format(meson.project_version()),
+    dependencies: [own_dep, cli11, json],
+    install: top_level,
+  )
+endif

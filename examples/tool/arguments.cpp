@@ -1,0 +1,107 @@
+#include "arguments.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <radflash/io/property_file.hpp>
+#include <radflash/io/shot_file.hpp>
+
+namespace tool {
+
+using radflash::InvalidArgument;
+using radflash::Pulse;
+
+namespace {
+
+[[noreturn]] void refuse(std::string_view name, std::string_view value, std::string_view allowed) {
+  std::string message(name);
+  throw InvalidArgument(
+      message.append(" = ").append(value).append(" is not allowed: it must be ").append(allowed));
+}
+
+}  // namespace
+
+std::span<const std::string> Arguments::all(std::string_view name) const {
+  const auto found = values.find(name);
+  return found == values.end() ? std::span<const std::string>() : found->second;
+}
+
+std::optional<std::string> Arguments::text(std::string_view name) const {
+  if (all(name).empty()) return std::nullopt;
+  return all(name).back();
+}
+
+std::optional<double> Arguments::quantity(std::string_view name,
+                                          radflash::Dimension dimension) const {
+  if (!has(name)) return std::nullopt;
+  return radflash::parse_quantity(all(name).back(), dimension, name);
+}
+
+std::optional<double> Arguments::positive(std::string_view name,
+                                          radflash::Dimension dimension) const {
+  const std::optional<double> value = quantity(name, dimension);
+  if (value && *value <= 0) refuse(name, all(name).back(), "in the range (0, inf)");
+  return value;
+}
+
+std::optional<std::size_t> Arguments::count(std::string_view name, double least,
+                                            double most) const {
+  const std::optional<double> value = quantity(name);
+  if (!value) return std::nullopt;
+  if (*value < least || *value > most || *value != std::floor(*value)) {
+    std::string allowed = "a whole number in the range [";
+    allowed.append(std::to_string(std::llround(least)))
+        .append(", ")
+        .append(std::to_string(std::llround(most)))
+        .append("]");
+    refuse(name, all(name).back(), allowed);
+  }
+  return static_cast<std::size_t>(*value);
+}
+
+std::optional<std::size_t> Arguments::choice(std::string_view name,
+                                             const std::vector<std::string_view>& choices) const {
+  if (!has(name)) return std::nullopt;
+  const auto found = std::ranges::find(choices, all(name).back());
+  if (found != choices.end()) return static_cast<std::size_t>(found - choices.begin());
+  std::string allowed;
+  for (const std::string_view option : choices)
+    allowed.append(allowed.empty() ? "one of " : ", ").append(option);
+  refuse(name, all(name).back(), allowed);
+}
+
+radflash::Model Arguments::model() const {
+  std::vector<std::string_view> names(radflash::all_models.size());
+  std::ranges::transform(radflash::all_models, names.begin(),
+                         [](radflash::Model model) { return name(model); });
+  const std::optional<std::size_t> index = choice("model", names);
+  return index ? radflash::all_models.at(*index) : radflash::Model::coupled;
+}
+
+std::optional<radflash::Property> Arguments::property(std::string_view name) const {
+  const std::optional<std::string> given = text(name);
+  if (!given) return std::nullopt;
+  if (given->find_first_not_of("0123456789+-.eE") == std::string::npos) return positive(name);
+  return radflash::read_property(radflash::TextFile::read(*given));
+}
+
+std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
+  const std::size_t shape =
+      choice("pulse-shape", {"rectangular", "trapezoidal", "triangular", "emg"}).value_or(0);
+  if (const auto file = text("pulse-file")) {
+    if (width || has("pulse-shape"))
+      throw InvalidArgument("--pulse-file gives the whole pulse, so it takes no width or shape");
+    return radflash::read_pulse(radflash::TextFile::read(*file));
+  }
+  if (!width) {
+    if (has("pulse-shape")) throw InvalidArgument("--pulse-shape needs the width of the pulse");
+    return std::nullopt;
+  }
+  const Pulse rectangle = Pulse::rectangular(*width);
+  if (shape == 0 || *width == 0) return rectangle;
+  if (shape == 1) return Pulse::trapezoidal(*width, *width / 4, *width / 4);
+  if (shape == 2) return Pulse::triangular(*width, *width / 2);
+  return Pulse::exp_modified_gaussian(*width / 3, *width / 10, *width / 5);
+}
+
+}  // namespace tool

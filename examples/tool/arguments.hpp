@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <radflash/io/units.hpp>
+#include <radflash/model/property.hpp>
+#include <radflash/model/pulse.hpp>
+
+namespace tool {
+
+/// The options of one command as the user typed them, by name without the dashes. They are read
+/// here, and not by the parser, so that every message names the quantity and its units.
+class Arguments {
+ public:
+  std::map<std::string, std::vector<std::string>, std::less<>> values;
+
+  [[nodiscard]] bool has(std::string_view name) const { return values.contains(name); }
+  [[nodiscard]] std::span<const std::string> all(std::string_view name) const;
+  [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
+  [[nodiscard]] std::optional<double> quantity(
+      std::string_view name, radflash::Dimension dimension = radflash::Dimension::none) const;
+  [[nodiscard]] std::optional<double> positive(
+      std::string_view name, radflash::Dimension dimension = radflash::Dimension::none) const;
+  [[nodiscard]] std::optional<std::size_t> count(std::string_view name, double least,
+                                                 double most) const;
+
+  /// The position of the option's value among `choices`.
+  [[nodiscard]] std::optional<std::size_t> choice(
+      std::string_view name, const std::vector<std::string_view>& choices) const;
+
+  [[nodiscard]] radflash::Model model() const;
+
+  /// A number, or the name of a table.
+  [[nodiscard]] std::optional<radflash::Property> property(std::string_view name) const;
+
+  /// The pulse of this width with the shape that the options give, or a measured one.
+  [[nodiscard]] std::optional<radflash::Pulse> pulse(std::optional<double> width) const;
+};
+
+void simulate(const Arguments& arguments);
+
+/// Returns the exit status.
+int fit(const Arguments& arguments);
+
+}  // namespace tool

@@ -1,0 +1,92 @@
+#include <unistd.h>
+
+#include <filesystem>
+#include <iostream>
+#include <string>
+#include <vector>
+
+#include <radflash/io/report.hpp>
+#include <radflash/io/series.hpp>
+#include <radflash/io/tables.hpp>
+
+#include "fit_settings.hpp"
+#include "json_output.hpp"
+
+namespace tool {
+namespace {
+
+using namespace radflash;
+
+void show_progress(std::size_t done, std::size_t total) {
+  std::cerr << "\r\033[K";
+  if (done < total) std::cerr << "fitted " << done << " of " << total << " shots" << std::flush;
+}
+
+/// A slip such as `--csv *.csv` must not cost a measurement.
+void protect_inputs(const Arguments& arguments) {
+  for (const char* output : {"csv", "trend", "report"}) {
+    for (const char* input : {"files", "metadata", "pulse-file", "density", "specific-heat"}) {
+      for (const std::string& path : arguments.all(input)) {
+        std::error_code missing;
+        if (std::filesystem::equivalent(path, arguments.text(output).value_or(""), missing)) {
+          throw InvalidArgument(std::string(path)
+                                    .append(" is an input, and would be overwritten by --")
+                                    .append(output));
+        }
+      }
+    }
+  }
+}
+
+/// False if any could not be written; the others still are.
+bool write_outputs(const Arguments& arguments, const std::vector<ShotOutcome>& outcomes) {
+  bool written = true;
+  for (const std::string_view option : {"csv", "trend", "report"}) {
+    try {
+      if (const auto path = arguments.text(option)) {
+        write_file(*path, option == "csv"     ? shots_csv(outcomes)
+                          : option == "trend" ? trend_csv(temperature_trend(outcomes))
+                                              : html_report(outcomes));
+      }
+    } catch (const DataError& error) {
+      std::cerr << "radflash: " << error.what() << '\n';
+      written = false;
+    }
+  }
+  return written;
+}
+
+}  // namespace
+
+int fit(const Arguments& arguments) {
+  protect_inputs(arguments);
+  SeriesOptions options{.fit = fit_options(arguments),
+                        .read = read_options(arguments),
+                        .overrides = overrides(arguments),
+                        .metadata = arguments.text("metadata"),
+                        .compare_models = arguments.has("compare")};
+  if (isatty(STDERR_FILENO) != 0) options.progress = show_progress;
+  const std::vector<std::filesystem::path> paths(arguments.all("files").begin(),
+                                                 arguments.all("files").end());
+  const std::vector<ShotOutcome> outcomes = fit_series(paths, options);
+
+  if (!arguments.has("json")) std::cout << text_report(outcomes) << std::flush;
+  for (const ShotOutcome& outcome : outcomes) {
+    if (arguments.has("json")) std::cout << to_json(outcome) << '\n';
+    if (!outcome.result) {
+      std::cerr << "radflash: " << outcome.error << '\n';
+    } else if (!arguments.has("json")) {
+      for (const Warning& warning : outcome.result->warnings)
+        std::cerr << "warning: " << outcome.file << ": " << warning.message << '\n';
+    }
+  }
+  const bool written = write_outputs(arguments, outcomes);
+  if (std::ranges::all_of(outcomes, &ShotOutcome::needs_setting)) return 2;
+  return written && std::ranges::all_of(
+                        outcomes,
+                        [](const ShotOutcome& outcome) { return outcome.result.has_value(); })
+             ? 0
+             : 1;
+}
+
+}  // namespace tool

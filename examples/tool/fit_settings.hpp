@@ -1,0 +1,14 @@
+#pragma once
+
+#include <radflash/fit/options.hpp>
+#include <radflash/io/shot_file.hpp>
+
+#include "arguments.hpp"
+
+namespace tool {
+
+radflash::FitOptions fit_options(const Arguments& arguments);
+radflash::ReadOptions read_options(const Arguments& arguments);
+radflash::Metadata overrides(const Arguments& arguments);
+
+}  // namespace tool

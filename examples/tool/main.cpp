@@ -1,0 +1,149 @@
+#include <CLI/CLI.hpp>
+
+#include <exception>
+#include <iostream>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "arguments.hpp"
+
+namespace {
+
+struct Option {
+  const char* name;
+  const char* value;  ///< null for a flag
+  const char* help;
+  bool repeats = false;
+};
+
+const std::vector<Option> shared_options{
+    {"model", "NAME", "classical, nonlinear, diathermic or coupled (default)"},
+    {"heating", "NUMBER", "dTm/T0; 0 (default) is the linear limit"},
+    {"thickness", "LENGTH", "with a unit, as in 1.181mm"},
+    {"pulse", "TIME", "pulse width, as in 1.5ms"},
+    {"pulse-shape", "NAME", "rectangular (default), trapezoidal, triangular or emg"},
+    {"pulse-file", "FILE", "a measured pulse"},
+    {"temperature", "TEMPERATURE", "as in 1213C or 1486K"},
+    {"diameter", "LENGTH", "of the sample"},
+    {"density", "NUMBER|FILE", "kg/m3, or a .tbl table"},
+    {"specific-heat", "NUMBER|FILE", "J/(kg K), or a .tbl table"},
+    {"refractive-index", "NUMBER",
+     "with density, specific heat and temperature, sets the Planck number"},
+    {"emissivity", "NUMBER", "of the faces; with the same three, sets the Biot number"},
+    {"energy", "ENERGY",
+     "absorbed, as in 5J; with the same three and the diameter, sets the heating"},
+    {"seed", "INTEGER", "of the random numbers (default 1)"},
+};
+
+const std::vector<Option> simulate_options{
+    {"biot", "NUMBER", "default 0"},
+    {"eta", "NUMBER", "diathermic coefficient (default 0)"},
+    {"planck", "NUMBER", "default 1"},
+    {"optical-thickness", "NUMBER", "default 1"},
+    {"albedo", "NUMBER", "default 0"},
+    {"anisotropy", "NUMBER", "default 0"},
+    {"pulse-fo", "NUMBER", "pulse width in Fo (default 0.001)"},
+    {"fo-max", "NUMBER", "last output time (default 1)"},
+    {"points", "INTEGER", "evenly spaced, both ends included (default 201)"},
+    {"solver", "NAME", "default, draft, fine or paper"},
+    {"nodes", "INTEGER", "of the paper's solver (default 17)"},
+    {"tolerance", "NAME", "of the paper's solver: loose (default) or tight"},
+    {"diffusivity", "DIFFUSIVITY", "as in 1.25mm2/s; with --thickness, prints time_s,signal"},
+    {"duration", "TIME", "of the record, in place of --fo-max"},
+    {"amplitude", "NUMBER", "signal for theta = 1 (default 1)"},
+    {"see-through", "NUMBER", "share of the front face in the signal"},
+    {"offset", "NUMBER", "baseline"},
+    {"drift", "NUMBER", "of the baseline, per second"},
+    {"delay", "TIME", "of the pulse"},
+    {"noise", "NUMBER", "standard deviation, in the unit of the signal"},
+    {"noise-correlation", "NUMBER", "from one sample to the next"},
+};
+
+const std::vector<Option> fit_options{
+    {"baseline", "NAME", "none, flat or linear; by default chosen from the file"},
+    {"see-through", nullptr, "fit the share of the front face that the detector sees"},
+    {"fit-delay", nullptr, "fit the time at which the pulse starts"},
+    {"fix", "NAME=VALUE", "hold a parameter, named as its simulate option", true},
+    {"bound", "NAME=LOW:HIGH", "keep a parameter within bounds", true},
+    {"prior", "NAME=MEAN:SD", "give a parameter a normal prior", true},
+    {"start", "NAME=VALUE", "start a parameter here", true},
+    {"limits", "NAME", "wide (default), or paper for the paper's bounds"},
+    {"range", "FROM:TO", "fit only these times, as in 10ms:0.8s; either may be left out"},
+    {"loss", "NAME", "squares (default) or huber"},
+    {"search", "NAME", "local or global; by default global for the coupled model"},
+    {"thickness-deviation", "LENGTH", "one standard deviation; widens the interval"},
+    {"compare", nullptr, "also fit the other models, and rank them"},
+    {"metadata", "FILE", "a .met file for all the shots"},
+    {"time-unit", "UNIT", "of the time column: s, ms or us"},
+    {"columns", "TIME,SIGNAL", "counted from 1"},
+    {"threads", "INTEGER", "default: one a core"},
+    {"json", nullptr, "print one JSON object a line"},
+    {"csv", "FILE", "write a table of the shots"},
+    {"trend", "FILE", "write diffusivity against temperature as CSV"},
+    {"report", "FILE.html", "write plots and tables"},
+};
+
+void declare(CLI::App& command, std::span<const Option> options) {
+  for (const Option& option : options) {
+    const std::string name = std::string("--").append(option.name);
+    const std::string help = option.help;
+    if (option.value == nullptr) {
+      command.add_flag(name, help);
+    } else {
+      command.add_option(name, help)
+          ->type_name(option.value)
+          ->multi_option_policy(option.repeats ? CLI::MultiOptionPolicy::TakeAll
+                                               : CLI::MultiOptionPolicy::TakeLast);
+    }
+  }
+}
+
+tool::Arguments collect(const CLI::App& command) {
+  tool::Arguments arguments;
+  for (const CLI::Option* option : command.get_options()) {
+    const bool switched_off =
+        option->get_expected_max() == 0 && option->count() > 0 && !option->as<bool>();
+    if (option->count() > 0 && !switched_off)
+      arguments.values[option->get_single_name()] = option->results();
+  }
+  return arguments;
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Laser flash analysis of semi-transparent samples", "radflash");
+  app.set_version_flag("--version", RADFLASH_VERSION);
+  app.require_subcommand(1);
+  CLI::App& simulate = *app.add_subcommand("simulate", "Print a rear-face curve as CSV");
+  CLI::App& fit = *app.add_subcommand("fit", "Find the thermal diffusivity of measured shots");
+  std::vector<std::string> files;
+  fit.add_option("files", files, "Shots, .lfr lists of them, and .met metadata")->required();
+  declare(simulate, shared_options);
+  declare(simulate, simulate_options);
+  declare(fit, shared_options);
+  declare(fit, fit_options);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  if (fit.parsed()) return tool::fit(collect(fit));
+  tool::simulate(collect(simulate));
+  return 0;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    const int status = run(argc, argv);
+    if (!std::cout.flush()) throw radflash::DataError("the standard output cannot be written");
+    return status;
+  } catch (const radflash::InvalidArgument& error) {
+    std::cerr << "radflash: " << error.what() << '\n';
+    return 2;
+  } catch (const std::exception& error) {
+    std::cerr << "radflash: " << error.what() << '\n';
+    return 1;
+  }
+}

@@ -1,0 +1,141 @@
+#include <array>
+#include <charconv>
+#include <iostream>
+#include <span>
+#include <string>
+
+#include <radflash/fit/parameter.hpp>
+#include <radflash/fit/synthetic.hpp>
+#include <radflash/heat/finite_difference.hpp>
+#include <radflash/heat/spectral.hpp>
+
+#include "arguments.hpp"
+
+namespace tool {
+namespace {
+
+using namespace radflash;
+
+/// Known properties give the groups, and a group given by name overrides them.
+Groups read_groups(const Arguments& arguments, const Experiment& experiment) {
+  Groups groups;
+  groups.optics.emissivity = arguments.quantity("emissivity").value_or(1);
+  const auto density = arguments.property("density");
+  const auto specific_heat = arguments.property("specific-heat");
+  const auto temperature = arguments.positive("temperature", Dimension::temperature);
+  if (density && specific_heat && temperature) {
+    const Sample sample{.thickness = experiment.thickness,
+                        .diameter = arguments.quantity("diameter", Dimension::length).value_or(0),
+                        .temperature = *temperature,
+                        .diffusivity = experiment.diffusivity,
+                        .density = density->at(temperature),
+                        .specific_heat = specific_heat->at(temperature),
+                        .emissivity = groups.optics.emissivity,
+                        .refractive_index = arguments.quantity("refractive-index").value_or(1)};
+    groups = to_groups(sample, arguments.quantity("energy", Dimension::energy).value_or(0));
+  } else if (density || specific_heat || arguments.has("refractive-index") ||
+             arguments.has("energy")) {
+    throw InvalidArgument(
+        "material properties need all of --density, --specific-heat and --temperature");
+  }
+  const auto read = [&](std::string_view option, Parameter parameter, double usual) {
+    const double value = arguments.quantity(option).value_or(usual);
+    if (arguments.has(option) && value != 0 && !has_parameter(experiment.model, parameter)) {
+      std::cerr << "radflash: warning: the " << name(experiment.model) << " model does not use --"
+                << option << '\n';
+    }
+    return value;
+  };
+  groups.biot = read("biot", Parameter::biot, groups.biot);
+  groups.eta = read("eta", Parameter::eta, groups.eta);
+  groups.planck = read("planck", Parameter::planck, groups.planck);
+  groups.optics.optical_thickness = read("optical-thickness", Parameter::optical_thickness, 1);
+  groups.optics.albedo = read("albedo", Parameter::albedo, 0);
+  groups.optics.anisotropy = read("anisotropy", Parameter::anisotropy, 0);
+  groups.heating = read("heating", Parameter::heating, groups.heating);
+  return groups;
+}
+
+Detector read_detector(const Arguments& arguments) {
+  return {.amplitude = arguments.quantity("amplitude").value_or(1),
+          .see_through = arguments.quantity("see-through").value_or(0),
+          .offset = arguments.quantity("offset").value_or(0),
+          .drift = arguments.quantity("drift").value_or(0),
+          .noise = arguments.quantity("noise").value_or(0),
+          .correlation = arguments.quantity("noise-correlation").value_or(0),
+          .seed = arguments.count("seed", 0, 9e15).value_or(1)};
+}
+
+template <HeatSolver Solver>
+Shot run(Solver solver, const Experiment& experiment, std::span<const double> times) {
+  return simulate_shot(solver, experiment, times);
+}
+
+Shot solve(const Arguments& arguments, const Experiment& experiment,
+           std::span<const double> times) {
+  const std::size_t solver =
+      arguments.choice("solver", {"default", "draft", "fine", "paper"}).value_or(0);
+  const bool tight = arguments.choice("tolerance", {"loose", "tight"}) == 1U;
+  const std::size_t nodes = arguments.count("nodes", 4, 1e4).value_or(17);
+  if (solver != 3 && (arguments.has("nodes") || arguments.has("tolerance"))) {
+    std::cerr << "radflash: warning: only --solver paper uses --nodes and --tolerance\n";
+  }
+  if (solver == 0) return run(Spectral<>(), experiment, times);
+  if (solver == 1) return run(Spectral<Draft>(), experiment, times);
+  if (solver == 2) return run(Spectral<Fine>(), experiment, times);
+  return run(
+      FiniteDifference<>(
+          {.nodes = nodes, .transfer = {.tolerance = tight ? tight_tolerance : loose_tolerance}}),
+      experiment, times);
+}
+
+void print(std::string_view header, const Shot& shot) {
+  std::cout << header << '\n';
+  std::array<char, 64> row{};
+  for (std::size_t i = 0; i < shot.time.size(); ++i) {
+    char* end =
+        std::to_chars(row.data(), &row[30], shot.time(i), std::chars_format::general, 12).ptr;
+    *end++ = ',';
+    end = std::to_chars(end, &row[62], shot.signal(i), std::chars_format::general, 10).ptr;
+    *end++ = '\n';
+    std::cout.write(row.data(), end - row.data());
+  }
+}
+
+}  // namespace
+
+void simulate(const Arguments& arguments) {
+  const auto thickness = arguments.positive("thickness", Dimension::length);
+  const auto diffusivity = arguments.positive("diffusivity", Dimension::diffusivity);
+  for (const char* option :
+       {"thickness", "diffusivity", "pulse", "pulse-file", "duration", "delay", "density"}) {
+    if (arguments.has(option) && !(thickness && diffusivity)) {
+      throw InvalidArgument(std::string("--").append(option).append(
+          " is dimensional, so both --thickness and --diffusivity are needed"));
+    }
+  }
+  if ((arguments.has("pulse") && arguments.has("pulse-fo")) ||
+      (arguments.has("duration") && arguments.has("fo-max"))) {
+    throw InvalidArgument(
+        "give --pulse or --pulse-fo, and --duration or --fo-max, but not both of a pair");
+  }
+  // Without dimensions, a slab of 1 m and 1 m2/s makes seconds and Fo the same.
+  Experiment experiment{.model = arguments.model(),
+                        .thickness = thickness.value_or(1),
+                        .diffusivity = diffusivity.value_or(1),
+                        .detector = read_detector(arguments)};
+  const double rate =
+      fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
+  experiment.groups = read_groups(arguments, experiment);
+  std::optional<double> width = arguments.quantity("pulse", Dimension::time);
+  if (!width && (arguments.has("pulse-fo") || !arguments.has("pulse-file")))
+    width = arguments.quantity("pulse-fo").value_or(1e-3) / rate;
+  experiment.pulse = arguments.pulse(width).value_or(Pulse()).delayed(
+      arguments.quantity("delay", Dimension::time).value_or(0));
+  const double duration = arguments.positive("duration", Dimension::time)
+                              .value_or(arguments.positive("fo-max").value_or(1) / rate);
+  const Array<> times = evenly_spaced(0, duration, arguments.count("points", 2, 1e8).value_or(201));
+  print(thickness ? "time_s,signal" : "fo,theta", solve(arguments, experiment, times));
+}
+
+}  // namespace tool

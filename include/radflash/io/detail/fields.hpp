@@ -1,0 +1,174 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <cstddef>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
+
+#include <radflash/io/text_file.hpp>
+
+namespace radflash::detail {
+
+inline std::string_view trim(std::string_view text, std::string_view padding = " \t") {
+  const std::size_t first = text.find_first_not_of(padding);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(padding) - first + 1);
+}
+
+inline std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return result;
+}
+
+/// The words of a title, in lower case: "#Time/ms" gives "time" and "ms".
+inline std::vector<std::string> words(std::string_view title) {
+  std::vector<std::string> found(1);
+  for (const char c : lower_case(title.substr(0, 200))) {
+    if ((c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80) {
+      found.back() += c;
+    } else if (!found.back().empty()) {
+      found.emplace_back();
+    }
+  }
+  if (found.back().empty()) found.pop_back();
+  return found;
+}
+
+inline bool has_word(std::string_view title, std::initializer_list<std::string_view> wanted) {
+  const std::vector<std::string> found = words(title);
+  return std::ranges::find_first_of(found, wanted) != found.end();
+}
+
+/// A short piece of a file, for a message.
+inline std::string quote(std::string_view text) {
+  return join("'", to_utf8(text.substr(0, 40)), text.size() > 40 ? "...'" : "'");
+}
+
+/// With a decimal point or a decimal comma. It may be infinite or NaN.
+inline std::optional<double> parse_number(std::string_view text) {
+  std::array<char, 64> digits{};
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  if (text.empty() || text.size() > digits.size()) return std::nullopt;
+  const char* const end = std::ranges::replace_copy(text, digits.data(), ',', '.').out;
+  double value = 0;
+  const auto parsed = std::from_chars(digits.data(), end, value);
+  if (parsed.ptr != end) return std::nullopt;
+  return parsed.ec == std::errc{} ? value : std::nan("");
+}
+
+/// Splits at `delimiter` outside quotes, where ' ' stands for any run of blanks. Empty fields at
+/// the end are dropped, so a blank row has none.
+inline void split(std::string_view line, char delimiter, std::vector<std::string_view>& fields) {
+  constexpr std::size_t max_fields = 1000;
+  fields.clear();
+  bool quoted = false;
+  for (std::size_t start = 0, i = 0; i <= line.size() && fields.size() < max_fields; ++i) {
+    if (i < line.size()) {
+      quoted = quoted != (line[i] == '"');
+      if (quoted || (line[i] != delimiter && (delimiter != ' ' || line[i] != '\t'))) continue;
+    }
+    if (i > start || delimiter != ' ')
+      fields.push_back(trim(line.substr(start, i - start), " \t\""));
+    start = i + 1;
+  }
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+}
+
+/// Walks the rows of a delimited file that are not blank.
+class Rows {
+ public:
+  /// Takes the delimiter that gives the most rows of two numbers.
+  explicit Rows(const TextFile& file) : Rows(file, guess_delimiter(file)) {}
+  Rows(const TextFile& file, char delimiter)
+      : file_(&file), rest_(file.text()), delimiter_(delimiter) {}
+
+  std::vector<std::string_view> fields;
+
+  bool next() {
+    while (!rest_.empty()) {
+      const std::size_t end = std::min(rest_.find('\n'), rest_.size());
+      text_ = rest_.substr(0, end);
+      unfinished_ = end == rest_.size();
+      rest_.remove_prefix(std::min(end + 1, rest_.size()));
+      ++line_;
+      split(text_, delimiter_, fields);
+      if (!fields.empty()) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] std::size_t line() const { return line_; }
+  [[nodiscard]] std::string_view text() const { return text_; }
+  [[nodiscard]] char delimiter() const { return delimiter_; }
+  /// Whether the file stops in this row, without a line end.
+  [[nodiscard]] bool unfinished() const { return unfinished_; }
+  [[nodiscard]] bool is_comment() const { return fields.front().starts_with('#'); }
+
+  [[nodiscard]] std::size_t count_numbers() const {
+    return static_cast<std::size_t>(std::ranges::count_if(
+        fields, [](std::string_view field) { return parse_number(field).has_value(); }));
+  }
+
+  [[noreturn]] void fail(std::string_view cause) const { file_->fail(line_, cause); }
+
+  /// The finite number in a column. A file must keep to one decimal mark, since the other one would
+  /// be a thousands separator.
+  double number(std::size_t column, std::string_view quantity) {
+    if (column >= fields.size() || fields[column].empty()) {
+      fail(join("the ", quantity, " is missing", unfinished_ ? ": the file is truncated" : ""));
+    }
+    const std::string_view field = fields[column];
+    const std::optional<double> value = parse_number(field);
+    if (!value || !std::isfinite(*value))
+      fail(join("the ", quantity, " ", quote(field), " is not a finite number"));
+    if (const std::size_t mark = field.find_first_of(".,"); mark != std::string_view::npos) {
+      if (mark_ != 0 && mark_ != field[mark]) {
+        fail(join(quote(field),
+                  " is ambiguous: the file has both decimal points and decimal commas; save it "
+                  "with one mark and no thousands separators"));
+      }
+      mark_ = field[mark];
+    }
+    return *value;
+  }
+
+ private:
+  static char guess_delimiter(const TextFile& file) {
+    constexpr std::size_t enough = 200;
+    constexpr std::size_t give_up = 20000;
+    char best = '\t';
+    std::size_t most = 0;
+    // A comma comes last, because it may be a decimal mark.
+    for (const char delimiter : {'\t', ';', '|', ' ', ','}) {
+      Rows rows(file, delimiter);
+      std::size_t score = 0;
+      for (std::size_t seen = 0; score < enough && seen < give_up && rows.next(); ++seen) {
+        const bool cut_at_blank = delimiter == ' ' && rows.fields.front().ends_with(',');
+        score += rows.count_numbers() >= 2 && !cut_at_blank ? 1U : 0U;
+      }
+      if (2 * score > 3 * most) {
+        most = score;
+        best = delimiter;
+      }
+    }
+    return best;
+  }
+
+  const TextFile* file_;
+  std::string_view rest_;
+  std::string_view text_;
+  std::size_t line_ = 0;
+  char delimiter_;
+  char mark_ = 0;
+  bool unfinished_ = false;
+};
+
+}  // namespace radflash::detail

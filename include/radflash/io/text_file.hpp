@@ -1,0 +1,136 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <filesystem>
+#include <fstream>
+#include <random>
+#include <string>
+#include <string_view>
+#include <system_error>
+
+#include <radflash/error.hpp>
+#include <radflash/io/detail/encoding.hpp>
+
+namespace radflash {
+
+inline constexpr std::size_t max_file_bytes = std::size_t{256} << 20U;
+inline constexpr std::size_t max_samples = 5'000'000;
+
+/// Text in UTF-8 with \n line ends, whatever way it was saved. Every reader starts from one.
+class TextFile {
+ public:
+  /// `name` is for messages. Throws DataError if the bytes are empty, binary or too many.
+  TextFile(std::string_view name, std::string_view bytes) : name_(detail::to_utf8(name)) {
+    if (bytes.size() > max_file_bytes) refuse_size(name_);
+    text_ = detail::decode(bytes);
+    tidy();
+    if (text_.find_first_not_of(" \t\n") == std::string::npos) fail(1, "the file is empty");
+  }
+
+  static TextFile read(const std::filesystem::path& path) {
+    const std::string name = detail::to_utf8(path.string());
+    std::error_code error;
+    const auto status = std::filesystem::status(path, error);
+    if (error) throw DataError(detail::join(name, ": cannot be opened: ", error.message()));
+    if (std::filesystem::is_directory(status))
+      throw DataError(detail::join(name, ": is a folder, not a file"));
+    if (const auto size = std::filesystem::file_size(path, error); !error && size > max_file_bytes)
+      refuse_size(name);
+    std::ifstream stream(path, std::ios::binary);
+    std::string bytes;
+    std::string chunk(std::size_t{1} << 16U, '\0');
+    // A pipe has no size, so the limit is kept while reading too.
+    while (stream && bytes.size() <= max_file_bytes) {
+      stream.read(chunk.data(), std::ssize(chunk));
+      bytes.append(chunk, 0, static_cast<std::size_t>(stream.gcount()));
+    }
+    if (!stream.is_open() || stream.bad()) throw DataError(detail::join(name, ": cannot be read"));
+    return {name, bytes};
+  }
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] std::string_view text() const { return text_; }
+
+  /// Throws a DataError that names this file and a line of it.
+  [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
+    throw DataError(detail::join(name_, ":", line, ": ", cause));
+  }
+
+ private:
+  [[noreturn]] static void refuse_size(std::string_view name) {
+    throw DataError(detail::join(name, ": the file is larger than the limit of 256 MiB"));
+  }
+
+  /// Line ends, and the characters that editors put in place of plain ones.
+  void tidy() {
+    struct Substitute {
+      std::string_view from;
+      std::string_view to;
+    };
+    constexpr std::array<Substitute, 8> substitutes{{{"\r\r\n", "\n"},
+                                                     {"\r\n", "\n"},
+                                                     {"\r", "\n"},
+                                                     {"\uFEFF", ""},
+                                                     {"\u200B", ""},
+                                                     {"\u00A0", " "},
+                                                     {"\u2212", "-"},
+                                                     {"\u03BC", "\u00B5"}}};
+    if (text_.ends_with('\x1a')) text_.pop_back();  // The end mark of DOS.
+    std::size_t end = 0;
+    for (std::size_t i = 0; i < text_.size();) {
+      const unsigned byte = detail::byte_at(text_, i);
+      const auto* const match =
+          byte != '\r' && byte < 0x80
+              ? substitutes.end()
+              : std::ranges::find_if(
+                    substitutes,
+                    [&](const Substitute& s) {
+                      return std::string_view(text_).substr(i).starts_with(s.from);
+                    });
+      if (match != substitutes.end()) {
+        for (const char replacement : match->to) text_[end++] = replacement;
+        i += match->from.size();
+      } else if (byte >= ' ' || byte == '\t' || byte == '\n') {
+        text_[end++] = text_[i++];
+      } else {
+        text_.resize(end);
+        fail(static_cast<std::size_t>(std::ranges::count(text_, '\n')) + 1,
+             "binary or damaged data where text was expected");
+      }
+    }
+    text_.resize(end);
+  }
+
+  std::string name_;
+  std::string text_;
+};
+
+/// Replaces a file whole or not at all: the text goes to a neighbour, which is then renamed.
+/// A device or a pipe cannot be replaced, and is written to.
+inline void write_file(const std::filesystem::path& path, std::string_view text) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  const fs::file_status old = fs::status(path, error);
+  const bool in_place = fs::is_other(old);
+  const fs::path target = fs::is_regular_file(old) ? fs::canonical(path, error) : path;
+  const fs::path draft =
+      in_place ? path
+               : target.parent_path() / detail::join(".radflash-", std::random_device{}(), ".part");
+  std::ofstream stream(draft, std::ios::binary);
+  stream.write(text.data(), std::ssize(text));
+  stream.close();
+  error.clear();
+  if (stream && !in_place) {
+    if (fs::is_regular_file(old)) fs::permissions(draft, old.permissions(), error);
+    fs::rename(draft, target, error);
+  }
+  if (stream && !error) return;
+  const std::string cause =
+      error ? error.message() : "check that its folder exists, is writable and has room";
+  if (!in_place) fs::remove(draft, error);
+  throw DataError(detail::join(detail::to_utf8(path.string()), ": cannot be written: ", cause));
+}
+
+}  // namespace radflash

@@ -1,0 +1,21 @@
+#pragma once
+
+// Everything. A program that only computes curves builds faster with heat/spectral.hpp alone.
+
+#include <radflash/fit/compare.hpp>
+#include <radflash/fit/fit.hpp>
+#include <radflash/fit/synthetic.hpp>
+#include <radflash/fit/trend.hpp>
+#include <radflash/heat/batch.hpp>
+#include <radflash/heat/finite_difference.hpp>
+#include <radflash/heat/spectral.hpp>
+#include <radflash/io/property_file.hpp>
+#include <radflash/io/report.hpp>
+#include <radflash/io/series.hpp>
+#include <radflash/io/shot_file.hpp>
+#include <radflash/io/shot_list.hpp>
+#include <radflash/io/tables.hpp>
+#include <radflash/model/sample.hpp>
+#include <radflash/radiation/discrete_ordinates.hpp>
+#include <radflash/radiation/exact_transfer.hpp>
+#include <radflash/radiation/flux_operator.hpp>
