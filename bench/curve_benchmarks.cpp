@@ -1,0 +1,57 @@
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include <radflash/heat/batch.hpp>
+#include <radflash/heat/finite_difference.hpp>
+#include <radflash/heat/spectral.hpp>
+
+#include "cases.hpp"
+#include "suite.hpp"
+#include "time_curve.hpp"
+
+namespace bench {
+
+using namespace radflash;
+using detail::join;
+
+void add_curve_benchmarks() {
+  for (const auto& [name, problem] : reference_cases()) {
+    add(join("curve/default/", name),
+        [problem](benchmark::State& state) { time_curve(state, Spectral<>(), problem); });
+    add(join("curve/paper/", name), [problem](benchmark::State& state) {
+      // The paper's own error rule, which is quicker than the library's default.
+      time_curve(state, FiniteDifference<>({.transfer = {.depth_weight = 0}}), problem);
+    });
+  }
+  for (const double thickness : {0.01, 0.1, 1.0, 10.0, 100.0, 1000.0}) {
+    add(join("scaling/thickness/", thickness), [thickness](benchmark::State& state) {
+      auto problem = std::get<CoupledProblem>(reference_case("forward"));
+      problem.optics.optical_thickness = thickness;
+      time_curve(state, Spectral<>(), problem);
+    });
+  }
+  for (const std::size_t points : {1'000U, 10'000U, 100'000U, 1'000'000U}) {
+    add(join("scaling/points/", points), [points](benchmark::State& state) {
+      const Problem problem = reference_case("forward");
+      const Array<> times = evenly_spaced(0, 1, points);
+      Spectral<> solver;
+      Thermogram<> curve = solver.solve(problem, times);
+      for ([[maybe_unused]] auto iteration : state) {
+        solver.solve(problem, times, curve);
+        benchmark::ClobberMemory();
+      }
+    });
+  }
+  for (const std::size_t threads : {1U, 2U}) {
+    add(join("scaling/threads/", threads), [threads](benchmark::State& state) {
+      const std::vector<Problem> problems(1000, reference_case("forward"));
+      const Array<> times = evenly_spaced(0, 1, 201);
+      for ([[maybe_unused]] auto iteration : state) {
+        benchmark::DoNotOptimize(solve_many<Spectral<>>(problems, times, threads).data());
+      }
+    })->UseRealTime();
+  }
+}
+
+}  // namespace bench
