@@ -41,7 +41,7 @@ class FiniteDifference {
         time_factor_(detail::require("time_factor", options.time_factor, detail::positive)),
         step_(nodes_,
               detail::require("iteration_tolerance", options.iteration_tolerance, detail::positive),
-              {nodes_, options.derivative, options.transfer}) {}
+              options.derivative, options.transfer) {}
 
   /// Throws InvalidArgument for bad input or an unstable step, and ConvergenceError if an
   /// iteration fails.
@@ -84,26 +84,41 @@ class FiniteDifference {
   template <std::invocable<std::size_t, Scalar> Record>
   void march(const detail::Equation& equation, std::span<const double> times,
              const Record& record) {
-    const Pulse& pulse = equation.pulse;
+    const auto per_cell = static_cast<double>((nodes_ - 1) * (nodes_ - 1));  // 1 / h^2
+    const double nominal = time_factor_ / per_cell;
+    const double start = equation.pulse.start();
+    const double instant = 1e-4 / per_cell;
+    const Pulse pulse = equation.pulse.end() - start < instant
+                            ? Pulse::rectangular(instant).delayed(start)
+                            : equation.pulse;
     const double end = pulse.end();
-    const double nominal = time_factor_ / static_cast<double>((nodes_ - 1) * (nodes_ - 1));
+    // A power that the grid cannot follow makes the compact scheme's face far too hot for T^4.
+    const double most_power =
+        std::max(3 * per_cell, std::sqrt(per_cell) / (equation.heating + 1e-300));
     step_.start(equation);
     check_stability(nominal);
-    double time = pulse.start();
+    double time = start;
     std::size_t next = 0;
     for (; next < times.size() && times[next] <= time; ++next) record(next, 0);
     if (next == times.size()) return;
     detail::require("number of time steps", (times.back() - time) / nominal,
                     {.lower = 0, .upper = 1e9});
     double share = 1;  // Of the nominal step; halved while the iteration fails.
-    if (end == time && !step_.advance(0, 1)) refuse_step(time);
+    const auto power_near = [&](double centre, double width) {
+      const double from = std::max(centre - width / 2, start);
+      const double to = std::min(centre + width / 2, end);
+      return to > from ? std::min(most_power, pulse.energy_between(from, to) / (to - from)) : 0;
+    };
+
+    cross_edge(power_near(time, nominal));
     while (next < times.size()) {
       const bool lit = time < end;
       const double steps_left = lit ? std::ceil((end - time) / (share * nominal) - 1e-9) : 0;
       const double duration = lit ? (end - time) / std::max(steps_left, 1.0) : share * nominal;
       const double later = lit && steps_left <= 1 ? end : time + duration;
       check_stability(nominal);
-      if (!step_.advance(duration, lit ? pulse.energy_between(time, later) : 0)) {
+      if (!step_.advance(duration, lit ? pulse.energy_between(time, later) : 0,
+                         lit ? power_near(later, duration) : 0)) {
         share = duration / (2 * nominal);
         if (share < 1e-6) refuse_step(time);
         continue;
@@ -112,8 +127,15 @@ class FiniteDifference {
         record(next, static_cast<Scalar>((times[next] - time) / duration));
       }
       time = later;
+      if (lit && time == end) cross_edge(0);
       share = std::min(1.0, 1.1 * share);
     }
+  }
+
+  /// The compact scheme's theta jumps with the power. Should that not settle, the next step makes
+  /// the jump, at the cost of an error of order h^2 dt.
+  void cross_edge(double power) {
+    if constexpr (Scheme::compact) static_cast<void>(step_.advance(0, 0, power));
   }
 
   void check_stability(double nominal) const {

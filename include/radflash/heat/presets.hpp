@@ -18,7 +18,7 @@ struct Resolution {
 
   /// Inside the working range, the rung is used unchecked if no output comes sooner than
   /// `trusted_after` (in Fo) after a pulse edge, and the faces' radiative conductance at the
-  /// hottest moment is at most `trusted_conductance`. bench/accuracy_study.cpp tests both.
+  /// hottest moment is at most `trusted_conductance`. `radflash-study accuracy` tests both.
   double trusted_after = 0;
   double trusted_conductance = -1;
 };
@@ -42,8 +42,8 @@ struct Draft {
 /// The rear face within 1e-4.
 struct Standard {
   static constexpr double tolerance = 1e-4;
-  static constexpr std::array ladder{Resolution{24, 1.25, 16, 5e-5, 2e-3, 8},
-                                     Resolution{32, 1.75, 16, 5e-5, 1e-5, 8},
+  static constexpr std::array ladder{Resolution{24, 1.25, 16, 4e-5, 2e-3, 8},
+                                     Resolution{32, 1.75, 16, 4e-5, 1e-5, 8},
                                      Resolution{48, 2.75, 24, 1e-5, 0, detail::infinity},
                                      Resolution{72, 3.5, 40, 3e-6}, Resolution{128, 4.5, 64, 1e-6}};
 };

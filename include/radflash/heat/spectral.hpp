@@ -96,6 +96,12 @@ class Spectral {
   void climb(const detail::Equation& equation, std::span<const double> times,
              Thermogram<Real>& curve) {
     const detail::Difficulty difficulty(equation, times);
+    // No rung resolves the layer that such a pulse heats, so two could agree and both be wrong.
+    if (equation.heating > 0 && difficulty.peak > 1e9) {
+      throw ConvergenceError(
+          "the solve cannot converge: T^4 is not resolved for a pulse shorter than Fo = 1e-9; "
+          "use a longer one, or a heating of 0");
+    }
     const auto trusted = std::ranges::find_if(ladder, [&](const Resolution& rung) {
       return ladder.size() == 1 ||
              ((surveyed || equation.model != Model::coupled) && difficulty.trusts(rung));

@@ -61,21 +61,6 @@ struct Groups {
   double heating = 0;
 };
 
-/// The problem of a model chosen at run time, which takes the groups that it has a use for.
-inline Problem make_problem(Model model, const Groups& groups, const Pulse& pulse) {
-  switch (model) {
-    case Model::classical:
-      return ClassicalProblem{groups.biot, pulse};
-    case Model::nonlinear:
-      return NonlinearProblem{groups.biot, groups.heating, pulse};
-    case Model::diathermic:
-      return DiathermicProblem{groups.biot, groups.eta, pulse};
-    case Model::coupled:
-      break;
-  }
-  return CoupledProblem{groups.biot, groups.planck, groups.optics, groups.heating, pulse};
-}
-
 namespace detail {
 
 inline constexpr Range loss_range{.lower = 0, .upper = 1e6};
@@ -120,4 +105,22 @@ struct Equation : Groups {
 };
 
 }  // namespace detail
+
+/// The problem of a model chosen at run time, which takes the groups that it has a use for.
+/// All of them must be in range.
+inline Problem make_problem(Model model, const Groups& groups, const Pulse& pulse) {
+  detail::validate(groups);
+  switch (model) {
+    case Model::classical:
+      return ClassicalProblem{groups.biot, pulse};
+    case Model::nonlinear:
+      return NonlinearProblem{groups.biot, groups.heating, pulse};
+    case Model::diathermic:
+      return DiathermicProblem{groups.biot, groups.eta, pulse};
+    case Model::coupled:
+      break;
+  }
+  return CoupledProblem{groups.biot, groups.planck, groups.optics, groups.heating, pulse};
+}
+
 }  // namespace radflash

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <limits>
 #include <numbers>
+#include <optional>
 #include <span>
 
 #include <radflash/radiation/detail/adding_method.hpp>
@@ -67,8 +68,10 @@ class DiscreteOrdinates {
     guard_.end_optics();
   }
 
-  TransferReport solve(std::span<const Real> emission) {
-    guard_.begin_solve(emission);
+  TransferReport solve(std::span<const Real> emission,
+                       const std::optional<WallEmission>& walls = {}) {
+    const WallEmission wall = guard_.begin_solve(emission, walls);
+    grid_.wall = {static_cast<Real>(wall.front), static_cast<Real>(wall.rear)};
     profile_.fit(emission);
     if (++solves_on_grid_ > patience_ && grid_.cells > options_.initial_cells) {
       // The layers that needed this grid may have gone.
@@ -191,8 +194,9 @@ class DiscreteOrdinates {
       }
     };
     const Vector& arriving = grid_.rays[1 - side][cells].intensity;
-    const Real wall = grid_.emission_at(side, 0);
-    Ray ray = medium.ray(medium.leaving_wall(arriving, wall), arriving, wall);
+
+    Ray ray = medium.ray(medium.leaving_wall(arriving, grid_.wall[side]), arriving,
+                         grid_.emission_at(side, 0));
     keep(rays[0], ray);
     Real size = max_norm(ray.intensity);
     for (std::size_t l = 0; l < cells; ++l) {

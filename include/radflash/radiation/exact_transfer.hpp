@@ -4,6 +4,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -21,7 +22,7 @@ class ExactTransfer {
   using Scalar = Real;
   struct Options {};
 
-  explicit ExactTransfer(const TransferGrid& grid, const Options& /*options*/ = {})
+  explicit ExactTransfer(const TransferGrid& grid, Options /*options*/ = {})
       : guard_(grid),
         profile_(grid.nodes),
         emission_(grid.nodes.size()),
@@ -40,15 +41,16 @@ class ExactTransfer {
     guard_.end_optics();
   }
 
-  TransferReport solve(std::span<const Real> emission) {
-    guard_.begin_solve(emission);
+  TransferReport solve(std::span<const Real> emission,
+                       const std::optional<WallEmission>& walls = {}) {
+    const WallEmission wall = guard_.begin_solve(emission, walls);
     std::ranges::copy(emission, emission_.begin());
     profile_.fit(emission_);
     const double reflectivity = 1 - optics_.emissivity;
     const double front =
-        optics_.emissivity * profile_.front() + 2 * reflectivity * gather(across_, 0, 1, 0);
+        optics_.emissivity * wall.front + 2 * reflectivity * gather(across_, 0, 1, 0);
     const double rear =
-        optics_.emissivity * profile_.back() + 2 * reflectivity * gather(across_, 1, -1, 0);
+        optics_.emissivity * wall.rear + 2 * reflectivity * gather(across_, 1, -1, 0);
     const double returned = 2 * reflectivity * across_.wall;
     front_wall_ = (front + returned * rear) / (1 - returned * returned);
     rear_wall_ = (rear + returned * front) / (1 - returned * returned);

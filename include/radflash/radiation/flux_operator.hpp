@@ -5,6 +5,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,7 +28,7 @@ class FluxOperator {
   using Scalar = Real;
   struct Options {};
 
-  explicit FluxOperator(const TransferGrid& grid, const Options& /*options*/ = {})
+  explicit FluxOperator(const TransferGrid& grid, Options /*options*/ = {})
       : guard_(grid),
         profile_(grid.nodes),
         emission_(grid.nodes.size()),
@@ -47,12 +48,13 @@ class FluxOperator {
     guard_.end_optics();
   }
 
-  TransferReport solve(std::span<const Real> emission) {
-    guard_.begin_solve(emission);
+  TransferReport solve(std::span<const Real> emission,
+                       const std::optional<WallEmission>& walls = {}) {
+    const WallEmission wall = guard_.begin_solve(emission, walls);
     std::ranges::copy(emission, emission_.begin());
     profile_.fit(emission_);
     for (std::size_t side = 0; side < 2; ++side) convolve(side);
-    meet_walls();
+    meet_walls(wall);
     return guard_.end_solve({});
   }
 
@@ -157,10 +159,10 @@ class FluxOperator {
   }
 
   /// Finds the share of the free solutions that meets the wall conditions.
-  void meet_walls() {
+  void meet_walls(const WallEmission& walls) {
     for (std::size_t parity = 0; parity < 2; ++parity) {
       const double sign = parity == 0 ? 1 : -1;
-      const double wall = (emission_.front() + sign * emission_.back()) / 2;
+      const double wall = (walls.front + sign * walls.rear) / 2;
       detail::AlignedVector& share = free_share_[parity];
       std::ranges::fill(share, 0.0);
       for (std::size_t k = 0; k < half; ++k) {

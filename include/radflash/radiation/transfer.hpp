@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,12 @@ namespace radflash {
 struct TransferGrid {
   std::span<const double> nodes;     ///< where emission is given: at least 4, from 0 to 1
   std::span<const double> probes{};  ///< where flux is wanted; the nodes if empty
+};
+
+/// The emissive power of the two walls, where it is not that of the medium beside them.
+struct WallEmission {
+  double front = 0;
+  double rear = 0;
 };
 
 enum class TransferStatus : std::uint8_t { converged, too_stiff, too_many_cells, too_many_sweeps };
@@ -94,17 +101,21 @@ class TransferGuard {
   void end_optics() { has_optics_ = true; }
 
   template <std::floating_point Real>
-  void begin_solve(std::span<const Real> emission) {
+  WallEmission begin_solve(std::span<const Real> emission,
+                           const std::optional<WallEmission>& walls) {
     solved_ = false;
     if (!has_optics_) throw InvalidArgument("call set_optics before solve");
     require_size("emission", emission.size(), nodes_);
-    constexpr auto largest = static_cast<Real>(1e25);
+    constexpr Range allowed{.lower = -1e25, .upper = 1e25};
     // One sum finds any NaN or overflow, and only then is the culprit sought.
     const Real total = std::transform_reduce(emission.begin(), emission.end(), Real{0}, std::plus{},
                                              [](Real value) { return std::abs(value); });
-    for (std::size_t i = 0; !(total <= largest) && i < nodes_; ++i) {
-      require("emissive power", emission[i], {.lower = -largest, .upper = largest});
+    for (std::size_t i = 0; !(total <= allowed.upper) && i < nodes_; ++i) {
+      require("emissive power", emission[i], allowed);
     }
+    if (!walls) return {emission.front(), emission.back()};
+    return {require("front wall emission", walls->front, allowed),
+            require("rear wall emission", walls->rear, allowed)};
   }
   TransferReport end_solve(const TransferReport& report) {
     solved_ = report.converged();

@@ -75,6 +75,12 @@ class Estimation {
           context.space, Objective(first).values(search_from_nothing(first).front().point));
       if (!global_) context.threads = 1;
       descend_all(context, minima, 60);
+      // The diathermic fit can be far off, which even a coarse scan then shows.
+      Objective objective(context);
+      const Minimum scanned = scan_time_scales(
+          context.space, objective, start_at(context.space, context.space.typical()).point);
+      if (scanned.cost < minima.front().cost)
+        minima.insert(minima.begin(), objective.minimise(scanned.point, 60));
     } else {
       minima = search_from_nothing(context);
     }

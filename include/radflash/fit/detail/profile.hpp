@@ -47,17 +47,18 @@ class ProfileWalk {
     const double limit = direction_ > 0 ? box.upper : box.lower;
     Minimum inside = minima_.front();
     Minimum before = inside;
-    double step = std::clamp(settings_.first_step / 3, 1e-8, 0.02);
+    const double first_step = std::clamp(settings_.first_step / 3, 1e-8, 0.02);
+    double step = first_step;
     while (place(inside) != limit && side_.points.size() < max_points) {
       const double target = std::clamp(place(inside) + direction_ * step, box.lower, box.upper);
-      Minimum next = follow(before, inside, target);
-      if (height(next) >= 1) next = look_elsewhere(next);
+      const Minimum next = best_at(before, inside, target);
       side_.points.push_back(next);
       if (height(next) < 1) {
         step *= std::clamp(0.3 / (std::abs(height(next) - height(inside)) + 1e-3), 0.7, 2.0);
         before = std::exchange(inside, next);
-      } else if (const Minimum* beyond = minimum_beyond(target)) {
+      } else if (const Minimum* beyond = minimum_beyond(place(inside))) {
         before = inside = *beyond;
+        step = first_step;
         side_.points.push_back(inside);
       } else {
         side_.end = crossing(inside, next);
@@ -96,9 +97,10 @@ class ProfileWalk {
     return refit(start, target, 40);
   }
 
-  Minimum look_elsewhere(Minimum best) {
-    if (settings_.restarts == 0) return best;
-    const double target = place(best);
+  /// A point above the level is believed only after a look at other valleys.
+  Minimum best_at(const Minimum& far, const Minimum& near, double target) {
+    Minimum best = follow(far, near, target);
+    if (height(best) < 1 || settings_.restarts == 0) return best;
     std::vector<Minimum> starts =
         scattered_starts(*space_, best.point, settings_.restarts, random_);
     const std::span<const Minimum> known =
@@ -114,16 +116,16 @@ class ProfileWalk {
     return best;
   }
 
-  /// The nearest minimum past `target` that is below the level.
+  /// The farthest minimum past `target` that is below the level.
   [[nodiscard]] const Minimum* minimum_beyond(double target) const {
-    const Minimum* nearest = nullptr;
+    const Minimum* farthest = nullptr;
     for (const Minimum& minimum : minima_) {
-      if (height(minimum) < 1 && direction_ * (place(minimum) - target) > 0 &&
-          (nearest == nullptr || direction_ * (place(minimum) - place(*nearest)) < 0)) {
-        nearest = &minimum;
+      if (height(minimum) < 1 && direction_ * (place(minimum) - target) > 0) {
+        farthest = &minimum;
+        target = place(minimum);
       }
     }
-    return nearest;
+    return farthest;
   }
 
   double crossing(Minimum inside, Minimum outside) {
@@ -131,7 +133,7 @@ class ProfileWalk {
     for (int round = 0; round < 8 && height(inside) < 0.97 && height(outside) > 1.03; ++round) {
       const double target =
           std::lerp(place(inside), place(outside), std::clamp(share(), 0.15, 0.9));
-      const Minimum middle = follow(outside, inside, target);
+      const Minimum middle = best_at(outside, inside, target);
       side_.points.push_back(middle);
       (height(middle) < 1 ? inside : outside) = middle;
     }

@@ -53,6 +53,11 @@ inline Minimum scan_diffusivity(const FitSpace& space, Objective& objective, con
   return best;
 }
 
+/// From a record that ends at Fo = 0.04 to one that ends at 120.
+inline Minimum scan_time_scales(const FitSpace& space, Objective& objective, const Point& typical) {
+  return scan_diffusivity(space, objective, typical, -4, 6, 0.8);
+}
+
 /// `values` as a start, except where the user gave one.
 inline Minimum start_at(const FitSpace& space, Values values) {
   for (const Parameter parameter : all_parameters) {
@@ -76,8 +81,7 @@ inline std::vector<Minimum> search_from_nothing(const FitContext& context) {
   }
   Objective objective(context);
   for (Minimum& minimum : minima) {
-    minimum =
-        objective.minimise(scan_diffusivity(space, objective, minimum.point, -4, 6, 0.8).point, 4);
+    minimum = objective.minimise(scan_time_scales(space, objective, minimum.point).point, 4);
   }
   std::ranges::stable_sort(minima, {}, &Minimum::cost);
   keep_best(minima, 2);

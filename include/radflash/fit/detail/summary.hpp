@@ -190,7 +190,8 @@ class Summary {
     const bool clamped =
         (at_upper && upper < allowed.upper) || (at_lower && axis.bounds.lower > allowed.lower);
     if (clamped &&
-        (estimate.state != ParameterState::undetermined || parameter <= Parameter::biot)) {
+        (space_->constraints[parameter].bounds || estimate.state != ParameterState::undetermined ||
+         parameter <= Parameter::biot)) {
       warn(WarningKind::at_bound,
            join(name(parameter), " is held at its bound of ", to_text(estimate.value, 4),
                 ", which may bias the diffusivity"));

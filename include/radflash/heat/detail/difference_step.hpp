@@ -21,8 +21,9 @@ class DifferenceStep {
  public:
   using Real = typename Transfer::Scalar;
 
-  DifferenceStep(std::size_t nodes, double tolerance, RadiativeSource<Scheme, Transfer> source)
-      : source_(std::move(source)),
+  DifferenceStep(std::size_t nodes, double tolerance, FluxDerivative derivative,
+                 typename Transfer::Options transfer)
+      : source_(nodes, derivative, transfer),
         system_(nodes),
         spacing_(1 / static_cast<double>(nodes - 1)),
         tolerance_(
@@ -64,14 +65,14 @@ class DifferenceStep {
     return 2 / ((fastest + source_.bulk_rate(hottest)) * (1 - 2 * Scheme::weight));
   }
 
-  /// Takes a step in which the pulse delivers `energy`. False, with nothing changed, if the
-  /// iteration does not settle. A duration of 0 is an instantaneous pulse.
-  [[nodiscard]] bool advance(double duration, double energy) {
+  /// Takes a step in which the pulse delivers `energy` and ends at `power`. False, with nothing
+  /// changed, if the iteration does not settle. A step of no duration is an edge of the pulse.
+  [[nodiscard]] bool advance(double duration, double energy, double power) {
     const auto old_share = static_cast<Real>((1 - Scheme::weight) * duration);
     known_ = heat_;
     add_flow(known_, old_share, theta_, radiated_);
     known_.front() += static_cast<Real>(energy);
-    const Level level = prepare(duration, duration > 0 ? energy / duration : 0);
+    const Level level = prepare(duration, power);
     if (!source_.active()) {
       solve(level, theta_);
     } else if (!iterate(level, duration)) {

@@ -14,20 +14,21 @@ namespace radflash::detail {
 /// What decides the resolution that a problem needs.
 struct Difficulty {
   bool in_working_range = false;
+  double peak = 0;                       ///< of the pulse's power
   double soonest_after_edge = infinity;  ///< Fo from a pulse edge to the next output
   double conductance = 0;                ///< radiative, at a face at its hottest
 
   /// The times are sorted.
   Difficulty(const Equation& equation, std::span<const double> times) {
     const Pulse& pulse = equation.pulse;
-    double peak = 0;
+
     for (std::size_t i = 0; i <= pulse.segment_count(); ++i) {
       double edge = pulse.end();
       if (i < pulse.segment_count()) {
         const PulseSegment segment = pulse.segment(i);
         edge = segment.start;
-        peak =
-            std::max(peak, (std::abs(segment.energy) + std::abs(segment.tilt)) / segment.duration);
+        const double most = std::abs(segment.energy) + std::abs(segment.tilt);
+        peak = segment.duration > 0 ? std::max(peak, most / segment.duration) : infinity;
       }
       // An output that only rounding puts after an edge is on it.
       const auto next = std::ranges::upper_bound(times, edge + 1e-14);

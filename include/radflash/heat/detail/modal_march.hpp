@@ -24,7 +24,7 @@ class ModalMarch {
     attempts_left_ = max_attempts + 4 * pulse.segment_count();
     duration_ = infinity;
     const double length = pulse.end() - pulse.start();
-    double power = 0;
+    PulseSegment before{.duration = 1};
     for (std::size_t i = 0; !writer.pending().empty(); ++i) {
       const bool after_pulse = i == pulse.segment_count();
       const PulseSegment segment =
@@ -35,13 +35,10 @@ class ModalMarch {
         step_.add_impulse(segment.energy);
         continue;
       }
-      // A jump in power starts a square root in time, which needs short steps.
-      const double jump =
-          std::abs((segment.energy - segment.tilt) / segment.duration - power) * length;
-      if (system.has_remainder() && (i == 0 || jump > 0.1 || length < instant)) {
-        duration_ = std::min(duration_, length < instant ? 1e-8 : length * (i == 0 ? 0.25 : 0.01));
+      if (system.has_remainder()) {
+        duration_ = std::min(duration_, i == 0 ? length / 4 : first_step(before, segment, length));
       }
-      power = (segment.energy + segment.tilt) / segment.duration;
+      before = segment;
       cross(system, segment, after_pulse ? infinity : segment.start + segment.duration, tolerance,
             writer);
     }
@@ -50,6 +47,18 @@ class ModalMarch {
  private:
   static constexpr std::size_t max_attempts = 20000;
   static constexpr double instant = 1e-100;  // Any shorter, and the power could overflow.
+
+  /// A jump in power starts a term in t^(1/2), and a kink one in t^(3/2). No polynomial follows
+  /// those far, and the error estimate does not see it, so the steps start again from short ones.
+  static double first_step(const PulseSegment& before, const PulseSegment& next, double length) {
+    if (length < instant) return 1e-8;
+    const double jump =
+        (next.energy - next.tilt) / next.duration - (before.energy + before.tilt) / before.duration;
+    const double kink =
+        next.tilt / next.duration / next.duration - before.tilt / before.duration / before.duration;
+    if (std::abs(jump) * length > 0.1) return length / 100;
+    return std::abs(kink) * length * length > 0.1 ? length / 30 : infinity;
+  }
 
   /// Writes the outputs up to `end`.
   template <std::floating_point Real>

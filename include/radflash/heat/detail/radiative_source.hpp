@@ -31,10 +31,11 @@ class RadiativeSource {
  public:
   using Real = typename Transfer::Scalar;
 
-  RadiativeSource(std::size_t nodes, FluxDerivative derivative,
-                  const typename Transfer::Options& options)
-      : RadiativeSource(evenly_spaced(0, 1, nodes), probes(nodes, derivative), derivative,
-                        options) {}
+  RadiativeSource(std::size_t nodes, FluxDerivative derivative, typename Transfer::Options options)
+      : transfer_(TransferGrid{evenly_spaced(0, 1, nodes), probes(nodes, derivative)}, options),
+        derivative_(derivative),
+        emission_(nodes),
+        flux_(derivative == FluxDerivative::analytic ? nodes : 2 * nodes) {}
 
   void start(const Equation& equation) {
     equation_ = &equation;
@@ -87,13 +88,6 @@ class RadiativeSource {
   }
 
  private:
-  RadiativeSource(const Array<>& nodes, const std::vector<double>& probes,
-                  FluxDerivative derivative, const typename Transfer::Options& options)
-      : transfer_(TransferGrid{nodes, probes}, options),
-        derivative_(derivative),
-        emission_(nodes.size()),
-        flux_(probes.empty() ? nodes.size() : probes.size()) {}
-
   /// The two walls, and between them two Gauss points in each cell.
   static std::vector<double> probes(std::size_t nodes, FluxDerivative derivative) {
     if (derivative == FluxDerivative::analytic) return {};

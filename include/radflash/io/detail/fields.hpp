@@ -151,7 +151,9 @@ class Rows {
       Rows rows(file, delimiter);
       std::size_t score = 0;
       for (std::size_t seen = 0; score < enough && seen < give_up && rows.next(); ++seen) {
-        const bool cut_at_blank = delimiter == ' ' && rows.fields.front().ends_with(',');
+        const bool cut_at_blank =
+            delimiter == ' ' && rows.fields.size() > 1 &&
+            (rows.fields[0].ends_with(',') || rows.fields[1].starts_with(','));
         score += rows.count_numbers() >= 2 && !cut_at_blank ? 1U : 0U;
       }
       if (2 * score > 3 * most) {

@@ -38,7 +38,7 @@ class AddingMethod {
 
   void solve(const Medium<Real, Half>& medium, Grid& grid) {
     const std::size_t cells = grid.cells;
-    layers_[0].emitted = medium.leaving_wall({}, grid.emission_at(0, 0));
+    layers_[0].emitted = medium.leaving_wall({}, grid.wall[0]);
     for (std::size_t l = 0; l < cells; ++l) {
       const Response& cell = response(grid, l);
       Layer& layer = layers_[l];
@@ -51,8 +51,8 @@ class AddingMethod {
           cell.transmission * (layer.emitted + layer.reflection * layer.returned) + sum +
           difference;
     }
-    Vector backward = layers_[cells].bounces *
-                      medium.leaving_wall(layers_[cells].emitted, grid.emission_at(1, 0));
+    Vector backward =
+        layers_[cells].bounces * medium.leaving_wall(layers_[cells].emitted, grid.wall[1]);
     for (std::size_t l = cells + 1; l-- > 0;) {
       const Layer& layer = layers_[l];
       if (l < cells)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <span>
 
 #include <radflash/math/symmetric_eigen.hpp>
 #include <radflash/model/optics.hpp>
@@ -24,6 +25,7 @@ class AngularModes {
         eigen_(capacity),
         first_(capacity, capacity),
         second_(capacity, capacity),
+        transposed_(capacity, capacity),
         vectors_(capacity, capacity) {}
 
   AlignedVector rate;
@@ -61,19 +63,14 @@ class AngularModes {
       for (std::size_t k = 0; k <= m; ++k) first_(m, k) *= secant;
     }
     multiply(even, first_, second_);
-    transpose(first_, even);
-    multiply(even, second_, vectors_);
-    if (!eigen_.decompose(vectors_, 1)) refuse_gain();
+    transpose(first_, transposed_);
+    multiply(transposed_, second_, vectors_);
+    // A shift of the size of the small eigenvalues keeps them apart when g is near 1.
+    if (!eigen_.decompose(vectors_, std::max(vectors_(size - 1, size - 1), 1e-14))) refuse_gain();
 
     const double tau = optics.optical_thickness;
     const double root_tau = std::sqrt(tau);
-    std::ranges::fill(rate, 1.0);
     std::ranges::fill(uniform, 0.0);
-    for (std::size_t k = 0; k < size; ++k) {
-      if (eigen_.values()[k] < -1e-9) refuse_gain();
-      // Albedo 1 has a zero rate. Every later formula has a finite limit there.
-      rate[k] = std::max(eigen_.values()[k], 1e-30) * tau * tau;
-    }
     // T = L^-T U takes the modes to the ordinates.
     transpose(vectors_, first_);
     for (std::size_t m = size; m-- > 0;) {
@@ -93,19 +90,37 @@ class AngularModes {
     }
     multiply(first_, second_, wall);
 
-    emitted = uniform;
-    for (std::size_t k = 0; k < size && !conservative; ++k) {
-      if (eigen_.values()[k] < 1e-12) continue;  // Nothing is lost from this mode.
-      double source = 0;
-      for (std::size_t m = 0; m < size; ++m) {
-        for (std::size_t j = 0; j < size; ++j) {
-          source += directions.root_weight[m] * even(j, m) * vectors_(j, k);
-        }
-      }
-      emitted[k] = (1 - optics.albedo) * source / (root_tau * eigen_.values()[k]);
-    }
+    find_rates(directions, optics, conservative);
     emissivity = optics.emissivity;
     first_moment = detail::first_moment(directions.half);
+  }
+
+  /// rate times emitted is proportional to 1 - albedo. Taking the smaller factor from that product
+  /// keeps rounding from acting as absorption, however thick the slab.
+  void find_rates(const Directions& directions, const Optics& optics, bool conservative) {
+    const std::size_t size = directions.size();
+    const double tau = optics.optical_thickness;
+    const std::span<const double> values = std::span(eigen_.values()).first(size);
+    const auto slowest =
+        static_cast<std::size_t>(std::ranges::min_element(values) - values.begin());
+    if (!conservative && values[slowest] < -1e-9) refuse_gain();
+    first_.reset(size, 1);
+    for (std::size_t m = 0; m < size; ++m) {
+      add_scaled(first_.column(0), directions.root_weight[m], transposed_.column(m),
+                 first_.stride());
+    }
+    std::ranges::fill(rate, 1.0);
+    std::ranges::fill(emitted, 0.0);
+    for (std::size_t k = 0; k < size; ++k) {
+      const double source = (1 - optics.albedo) / std::sqrt(tau) *
+                            dot(first_.column(0), vectors_.column(k), first_.stride());
+      const bool from_source = k == slowest && (conservative || values[k] < 1e-12);
+      // Albedo 1 has a zero rate. Every later formula has a finite limit there.
+      const double value = std::max(from_source ? source / uniform[k] : values[k], 1e-40);
+      rate[k] = value * tau * tau;
+      emitted[k] = from_source ? uniform[k] : source / value;
+    }
+    if (conservative) uniform = emitted;
   }
 
   [[noreturn]] static void refuse_gain() {
@@ -118,6 +133,7 @@ class AngularModes {
   SymmetricEigen eigen_;
   DenseMatrix first_;
   DenseMatrix second_;
+  DenseMatrix transposed_;  // Z^T
   DenseMatrix vectors_;
 };
 

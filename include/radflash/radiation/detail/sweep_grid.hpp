@@ -31,6 +31,8 @@ class SweepGrid {
   std::array<Buffer<Ray<Real, Half>>, 2> rays;
   std::array<Buffer<typename Step::StageEmission>, 2> emission;
 
+  std::array<Real, 2> wall{};  ///< emissive power
+
   void rebuild(std::size_t count, double stretch) {
     cells = count;
     inverted_ = 0;
