@@ -14,3 +14,15 @@ if google_benchmark.found()
   )
   benchmark('suite', suite, timeout: 900)
 endif
+
+executable(
+  'radflash-study',
+  'study/accuracy.cpp',
+  'study/alumina.cpp',
+  'study/curve_figures.cpp',
+  'study/main.cpp',
+  'study/orders.cpp',
+  'study/recovery.cpp',
+  'study/transfer_figures.cpp',
+  dependencies: own_dep,
+)

@@ -57,7 +57,7 @@ void RuntimeSized::set_optics(const Optics& optics) {
 }
 
 TransferReport RuntimeSized::solve(std::span<const double> emission) {
-  guard_.begin_solve(emission);
+  guard_.begin_solve(emission, {});
   profile_.fit(emission);
   TransferReport report;
   while (!converge(report)) {

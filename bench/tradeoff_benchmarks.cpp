@@ -11,6 +11,7 @@
 
 #include "cases.hpp"
 #include "picture.hpp"
+#include "study/accuracy.hpp"
 #include "suite.hpp"
 #include "test_profile.hpp"
 #include "time_curve.hpp"
@@ -20,11 +21,6 @@ namespace {
 
 using namespace radflash;
 using detail::join;
-
-struct Converged {
-  static constexpr double tolerance = 0;
-  static constexpr std::array ladder{Resolution{128, 3.5, 96, 1e-10}};
-};
 
 /// `medium` does not scatter, so the exact transfer solver can take part.
 template <HeatSolver Solver, std::copy_constructible... Options>

@@ -1,0 +1,35 @@
+#include "accuracy.hpp"
+
+#include <array>
+#include <iostream>
+
+#include "studies.hpp"
+
+namespace bench {
+
+void study_accuracy() {
+  using namespace radflash;
+  constexpr std::uint64_t problems = 20000;
+  Spectral<Converged> converged;
+  Spectral<Draft> draft;
+  Spectral<Standard> standard;
+  Spectral<Fine> fine;
+  std::array<WorstErrors, 3> worst{};
+  for (std::uint64_t seed = 0; seed < problems; ++seed) {
+    const RandomProblem sample(seed);
+    const Thermogram<> exact = converged.solve(sample.problem, sample.times);
+    worst[0].include(sample, draft.solve(sample.problem, sample.times), exact);
+    worst[1].include(sample, standard.solve(sample.problem, sample.times), exact);
+    worst[2].include(sample, fine.solve(sample.problem, sample.times), exact);
+  }
+  std::cout << "Largest errors over " << problems << " problems\n\n"
+            << "| preset | rear | rear, near an edge | front |\n|---|--:|--:|--:|\n";
+  for (std::size_t i = 0; i < worst.size(); ++i) {
+    std::cout << detail::join("| ", std::array{"Draft", "Standard", "Fine"}.at(i), " | ",
+                              detail::to_text(worst.at(i).rear, 2), " | ",
+                              detail::to_text(worst.at(i).rear_near_edge, 2), " | ",
+                              detail::to_text(worst.at(i).front, 2), " |\n");
+  }
+}
+
+}  // namespace bench

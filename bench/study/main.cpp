@@ -1,0 +1,35 @@
+#include <cstddef>
+#include <exception>
+#include <iostream>
+#include <string_view>
+#include <vector>
+
+#include "studies.hpp"
+
+int main(int argc, char** argv) try {
+  const std::vector<std::string_view> words(argv + 1, argv + argc);
+  const auto is = [&](std::string_view study, std::size_t arguments) {
+    return words.size() == arguments + 1 && words[0] == study;
+  };
+  if (is("accuracy", 0)) {
+    bench::study_accuracy();
+  } else if (is("orders", 0)) {
+    bench::study_orders();
+  } else if (is("recovery", 0)) {
+    bench::study_recovery();
+  } else if (is("figures", 1)) {
+    std::filesystem::create_directories(words[1]);
+    bench::draw_transfer_figures(words[1]);
+    bench::draw_curve_figures(words[1]);
+  } else if (is("alumina", 2)) {
+    std::filesystem::create_directories(words[2]);
+    bench::study_alumina(words[1], words[2]);
+  } else {
+    std::cerr << "usage: radflash-study accuracy | orders | recovery | figures FOLDER | alumina "
+                 "SHOTS FOLDER\n";
+    return 2;
+  }
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

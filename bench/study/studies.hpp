@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+
+namespace bench {
+
+/// Each prints Markdown tables, or writes pictures into `folder`.
+void study_accuracy();
+void study_orders();
+void study_recovery();
+void study_alumina(const std::filesystem::path& shots, const std::filesystem::path& folder);
+void draw_transfer_figures(const std::filesystem::path& folder);
+void draw_curve_figures(const std::filesystem::path& folder);
+
+}  // namespace bench
