@@ -1,0 +1,65 @@
+python = find_program('python3')
+cpp = meson.get_compiler('cpp')
+
+# Catch2 3 has a package with main; Catch2 2 ships it as a plain library.
+catch2 = dependency('catch2-with-main', include_type: 'system', required: false)
+if not catch2.found()
+  headers = dependency('catch2', include_type: 'system', required: want_tests)
+  main = cpp.find_library('Catch2WithMain', required: want_tests)
+  if not headers.found() or not main.found()
+    subdir_done()
+  endif
+  catch2 = declare_dependency(dependencies: [headers, main])
+endif
+
+test_dep = declare_dependency(
+  dependencies: [own_dep, catch2],
+  compile_args: ['-DRADFLASH_TESTS="@0@"'.format(meson.current_source_dir())]
+  + (get_option('b_sanitize') == 'none' ? [] : ['-DRADFLASH_SANITIZED']),
+)
+
+programs = {
+  'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=posix_memalign']},
+  'baseline': {'sources': ['../bench/runtime_sized.cpp']},
+  'finite_difference': {},
+  'fit': {},
+  'io': {},
+  'math': {},
+  'model': {},
+  'physics': {},
+  # Dozens of solvers, each run briefly: compiling is the cost.
+  'policy_product': {'options': ['optimization=1']},
+  'spectral': {},
+  'threads': {},
+  'transfer': {},
+}
+foreach name, extra : programs
+  program = executable(
+    name + '_test',
+    name + '_test.cpp',
+    extra.get('sources', []),
+    dependencies: test_dep,
+    link_args: extra.get('link_args', []),
+    override_options: extra.get('options', []),
+  )
+  test(name, program, timeout: 600)
+endforeach
+
+pages = {
+  'readme': files('../README.md'),
+  'manual': files('../docs/embedding.md', '../docs/fitting.md', '../docs/getting-started.md', '../docs/policies.md'),
+}
+foreach name, markdown : pages
+  source = custom_target(
+    input: markdown,
+    output: name + '.cpp',
+    command: [python, files('extract_snippets.py'), '@OUTPUT@', '@INPUT@'],
+  )
+  test(name, executable(name, source, dependencies: own_dep), workdir: meson.current_build_dir(), timeout: 300)
+endforeach
+
+if is_variable('tool')
+  test('tool', python, args: [files('tool_test.py'), tool], timeout: 600)
+  shots = meson.project_source_root() / '..' / 'shared' / 'shots'
+  test('measured', python, args: [files('measured_test.py'), tool, shots], timeout: 600)
+endif

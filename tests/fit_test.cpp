@@ -1,0 +1,246 @@
+#include <algorithm>
+#include <vector>
+
+#include <radflash/fit/compare.hpp>
+#include <radflash/fit/trend.hpp>
+
+#include "../bench/study/recovery.hpp"
+#include "support/reference.hpp"
+
+using namespace radflash;
+using enum Parameter;
+
+namespace {
+
+Experiment plain(Model model = Model::classical, double noise = 0.005) {
+  return {
+      model,           {0.3, 0.6, 2, {1.5, 0.5, 0.3, 0.8}}, 2e-3, 4e-6, Pulse::rectangular(2e-3),
+      {.noise = noise}};
+}
+
+Shot record(const Experiment& experiment, double from = -0.05, double to = 1,
+            std::size_t points = 1000) {
+  Spectral<> solver;
+  return simulate_shot(solver, experiment, evenly_spaced(from, to, points));
+}
+
+double width(const FitResult& result) {
+  const Interval interval = result.interval.value_or(Interval{});
+  return (interval.upper.value_or(1) - interval.lower.value_or(0)) / result.diffusivity();
+}
+
+const FitOptions classical{.model = Model::classical};
+
+}  // namespace
+
+TEST_CASE("an independent curve gives back its parameters") {
+  const Table curves("curves.csv");
+  const auto shot_of = [&](const char* name) {
+    return Shot{detail::to_array(curves.columns.at("fo")),
+                detail::to_array(curves.columns.at(name)), 1e-3, Pulse::rectangular(0.001881)};
+  };
+  const FitResult diathermic = fit(shot_of("diathermic"), {.model = Model::diathermic});
+  CHECK(diathermic.diffusivity() == Approx(1e-6).epsilon(1e-5));
+  CHECK(diathermic.parameters[biot].value == within(0.5, 1e-4));
+  CHECK(diathermic.parameters[eta].value == within(0.7, 1e-4));
+  CHECK(diathermic.warnings.empty());
+  FitOptions options;
+  options.constraints[heating].fixed = 0.00885;
+  const FitResult coupled = fit(shot_of("medium"), options);
+  CHECK(coupled.diffusivity() == Approx(1e-6).epsilon(5e-3));
+  CHECK(coupled.rms < 2e-5);
+}
+
+TEST_CASE("the fit needs no hint of the units, sign, baseline or time scale") {
+  for (const double scale : {1e-3, 1.0, 300.0}) {
+    Experiment truth = plain(Model::diathermic, 0);
+    truth.diffusivity /= scale;
+    truth.pulse = truth.pulse.scaled(scale);
+    truth.detector = {
+        .amplitude = -7e4 * scale, .see_through = 0.01, .offset = 3e5 * scale, .drift = 2e4};
+    const FitResult result =
+        fit(record(truth, -0.1 * scale, 2 * scale),
+            {.model = Model::diathermic, .baseline = Baseline::linear, .see_through = true});
+    CHECK(result.diffusivity() == Approx(truth.diffusivity).epsilon(1e-4));
+    CHECK(result.parameters[amplitude].value == Approx(truth.detector.amplitude).epsilon(1e-4));
+    CHECK(result.parameters[see_through].value == Approx(0.01).epsilon(1e-2));
+    CHECK(result.parameters[drift].value == Approx(2e4).epsilon(1e-3));
+  }
+}
+
+TEST_CASE("delay, range and a robust loss each remove their fault") {
+  Experiment late = plain();
+  late.pulse = late.pulse.delayed(0.012);
+  Shot shot = record(late);
+  shot.pulse = plain().pulse;
+  CHECK(fit(shot, classical).diffusivity() < 3.8e-6);
+  const FitResult delayed = fit(shot, {.model = Model::classical, .delay = true});
+  CHECK(delayed.diffusivity() == Approx(4e-6).epsilon(0.01));
+  CHECK(delayed.parameters[delay].value == within(0.012, 1e-3));
+
+  shot = record(plain());
+  for (std::size_t i = 100; i < 160; i += 6) shot.signal(i) += 1;
+  const FitResult spoiled = fit(shot, classical);
+  CHECK(spoiled.diffusivity() > 4.2e-6);
+  CHECK(spoiled.has_warning(WarningKind::outliers));
+  CHECK(fit(shot, {.model = Model::classical, .loss = Loss::huber}).diffusivity() ==
+        Approx(4e-6).epsilon(0.005));
+  const FitResult ranged = fit(
+      shot,
+      {.model = Model::classical, .baseline = Baseline::none, .time_range = Bounds{0.125, 0.9}});
+  CHECK(ranged.diffusivity() == Approx(4e-6).epsilon(0.005));
+  CHECK(ranged.time(0) >= 0.125);
+}
+
+TEST_CASE("parameters can be fixed, bounded or given a prior") {
+  const Shot shot = record(plain());
+  const FitResult free = fit(shot, classical);
+  FitOptions options = classical;
+  options.constraints[biot] = {.fixed = 0.25};
+  options.constraints[amplitude] = {.bounds = Bounds{0.5, 0.9}};
+  FitResult result = fit(shot, options);
+  CHECK(result.parameters[biot].value == 0.25);
+  CHECK(result.parameters[amplitude].value == within(0.9, 1e-9));
+  CHECK(result.has_warning(WarningKind::at_bound));
+
+  // A prior as sharp as the data lands half way, and narrows the interval by sqrt(2).
+  const double deviation = width(free) * free.diffusivity() / (2 * 1.96);
+  options = classical;
+  options.constraints[diffusivity].prior = {free.diffusivity() + 2 * deviation, deviation};
+  result = fit(shot, options);
+  CHECK(result.diffusivity() == within(free.diffusivity() + deviation, 0.05 * deviation));
+  CHECK(width(result) == Approx(width(free) / std::sqrt(2)).epsilon(0.03));
+
+  options.constraints[albedo].fixed = 0.5;
+  CHECK_THROWS_WITH(fit(shot, options), says("classical model has no parameter albedo"));
+  options = {};
+  options.constraints[albedo].bounds = {0.5, 2};
+  CHECK_THROWS_WITH(fit(shot, options), says("upper bound of albedo = 2"));
+}
+
+TEST_CASE("thickness uncertainty counts twice") {
+  const FitResult result = fit(record(plain(Model::classical, 1e-4)),
+                               {.model = Model::classical, .thickness_deviation = 2e-5});
+  CHECK(width(result) == Approx(2 * 1.96 * 2 * 0.01).epsilon(0.01));
+}
+
+TEST_CASE("a thick medium mimics conduction until its properties are known") {
+  const Sample sample{2e-3, 1e-2, 1900, 1e-6, 3000, 1000, 0.8, 1.7, 15000, 0, 0};
+  Shot shot = record(
+      {Model::coupled, to_groups(sample), 2e-3, 1e-6, Pulse::rectangular(2e-3), {.noise = 0.01}},
+      -0.1, 4);
+  shot.temperature = 1900;
+  const FitResult open = fit(shot);
+  CHECK(width(open) > 0.2);
+  CHECK(open.parameters[diffusivity].state == ParameterState::undetermined);
+  CHECK(open.parameters[anisotropy].state == ParameterState::undetermined);
+  CHECK(open.parameters[amplitude].state == ParameterState::determined);
+  CHECK(open.has_warning(WarningKind::several_minima));
+
+  FitOptions options{
+      .material = {
+          .density = 3000, .specific_heat = 1000, .refractive_index = 1.7, .emissivity = 0.8}};
+  options.constraints[optical_thickness].fixed = 30;
+  options.constraints[albedo].fixed = 0;
+  const FitResult tied = fit(shot, options);
+  CHECK(width(tied) < 0.03);
+  CHECK(tied.diffusivity() == Approx(1e-6).epsilon(0.02));
+  CHECK(tied.parameters[planck].state == ParameterState::tied);
+  CHECK(tied.parameters[planck].value / tied.diffusivity() ==
+        Approx(to_groups(sample).planck / 1e-6));
+  CHECK(tied.parameters[biot].value * tied.diffusivity() == Approx(to_groups(sample).biot * 1e-6));
+  CHECK(tied.conductivity.value_or(0) == Approx(3e6 * tied.diffusivity()));
+}
+
+TEST_CASE("the paper's bound on Bi holds only when asked for, and then says so") {
+  Shot shot = record(plain());
+  shot.temperature = 1000;
+  FitOptions options{.model = Model::classical,
+                     .material = {.density = 3000, .specific_heat = 1000}};
+  CHECK(fit(shot, options).parameters[biot].value == within(0.3, 0.01));
+  options.limits = Limits::paper;
+  const FitResult bounded = fit(shot, options);
+  CHECK(bounded.parameters[biot].value ==
+        Approx(4 * 5.670374e-8 * 1e9 * 2e-3 / (3e6 * bounded.diffusivity())));
+  CHECK(bounded.has_warning(WarningKind::at_bound));
+}
+
+TEST_CASE("the criterion picks the model that made the data") {
+  for (const Model model : {Model::classical, Model::diathermic, Model::coupled}) {
+    Experiment truth = plain(model, 0.002);
+    truth.groups.planck = 0.5;
+    const auto scores = compare_models(record(truth), {.search = Search::local, .interval = false});
+    REQUIRE(scores.size() == 3);
+    CHECK(scores[0].model == model);
+    CHECK(scores[1].criterion > 2);
+  }
+}
+
+TEST_CASE("Parker's value is right for an insulated slab") {
+  Experiment truth = plain(Model::classical, 0);
+  truth.groups.biot = 0;
+  truth.pulse = Pulse::triangular(0.01, 0.002);
+  CHECK(fit(record(truth, 0, 1.5), classical).parker_diffusivity.value_or(0) ==
+        Approx(4e-6).epsilon(2e-3));
+}
+
+TEST_CASE("each fault gets its warning, and a clean shot gets none") {
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
+    Experiment truth = plain();
+    truth.detector.seed = seed;
+    CHECK(fit(record(truth), classical).warnings.empty());
+  }
+  const auto warned = [](const Shot& shot, WarningKind kind) {
+    return fit(shot, classical).has_warning(kind);
+  };
+  const auto changed = [](Shot shot, auto change) {
+    for (double& value : shot.signal) value = change(value);
+    return shot;
+  };
+  const Shot shot = record(plain());
+  CHECK(warned(changed(shot, [](double v) { return std::max(v, 0.03); }), WarningKind::clipped));
+  CHECK(warned(changed(shot, [](double v) { return std::min(v, 0.55); }), WarningKind::saturated));
+  CHECK(warned(changed(shot, [](double v) { return std::min(v, 0.4 + v / 100); }),
+               WarningKind::saturated));
+  CHECK(!warned(changed(shot, [](double v) { return std::round(v * 20); }), WarningKind::clipped));
+  CHECK(warned(record(plain(), 0, 0.2), WarningKind::short_record));
+  CHECK(warned(record(plain(Model::diathermic)), WarningKind::structure));
+}
+
+TEST_CASE("a record without a rise is refused") {
+  Experiment truth = plain();
+  truth.detector.amplitude = 0;
+  for (truth.detector.seed = 1; truth.detector.seed <= 5; ++truth.detector.seed)
+    CHECK_THROWS_WITH(fit(record(truth), classical), says("flat"));
+  CHECK_THROWS_WITH(fit(record(plain(), -1, 0.01), classical), says("follow the pulse"));
+  CHECK_THROWS_WITH(fit(Shot{}), says("thickness"));
+}
+
+TEST_CASE("repeats are averaged, and a saturated shot is left out") {
+  std::vector<FitResult> results(4);
+  for (std::size_t i = 0; i < 4; ++i) {
+    const double value = std::array{1.0, 3.0, 1.2, 9.0}[i];
+    results[i].temperature = std::array{900, 500, 902, 901}[i];
+    results[i].parameters[diffusivity].value = value;
+    results[i].interval = {0.99 * value, i == 1 ? std::nullopt : std::optional(1.01 * value)};
+  }
+  results[3].warnings.push_back({WarningKind::saturated, ""});
+  const auto trend = temperature_trend({results.data(), &results[1], &results[2], &results[3]});
+  REQUIRE(trend.size() == 2);
+  CHECK(!trend[0].interval.upper);
+  CHECK(trend[1].shots == 2);
+  CHECK(trend[1].temperature == 901);
+  CHECK(trend[1].diffusivity == Approx(1.1));
+  CHECK(trend[1].interval.lower.value_or(2) < 1);
+}
+
+TEST_CASE("a slice of the recovery study", "[study]") {
+  const bench::Recovery free = bench::recover({.shots = 20});
+  CHECK(free.as_good == 20);
+  CHECK(free.covered >= 17);
+  for (const double correlation : {0.0, 0.8}) {
+    const bench::Recovery known = bench::recover({false, correlation, 10001, 300});
+    CHECK(known.covered >= 276);  // 92 %
+    CHECK(known.covered <= 294);  // 98 %
+  }
+}

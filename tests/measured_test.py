@@ -1,0 +1,51 @@
+"""Fits of real shots. They are not ours to ship, so this skips where they are absent.
+
+Usage: measured_test.py PATH_TO_RADFLASH SHOTS_FOLDER
+"""
+
+import csv
+import json
+import pathlib
+import subprocess
+import sys
+import unittest
+
+TOOL, SHOTS = sys.argv.pop(1), pathlib.Path(sys.argv.pop(1))
+if not (SHOTS / "expected.csv").exists():
+    print(f"skipped: there are no measured shots in {SHOTS}")
+    sys.exit(77)
+
+
+def fit(path, options):
+    output = subprocess.check_output([TOOL, "fit", SHOTS / path, "--json", *options.split()])
+    return [json.loads(line) for line in output.splitlines()]
+
+
+class Measured(unittest.TestCase):
+    def test_independent_fits_are_reproduced(self):
+        rows = list(csv.DictReader((SHOTS / "expected.csv").read_text().splitlines()))
+        self.assertGreaterEqual(len(rows), 24)
+        for row in rows:
+            options = f"--thickness {row['thickness_mm']}mm --pulse {row['pulse_ms']}ms --model {row['model']}"
+            (result,) = fit(f"{row['sample']}/{row['file']}", options + " --see-through" * int(row["see_through"]))
+            with self.subTest(row=row):
+                self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"] / float(row["diffusivity_mm2_s"]), 1, delta=0.01)
+                self.assertAlmostEqual(result["rms"] / float(row["rms"]), 1, delta=0.02)
+                self.assertNotRegex(" ".join(result["warnings"]), "clipped|saturated")
+
+    def test_detector_faults_are_flagged(self):
+        warnings = [" ".join(result["warnings"]) for result in fit("tungsten/series.lfr", "--model classical")]
+        self.assertIn("clipped", warnings[0])
+        self.assertIn("saturated", warnings[1])
+        self.assertIn("outliers", warnings[2])
+
+    def test_the_coupled_model(self):
+        (hot,) = fit("alumina/12131.dat", "--thickness 1.181mm --pulse 1.5ms --model coupled")
+        self.assertLess(hot["rms"], 1.02 * 0.03711)
+        # Two very different diffusivities are known to fit this shot equally well.
+        (cool,) = fit("alumina/4881.dat", "--thickness 1.181mm --pulse 1.5ms --model coupled")
+        lower, upper = cool["diffusivity_interval_m2_s"]
+        self.assertTrue(lower < 1.98e-6 and upper > 2.71e-6, cool)
+
+
+unittest.main()

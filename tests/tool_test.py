@@ -1,0 +1,123 @@
+"""The radflash tool, as a user meets it. Usage: tool_test.py PATH_TO_RADFLASH"""
+
+import csv
+import json
+import math
+import os
+import pathlib
+import pty
+import subprocess
+import sys
+import tempfile
+import unittest
+
+TOOL = os.path.abspath(sys.argv.pop(1))
+SAMPLE = "--thickness 2mm --pulse 1ms"
+
+
+class Tool(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = pathlib.Path(folder.name)
+
+    def run_tool(self, line, *more, status=0):
+        done = subprocess.run([TOOL, *line.split(), *more], capture_output=True, text=True, cwd=self.folder)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
+
+    def fits(self, line, *more, status=0):
+        return [json.loads(row) for row in self.run_tool("fit --json " + line, *more, status=status).stdout.splitlines()]
+
+    def shot(self, name, diffusivity=4, more="--model classical"):
+        line = f"simulate {SAMPLE} --diffusivity {diffusivity}mm2/s --biot 0.2 --noise 0.003 --points 500 {more}"
+        (self.folder / name).write_text(self.run_tool(line).stdout)
+
+    def test_simulate_matches_the_reference(self):
+        with open(pathlib.Path(__file__).parent / "reference/curves.csv") as file:
+            reference = list(csv.DictReader(file))
+        case = (
+            "simulate --model=coupled --biot 0.1 --planck 0.3 --optical-thickness 5 --albedo 0.9 --anisotropy -0.5"
+            " --emissivity=0.4 --heating 0.00885 --pulse-fo 0.02 --fo-max 1 --points 201 --solver "
+        )
+        for solver, tolerance in (("default", 1e-4), ("fine", 3e-6), ("paper --nodes 33 --tolerance tight", 1e-4)):
+            rows = list(csv.DictReader(self.run_tool(case + solver).stdout.splitlines()))
+            self.assertEqual(len(rows), 201)
+            for row, expected in zip(rows, reference):
+                self.assertAlmostEqual(float(row["fo"]), float(expected["fo"]))
+                self.assertAlmostEqual(float(row["theta"]), float(expected["backward"]), delta=tolerance)
+
+    def test_wrong_usage_exits_with_2_and_names_the_cause(self):
+        self.shot("a.csv")
+        for line, cause in (
+            ("simulate --albedo 1.5", "albedo = 1.5 is outside the allowed range [0, 1]"),
+            ("simulate --model classical --albedo 1.5", "albedo = 1.5"),
+            ("simulate --biot nan", "biot = nan"),
+            ("simulate --points 1", "points"),
+            ("simulate --solver quick", "one of default"),
+            ("simulate --thickness 1mm", "--diffusivity"),
+            ("simulate --colour red", "--colour"),
+            ("fit a.csv --thickness 2 --pulse 1ms", "mm"),
+            ("fit a.csv --pulse 1ms", "--thickness"),
+            (f"fit a.csv {SAMPLE} --fix colour=1", "optical-thickness"),
+            (f"fit a.csv {SAMPLE} --fix albedo=2", "albedo = 2"),
+            (f"fit a.csv {SAMPLE} --csv a.csv", "overwritten"),
+        ):
+            done = self.run_tool(line, status=2)
+            self.assertIn(cause, done.stderr)
+            self.assertEqual(done.stdout, "")
+
+    def test_a_simulated_shot_fits_back(self):
+        known = "--density 3000 --specific-heat 1000 --temperature 1500K --refractive-index 1.5 --energy 3J --diameter 10mm"
+        self.shot("a.csv", more=f"--optical-thickness 2 --albedo 0.5 --see-through 0.01 {known}")
+        (result,) = self.fits(f"a.csv {SAMPLE} {known} --see-through --fix optical-thickness=2 --bound albedo=0.2:0.8")
+        lower, upper = result["diffusivity_interval_m2_s"]
+        self.assertTrue(3.9e-6 < lower < 4e-6 < upper < 4.1e-6, result)
+        self.assertAlmostEqual(result["rms"], 0.003, delta=3e-4)
+        self.assertEqual(result["parameters"]["optical_thickness"], 2)
+        self.assertAlmostEqual(result["parameters"]["heating"], 3 / (3e6 * math.pi * 25e-6 * 2e-3 * 1500))
+        self.assertAlmostEqual(result["conductivity_W_m_K"], 12, delta=0.3)
+
+    def test_a_series_goes_on_past_a_bad_shot(self):
+        for number, diffusivity in ((1, 4), (2, 4.2), (4, 3)):
+            self.shot(f"s_{number}.txt", diffusivity)
+        (self.folder / "s_3.TXT").write_bytes(b"\x89PNG\0\0")
+        listed = "".join(f"{n}\ts_{n}.lf\tx\t{c}\t1\n" for n, c in ((1, 100), (2, 101), (3, 200), (4, 300)))
+        (self.folder / "run.lfr").write_text("Nr\tFile\tSample\tTemp\tDiff\n" + listed)
+        (self.folder / "run.met").write_text("Thickness\t2\nID\tPulse_Width\n1\t1\n2\t1\n3\t1\n4\t1\n")
+        results = self.fits("run.lfr --model classical --csv all.csv --trend trend.csv --report r.html", status=1)
+        self.assertEqual([r["file"] for r in results], ["s_1.txt", "s_2.txt", "s_3.TXT", "s_4.txt"])
+        self.assertEqual(sorted(results[2]), ["error", "file"])
+        self.assertAlmostEqual(results[3]["diffusivity_m2_s"], 3e-6, delta=2e-8)
+        table = list(csv.reader((self.folder / "all.csv").read_text().splitlines()))
+        self.assertEqual([len(row) for row in table], [len(table[0])] * 5)
+        trend = list(csv.DictReader((self.folder / "trend.csv").read_text().splitlines()))
+        self.assertEqual([row["shots"] for row in trend], ["2", "1"])
+        self.assertAlmostEqual(float(trend[0]["diffusivity_m2_s"]), 4.1e-6, delta=2e-8)
+        page = (self.folder / "r.html").read_text()
+        self.assertEqual(page.count("Profile of the diffusivity"), 3)
+        self.assertNotIn("http", page)
+
+        # An option overrides the metadata.
+        (thick,) = self.fits("s_4.txt run.met --model classical --thickness 4mm")
+        self.assertAlmostEqual(thick["diffusivity_m2_s"] / results[3]["diffusivity_m2_s"], 4, places=4)
+
+    def test_a_file_name_stays_text(self):
+        name = '=<b onload="x">,.csv'
+        self.shot(name)
+        (result,) = self.fits(f"{SAMPLE} --model classical --compare --search local --csv t.csv --report r.html", name)
+        self.assertEqual(result["file"], name)
+        self.assertEqual(result["comparison"][0]["model"], "classical")
+        self.assertEqual(list(csv.reader((self.folder / "t.csv").read_text().splitlines()))[1][0], "'" + name)
+        self.assertNotIn("<b onload", (self.folder / "r.html").read_text())
+
+    def test_progress_shows_only_on_a_terminal(self):
+        self.shot("a.csv")
+        line = f"fit a.csv a.csv {SAMPLE} --model classical --json"
+        self.assertEqual(self.run_tool(line).stderr, "")
+        screen, terminal = pty.openpty()
+        subprocess.run([TOOL, *line.split()], stdout=subprocess.DEVNULL, stderr=terminal, cwd=self.folder, check=True)
+        self.assertIn(b"fitted 1 of 2", os.read(screen, 1000))
+
+
+unittest.main()
