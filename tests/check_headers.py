@@ -1,4 +1,5 @@
-"""Includes point down the layers; every header compiles alone; all link from two translation units.
+"""Includes point down the layers, every header compiles alone, all link from two translation units,
+and a wrong policy gets a readable message.
 
 Usage: check_headers.py COMPILER...
 """
@@ -14,6 +15,16 @@ import tempfile
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
 LAYERS = ["error.hpp", "math", "model", "radiation", "heat", "fit", "io", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
+MISTAKES = [
+    ("radiation/ordinates.hpp", "Gauss<7> set;", "must be even"),
+    ("heat/schemes.hpp", "Weighted<3, 2> scheme;", "between 0 and 1"),
+    (
+        "radiation/discrete_ordinates.hpp",
+        "struct Wrong { static constexpr Tableau<2> tableau{{{{}, {1}}}, {0.4, 0.6}, {1}, 2, 1}; };"
+        "auto size = sizeof(DiscreteOrdinates<S4, Wrong>);",
+        "fail the order conditions",
+    ),
+]
 
 headers = sorted(path.relative_to(INCLUDE) for path in INCLUDE.rglob("*.hpp"))
 for header in headers:
@@ -38,9 +49,18 @@ def twice(compiler):
         subprocess.run([program], check=True)
 
 
+def refused(compiler, header, source, message):
+    source = f"#include <radflash/{header}>\nusing namespace radflash;\n{source}\n"
+    command = [compiler, *FLAGS, "-fsyntax-only", "-x", "c++", "-"]
+    done = subprocess.run(command, input=source, text=True, capture_output=True)
+    if done.returncode == 0 or not re.search(f"static assertion failed.*{message}", done.stderr):
+        sys.exit(f"{compiler} did not say '{message}' of:\n{source}{done.stderr}")
+
+
 with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
     jobs = [pool.submit(twice, compiler) for compiler in sys.argv[1:]]
     jobs += [pool.submit(alone, compiler, header) for compiler in sys.argv[1:] for header in headers]
+    jobs += [pool.submit(refused, compiler, *mistake) for compiler in sys.argv[1:] for mistake in MISTAKES]
     for job in jobs:
         job.result()
 print(f"{len(headers)} headers pass under {' and '.join(sys.argv[1:])}")

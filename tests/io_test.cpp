@@ -52,17 +52,26 @@ ShotFile check_samples(const std::string& bytes, const ReadOptions& options = {}
 TEST_CASE("a CSV file reads the same however it was saved") {
   const std::string clean = join("time_s,signal\n", rows(","));
   const std::string micro = join("Time (\xb5s);Signal\n", rows(";", 1e-6));
-  for (const std::string& bytes :
-       {clean, join("\xef\xbb\xbf", clean), join("\xff\xfe", utf16(micro, false)),
-        join("\xfe\xff", utf16(clean, true)), utf16(clean, false), utf16(clean, true), micro,
-        replaced(clean, '\n', "\r\n"), replaced(clean, '\n', "\r"),
-        replaced(clean, '\n', "\n,,\n \n"), clean.substr(0, clean.size() - 1),
-        replaced(replaced(clean, ',', ";"), '.', ","), replaced(clean, ',', " , "),
-        replaced(replaced(clean, ',', "  "), '.', ","),
-        join("Run 7 of 2026, sample 3\nOperator: A\n\n", clean), join("2026\n", clean),
-        join("sep=;\nt [ms];U [V]\n", rows(";", 1e-3)),
-        join("time\tsignal\nms\tV\n", rows("\t", 1e-3)),
-        join("# time (ms) signal\n", rows(" ", 1e-3), "# end\n")}) {
+  for (const std::string& bytes : {clean,
+                                   join("\xef\xbb\xbf", clean),
+                                   join("\xff\xfe", utf16(micro, false)),
+                                   join("\xfe\xff", utf16(clean, true)),
+                                   utf16(clean, false),
+                                   utf16(clean, true),
+                                   micro,
+                                   replaced(clean, '\n', "\r\n"),
+                                   replaced(clean, '\n', "\r"),
+                                   replaced(clean, '\n', "\n,,\n \n"),
+                                   clean.substr(0, clean.size() - 1),
+                                   replaced(replaced(clean, ',', ";"), '.', ","),
+                                   replaced(clean, ',', " , "),
+                                   replaced(replaced(clean, ',', "  "), '.', ","),
+                                   join("Run 7 of 2026, sample 3\nOperator: A\n\n", clean),
+                                   join("2026\n", clean),
+                                   join("Time of day,noon\nGain,2\n", clean),
+                                   join("sep=;\nt [ms];U [V]\n", rows(";", 1e-3)),
+                                   join("time\tsignal\nms\tV\n", rows("\t", 1e-3)),
+                                   join("# time (ms) signal\n", rows(" ", 1e-3), "# end\n")}) {
     CHECK(check_samples(bytes).warnings.empty());
   }
   check_samples(join("\"time_s\",\"signal\"\n\"",
@@ -123,7 +132,10 @@ TEST_CASE("a bad file gets an error with its name and line") {
   CHECK_THROWS_WITH(read(join(clean, "0.75")), says("f.csv:32: the file is truncated"));
   CHECK_THROWS_WITH(read(join(clean, "0.75,3")), says("f.csv:32: the file is truncated"));
   CHECK_THROWS_WITH(read(join(clean, "0.7,31.5\n")), says("f.csv:32: time runs backwards"));
+  CHECK_THROWS_WITH(read(join(clean, "#DIV/0!,2\n")), says("f.csv:32: the time '#DIV/0!'"));
   CHECK_THROWS_WITH(read(join(clean, "0.8,nan\n")), says("f.csv:32: the signal 'nan'"));
+  CHECK_THROWS_WITH(read(join("time_s,signal\nn/a,1\n", rows(","))),
+                    says("f.csv:2: the time 'n/a'"));
   CHECK_THROWS_WITH(read(join("time_s,signal\n-1,oops\n", rows(","))),
                     says("f.csv:2: the signal 'oops'"));
   CHECK_THROWS_WITH(read(join("time_s,signal\n", rows(",4,")), {.columns = Columns{}}),

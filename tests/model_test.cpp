@@ -1,6 +1,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include <radflash/model/property.hpp>
 #include <radflash/model/sample.hpp>
@@ -72,7 +73,7 @@ TEST_CASE("pulses deliver unit energy through steps of any size") {
 }
 
 TEST_CASE("the modified Gaussian follows its closed-form distribution") {
-  const auto normal = [](double x) { return std::erfc(-x / std::sqrt(2)) / 2; };
+  const auto normal = [](double x) { return std::erfc(-x / std::numbers::sqrt2) / 2; };
   for (const double tail : {0.1, 1.0, 30.0}) {
     const Pulse pulse = Pulse::exp_modified_gaussian(10, 1, tail);
     for (const double x : {-2.03, 0.04, 1.57, 9.0}) {

@@ -82,7 +82,7 @@ void explain_spike(const Shot& shot, Material material) {
   material.refractive_index.reset();
   material.absorbed_energy = paper_energy;
   FitOptions any_heating{.interval = false};
-  any_heating.constraints[Parameter::heating].bounds = {0, 0.05};
+  any_heating.constraints[Parameter::heating].bounds = {0, 0.5};
   const FitOptions heated{.material = material, .interval = false};
   std::cout << "The early spike at " << to_text(shot.temperature.value_or(0), 4)
             << " K\n\n| model | mm2/s | rms | rms, first 20 ms | Np | tau0 | albedo | g | heating "

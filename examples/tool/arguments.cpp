@@ -97,8 +97,7 @@ std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
     if (has("pulse-shape")) throw InvalidArgument("--pulse-shape needs the width of the pulse");
     return std::nullopt;
   }
-  const Pulse rectangle = Pulse::rectangular(*width);
-  if (shape == 0 || *width == 0) return rectangle;
+  if (shape == 0 || *width <= 0) return Pulse::rectangular(*width);
   if (shape == 1) return Pulse::trapezoidal(*width, *width / 4, *width / 4);
   if (shape == 2) return Pulse::triangular(*width, *width / 2);
   return Pulse::exp_modified_gaussian(*width / 3, *width / 10, *width / 5);

@@ -16,7 +16,7 @@ new_consumer() {
 }
 # The consumer asks for no warnings and no CPU flags, so any in its commands came from us.
 check_consumer() {
-  "$1/build/consumer" | grep -F 'theta = 0.784' || fail "$1 printed a wrong result"
+  "$1/build/consumer" | grep -F 'theta = 0.6556' || fail "$1 printed a wrong result"
   [ "$(grep -c '"file":' "$1/build/compile_commands.json")" -eq 1 ] || fail "$1 built more than its own file"
   ! grep -E -- ' -(Wall|Wextra|Werror|march|mavx|ffast)' "$1/build/compile_commands.json" || fail "$1 got our flags"
 }

@@ -51,7 +51,7 @@ template <FitSolver Solver = Spectral<>>
     best = std::min(best, score.criterion);
   }
   for (ModelScore& score : scores) score.criterion -= score.result ? best : 0;
-  std::ranges::stable_sort(scores, {}, &ModelScore::criterion);
+  std::ranges::sort(scores, {}, &ModelScore::criterion);
   return scores;
 }
 

@@ -27,10 +27,14 @@ namespace detail {
 
 inline constexpr std::size_t least_samples = 20;
 
+inline constexpr Range sample_time_range{.lower = -1e9, .upper = 1e9};  // s
+
 inline void validate(const Shot& shot) {
   require_size("signal", shot.signal.size(), shot.time.size());
   for (std::size_t i = 0; i < shot.time.size(); ++i) {
-    require("sample time", shot.time(i), {.lower = i > 0 ? shot.time(i - 1) : -1e9, .upper = 1e9});
+    require("sample time", shot.time(i),
+            {.lower = i > 0 ? shot.time(i - 1) : sample_time_range.lower,
+             .upper = sample_time_range.upper});
     require("signal", shot.signal(i), {.lower = -1e100, .upper = 1e100});
   }
   if (!shot.thickness)

@@ -66,7 +66,7 @@ inline TrendPoint average(std::vector<const FitResult*> repeats) {
   detail::require("temperature window", window, detail::non_negative);
   std::erase_if(results, [](const FitResult* result) { return !result->temperature; });
   const auto temperature = [](const FitResult* result) { return result->temperature.value_or(0); };
-  std::ranges::stable_sort(results, {}, temperature);
+  std::ranges::sort(results, {}, temperature);
   std::vector<TrendPoint> trend;
   for (auto first = results.begin(); first != results.end();) {
     const auto last = std::ranges::upper_bound(first, results.end(), temperature(*first) + window,

@@ -20,7 +20,7 @@ struct RungTables {
   Directions directions;
 };
 
-/// Constants, computed on first use because doing so at compile time would cost minutes.
+/// Constants, computed on first use because constant evaluation is far too slow for them.
 template <AccuracyPreset Preset>
 const std::vector<RungTables>& ladder_tables() {
   static const std::vector<RungTables> tables = [] {

@@ -38,10 +38,12 @@ void fit_planned(const PlannedShot& planned, const SeriesOptions& options, std::
   settings.threads = threads;
   try {
     if (options.compare_models) outcome.comparison = compare_models<Solver>(file.shot, settings);
-    const auto same = std::ranges::find(outcome.comparison, settings.model, &ModelScore::model);
-    FitResult& result = outcome.result.emplace(same != outcome.comparison.end() && same->result
-                                                   ? *same->result
-                                                   : fit<Solver>(file.shot, settings));
+    std::optional<FitResult> compared;
+    for (const ModelScore& score : outcome.comparison) {
+      if (score.model == settings.model) compared = score.result;
+    }
+    FitResult& result =
+        outcome.result.emplace(compared ? *compared : fit<Solver>(file.shot, settings));
     result.warnings.insert(result.warnings.begin(), file.warnings.begin(), file.warnings.end());
   } catch (const InvalidArgument& error) {
     outcome.error = join(outcome.file, ": ", error.what());

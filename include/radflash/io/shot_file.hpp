@@ -73,6 +73,11 @@ class Trace {
     }
     const double unit = options.time_unit ? *options.time_unit : find_time_unit(file, time_title);
     for (double& value : time) value *= unit;
+    if (!detail::sample_time_range.contains(time.front()) ||
+        !detail::sample_time_range.contains(time.back())) {
+      file.fail(first_line, join("the times run from ", time.front(), " to ", time.back(),
+                                 " s; they must count from the pulse"));
+    }
   }
 
   std::vector<double> time;
@@ -166,8 +171,7 @@ inline Metadata read_keys(const TextFile& file) {
                   trace.warnings};
   if (trace.format != ShotFormat::csv)
     result.shot.baseline = trace.format == ShotFormat::kvant ? Baseline::none : Baseline::flat;
-  if (trace.format == ShotFormat::kvant && trace.lone_number)
-    result.shot.temperature = *trace.lone_number + zero_celsius;
+  if (trace.format == ShotFormat::kvant) result.shot.temperature = trace.lone_number;
   if (trace.format == ShotFormat::netzsch) apply(detail::read_keys(file), result.shot);
   return result;
 }

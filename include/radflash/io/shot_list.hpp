@@ -43,7 +43,7 @@ inline std::optional<char> list_delimiter(const TextFile& file) {
     } else if (in_table && !rows.is_comment()) {
       if (rows.unfinished() && rows.fields.size() <= 4)
         rows.fail("the file is truncated in the middle of this row");
-      const double temperature = rows.number(3, "temperature") + zero_celsius;
+      const double temperature = detail::read_celsius(rows, 3);
       const std::string_view path = rows.fields[1];
       shots.push_back({detail::shot_number(rows),
                        std::string(path.substr(path.find_last_of("/\\") + 1)), temperature});

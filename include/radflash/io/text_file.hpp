@@ -119,7 +119,7 @@ inline void write_file(const std::filesystem::path& path, std::string_view text)
       in_place ? path
                : target.parent_path() / detail::join(".radflash-", std::random_device{}(), ".part");
   std::ofstream stream(draft, std::ios::binary);
-  stream.write(text.data(), std::ssize(text));
+  stream << text;
   stream.close();
   error.clear();
   if (stream && !in_place) {

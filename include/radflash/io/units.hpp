@@ -48,6 +48,14 @@ inline constexpr std::array units{
     Unit{Dimension::energy, "mJ", 1e-3},
 };
 
+/// A temperature that a file gives in C, in K.
+inline double read_celsius(Rows& rows, std::size_t column) {
+  const double kelvin = rows.number(column, "temperature") + zero_celsius;
+  if (kelvin <= 0)
+    rows.fail(join("the temperature ", quote(rows.fields[column]), " is below absolute zero"));
+  return kelvin;
+}
+
 /// The unit that the title of a column or a key names, in any case.
 inline std::optional<Unit> unit_in_title(std::string_view title, Dimension dimension) {
   for (std::string word : words(title)) {

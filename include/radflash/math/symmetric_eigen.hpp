@@ -10,8 +10,8 @@
 namespace radflash::detail {
 
 /// Eigenpairs of a symmetric matrix, by one-sided Jacobi rotations of its Cholesky factor.
-/// Small eigenvalues keep their relative accuracy beside ones 1e12 times larger, which a
-/// tridiagonal reduction loses. It is quickest when the diagonal falls from first to last.
+/// Small eigenvalues keep their relative accuracy beside ones 1e12 times larger. It is quickest
+/// when the diagonal falls from first to last.
 class SymmetricEigen {
  public:
   explicit SymmetricEigen(std::size_t capacity)

@@ -140,8 +140,13 @@ class Pulse {
   explicit Pulse(std::vector<PulseSegment> shape) : scale_(1) {
     std::erase_if(shape, [](const PulseSegment& piece) { return piece.duration == 0; });
     double total = 0;
-    for (const PulseSegment& piece : shape) total += piece.energy;
-    detail::require("pulse energy", total, detail::positive);
+    double swing = 0;
+    for (const PulseSegment& piece : shape) {
+      total += piece.energy;
+      swing += std::abs(piece.energy) + std::abs(piece.tilt);
+    }
+    // Noise may dip below zero, but a total that mostly cancels is no pulse.
+    detail::require("pulse energy", total, {.lower = std::max(swing / 100, 1e-300)});
     for (PulseSegment& piece : shape) {
       piece.energy /= total;
       piece.tilt /= total;

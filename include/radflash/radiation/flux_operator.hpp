@@ -92,7 +92,7 @@ class FluxOperator {
   static std::vector<double> merged(std::span<const double> nodes, std::span<const double> probes) {
     std::vector<double> points(nodes.size() + probes.size());
     std::ranges::merge(nodes, probes, points.begin());
-    points.erase(std::unique(points.begin(), points.end()), points.end());
+    points.erase(std::ranges::unique(points).begin(), points.end());
     return points;
   }
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <numbers>
 #include <span>
 
 #include <radflash/math/legendre.hpp>
@@ -44,7 +45,7 @@ struct S4 {
 
 struct S8 {
   static constexpr std::array<Ordinate, 4> half{{{0.1422555, 0.3443658},
-                                                 {0.5773503, 0.4202803},
+                                                 {std::numbers::inv_sqrt3, 0.4202803},
                                                  {0.8040087, 0.1263415},
                                                  {0.9795543, 0.1090122}}};
 };

@@ -88,9 +88,10 @@ inline void check_residuals(std::span<const double> residuals, double solver_err
   const auto outliers =
       std::ranges::count_if(local, [&](double value) { return std::abs(value) > 6 * spread; });
   if (outliers > 0) {
-    warnings.push_back({WarningKind::outliers, join("outliers: ", outliers, " of ", count,
-                                                    " samples stand more than 6 deviations from "
-                                                    "their neighbours; consider --loss huber")});
+    warnings.push_back(
+        {WarningKind::outliers, join("outliers: ", outliers, " of ", count,
+                                     " samples stand more than 6 deviations from "
+                                     "their neighbours; --loss huber discounts them")});
   }
 
   constexpr std::size_t blocks = 12;

@@ -116,7 +116,7 @@ class Estimation {
     }
     for (Minimum& minimum : minima) minimum.cost = objective.cost(minimum.point);
     minima.front() = best;
-    std::ranges::stable_sort(minima.begin() + 1, minima.end(), {}, &Minimum::cost);
+    std::ranges::sort(minima.begin() + 1, minima.end(), {}, &Minimum::cost);
   }
 
   void take_residuals() {

@@ -107,7 +107,7 @@ class ProfileWalk {
         minima_.first(std::min(minima_.size(), settings_.restarts));
     starts.insert(starts.end(), known.begin(), known.end());
     for (Minimum& start : starts) start = refit(start.point, target, 8);
-    std::ranges::stable_sort(starts, {}, &Minimum::cost);
+    std::ranges::sort(starts, {}, &Minimum::cost);
     keep_best(starts, 3);
     for (const Minimum& start : starts) {
       const Minimum other = refit(start.point, target, 40);

@@ -23,7 +23,7 @@ void improve_all(const FitContext& context, std::vector<Minimum>& minima, const 
       improve(objective, minima[i]);
     };
   });
-  std::ranges::stable_sort(minima, {}, &Minimum::cost);
+  std::ranges::sort(minima, {}, &Minimum::cost);
 }
 
 inline void keep_best(std::vector<Minimum>& minima, std::size_t count) {
@@ -83,10 +83,10 @@ inline std::vector<Minimum> search_from_nothing(const FitContext& context) {
   for (Minimum& minimum : minima) {
     minimum = objective.minimise(scan_time_scales(space, objective, minimum.point).point, 4);
   }
-  std::ranges::stable_sort(minima, {}, &Minimum::cost);
+  std::ranges::sort(minima, {}, &Minimum::cost);
   keep_best(minima, 2);
   for (Minimum& minimum : minima) minimum = objective.minimise(minimum.point, 100);
-  std::ranges::stable_sort(minima, {}, &Minimum::cost);
+  std::ranges::sort(minima, {}, &Minimum::cost);
   return minima;
 }
 

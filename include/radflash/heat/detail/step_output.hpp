@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -80,7 +81,8 @@ class StepOutput {
       }
       last = std::remove_if(first, last, [&](const Transient& t) { return t.end < fraction_[0]; });
       sum_polynomial(full);
-      for (const Transient& transient : std::span(first, last)) add(transient, full);
+      const double spacing = even_spacing(size);
+      for (const Transient& transient : std::span(first, last)) add(transient, full, spacing);
       writer.write({front_values_.data(), size}, {rear_values_.data(), size});
     }
   }
@@ -129,9 +131,23 @@ class StepOutput {
     }
   }
 
-  void add(const Transient& transient, std::size_t size) {
+  /// The gap between the fractions if they are many and evenly spaced; otherwise 0.
+  [[nodiscard]] double even_spacing(std::size_t size) const {
+    if (size <= 2 * lanes) return 0;
+    const double spacing = (fraction_[size - 1] - fraction_[0]) / static_cast<double>(size - 1);
+    for (std::size_t k = 1; k < size; ++k) {
+      if (std::abs(fraction_[k] - fraction_[k - 1] - spacing) > 1e-9 * spacing) return 0;
+    }
+    return spacing;
+  }
+
+  /// Evenly spaced values of an exponential are a geometric series.
+  void add(const Transient& transient, std::size_t size, double spacing) {
+    const Batch ratio = spacing > 0 ? decay(Batch(transient.rate * spacing * lanes)) : Batch(0.0);
+    Batch left(0.0);
     for (std::size_t k = 0; k < size && fraction_[k] <= transient.end; k += lanes) {
-      const Batch left = decay(Batch(transient.rate) * load(&fraction_[k]));
+      left =
+          k > 0 && spacing > 0 ? left * ratio : decay(Batch(transient.rate) * load(&fraction_[k]));
       store(&front_values_[k], load(&front_values_[k]) + Batch(transient.front) * left);
       store(&rear_values_[k], load(&rear_values_[k]) + Batch(transient.rear) * left);
     }

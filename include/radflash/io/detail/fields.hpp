@@ -110,7 +110,14 @@ class Rows {
   [[nodiscard]] char delimiter() const { return delimiter_; }
   /// Whether the file stops in this row, without a line end.
   [[nodiscard]] bool unfinished() const { return unfinished_; }
-  [[nodiscard]] bool is_comment() const { return fields.front().starts_with('#'); }
+  /// A spreadsheet's #N/A or #DIV/0! is a damaged value, not a comment.
+  [[nodiscard]] bool is_comment() const {
+    const std::string_view first = fields.front();
+    const bool damaged = fields.size() > 1 &&
+                         (first == "#N/A" || first.ends_with('!') || first.ends_with('?')) &&
+                         parse_number(fields[1]);
+    return first.starts_with('#') && !damaged;
+  }
 
   [[nodiscard]] std::size_t count_numbers() const {
     return static_cast<std::size_t>(std::ranges::count_if(

@@ -28,25 +28,29 @@ namespace detail {
 /// What stands above the numbers of a signal against time.
 struct Preamble {
   std::vector<std::string> titles;    ///< of the columns, with a row of units joined on
-  std::optional<double> lone_number;  ///< Kvant's temperature
+  std::optional<double> lone_number;  ///< Kvant's temperature, in K
   std::size_t title_line = 0;
 
   /// Leaves `rows` at the first row of data.
   explicit Preamble(Rows& rows) {
+    std::optional<Rows> damaged;  // The first row below the titles that is only part numbers.
     while (rows.next()) {
       const std::size_t numbers = rows.is_comment() ? 0 : rows.count_numbers();
       // In a title cut at blanks, a date or a run number is not data.
       if (numbers >= 2 &&
-          (numbers == rows.fields.size() || (rows.delimiter() != ' ' && !is_title(rows))))
+          (numbers == rows.fields.size() || (rows.delimiter() != ' ' && !is_title(rows)))) {
+        if (damaged && damaged->line() > title_line) rows = *damaged;  // The caller reports it.
         return;
+      }
       if (numbers == 1 && rows.fields.size() == 1) {
         if (lone_number)
           rows.fail("a time and a signal are needed in each row, and this has one number");
-        lone_number = rows.number(0, "temperature");
+        lone_number = read_celsius(rows, 0);
       } else if (numbers == 0) {
         take_titles(rows);
-      } else if (rows.fields.size() == 2 && title_line > 0 && parse_number(rows.fields[0])) {
-        return;  // A damaged first row, which the caller reports.
+      } else if (rows.fields.size() == titles.size() && std::ranges::any_of(titles, names_time) &&
+                 (!damaged || damaged->line() < title_line)) {
+        damaged = rows;
       }
     }
     rows.fail("no rows of time and signal were found");
