@@ -234,6 +234,10 @@ TEST_CASE("repeats are averaged, and a saturated shot is left out") {
   CHECK(trend[1].interval.lower.value_or(2) < 1);
 }
 
+TEST_CASE("a signal that mostly follows the pulse does not mislead the start") {
+  CHECK(bench::recover_one({.optics_free = false}, 10785).as_good == 1);
+}
+
 TEST_CASE("a slice of the recovery study", "[study]") {
   const bench::Recovery free = bench::recover({.shots = 20});
   CHECK(free.as_good == 20);

@@ -75,12 +75,15 @@ class Estimation {
           context.space, Objective(first).values(search_from_nothing(first).front().point));
       if (!global_) context.threads = 1;
       descend_all(context, minima, 60);
-      // The diathermic fit can be far off, which even a coarse scan then shows.
-      Objective objective(context);
-      const Minimum scanned = scan_time_scales(
-          context.space, objective, start_at(context.space, context.space.typical()).point);
-      if (scanned.cost < minima.front().cost)
-        minima.insert(minima.begin(), objective.minimise(scanned.point, 60));
+      // The diathermic fit can mistake the pulse itself for the rise, and run off to a huge Fo.
+      const double rate = fourier_rate(
+          {.thickness = context.space.scale.thickness,
+           .diffusivity = context.space.decode(minima.front().point)[Parameter::diffusivity]});
+      if (rate * context.space.scale.duration > 20) {
+        const std::vector<Minimum> more = search_from_nothing(context);
+        minima.insert(minima.end(), more.begin(), more.end());
+        std::ranges::sort(minima, {}, &Minimum::cost);
+      }
     } else {
       minima = search_from_nothing(context);
     }

@@ -53,11 +53,6 @@ inline Minimum scan_diffusivity(const FitSpace& space, Objective& objective, con
   return best;
 }
 
-/// From a record that ends at Fo = 0.04 to one that ends at 120.
-inline Minimum scan_time_scales(const FitSpace& space, Objective& objective, const Point& typical) {
-  return scan_diffusivity(space, objective, typical, -4, 6, 0.8);
-}
-
 /// `values` as a start, except where the user gave one.
 inline Minimum start_at(const FitSpace& space, Values values) {
   for (const Parameter parameter : all_parameters) {
@@ -66,7 +61,8 @@ inline Minimum start_at(const FitSpace& space, Values values) {
   return {space.encode(values)};
 }
 
-/// For a model with few parameters, and no guess at all: scans every plausible time scale.
+/// With no guess at all: scans every time scale from a record that ends at Fo = 0.04 to one that
+/// ends at 120.
 inline std::vector<Minimum> search_from_nothing(const FitContext& context) {
   const FitSpace& space = context.space;
   std::vector<Minimum> minima;
@@ -81,7 +77,8 @@ inline std::vector<Minimum> search_from_nothing(const FitContext& context) {
   }
   Objective objective(context);
   for (Minimum& minimum : minima) {
-    minimum = objective.minimise(scan_time_scales(space, objective, minimum.point).point, 4);
+    minimum =
+        objective.minimise(scan_diffusivity(space, objective, minimum.point, -4, 6, 0.8).point, 4);
   }
   std::ranges::sort(minima, {}, &Minimum::cost);
   keep_best(minima, 2);
