@@ -79,6 +79,21 @@ TEST_CASE("both solvers agree for every pulse shape, on both faces") {
   }
 }
 
+TEST_CASE("a pulse far shorter than a time step gives the right curve") {
+  const Array<> times = evenly_spaced(0, 1, 21);
+  for (const double heating : {0.0, 1e-7}) {
+    for (const double width : {1e-8, 1e-6, 1e-4}) {
+      for (const double planck : {0.1, 1.0}) {
+        const CoupledProblem problem{
+            0.1, planck, {1, 0.4, 0.8, 0.85}, heating, Pulse::rectangular(width)};
+        CAPTURE(heating, width, planck);
+        CHECK(largest_difference(FiniteDifference<>().solve(problem, times).rear,
+                                 Spectral<>().solve(problem, times).rear) < 3e-3);
+      }
+    }
+  }
+}
+
 TEST_CASE("the spectral solver handles a phase function that loses energy") {
   const CoupledProblem problem{0.1, 2, {2, 0.6, 0.5, 0.85}, 0.01, Pulse::rectangular(0.02)};
   const std::array times{0.05, 0.2, 0.8};

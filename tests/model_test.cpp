@@ -69,6 +69,7 @@ TEST_CASE("pulses deliver unit energy through steps of any size") {
       CHECK(energy == within(1, 1e-12));
     }
   }
+  CHECK(Pulse::triangular(4, 1).centroid() == within(5.0 / 3, 1e-14));
   CHECK(Pulse::triangular(4, 1).energy_between(0, 0.5) == within(1.0 / 16, 1e-15));
 }
 

@@ -84,33 +84,31 @@ class FiniteDifference {
   template <std::invocable<std::size_t, Scalar> Record>
   void march(const detail::Equation& equation, std::span<const double> times,
              const Record& record) {
-    const auto per_cell = static_cast<double>((nodes_ - 1) * (nodes_ - 1));  // 1 / h^2
-    const double nominal = time_factor_ / per_cell;
-    const double start = equation.pulse.start();
-    const double instant = 1e-4 / per_cell;
-    const Pulse pulse = equation.pulse.end() - start < instant
-                            ? Pulse::rectangular(instant).delayed(start)
-                            : equation.pulse;
+    const double spacing_squared = 1 / static_cast<double>((nodes_ - 1) * (nodes_ - 1));
+    const double nominal = time_factor_ * spacing_squared;
+    // A pulse too short for the grid to follow is widened about its centroid, which errs by O(h^4).
+    const double shortest = spacing_squared / 4;
+    const bool widened = equation.pulse.end() - equation.pulse.start() < shortest;
+    const Pulse pulse = widened ? Pulse::rectangular(shortest) : equation.pulse;
+    const double origin = widened ? equation.pulse.centroid() - shortest / 2 : 0;
+    const double start = pulse.start();
     const double end = pulse.end();
-    // A power that the grid cannot follow makes the compact scheme's face far too hot for T^4.
-    const double most_power =
-        std::max(3 * per_cell, std::sqrt(per_cell) / (equation.heating + 1e-300));
     step_.start(equation);
     check_stability(nominal);
     double time = start;
     std::size_t next = 0;
-    for (; next < times.size() && times[next] <= time; ++next) record(next, 0);
+    for (; next < times.size() && times[next] <= equation.pulse.start(); ++next) record(next, 0);
     if (next == times.size()) return;
-    detail::require("number of time steps", (times.back() - time) / nominal,
-                    {.lower = 0, .upper = 1e9});
+    detail::require("number of time steps", (times.back() - origin - time) / nominal,
+                    {.upper = 1e9});
     double share = 1;  // Of the nominal step; halved while the iteration fails.
     const auto power_near = [&](double centre, double width) {
       const double from = std::max(centre - width / 2, start);
       const double to = std::min(centre + width / 2, end);
-      return to > from ? std::min(most_power, pulse.energy_between(from, to) / (to - from)) : 0;
+      return to > from ? pulse.energy_between(from, to) / (to - from) : 0;
     };
 
-    cross_edge(power_near(time, nominal));
+    cross_edge(time, power_near(time, nominal));
     while (next < times.size()) {
       const bool lit = time < end;
       const double steps_left = lit ? std::ceil((end - time) / (share * nominal) - 1e-9) : 0;
@@ -123,19 +121,18 @@ class FiniteDifference {
         if (share < 1e-6) refuse_step(time);
         continue;
       }
-      for (; next < times.size() && times[next] <= later; ++next) {
-        record(next, static_cast<Scalar>((times[next] - time) / duration));
+      for (; next < times.size() && times[next] - origin <= later; ++next) {
+        record(next, static_cast<Scalar>(std::max(0.0, times[next] - origin - time) / duration));
       }
       time = later;
-      if (lit && time == end) cross_edge(0);
+      if (lit && time == end) cross_edge(time, 0);
       share = std::min(1.0, 1.1 * share);
     }
   }
 
-  /// The compact scheme's theta jumps with the power. Should that not settle, the next step makes
-  /// the jump, at the cost of an error of order h^2 dt.
-  void cross_edge(double power) {
-    if constexpr (Scheme::compact) static_cast<void>(step_.advance(0, 0, power));
+  /// The compact scheme's theta jumps with the power.
+  void cross_edge(double time, double power) {
+    if (Scheme::compact && !step_.advance(0, 0, power)) refuse_step(time);
   }
 
   void check_stability(double nominal) const {

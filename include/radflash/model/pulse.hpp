@@ -120,6 +120,16 @@ class Pulse {
     return last.start + last.duration;
   }
 
+  /// The mean time at which the energy arrives.
+  [[nodiscard]] double centroid() const {
+    double sum = 0;
+    for (std::size_t i = 0; i < segment_count(); ++i) {
+      const PulseSegment piece = segment(i);
+      sum += piece.energy * (piece.start + piece.duration / 2) + piece.tilt * piece.duration / 6;
+    }
+    return sum;
+  }
+
   /// The energy delivered between two times, the first included.
   [[nodiscard]] double energy_between(double from, double to) const {
     double energy = 0;

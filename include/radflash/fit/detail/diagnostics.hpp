@@ -132,17 +132,13 @@ inline std::optional<double> parker_diffusivity(const Record& means, double thic
       peak = i;
     }
   }
-  double centroid = 0;
-  for (std::size_t i = 0; i < pulse.segment_count(); ++i) {
-    const PulseSegment piece = pulse.segment(i);
-    centroid += piece.energy * (piece.start + piece.duration / 2) + piece.tilt * piece.duration / 6;
-  }
+
   for (std::size_t i = peak; i > 0 && means.time[i - 1] > pulse.end(); --i) {
     const double before = means.signal[i - 1];
     if (before >= top / 2 || means.signal[i] < top / 2) continue;
     const double time = std::lerp(means.time[i - 1], means.time[i],
                                   (top / 2 - before) / (means.signal[i] - before));
-    return 0.138785 * thickness * thickness / (time - centroid);
+    return 0.138785 * thickness * thickness / (time - pulse.centroid());
   }
   return std::nullopt;
 }

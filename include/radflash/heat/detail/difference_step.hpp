@@ -45,6 +45,7 @@ class DifferenceStep {
     source_.start(equation);
     loss_ = equation.biot * (1 + equation.eta);
     exchange_ = equation.biot * equation.eta;
+    nonlinear_ = equation.heating > 0;
     last_duration_ = 0;
     damping_ = 0;
     for (std::vector<Real>* values : {&theta_, &previous_, &heat_})
@@ -154,7 +155,7 @@ class DifferenceStep {
     next_.rear_loss = ahead(radiated_.rear_loss, earlier_.rear_loss);
     guess_.front() = ahead(theta_.front(), previous_.front());
     solve(level, guess_);
-    Real last_change = std::numeric_limits<Real>::max();
+    Real most_change = 0;  // A new transfer grid can make one round worse than the last.
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
       std::swap(guess_, trial_);
       source_.evaluate(guess_, next_);
@@ -166,8 +167,9 @@ class DifferenceStep {
         size = std::max(size, std::abs(guess_[j]));
       }
       if (change <= tolerance_ * size) return std::isfinite(trial_.back());
-      if (change > size || (iteration > 3 && change > last_change)) return false;
-      last_change = change;
+      // T^4 runs away within a few rounds once it overshoots; a linear problem cannot.
+      if ((nonlinear_ && change > size) || (iteration > 3 && !(change < most_change))) return false;
+      most_change = std::max(most_change, change);
     }
     return false;
   }
@@ -180,6 +182,7 @@ class DifferenceStep {
   double exchange_ = 0;
   double damping_ = 0;
   double last_duration_ = 0;
+  bool nonlinear_ = false;
   std::vector<Real> theta_;
   std::vector<Real> previous_;
   std::vector<Real> guess_;
