@@ -163,8 +163,9 @@ bool RuntimeSized::sweep(std::size_t side) {
     const double error =
         step(side, l) * (1 + options_.depth_weight * optics_.optical_thickness * width_[l]);
     const double next_size = max_norm(known_.data());
-    if (!(error <= absolute + options_.tolerance.relative * std::max(size, next_size)))
+    if (!(error <= absolute + options_.tolerance.relative * std::max(size, next_size))) {
       return false;
+    }
     size = next_size;
     highest_ = std::max(highest_, size);
   }
@@ -197,8 +198,9 @@ double RuntimeSized::step(std::size_t side, std::size_t cell) {
   }
   for (std::size_t m = 0; m < half_; ++m) {
     double sum = 0;
-    for (std::size_t j = 0; j < stages_; ++j)
+    for (std::size_t j = 0; j < stages_; ++j) {
       sum += tableau_.error_weights[j] * slopes_[j * half_ + m];
+    }
     source_[m] = width * sum;
   }
   if (matrix == nullptr) return max_norm(source_.data());
@@ -256,8 +258,9 @@ double RuntimeSized::node_flux(std::size_t node, bool slope) const {
   const double* backward =
       &(slope ? sides_[1].slope : sides_[1].intensity)[(cells_ - node) * half_];
   double sum = 0;
-  for (std::size_t m = 0; m < half_; ++m)
+  for (std::size_t m = 0; m < half_; ++m) {
     sum += flux_weight_[m] * (slope ? forward[m] + backward[m] : forward[m] - backward[m]);
+  }
   return sum;
 }
 

@@ -70,8 +70,9 @@ std::string tradeoff_plot(const Measurements& results) {
   for (const auto& [name, result] : results) {
     if (!name.starts_with(prefix)) continue;
     const std::string family = name.substr(prefix.size(), name.rfind('/') - prefix.size());
-    if (plot.curves.empty() || plot.curves.back().label != family)
+    if (plot.curves.empty() || plot.curves.back().label != family) {
       plot.curves.push_back({family, {}, Mark::line_and_points});
+    }
     plot.curves.back().points.push_back({result.microseconds, result.counters.at("error")});
   }
   return picture({plot});

@@ -210,8 +210,9 @@ TEST_CASE("each fault gets its warning, and a clean shot gets none") {
 TEST_CASE("a record without a rise is refused") {
   Experiment truth = plain();
   truth.detector.amplitude = 0;
-  for (truth.detector.seed = 1; truth.detector.seed <= 5; ++truth.detector.seed)
+  for (truth.detector.seed = 1; truth.detector.seed <= 5; ++truth.detector.seed) {
     CHECK_THROWS_WITH(fit(record(truth), classical), says("flat"));
+  }
   CHECK_THROWS_WITH(fit(record(plain(), -1, 0.01), classical), says("follow the pulse"));
   CHECK_THROWS_WITH(fit(Shot{}), says("thickness"));
 }

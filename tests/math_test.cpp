@@ -35,8 +35,9 @@ TEST_CASE("quadrature rules reach their degree") {
   for (const std::size_t count : {2U, 3U, 9U, 40U, 160U}) {
     const auto integral = [&](auto point, double power) {
       double sum = 0;
-      for (std::size_t i = 0; i < count; ++i)
+      for (std::size_t i = 0; i < count; ++i) {
         sum += point(count, i).weight * std::pow(point(count, i).node, power);
+      }
       return sum;
     };
     const double top = 2 * static_cast<double>(count) - 1;
@@ -62,8 +63,9 @@ TEST_CASE("decay integrals match quadrature on both sides of their switch") {
     CHECK(lane_sum(integrals.remaining) / lanes == within(std::exp(-x), 1e-11));
     for (std::size_t k = 0; k <= 5; ++k) {
       double sum = 0;
-      for (const auto [s, weight] : gauss_rule<40>)
+      for (const auto [s, weight] : gauss_rule<40>) {
         sum += weight * std::exp(-x * (1 - s)) * std::pow(s, k);
+      }
       CHECK(lane_sum(integrals.moment[k]) / lanes == within(sum, 1e-11));
     }
   }
@@ -86,19 +88,22 @@ TEST_CASE("a spline holds a cubic on uneven knots") {
     std::ranges::transform(knots, values.begin(), cubic);
     Spline<double> spline(knots);
     spline.fit(values);
-    for (const double x : {0.0, 0.0015, 0.1, 0.33, 0.97, 1.0})
+    for (const double x : {0.0, 0.0015, 0.1, 0.33, 0.97, 1.0}) {
       CHECK(spline(x) == within(cubic(x), 1e-10));
+    }
   }
 }
 
 TEST_CASE("small matrices invert at a size that does not fill a register") {
   using Matrix = SmallMatrix<double, 3>;
   Matrix a{};
-  for (std::size_t i = 0; i < 9; ++i)
+  for (std::size_t i = 0; i < 9; ++i) {
     a.columns[i / 3].set(i % 3, std::array{4., 1., -1., 2., 5., 0., 1., 1., 3.}[i]);
+  }
   for (const Matrix& inverted : {inverse(a), definite_inverse(a)}) {
-    for (const auto& column : (a * inverted - Matrix::identity()).columns)
+    for (const auto& column : (a * inverted - Matrix::identity()).columns) {
       CHECK(max_norm(column) < 1e-15);
+    }
   }
 }
 

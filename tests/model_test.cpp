@@ -64,8 +64,9 @@ TEST_CASE("pulses deliver unit energy through steps of any size") {
     CHECK(pulse.energy_between(0, 0.1) == 0);
     for (const int steps : {1, 7, 1000}) {
       double energy = 0;
-      for (int i = 0; i < steps; ++i)
+      for (int i = 0; i < steps; ++i) {
         energy += pulse.energy_between(3.0 * i / steps, 3.0 * (i + 1) / steps);
+      }
       CHECK(energy == within(1, 1e-12));
     }
   }

@@ -65,8 +65,9 @@ TEST_CASE("energy: the faces lose what the pulse brought") {
     }
     const Thermogram<> curve = Spectral<>().solve(problem, times);
     double lost = 0;
-    for (std::size_t i = 0; i < times.size(); ++i)
+    for (std::size_t i = 0; i < times.size(); ++i) {
       lost += weights[i] * problem.biot * (curve.front(i) + curve.rear(i));
+    }
     CHECK(lost == within(1, 2e-5));
 
     problem.biot = 0;
@@ -84,8 +85,9 @@ TEST_CASE("equilibrium and mirror symmetry of the flux") {
       const auto flux = profile.flux<Transfer>(problem.optics, options);
       std::ranges::reverse(profile.emission);
       const auto mirrored = profile.flux<Transfer>(problem.optics, options);
-      for (std::size_t i = 0; i < 21; ++i)
+      for (std::size_t i = 0; i < 21; ++i) {
         CHECK(flux[i] == within(-mirrored[20 - i], tolerance * bench::peak(flux)));
+      }
     };
     check(std::type_identity<FluxOperator<>>{}, 1e-8, {});
     check(std::type_identity<DiscreteOrdinates<>>{}, 1e-3, {.tolerance = tight_tolerance});

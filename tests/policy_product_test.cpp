@@ -51,8 +51,9 @@ TEST_CASE("every set, integrator and iteration matches the reference fluxes") {
         using Transfer = DiscreteOrdinates<Set, Method, HenyeyGreenstein, Rounds>;
         for (const auto& row : fluxes.rows) {
           if (row[0] == 100 && row[1] == 1 && !Rounds::direct) continue;  // 1e4 sweeps.
-          if (row[0] == 100 && Method::tableau.diagonal() == 0 && Set::half.size() > 4)
+          if (row[0] == 100 && Method::tableau.diagonal() == 0 && Set::half.size() > 4) {
             continue;  // Past the cap.
+          }
           CAPTURE(typeid(Transfer).name(), row[0], row[1]);
           CHECK(flux_error<Transfer>(row, tight) < angular_tolerance<Set>);
         }

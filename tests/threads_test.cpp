@@ -25,9 +25,10 @@ void check_batch(const Options&... options) {
     CHECK_THAT(outcomes[5].error, says("biot = -1"));
     for (std::size_t i = 0; i < problems.size(); ++i) {
       REQUIRE(outcomes[i].curve.has_value() == (i != 5));
-      if (const auto& curve = outcomes[i].curve)
+      if (const auto& curve = outcomes[i].curve) {
         CHECK(largest_difference(curve->rear, Solver(options...).solve(problems[i], times).rear) ==
               0);
+      }
     }
   }
 }

@@ -49,8 +49,9 @@ struct RandomProblem {
     std::vector<double> edges{pulse.end()};
     for (std::size_t i = pulse.segment_count(); i-- > 0;) edges.push_back(pulse.segment(i).start);
     for (double next = 10; const double edge : edges) {
-      for (int k = 0; edge + gap * std::pow(1.25, k) < next; ++k)
+      for (int k = 0; edge + gap * std::pow(1.25, k) < next; ++k) {
         times.push_back(edge + gap * std::pow(1.25, k));
+      }
       if (edge + 1.001e-3 < next && gap < 1e-3) times.push_back(edge + 1.001e-3);
       times.push_back(next);
       next = edge;
@@ -81,8 +82,9 @@ struct WorstErrors {
     };
     for (std::size_t i = 0; i < sample.times.size(); ++i) {
       raise(sample.near_edge[i] ? rear_near_edge : rear, std::abs(curve.rear(i) - exact.rear(i)));
-      if (!sample.near_edge[i])
+      if (!sample.near_edge[i]) {
         raise(front, std::abs(curve.front(i) - exact.front(i)) / std::max(1.0, exact.front(i)));
+      }
     }
   }
 };

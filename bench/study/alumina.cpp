@@ -55,8 +55,9 @@ Plot against_temperature(const std::vector<Shot>& shots, const Material& materia
             "diffusivity (mm2/s)"};
   std::vector<std::string> rows;
   rows.reserve(shots.size());
-  for (const Shot& shot : shots)
+  for (const Shot& shot : shots) {
     rows.push_back(join("| ", to_text(shot.temperature.value_or(0), 4), " |"));
+  }
   for (std::size_t v = 0; v < variants.size(); ++v) {
     FitOptions options = variants.at(v);
     options.see_through = see_through;
@@ -89,8 +90,9 @@ void explain_spike(const Shot& shot, Material material) {
                "|\n|---|--:|--:|--:|--:|--:|--:|--:|--:|\n";
   const auto print = [](std::string_view label, const FitResult& result) {
     std::vector<double> early;
-    for (std::size_t i = 0; result.time(i) < 0.02; ++i)
+    for (std::size_t i = 0; result.time(i) < 0.02; ++i) {
       early.push_back(result.signal(i) - result.fitted(i));
+    }
     std::cout << join("| ", label, " | ", to_text(result.diffusivity() * 1e6, 3), " | ",
                       to_text(result.rms, 3), " | ", to_text(detail::root_mean_square(early), 2));
     for (const Parameter parameter :

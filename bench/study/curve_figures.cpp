@@ -122,8 +122,9 @@ std::vector<Plot> nonlinear_losses() {
   Plot depths{"Inside the slab, Bi = 1", "Fo", "theta"};
   for (const std::size_t node : {0U, 6U, 15U, 24U, 30U}) {
     depths.curves.push_back({join("y = ", field.positions(node)), {}});
-    for (std::size_t i = 0; i < times.size(); ++i)
+    for (std::size_t i = 0; i < times.size(); ++i) {
       depths.curves.back().points.push_back({times(i), field.theta(i, node)});
+    }
   }
   return {losses, depths};
 }

@@ -77,8 +77,9 @@ inline Recovery recover(const RecoveryDesign& design) {
     return [&](std::size_t i) { each[i] = recover_one(design, design.first_seed + i); };
   });
   Recovery total;
-  for (const Recovery& one : each)
+  for (const Recovery& one : each) {
     total = {total.as_good + one.as_good, total.covered + one.covered};
+  }
   return total;
 }
 

@@ -33,8 +33,9 @@ class Comparison {
   template <TransferSolver Transfer>
   Comparison& add(std::string_view name, const typename Transfer::Options& options = {}) {
     std::vector<double> flux = profile_.flux<Transfer>(optics_, options);
-    for (std::size_t i = 0; i < flux.size(); ++i)
+    for (std::size_t i = 0; i < flux.size(); ++i) {
       flux[i] = 100 * (flux[i] - reference_[i]) / peak(reference_);
+    }
     departure_.curves.push_back({std::string(name), zip(profile_.nodes, flux)});
     return *this;
   }

@@ -65,8 +65,9 @@ std::optional<std::size_t> Arguments::choice(std::string_view name,
   const auto found = std::ranges::find(choices, all(name).back());
   if (found != choices.end()) return static_cast<std::size_t>(found - choices.begin());
   std::string allowed;
-  for (const std::string_view option : choices)
+  for (const std::string_view option : choices) {
     allowed.append(allowed.empty() ? "one of " : ", ").append(option);
+  }
   refuse(name, all(name).back(), allowed);
 }
 
@@ -89,8 +90,9 @@ std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
   const std::size_t shape =
       choice("pulse-shape", {"rectangular", "trapezoidal", "triangular", "emg"}).value_or(0);
   if (const auto file = text("pulse-file")) {
-    if (width || has("pulse-shape"))
+    if (width || has("pulse-shape")) {
       throw InvalidArgument("--pulse-file gives the whole pulse, so it takes no width or shape");
+    }
     return radflash::read_pulse(radflash::TextFile::read(*file));
   }
   if (!width) {

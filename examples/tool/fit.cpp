@@ -76,8 +76,9 @@ int fit(const Arguments& arguments) {
     if (!outcome.result) {
       std::cerr << "radflash: " << outcome.error << '\n';
     } else if (!arguments.has("json")) {
-      for (const Warning& warning : outcome.result->warnings)
+      for (const Warning& warning : outcome.result->warnings) {
         std::cerr << "warning: " << outcome.file << ": " << warning.message << '\n';
+      }
     }
   }
   const bool written = write_outputs(arguments, outcomes);

@@ -17,8 +17,9 @@ struct Halves {
 
 Halves cut(std::string_view text, char separator, std::string_view usage) {
   const std::size_t at = text.find(separator);
-  if (at == std::string_view::npos)
+  if (at == std::string_view::npos) {
     throw InvalidArgument(std::string(text).append(" does not have the form ").append(usage));
+  }
   return {text.substr(0, at), text.substr(at + 1)};
 }
 
@@ -61,10 +62,12 @@ void read_constraints(const Arguments& arguments, FitOptions& options) {
         continue;
       }
       const auto [first, second] = cut(value, ':', option == "bound" ? "LOW:HIGH" : "MEAN:SD");
-      if (option == "bound")
+      if (option == "bound") {
         constraint.bounds = {parse_value(parameter, first), parse_value(parameter, second)};
-      if (option == "prior")
+      }
+      if (option == "prior") {
         constraint.prior = {parse_value(parameter, first), parse_value(parameter, second)};
+      }
     }
   }
 }
@@ -89,8 +92,9 @@ FitOptions fit_options(const Arguments& arguments) {
           arguments.quantity("thickness-deviation", Dimension::length).value_or(0),
       .seed = arguments.count("seed", 0, 9e15).value_or(1),
       .threads = arguments.count("threads", 0, 1024).value_or(0)};
-  if (const auto baseline = arguments.choice("baseline", {"none", "flat", "linear"}))
+  if (const auto baseline = arguments.choice("baseline", {"none", "flat", "linear"})) {
     options.baseline = static_cast<Baseline>(*baseline);
+  }
   if (const auto range = arguments.text("range")) {
     constexpr double forever = 1e9;
     const auto [from, to] = cut(*range, ':', "FROM:TO");
@@ -103,16 +107,18 @@ FitOptions fit_options(const Arguments& arguments) {
 
 ReadOptions read_options(const Arguments& arguments) {
   ReadOptions options;
-  if (const auto unit = arguments.choice("time-unit", {"s", "ms", "us"}))
+  if (const auto unit = arguments.choice("time-unit", {"s", "ms", "us"})) {
     options.time_unit = std::array{1.0, 1e-3, 1e-6}.at(*unit);
+  }
   if (const auto columns = arguments.text("columns")) {
     const auto [time, signal] = cut(*columns, ',', "TIME,SIGNAL");
     const auto column = [](std::string_view text) {
       return Arguments{{{"columns", {std::string(text)}}}}.count("columns", 1, 1000).value_or(0);
     };
     options.columns = {column(time), column(signal)};
-    if (column(time) == column(signal))
+    if (column(time) == column(signal)) {
       throw InvalidArgument("--columns needs two different columns");
+    }
   }
   return options;
 }

@@ -20,8 +20,9 @@ void add_parameters(const FitResult& result, Json& object) {
     const std::string key(name(parameter));
     values[key] = estimate.value;
     if (estimate.state == ParameterState::undetermined) undetermined.push_back(key);
-    for (std::size_t i = 0; i < alternatives.size(); ++i)
+    for (std::size_t i = 0; i < alternatives.size(); ++i) {
       alternatives[i][key] = result.alternatives[i].values[parameter];
+    }
   }
   object["parameters"] = values;
   object["undetermined"] = undetermined;
@@ -56,8 +57,9 @@ std::string to_json(const ShotOutcome& outcome) {
     object["conductivity_W_m_K"] = or_null(result.conductivity);
     object["rms"] = result.rms;
     add_parameters(result, object);
-    for (const ModelScore& score : outcome.comparison)
+    for (const ModelScore& score : outcome.comparison) {
       object["comparison"].push_back(describe(score));
+    }
     object["warnings"] = Json::array();
     for (const Warning& warning : result.warnings) object["warnings"].push_back(warning.message);
   } else {

@@ -104,8 +104,9 @@ tool::Arguments collect(const CLI::App& command) {
   for (const CLI::Option* option : command.get_options()) {
     const bool switched_off =
         option->get_expected_max() == 0 && option->count() > 0 && !option->as<bool>();
-    if (option->count() > 0 && !switched_off)
+    if (option->count() > 0 && !switched_off) {
       arguments.values[option->get_single_name()] = option->results();
+    }
   }
   return arguments;
 }

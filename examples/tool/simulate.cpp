@@ -128,8 +128,9 @@ void simulate(const Arguments& arguments) {
       fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
   experiment.groups = read_groups(arguments, experiment);
   std::optional<double> width = arguments.quantity("pulse", Dimension::time);
-  if (!width && (arguments.has("pulse-fo") || !arguments.has("pulse-file")))
+  if (!width && (arguments.has("pulse-fo") || !arguments.has("pulse-file"))) {
     width = arguments.quantity("pulse-fo").value_or(1e-3) / rate;
+  }
   experiment.pulse = arguments.pulse(width).value_or(Pulse()).delayed(
       arguments.quantity("delay", Dimension::time).value_or(0));
   const double duration = arguments.positive("duration", Dimension::time)

@@ -41,8 +41,9 @@ inline void read_everything(std::string_view bytes) {
     }
   });
   attempt([&](const TextFile& file) {
-    if (detail::is_metadata(file))
+    if (detail::is_metadata(file)) {
       expect(read_metadata(file).common.thickness.value_or(1) > 0, "a thickness is not positive");
+    }
   });
   attempt([&](const TextFile& file) { static_cast<void>(read_property(file)); });
 }

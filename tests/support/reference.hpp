@@ -57,7 +57,8 @@ double curve_error(Solver& solver, const std::string& name) {
 /// An insulated slab after an instantaneous pulse, at the front (y = 0) or the rear (y = 1).
 inline double parker(double fo, int y = 1) {
   double sum = 1;
-  for (int n = 1; n < 400 && fo > 0; ++n)
+  for (int n = 1; n < 400 && fo > 0; ++n) {
     sum += (n * y % 2 == 0 ? 2 : -2) * std::exp(-std::pow(n * std::numbers::pi, 2) * fo);
+  }
   return fo > 0 ? sum : 0;
 }

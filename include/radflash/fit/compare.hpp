@@ -19,8 +19,9 @@ template <FitSolver Solver = Spectral<>>
   const Constraint& heating = options.constraints[Parameter::heating];
   const bool heated =
       options.material.absorbed_energy || (heating.is_set() && heating.fixed != 0.0);
-  if (!options.baseline && !shot.baseline && shot.time.size() > 0)
+  if (!options.baseline && !shot.baseline && shot.time.size() > 0) {
     options.baseline = detail::guess_baseline(shot, options.model);
+  }
   std::vector<ModelScore> scores;
   double samples = 0;
   double least_rms = detail::infinity;

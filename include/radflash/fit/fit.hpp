@@ -50,8 +50,9 @@ inline void validate(const FitOptions& options) {
 inline void require_response(const Estimation& estimation) {
   const Record& samples = estimation.samples;
   std::vector<double> response = estimation.fitted;
-  for (std::size_t i = 0; i < response.size(); ++i)
+  for (std::size_t i = 0; i < response.size(); ++i) {
     response[i] -= estimation.values[Parameter::drift] * samples.time[i];
+  }
   const double level = mean(response);
   for (double& value : response) value -= level;
   if (sum_of_squares(response) <
@@ -70,8 +71,9 @@ template <FitSolver Solver = Spectral<>>
 [[nodiscard]] FitResult fit(const Shot& shot, FitOptions options = {}) {
   detail::validate(shot);
   detail::validate(options);
-  if (!options.baseline && !shot.baseline && shot.time.size() > 0)
+  if (!options.baseline && !shot.baseline && shot.time.size() > 0) {
     options.baseline = detail::guess_baseline(shot, options.model);
+  }
   const detail::Estimation estimation(
       shot, options,
       {.quick = detail::make_curve_solver<typename detail::QuickSolver<Solver>::Type>,

@@ -37,10 +37,12 @@ inline void validate(const Shot& shot) {
              .upper = sample_time_range.upper});
     require("signal", shot.signal(i), {.lower = -1e100, .upper = 1e100});
   }
-  if (!shot.thickness)
+  if (!shot.thickness) {
     throw InvalidArgument("the thickness is not known; give it (--thickness or --metadata)");
-  if (!shot.pulse)
+  }
+  if (!shot.pulse) {
     throw InvalidArgument("the pulse width is not known; give it (--pulse or --metadata)");
+  }
   require("thickness in m", *shot.thickness, {.lower = 1e-9, .upper = 10});
   if (shot.temperature) require("temperature in K", *shot.temperature, positive);
 }

@@ -38,8 +38,9 @@ inline TrendPoint average(std::vector<const FitResult*> repeats) {
     point.diffusivity += result->diffusivity() / count;
   }
   double scatter = 0;
-  for (const FitResult* result : repeats)
+  for (const FitResult* result : repeats) {
     scatter += std::pow(result->diffusivity() / point.diffusivity - 1, 2);
+  }
   const double of_mean =
       count > 1 ? normal_quantile_95 * std::sqrt(scatter / (count * (count - 1))) : 0;
   const auto end = [&](std::optional<double> Interval::* side,

@@ -64,8 +64,9 @@ class FiniteDifference {
   /// Every node, at times in rising order.
   [[nodiscard]] Field<Scalar> solve_field(const Problem& problem, std::span<const double> times) {
     const detail::Equation equation(problem);
-    if (!detail::check_times(times))
+    if (!detail::check_times(times)) {
       throw InvalidArgument("the times of a field must be in rising order");
+    }
     Field<Scalar> field{evenly_spaced(0, 1, nodes_),
                         Array2<Scalar>::from_shape({times.size(), nodes_})};
     march(equation, times, [&](std::size_t i, Scalar fraction) {

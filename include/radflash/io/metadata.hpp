@@ -48,8 +48,9 @@ inline void take_value(Metadata& metadata, std::string_view key, Rows& rows, std
                          const Range& range) {
     const double result =
         unit_in_title(key, dimension).value_or(usual).to_si(rows.number(column, quantity));
-    if (!range.contains(result))
+    if (!range.contains(result)) {
       rows.fail(join("the ", quantity, " ", quote(rows.fields[column]), " is out of range"));
+    }
     return result;
   };
   const Unit milli{Dimension::none, "", 1e-3};
@@ -68,8 +69,9 @@ inline void take_value(Metadata& metadata, std::string_view key, Rows& rows, std
 
 inline long shot_number(Rows& rows) {
   const double number = rows.number(0, "shot number");
-  if (number != std::floor(number) || std::abs(number) > 1e9)
+  if (number != std::floor(number) || std::abs(number) > 1e9) {
     rows.fail(join(quote(rows.fields[0]), " is not a shot number"));
+  }
   return static_cast<long>(number);
 }
 
@@ -96,9 +98,10 @@ inline std::optional<char> metadata_delimiter(const TextFile& file) {
 
 [[nodiscard]] inline MetadataTable read_metadata(const TextFile& file) {
   const std::optional<char> delimiter = detail::metadata_delimiter(file);
-  if (!delimiter)
+  if (!delimiter) {
     file.fail(1,
               "no metadata was found: expected rows such as 'Thickness 2.0', or a table headed ID");
+  }
   MetadataTable table;
   std::vector<std::string_view> keys;
   for (detail::Rows rows(file, *delimiter); rows.next();) {
@@ -111,14 +114,17 @@ inline std::optional<char> metadata_delimiter(const TextFile& file) {
       }
       detail::take_value(table.common, rows.fields[0], rows, 1);
     } else if (!keys.empty()) {
-      if (rows.fields.size() > keys.size())
+      if (rows.fields.size() > keys.size()) {
         rows.fail("this row has more values than the table has titles");
-      if (rows.unfinished() && rows.fields.size() < keys.size())
+      }
+      if (rows.unfinished() && rows.fields.size() < keys.size()) {
         rows.fail("the file is truncated in the middle of this row");
+      }
       const auto [entry, is_new] = table.by_shot.try_emplace(detail::shot_number(rows));
       if (!is_new) rows.fail(detail::join("shot ", entry->first, " is listed twice"));
-      for (std::size_t i = 1; i < rows.fields.size(); ++i)
+      for (std::size_t i = 1; i < rows.fields.size(); ++i) {
         detail::take_value(entry->second, keys[i], rows, i);
+      }
     }
   }
   return table;

@@ -62,8 +62,9 @@ inline std::vector<Plot> shot_plots(const FitResult& result) {
        {{"", thinned(time, residuals, 2000), Mark::dots}}}};
   if (result.profile.empty()) return plots;
   Curve profile{"best fit at each value", {}, Mark::line_and_points};
-  for (const ProfilePoint& point : result.profile)
+  for (const ProfilePoint& point : result.profile) {
     profile.points.push_back({1e6 * point.diffusivity, std::min(point.excess, 4.0)});
+  }
   const Curve level{
       "95 % level", {{profile.points.front().x, 1}, {profile.points.back().x, 1}}, Mark::dashed};
   plots.push_back({"Profile of the diffusivity",
@@ -88,8 +89,9 @@ inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> tre
 
 inline std::string html_row(std::string_view cell, std::initializer_list<std::string_view> values) {
   std::string row = "<tr>";
-  for (const std::string_view value : values)
+  for (const std::string_view value : values) {
     row += join("<", cell, ">", escape(value), "</", cell, ">");
+  }
   row += "</tr>\n";
   return row;
 }
@@ -123,11 +125,13 @@ inline std::string series_section(std::span<const ShotOutcome> outcomes) {
 inline std::string shot_section(const ShotOutcome& outcome) {
   std::string html = join("<h2>", escape(outcome.file), "</h2>\n");
   if (!outcome.result) return join(html, "<p class='error'>", escape(outcome.error), "</p>\n");
-  for (const Warning& warning : outcome.result->warnings)
+  for (const Warning& warning : outcome.result->warnings) {
     html += join("<p class='warning'>", escape(warning.message), "</p>\n");
+  }
   html += join(to_svg(shot_plots(*outcome.result)), "<table>");
-  for (const Fact& fact : facts(*outcome.result, outcome.comparison))
+  for (const Fact& fact : facts(*outcome.result, outcome.comparison)) {
     html += html_row("td", {fact.label, fact.value});
+  }
   html += "</table>\n";
   return html;
 }
@@ -165,8 +169,9 @@ inline std::string shot_section(const ShotOutcome& outcome) {
   for (const ShotOutcome& outcome : outcomes) {
     if (!outcome.result) continue;
     text += detail::join(text.empty() ? "" : "\n", outcome.file, "\n");
-    for (const detail::Fact& fact : detail::facts(*outcome.result, outcome.comparison))
+    for (const detail::Fact& fact : detail::facts(*outcome.result, outcome.comparison)) {
       add(fact.label, fact.value);
+    }
   }
   const std::vector<TrendPoint> trend = temperature_trend(outcomes);
   if (outcomes.size() < 2 || trend.empty()) return text;

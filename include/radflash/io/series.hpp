@@ -72,9 +72,10 @@ template <FitSolver Solver = Spectral<>>
       ShotOutcome& outcome = outcomes[i];
       outcome = {.file = detail::to_utf8(plan[i].path.string()), .error = plan[i].error};
       try {
-        if (outcome.error.empty())
+        if (outcome.error.empty()) {
           detail::fit_planned<Solver>(plan[i], options,
                                       std::max<std::size_t>(1, threads / plan.size()), outcome);
+        }
       } catch (const Error& error) {
         outcome.error = error.what();
       }

@@ -115,16 +115,19 @@ class Trace {
       if (time.size() == max_samples) rows.fail(too_long);
       truncation.see(rows);
       const double now = rows.number(columns.time, "time");
-      if (!time.empty() && now < time.back())
+      if (!time.empty() && now < time.back()) {
         rows.fail(join("time runs backwards, from ", time.back(), " to ", now));
+      }
       const double value = rows.number(columns.signal, "signal");
-      if (std::max(std::abs(now), std::abs(value)) > 1e100)
+      if (std::max(std::abs(now), std::abs(value)) > 1e100) {
         rows.fail("this value is too large to be a measurement");
+      }
       time.push_back(now);
       signal.push_back(value);
     }
-    if (time.front() == time.back())
+    if (time.front() == time.back()) {
       rows.fail("time does not advance: the file is truncated, or has other columns (--columns)");
+    }
   }
 
   double find_time_unit(const TextFile& file, std::string_view title) {
@@ -169,8 +172,9 @@ inline Metadata read_keys(const TextFile& file) {
   ShotFile result{{.time = detail::to_array(trace.time), .signal = detail::to_array(trace.signal)},
                   trace.format,
                   trace.warnings};
-  if (trace.format != ShotFormat::csv)
+  if (trace.format != ShotFormat::csv) {
     result.shot.baseline = trace.format == ShotFormat::kvant ? Baseline::none : Baseline::flat;
+  }
   if (trace.format == ShotFormat::kvant) result.shot.temperature = trace.lone_number;
   if (trace.format == ShotFormat::netzsch) apply(detail::read_keys(file), result.shot);
   return result;
@@ -179,9 +183,10 @@ inline Metadata read_keys(const TextFile& file) {
 /// Reads a measured pulse, in seconds. The mean of any samples before time 0 is its baseline.
 [[nodiscard]] inline Pulse read_pulse(const TextFile& file, const ReadOptions& options = {}) {
   detail::Trace trace(file, options);
-  if (!trace.warnings.empty())
+  if (!trace.warnings.empty()) {
     file.fail(trace.first_line,
               "the unit of time is ambiguous; title the column time_s, time_ms or time_us");
+  }
   const auto before =
       static_cast<std::size_t>(std::ranges::lower_bound(trace.time, 0.0) - trace.time.begin());
   const double baseline = detail::mean(std::span(trace.signal).first(before));

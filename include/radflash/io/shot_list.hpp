@@ -41,8 +41,9 @@ inline std::optional<char> list_delimiter(const TextFile& file) {
     if (detail::lower_case(rows.fields[0]) == "nr") {
       in_table = true;
     } else if (in_table && !rows.is_comment()) {
-      if (rows.unfinished() && rows.fields.size() <= 4)
+      if (rows.unfinished() && rows.fields.size() <= 4) {
         rows.fail("the file is truncated in the middle of this row");
+      }
       const double temperature = detail::read_celsius(rows, 3);
       const std::string_view path = rows.fields[1];
       shots.push_back({detail::shot_number(rows),

@@ -55,8 +55,9 @@ inline std::string csv_number(const std::optional<double>& value) {
       table += estimate.state == ParameterState::unused ? "," : join(",", estimate.value);
     }
     std::string warnings;
-    for (const Warning& warning : result.warnings)
+    for (const Warning& warning : result.warnings) {
       warnings += join(warnings.empty() ? "" : " | ", warning.message);
+    }
     table += join(",", detail::csv_text(warnings), ",\n");
   }
   return table;

@@ -34,10 +34,13 @@ class TextFile {
     std::error_code error;
     const auto status = std::filesystem::status(path, error);
     if (error) throw DataError(detail::join(name, ": cannot be opened: ", error.message()));
-    if (std::filesystem::is_directory(status))
+    if (std::filesystem::is_directory(status)) {
       throw DataError(detail::join(name, ": is a folder, not a file"));
-    if (const auto size = std::filesystem::file_size(path, error); !error && size > max_file_bytes)
+    }
+    if (const auto size = std::filesystem::file_size(path, error);
+        !error && size > max_file_bytes) {
       refuse_size(name);
+    }
     std::ifstream stream(path, std::ios::binary);
     std::string bytes;
     std::string chunk(std::size_t{1} << 16U, '\0');

@@ -51,8 +51,9 @@ inline constexpr std::array units{
 /// A temperature that a file gives in C, in K.
 inline double read_celsius(Rows& rows, std::size_t column) {
   const double kelvin = rows.number(column, "temperature") + zero_celsius;
-  if (kelvin <= 0)
+  if (kelvin <= 0) {
     rows.fail(join("the temperature ", quote(rows.fields[column]), " is below absolute zero"));
+  }
   return kelvin;
 }
 
@@ -83,8 +84,9 @@ inline double parse_quantity(std::string_view text, Dimension dimension,
         detail::trim(text.substr(0, text.size() - std::min(text.size(), unit.symbol.size())));
     // On a command line, a comma could as well separate thousands.
     if (text.ends_with(unit.symbol) && digits.find(',') == std::string_view::npos) {
-      if (const auto value = detail::parse_number(digits))
+      if (const auto value = detail::parse_number(digits)) {
         return detail::require(quantity, unit.to_si(*value), detail::finite);
+      }
     }
     symbols += detail::join(symbols.empty() ? " followed by one of the units " : ", ", unit.symbol);
   }

@@ -71,8 +71,9 @@ class LeastSquares {
   };
 
   [[nodiscard]] Point clamped(Point point) const {
-    for (std::size_t j = 0; j < point.size(); ++j)
+    for (std::size_t j = 0; j < point.size(); ++j) {
       point[j] = std::clamp(point[j], box_[j].lower, box_[j].upper);
+    }
     return point;
   }
 
@@ -183,8 +184,9 @@ class LeastSquares {
       }
     }
     const AlignedVector after = linear_residuals(step.change, target, 0);
-    for (std::size_t i = 0; i < size; ++i)
+    for (std::size_t i = 0; i < size; ++i) {
       step.predicted_gain += target[i] * target[i] - after[i] * after[i];
+    }
     return step;
   }
 

@@ -65,8 +65,9 @@ class Spline {
         first_piece_(4 * knots.size() + 1),
         system_(knots.size()) {
     const std::size_t last = knots.size() - 1;
-    for (std::size_t i = 0; i < last; ++i)
+    for (std::size_t i = 0; i < last; ++i) {
       inverse_width_[i] = static_cast<Real>(1 / (knots[i + 1] - knots[i]));
+    }
     const std::vector<Real>& w = inverse_width_;
     system_.factor([&](std::size_t i) -> TridiagonalRow<Real> {
       if (i == 0) return {0, w[0], w[0] + w[1]};
@@ -92,8 +93,9 @@ class Spline {
     const std::vector<Real>& w = inverse_width_;
     std::ranges::copy(values, values_.begin());
     for (std::size_t i = 0; i < last; ++i) secants_[i] = (values[i + 1] - values[i]) * w[i];
-    for (std::size_t i = 1; i < last; ++i)
+    for (std::size_t i = 1; i < last; ++i) {
       slopes_[i] = 3 * (w[i - 1] * secants_[i - 1] + w[i] * secants_[i]);
+    }
     const auto end_row = [&](std::size_t outer, std::size_t inner) {
       const Real share = w[inner] / (w[outer] + w[inner]);
       return (2 + share) * w[outer] * secants_[outer] + share * w[inner] * secants_[inner];

@@ -35,8 +35,9 @@ class Property {
   /// Linear between rows. A table is never extrapolated.
   [[nodiscard]] double at(std::optional<double> temperature) const {
     if (points_.size() == 1) return points_.front().value;
-    if (!temperature)
+    if (!temperature) {
       throw InvalidArgument("a property table needs the temperature of the shot (--temperature)");
+    }
     detail::require("temperature in K, for the property table,", *temperature,
                     {.lower = points_.front().temperature, .upper = points_.back().temperature});
     const auto above = std::ranges::lower_bound(points_.begin() + 1, points_.end(), *temperature,

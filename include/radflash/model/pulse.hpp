@@ -83,8 +83,9 @@ class Pulse {
     for (std::size_t i = 0; i < times.size(); ++i) {
       detail::require("pulse time", times[i], {.lower = i > 0 ? times[i - 1] : 0});
       detail::require("pulse power", power[i], detail::finite);
-      if (i > 0)
+      if (i > 0) {
         shape.push_back(ramp(times[i - 1], times[i] - times[i - 1], power[i - 1], power[i]));
+      }
     }
     return Pulse(std::move(shape));
   }

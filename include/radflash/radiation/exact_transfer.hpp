@@ -35,8 +35,9 @@ class ExactTransfer {
     across_ = look(2, 1);
     for (std::size_t i = 0; i < views_.size(); ++i) {
       const double y = guard_.probes()[i];
-      for (unsigned order = 1; order <= 2; ++order)
+      for (unsigned order = 1; order <= 2; ++order) {
         views_[i][order - 1] = {look(order, y), look(order, 1 - y)};
+      }
     }
     guard_.end_optics();
   }

@@ -77,8 +77,9 @@ class FluxOperator {
       unit[j] = 1;
       static_cast<void>(solve(unit));
       unit[j] = 0;
-      for (std::size_t i = 0; i < probe_points_.size(); ++i)
+      for (std::size_t i = 0; i < probe_points_.size(); ++i) {
         result(i, j) = read<false>(probe_points_[i]);
+      }
     }
     return result;
   }

@@ -123,8 +123,9 @@ class TransferGuard {
   }
 
   void begin_read(std::size_t size) const {
-    if (!solved_)
+    if (!solved_) {
       throw ConvergenceError("there is no flux: the last solve did not converge, or none was made");
+    }
     require_size("flux output", size, probes_.size());
   }
 

@@ -139,8 +139,9 @@ class Estimation {
     if (const auto axis = context.space.axis_of(Parameter::diffusivity);
         axis && jacobian.rows() > 0) {
       const AlignedVector own = own_sensitivity(jacobian, *axis, context.noise);
-      for (std::size_t i = 0; i < pattern.size(); ++i)
+      for (std::size_t i = 0; i < pattern.size(); ++i) {
         pattern[i] = own[i] / context.record.root_weight[i];
+      }
     }
     // Huber's variance is E[psi^2] / E[psi']^2, and the weighted cost is E[w] times as curved.
     const auto unweighted = static_cast<double>(std::ranges::count(samples.root_weight, 1.0));
@@ -148,8 +149,9 @@ class Estimation {
         std::sqrt(sum_of_squares(samples.root_weight) * static_cast<double>(samples.size())) /
         unweighted;
     std::vector<double> influence = residuals;
-    for (std::size_t i = 0; i < influence.size(); ++i)
+    for (std::size_t i = 0; i < influence.size(); ++i) {
       influence[i] *= scale * samples.root_weight[i] * samples.root_weight[i];
+    }
     noise = significance(influence, bins.spread(pattern),
                          context.space.axes.size() + context.space.linear.size(),
                          solver_error() * solver_error() * static_cast<double>(samples.size()));

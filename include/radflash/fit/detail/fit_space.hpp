@@ -68,8 +68,9 @@ class FitSpace {
 
   [[nodiscard]] Point encode(const Values& values) const {
     Point point(axes.size());
-    for (std::size_t j = 0; j < axes.size(); ++j)
+    for (std::size_t j = 0; j < axes.size(); ++j) {
       point[j] = axes[j].coordinate(values[axes[j].parameter]);
+    }
     return point;
   }
 
@@ -77,8 +78,9 @@ class FitSpace {
   [[nodiscard]] Values decode(const Point& point) const {
     using enum Parameter;
     Values values = held_;
-    for (std::size_t j = 0; j < axes.size(); ++j)
+    for (std::size_t j = 0; j < axes.size(); ++j) {
       values[axes[j].parameter] = axes[j].value(point[j]);
+    }
     const double black = black_biot(values);
     if (states[planck] == ParameterState::tied) values[planck] = 1 / (index_squared_ * black);
     if (states[biot] == ParameterState::tied) values[biot] = emissivity_ * black;
@@ -117,8 +119,9 @@ class FitSpace {
     paper_limits_ = options.limits == Limits::paper;
     if (material.emissivity) {
       emissivity_ = require("emissivity", *material.emissivity, unit_interval);
-      if (!constraints[Parameter::emissivity].fixed)
+      if (!constraints[Parameter::emissivity].fixed) {
         constraints[Parameter::emissivity] = {.fixed = emissivity_};
+      }
     }
     const bool ties = material.refractive_index || material.absorbed_energy || paper_limits_;
     if (!material.density || !material.specific_heat) {
@@ -136,9 +139,10 @@ class FitSpace {
                         .specific_heat = material.specific_heat->at(shot.temperature)};
     heat_capacity = volumetric_heat(sample);
     if (!ties && !material.emissivity) return;
-    if (!shot.temperature)
+    if (!shot.temperature) {
       throw InvalidArgument(
           "known optical properties need the temperature of the shot (--temperature)");
+    }
     radiative_diffusivity_ = detail::black_biot(sample);
     if (material.emissivity) tie(Parameter::biot);
     if (material.refractive_index) {
@@ -166,9 +170,10 @@ class FitSpace {
     const ParameterTraits traits = traits_of(parameter, scale);
     if (states[parameter] == ParameterState::tied) return;
     if (given.fixed) {
-      if (given.bounds || given.prior)
+      if (given.bounds || given.prior) {
         throw InvalidArgument(
             join(name(parameter), " is fixed, so it can have no bounds or prior"));
+      }
       held_[parameter] = require(name(parameter), *given.fixed, traits.allowed);
       states[parameter] = ParameterState::fixed;
       return;
@@ -192,9 +197,10 @@ class FitSpace {
       above.open_lower = true;
       bounds.upper = require(join("upper bound of ", name(parameter)), given.bounds->upper, above);
     }
-    if (given.start)
+    if (given.start) {
       require(join("start of ", name(parameter)), *given.start,
               {.lower = bounds.lower, .upper = bounds.upper});
+    }
     axes.push_back({parameter, bounds, traits.shift});
   }
 

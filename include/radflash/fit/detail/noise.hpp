@@ -29,12 +29,14 @@ class NoiseModel {
     double best = 0;
     for (std::size_t order = 1; order <= most && left > 1e-12 * variance_; ++order) {
       double reflection = covariance[order];
-      for (std::size_t k = 0; k < weights.size(); ++k)
+      for (std::size_t k = 0; k < weights.size(); ++k) {
         reflection -= weights[k] * covariance[order - 1 - k];
+      }
       reflection /= left;
       const std::vector<double> before = weights;
-      for (std::size_t k = 0; k < before.size(); ++k)
+      for (std::size_t k = 0; k < before.size(); ++k) {
         weights[k] -= reflection * before[before.size() - 1 - k];
+      }
       weights.push_back(reflection);
       left *= 1 - reflection * reflection;
       const double criterion =

@@ -42,8 +42,9 @@ class SignalModel {
     for (std::size_t i = 0; i < time.size(); ++i) shape_[i] = rate * (time[i] - delay);
     solver_(make_problem(space_->model, groups_of(values), space_->pulse.scaled(rate)), shape_,
             curve_);
-    for (std::size_t i = 0; i < time.size(); ++i)
+    for (std::size_t i = 0; i < time.size(); ++i) {
       shape_[i] = curve_.rear.data()[i] + share * curve_.front.data()[i];
+    }
     return shape_;
   }
 

@@ -40,8 +40,9 @@ inline void descend_all(const FitContext& context, std::vector<Minimum>& minima,
 inline Minimum scan_diffusivity(const FitSpace& space, Objective& objective, const Point& point,
                                 int first, int last, double step) {
   const std::optional<std::size_t> axis = space.axis_of(Parameter::diffusivity);
-  if (!axis || space.constraints[Parameter::diffusivity].start)
+  if (!axis || space.constraints[Parameter::diffusivity].start) {
     return {point, objective.cost(point)};
+  }
   Minimum best{point};
   const Range box = space.axes[*axis].box();
   for (int k = first; k <= last; ++k) {

@@ -90,8 +90,9 @@ class Summary {
     result.profile.push_back({best, 0});
     for (const ProfileSide& side : estimation_->profile) {
       for (const Minimum& point : side.points) {
-        if (std::isfinite(point.cost))
+        if (std::isfinite(point.cost)) {
           result.profile.push_back({space_->axes[*axis].value(point.point[*axis]), excess(point)});
+        }
       }
     }
     std::ranges::sort(result.profile, {}, &ProfilePoint::diffusivity);
@@ -158,8 +159,9 @@ class Summary {
     for (const std::vector<Minimum>* fits :
          {&estimation_->minima, &estimation_->profile[0].points, &estimation_->profile[1].points}) {
       for (const Minimum& fit : *fits) {
-        if (excess(fit) < 1)
+        if (excess(fit) < 1) {
           spread = std::max(spread, std::abs(fit.point[axis] - best_->point[axis]));
+        }
       }
     }
     return spread;

@@ -205,8 +205,9 @@ class CollocationStep {
         store(forcing + (i + 1) * size, powers[i]);
         Batch stage = load(base + i * size);
 #pragma GCC unroll 16
-        for (std::size_t k = 0; k < degree; ++k)
+        for (std::size_t k = 0; k < degree; ++k) {
           stage += load(weights + (i * degree + k) * size) * powers[k];
+        }
         moved = xsimd::max(moved, xsimd::abs(stage - load(stages + i * size)));
         store(stages + i * size, stage);
       }

@@ -48,8 +48,9 @@ class DifferenceStep {
     nonlinear_ = equation.heating > 0;
     last_duration_ = 0;
     damping_ = 0;
-    for (std::vector<Real>* values : {&theta_, &previous_, &heat_})
+    for (std::vector<Real>* values : {&theta_, &previous_, &heat_}) {
       std::ranges::fill(*values, Real{0});
+    }
     for (Radiated<Real>* terms : {&radiated_, &earlier_, &next_}) {
       std::ranges::fill(terms->gain, Real{0});
       terms->front_loss = terms->rear_loss = 0;
@@ -136,8 +137,9 @@ class DifferenceStep {
 
   /// The new level, given `next_` at the temperatures `guess`.
   void solve(const Level& level, const std::vector<Real>& guess) {
-    for (std::size_t j = 0; j < trial_.size(); ++j)
+    for (std::size_t j = 0; j < trial_.size(); ++j) {
       trial_[j] = known_[j] + level.share * next_.gain[j];
+    }
     trial_.front() +=
         level.correction * (level.power - next_.front_loss) + level.damping * guess.front();
     trial_.back() -= level.correction * next_.rear_loss;

@@ -88,8 +88,9 @@ inline std::string decode(std::string_view bytes) {
   const std::size_t pairs = std::min<std::size_t>(bytes.size() / 2, 512);
   for (std::size_t side = 0; side < 2; ++side) {
     std::size_t hits = 0;
-    for (std::size_t i = 0; i < pairs; ++i)
+    for (std::size_t i = 0; i < pairs; ++i) {
       hits += bytes[2 * i + side] == 0 && bytes[2 * i + 1 - side] != 0 ? 1U : 0U;
+    }
     if (4 * hits > 3 * pairs) return from_utf16(bytes, side == 0);
   }
   return to_utf8(bytes);

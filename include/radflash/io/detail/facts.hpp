@@ -50,12 +50,15 @@ inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelSco
   }
   list.push_back(
       {"diffusivity", join(in_mm2(result.diffusivity()), " mm2/s", state(Parameter::diffusivity))});
-  if (result.interval)
+  if (result.interval) {
     list.push_back({"95 % interval", join(describe(*result.interval), " mm2/s")});
-  if (result.parker_diffusivity)
+  }
+  if (result.parker_diffusivity) {
     list.push_back({"Parker half-rise", join(in_mm2(result.parker_diffusivity), " mm2/s")});
-  if (result.conductivity)
+  }
+  if (result.conductivity) {
     list.push_back({"conductivity", join(to_text(*result.conductivity, 4), " W/(m K)")});
+  }
   list.push_back({"rms", to_text(result.rms, 4)});
   for (const Parameter parameter : std::span(all_parameters).subspan(1)) {
     if (result.parameters[parameter].state == ParameterState::unused) continue;
@@ -63,8 +66,9 @@ inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelSco
                     join(to_text(result.parameters[parameter].value, 4),
                          parameter == Parameter::delay ? " s" : "", state(parameter))});
   }
-  for (const Alternative& alternative : result.alternatives)
+  for (const Alternative& alternative : result.alternatives) {
     list.push_back({"fits as well", describe(result, alternative)});
+  }
   for (const ModelScore& score : comparison) {
     list.push_back(
         {join("as ", name(score.model)),

@@ -75,8 +75,9 @@ inline void split(std::string_view line, char delimiter, std::vector<std::string
       quoted = quoted != (line[i] == '"');
       if (quoted || (line[i] != delimiter && (delimiter != ' ' || line[i] != '\t'))) continue;
     }
-    if (i > start || delimiter != ' ')
+    if (i > start || delimiter != ' ') {
       fields.push_back(trim(line.substr(start, i - start), " \t\""));
+    }
     start = i + 1;
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
@@ -134,8 +135,9 @@ class Rows {
     }
     const std::string_view field = fields[column];
     const std::optional<double> value = parse_number(field);
-    if (!value || !std::isfinite(*value))
+    if (!value || !std::isfinite(*value)) {
       fail(join("the ", quantity, " ", quote(field), " is not a finite number"));
+    }
     if (const std::size_t mark = field.find_first_of(".,"); mark != std::string_view::npos) {
       if (mark_ != 0 && mark_ != field[mark]) {
         fail(join(quote(field),

@@ -39,8 +39,9 @@ inline std::optional<std::filesystem::path> sibling(std::filesystem::path path,
   if (std::filesystem::exists(path, error)) return path;
   const std::string wanted = lower_case(path.filename().string());
   for (const auto& entry : std::filesystem::directory_iterator(path.parent_path() / ".", error)) {
-    if (lower_case(entry.path().filename().string()) == wanted)
+    if (lower_case(entry.path().filename().string()) == wanted) {
       return path.replace_filename(entry.path().filename());
+    }
   }
   return std::nullopt;
 }
@@ -71,10 +72,12 @@ inline bool is_metadata(const TextFile& file) {
   const std::optional<char> delimiter = metadata_delimiter(file);
   if (!delimiter) return false;
   for (Rows rows(file, *delimiter); rows.next();) {
-    if (lower_case(rows.fields[0]) == "id")
+    if (lower_case(rows.fields[0]) == "id") {
       return !std::ranges::any_of(rows.fields, Preamble::names_time);
-    if (!rows.is_comment() && rows.count_numbers() >= 2 && parse_number(rows.fields[0]))
+    }
+    if (!rows.is_comment() && rows.count_numbers() >= 2 && parse_number(rows.fields[0])) {
       return false;
+    }
   }
   return true;
 }
@@ -113,8 +116,9 @@ inline std::vector<PlannedShot> plan_series(std::span<const std::filesystem::pat
   for (PlannedShot& shot : plan) {
     for (const MetadataTable& table : tables) shot.add(table);
   }
-  if (plan.empty() && !paths.empty())
+  if (plan.empty() && !paths.empty()) {
     throw InvalidArgument("only metadata was given; name the shots too");
+  }
   return plan;
 }
 

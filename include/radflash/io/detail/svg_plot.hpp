@@ -123,8 +123,9 @@ inline std::string svg_marks(const std::vector<std::string>& pixels, Mark mark,
                              std::string_view colour) {
   const auto path = [&](bool joined, std::string_view style) {
     std::string data;
-    for (const std::string& pixel : pixels)
+    for (const std::string& pixel : pixels) {
       data += join(joined && !data.empty() ? "L" : "M", pixel, joined ? "" : "h0");
+    }
     return join("<path fill='none' stroke-linecap='round' stroke='", colour, "' ", style, " d='",
                 data, "'/>");
   };

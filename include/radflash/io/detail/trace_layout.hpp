@@ -43,8 +43,9 @@ struct Preamble {
         return;
       }
       if (numbers == 1 && rows.fields.size() == 1) {
-        if (lone_number)
+        if (lone_number) {
           rows.fail("a time and a signal are needed in each row, and this has one number");
+        }
         lone_number = read_celsius(rows, 0);
       } else if (numbers == 0) {
         take_titles(rows);
@@ -95,8 +96,9 @@ struct Preamble {
     };
     if (std::ranges::any_of(found, is_unit) && !titles.empty() && found.size() <= titles.size() &&
         !std::ranges::any_of(found, names_time)) {
-      for (std::size_t i = 0; i < found.size(); ++i)
+      for (std::size_t i = 0; i < found.size(); ++i) {
         titles[i] = join(titles[i].substr(0, 100), " ", found[i]);
+      }
     } else if (found.size() >= 2 && (std::ranges::any_of(found, names_time) ||
                                      !std::ranges::any_of(titles, names_time))) {
       titles = found;
@@ -111,8 +113,9 @@ inline Columns choose_columns(const Rows& rows, const Preamble& preamble,
   if (options.columns) {
     const Columns given{require_count("time column", options.columns->time, 1) - 1,
                         require_count("signal column", options.columns->signal, 1) - 1};
-    if (given.time == given.signal)
+    if (given.time == given.signal) {
       throw InvalidArgument("the time and the signal must be different columns");
+    }
     return given;
   }
   std::vector<std::size_t> times;
@@ -130,10 +133,12 @@ inline Columns choose_columns(const Rows& rows, const Preamble& preamble,
     }
   }
   if (times.size() == 1 && signals.size() == 1) return {times[0], signals[0]};
-  if (filled.size() == 2 && times.size() == 1 && times[0] == filled[1])
+  if (filled.size() == 2 && times.size() == 1 && times[0] == filled[1]) {
     return {filled[1], filled[0]};
-  if (filled.size() == 2 || (filled.size() == 3 && preamble.lone_number))
+  }
+  if (filled.size() == 2 || (filled.size() == 3 && preamble.lone_number)) {
     return {filled[0], filled[1]};
+  }
   rows.fail(join("there are ", filled.size(),
                  " columns, and their titles do not say which are the time and the "
                  "signal; name them, as in --columns 1,2"));

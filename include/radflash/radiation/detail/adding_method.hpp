@@ -20,8 +20,9 @@ class AddingMethod {
 
   /// Needed once for each grid and medium.
   void factor(const Medium<Real, Half>& medium, Grid& grid) {
-    for (std::size_t l = 0; 2 * l < grid.cells; ++l)
+    for (std::size_t l = 0; 2 * l < grid.cells; ++l) {
       responses_[l] = probe(medium, grid.cell(medium, 0, l));
+    }
     Matrix wall;
     for (std::size_t k = 0; k < Half; ++k) wall.columns[k] = medium.reflection[k] * medium.ones;
     layers_[0].reflection = wall;
@@ -55,8 +56,9 @@ class AddingMethod {
         layers_[cells].bounces * medium.leaving_wall(layers_[cells].emitted, grid.wall[1]);
     for (std::size_t l = cells + 1; l-- > 0;) {
       const Layer& layer = layers_[l];
-      if (l < cells)
+      if (l < cells) {
         backward = layer.bounces * (response(grid, l).transmission * backward) + layer.returned;
+      }
       const Vector forward = layer.reflection * backward + layer.emitted;
       grid.rays[0][l] = medium.ray(forward, backward, grid.emission_at(0, l));
       grid.rays[1][cells - l] = medium.ray(backward, forward, grid.emission_at(0, l));
