@@ -45,6 +45,16 @@ foreach name, extra : programs
   test(name, program, timeout: 600)
 endforeach
 
+foreach name : ['solvers', 'fitting']
+  program = executable(
+    'release_' + name + '_test',
+    'release' / name + '_test.cpp',
+    dependencies: test_dep,
+    override_options: ['optimization=1'],
+  )
+  test('release_' + name, program, workdir: meson.current_build_dir(), timeout: 600)
+endforeach
+
 pages = {
   'readme': files('../README.md'),
   'manual': files('../docs/embedding.md', '../docs/fitting.md', '../docs/getting-started.md', '../docs/policies.md'),
@@ -60,6 +70,7 @@ endforeach
 
 if is_variable('tool')
   test('tool', python, args: [files('tool_test.py'), tool], timeout: 600)
+  test('release_tool', python, args: [files('release/tool_test.py'), tool], timeout: 600)
   shots = meson.project_source_root() / '..' / 'shared' / 'shots'
   test('measured', python, args: [files('measured_test.py'), tool, shots], timeout: 600)
 endif
