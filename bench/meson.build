@@ -20,6 +20,7 @@ executable(
   'study/accuracy.cpp',
   'study/alumina.cpp',
   'study/curve_figures.cpp',
+  'study/flaws.cpp',
   'study/main.cpp',
   'study/orders.cpp',
   'study/recovery.cpp',

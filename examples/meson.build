@@ -1,4 +1,4 @@
-foreach name : ['recover_diffusivity', 'custom_policies']
+foreach name : ['recover_diffusivity', 'custom_policies', 'own_model']
   example = executable(name, name + '.cpp', dependencies: own_dep)
   test(name, example, suite: 'examples', timeout: 300)
 endforeach
@@ -11,6 +11,7 @@ if cli11.found() and json.found()
     'tool/arguments.cpp',
     'tool/fit.cpp',
     'tool/fit_settings.cpp',
+    'tool/flag_hints.cpp',
     'tool/json_output.cpp',
     'tool/main.cpp',
     'tool/simulate.cpp',

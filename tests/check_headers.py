@@ -1,4 +1,4 @@
-"""Includes point down the layers, every header compiles alone, all link from two translation units,
+"""Includes point down the layers, no message names a flag, every header compiles alone, all link from two translation units,
 and a wrong policy gets a readable message.
 
 Usage: check_headers.py COMPILER...
@@ -13,7 +13,7 @@ import sys
 import tempfile
 
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
-LAYERS = ["error.hpp", "math", "model", "radiation", "heat", "fit", "io", "radflash.hpp"]
+LAYERS = ["error.hpp", "math", "model", "estimate", "radiation", "heat", "fit", "io", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
 MISTAKES = [
     ("radiation/ordinates.hpp", "Gauss<7> set;", "must be even"),
@@ -31,6 +31,8 @@ for header in headers:
     for layer in re.findall(r"#include <radflash/([^/>]+)", (INCLUDE / header).read_text()):
         if LAYERS.index(layer) > LAYERS.index(header.parts[1]):
             sys.exit(f"{header} includes from {layer}, which is above it")
+    if re.search(r'"[^"\n]*--[a-z]', (INCLUDE / header).read_text()):
+        sys.exit(f"{header} names a command-line flag; use model/remedy.hpp")
 
 
 def alone(compiler, header):

@@ -6,32 +6,10 @@
 
 #include "../bench/study/recovery.hpp"
 #include "support/reference.hpp"
+#include "support/shots.hpp"
 
 using namespace radflash;
 using enum Parameter;
-
-namespace {
-
-Experiment plain(Model model = Model::classical, double noise = 0.005) {
-  return {
-      model,           {0.3, 0.6, 2, {1.5, 0.5, 0.3, 0.8}}, 2e-3, 4e-6, Pulse::rectangular(2e-3),
-      {.noise = noise}};
-}
-
-Shot record(const Experiment& experiment, double from = -0.05, double to = 1,
-            std::size_t points = 1000) {
-  Spectral<> solver;
-  return simulate_shot(solver, experiment, evenly_spaced(from, to, points));
-}
-
-double width(const FitResult& result) {
-  const Interval interval = result.interval.value_or(Interval{});
-  return (interval.upper.value_or(1) - interval.lower.value_or(0)) / result.diffusivity();
-}
-
-const FitOptions classical{.model = Model::classical};
-
-}  // namespace
 
 TEST_CASE("an independent curve gives back its parameters") {
   const Table curves("curves.csv");
@@ -233,6 +211,128 @@ TEST_CASE("repeats are averaged, and a saturated shot is left out") {
   CHECK(trend[1].temperature == 901);
   CHECK(trend[1].diffusivity == Approx(1.1));
   CHECK(trend[1].interval.lower.value_or(2) < 1);
+}
+
+TEST_CASE("the trend's interval uses Student's t, and leaves out undetermined values") {
+  std::vector<FitResult> results(3);
+  for (std::size_t i = 0; i < 3; ++i) {
+    const double value = std::array{0.99, 1.01, 0.4}[i];
+    results[i].temperature = 900;
+    results[i].parameters[diffusivity] = {
+        value, i < 2 ? ParameterState::determined : ParameterState::undetermined};
+    results[i].interval = {value, value};
+  }
+  const TrendPoint point = temperature_trend({results.data(), &results[1], &results[2]}).at(0);
+  CHECK((point.shots == 2 && !point.suspect));
+  CHECK(std::log(point.interval.upper.value_or(1)) == Approx(12.706 * 0.01).epsilon(1e-3));
+  CHECK(temperature_trend({&results[2]}).at(0).suspect);
+}
+
+TEST_CASE("a record without its baseline is not fitted upside down, and a falling one still fits") {
+  for (const double sign : {1.0, -1.0}) {
+    for (const double from : {0.0, 0.03, 0.1}) {
+      for (const double loss : {0.001, 0.05, 1.0}) {
+        Experiment truth = plain();
+        truth.groups.biot = loss;
+        truth.detector = {.amplitude = sign, .offset = 0.2, .noise = 0.003};
+        const FitResult result = fit(record(truth, from, 3, 300), classical);
+        CHECK(result.parameters[amplitude].value == Approx(sign).epsilon(0.3));
+        CHECK(result.diffusivity() == Approx(4e-6).epsilon(0.06));
+      }
+    }
+  }
+}
+
+TEST_CASE("an offset that one sample cannot show does not spoil the interval") {
+  Experiment truth = plain(Model::diathermic);
+  truth.detector.offset = 3 * truth.detector.noise;
+  int covered = 0;
+  for (truth.detector.seed = 1; truth.detector.seed <= 60; ++truth.detector.seed) {
+    covered += covers(fit(record(truth, 0, 1), {.model = Model::diathermic}), 4e-6) ? 1 : 0;
+  }
+  CHECK(covered >= 54);
+}
+
+TEST_CASE("a baseline that only a misfit settles is named, and the interval holds both readings") {
+  Experiment truth = plain(Model::diathermic, 0.003);
+  truth.detector.see_through = 0.02;
+  Shot shot = record(truth, 0.003, 1);
+  const FitResult guessed = fit(shot, {.search = Search::local});
+  shot.baseline = Baseline::none;
+  const FitResult known = fit(shot, {.search = Search::local});
+  REQUIRE(std::abs(guessed.diffusivity() / known.diffusivity() - 1) > 0.05);
+  CHECK(covers(guessed, known.diffusivity()));
+  CHECK_THAT(warnings_of(guessed), says("settle its baseline") && !says("--"));
+  CHECK(!known.has_warning(WarningKind::assumption));
+}
+
+TEST_CASE("structure is a warning by its size beside the noise") {
+  // A wave of three periods, which neither the model nor any term can follow.
+  const auto warned = [](double ratio, std::size_t points) {
+    Shot shot = record(plain(), -0.05, 1, points);
+    for (std::size_t i = 0; i < points; ++i) {
+      shot.signal(i) += 0.005 * std::sqrt(2 * (ratio * ratio - 1)) * std::sin(40 * shot.time(i));
+    }
+    return fit(shot, classical).has_warning(WarningKind::structure);
+  };
+  for (const std::size_t points : {300U, 20000U}) {
+    CHECK(!warned(1.03, points));
+    CHECK(warned(1.5, points));
+  }
+  Experiment truth = plain();
+  truth.detector.correlation = 0.8;
+  int quiet = 0;
+  for (truth.detector.seed = 1; truth.detector.seed <= 20; ++truth.detector.seed) {
+    quiet += fit(record(truth), classical).warnings.empty() ? 1 : 0;
+  }
+  CHECK(quiet >= 19);
+}
+
+TEST_CASE("a constraint wins over a known property, and a note says so") {
+  Shot shot = record(plain(Model::coupled));
+  shot.temperature = 1500;
+  shot.diameter = 0.01;
+  FitOptions options{
+      .material = {3000, 1000, {}, 0.8, 3}, .search = Search::local, .interval = false};
+  options.constraints[emissivity].bounds = {0.3, 0.5};
+  options.constraints[heating].prior = {0.02, 1e-5};
+  const FitResult result = fit(shot, options);
+  CHECK(result.parameters[emissivity].value == within(0.4, 0.1 + 1e-9));
+  CHECK(result.parameters[heating].value == within(0.02, 1e-4));
+  CHECK_THAT(notes_of(result),
+             says("emissivity follows the constraint") && says("heating follows the constraint"));
+  options.model = Model::classical;
+  options.constraints = {};
+  CHECK_THAT(notes_of(fit(shot, options)), says("no use for the absorbed energy"));
+}
+
+TEST_CASE("each instrument term gives back its value, with an interval") {
+  Experiment truth = plain(Model::classical, 0.001);
+  truth.pulse = Pulse::triangular(0.05, 0.02);
+  Shot shot = flawed(truth, {.delay = 0.3,
+                             .lag = 0.01,
+                             .stray_light = 0.4,
+                             .hum = 0.02,
+                             .hum_phase = std::numbers::pi / 2});
+  shot.pulse = truth.pulse.scaled(0.7);
+  FitOptions options{.model = Model::classical, .mains = 50};
+  const NamedValues expected{{"delay", 0.3},
+                             {"lag", 0.01},
+                             {"stray_light", 0.4},
+                             {"pulse_width", 0.05},
+                             {"hum_cosine", 0.02}};
+  for (const auto& [key, value] : expected) options.rules[key] = {.free = true, .interval = true};
+  const FitResult result = fit(shot, options);
+  CHECK(result.diffusivity() == Approx(4e-6).epsilon(0.003));
+  CHECK(result.warnings.empty());
+  CHECK((result.stop == StopReason::small_gain && result.evaluations > 100));
+  for (const ParameterEstimate& estimate : result.estimates) {
+    if (!expected.contains(estimate.name)) continue;
+    const Interval interval = estimate.interval.value_or(Interval{});
+    const double reach = interval.upper.value_or(9) - interval.lower.value_or(0);
+    CHECK(reach < 0.1 * estimate.value);
+    CHECK(estimate.value == within(expected.at(estimate.name), reach));
+  }
 }
 
 TEST_CASE("a signal that mostly follows the pulse does not mislead the start") {

@@ -110,15 +110,15 @@ TEST_CASE("instrument formats are told by content, and give their metadata") {
   }
   const std::string laser = join("#Time/ms;#Pulse/V\n", "-1;0,1\n0;0,1\n1;2,1\n4;0,1\n");
   CHECK(read_pulse(TextFile("p", laser)).energy_between(0, 1e-3) == Approx(0.25));
-  CHECK_THROWS_WITH(read(laser), says("--pulse-file"));
+  CHECK_THROWS_WITH(read(laser), says("give it as the pulse"));
 }
 
 TEST_CASE("an ambiguous unit or column names the option that settles it") {
-  CHECK_THROWS_WITH(read(rows(",", 1e-3)), says("--time-unit"));
+  CHECK_THROWS_WITH(read(rows(",", 1e-3)), says("give the unit of time"));
   check_samples(rows(",", 1e-3), {.time_unit = 1e-3});
-  CHECK_THAT(check_samples(rows(",")).warnings.at(0).message, says("--time-unit"));
+  CHECK_THAT(check_samples(rows(",")).warnings.at(0).message, says("give the unit of time"));
   const std::string wide = join("time_s,a,b\n", rows(",9,"));
-  CHECK_THROWS_WITH(read(wide), says("--columns"));
+  CHECK_THROWS_WITH(read(wide), says("name the columns"));
   check_samples(wide, {.columns = Columns{1, 3}});
   check_samples(join("time_s,gain,Detector\n", rows(",9,")));
   CHECK_THROWS_WITH(read(join("time_s;signal\n", rows(";"), "1,000;3\n")),

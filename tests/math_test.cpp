@@ -1,5 +1,6 @@
 #include <array>
 #include <cmath>
+#include <numbers>
 #include <vector>
 
 #include <radflash/math/decay_integrals.hpp>
@@ -115,15 +116,57 @@ TEST_CASE("least squares follows Rosenbrock's valley and stops at a bound") {
     return true;
   };
   for (const double limit : {2.0, 0.5}) {
-    const Minimum found = LeastSquares(valley, {{-2, limit}, {-2, 2}}, 1e-7)
-                              .minimise({-1.2, 1}, {.absolute_gain = 1e-20});
-    CHECK(found.converged);
+    const Minimum found =
+        LeastSquares({{valley, {.own = 2, .first_shared = 2}, 1e-7}}, {{-2, limit}, {-2, 2}})
+            .minimise({-1.2, 1}, {.absolute_gain = 1e-20});
+    CHECK(found.converged());
     CHECK(found.point[0] == within(std::min(limit, 1.0), 1e-6));
     CHECK(found.point[1] == within(std::min(limit * limit, 1.0), 1e-6));
   }
 }
 
+TEST_CASE("blocks that share a coordinate find their bounded minimum") {
+  // Block k wants own_k = k + shared and shared = 1. Above 2.5, an own coordinate is held, and
+  // the two that are pull the shared one down to (4 + 0.5 - 0.5) / 6.
+  std::vector<ResidualBlock> blocks;
+  for (std::size_t k = 0; k < 4; ++k) {
+    const auto pull = [k](const Point& x, AlignedVector& residuals) {
+      residuals.assign(padded(2), 0);
+      residuals[0] = x[0] - static_cast<double>(k) - x[1];
+      residuals[1] = x[1] - 1;
+      return true;
+    };
+    blocks.push_back({pull, {k, 1, 4, 1}});
+  }
+  const Minimum found = LeastSquares(blocks, std::vector<Range>(5, {-2.5, 2.5}))
+                            .minimise(Point(5, -2.5), {.relative_gain = 1e-12});
+  CHECK(found.converged());
+  const Point expected{2.0 / 3, 5.0 / 3, 2.5, 2.5, 2.0 / 3};
+  for (std::size_t j = 0; j < 5; ++j) CHECK(found.point[j] == within(expected[j], 1e-6));
+}
+
+TEST_CASE("least squares tells a minimum from a failed step and from a stall") {
+  const auto descend = [](auto residual, double start) {
+    const auto function = [&](const Point& x, AlignedVector& residuals) {
+      residuals.assign(padded(1), 0);
+      residuals[0] = residual(x[0]);
+      return !std::isnan(residuals[0]);
+    };
+    return LeastSquares({{function, {.own = 1, .first_shared = 1}}}, {{-5, 5}})
+        .minimise({start}, {.absolute_gain = 1e-12});
+  };
+  // No value just above the start: the difference is taken on the other side.
+  const Minimum turned = descend([](double x) { return x > 3 ? NAN : x - 1; }, 3);
+  CHECK((turned.converged() && turned.point[0] == within(1, 1e-5)));
+  CHECK(descend([](double x) { return x == 3 ? x : NAN; }, 3).descent == Descent::blocked);
+  CHECK(descend([](double x) { return x < 2 ? NAN : x; }, 3).descent == Descent::blocked);
+  const Minimum corner = descend([](double x) { return 1 + std::abs(x - 1); }, 3);
+  CHECK((corner.descent == Descent::kink && corner.point[0] == within(1, 1e-3)));
+}
+
 TEST_CASE("Student's quantile matches the tables") {
+  CHECK(student_quantile_95(1) == Approx(std::tan(0.475 * std::numbers::pi)));
+  CHECK(student_quantile_95(2) == Approx(0.95 * std::sqrt(2 / (1 - 0.95 * 0.95))));
   CHECK(student_quantile_95(4) == within(2.7764, 2e-3));
   CHECK(student_quantile_95(30) == within(2.0423, 1e-4));
 }

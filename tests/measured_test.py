@@ -8,6 +8,7 @@ import json
 import pathlib
 import subprocess
 import sys
+import tempfile
 import unittest
 
 TOOL, SHOTS = sys.argv.pop(1), pathlib.Path(sys.argv.pop(1))
@@ -34,10 +35,35 @@ class Measured(unittest.TestCase):
                 self.assertNotRegex(" ".join(result["warnings"]), "clipped|saturated")
 
     def test_detector_faults_are_flagged(self):
-        warnings = [" ".join(result["warnings"]) for result in fit("tungsten/series.lfr", "--model classical")]
-        self.assertIn("clipped", warnings[0])
-        self.assertIn("saturated", warnings[1])
-        self.assertIn("outliers", warnings[2])
+        for options in ("--model classical", ""):
+            results = fit("tungsten/series.lfr", options)
+            self.assertIn("clipped", " ".join(results[0]["warnings"]))
+            self.assertIn("saturated", " ".join(results[1]["warnings"]))
+            # These outliers move the diffusivity by under 0.1 %.
+            self.assertIn("outliers", " ".join(results[2]["notes"]))
+            self.assertEqual([result["warnings"] for result in results[2:]], [[], [], []])
+
+    def test_the_default_agrees_with_the_classical_rows_of_opaque_samples(self):
+        rows = csv.DictReader((SHOTS / "expected.csv").read_text().splitlines())
+        rows = [row for row in rows if row["sample"] != "alumina"]
+        self.assertEqual(len(rows), 6)
+        for row in rows:
+            options = f"--thickness {row['thickness_mm']}mm --pulse {row['pulse_ms']}ms"
+            for more in ("", " --range 3ms:", " --range 3ms: --model classical"):
+                (result,) = fit(f"{row['sample']}/{row['file']}", options + more)
+                with self.subTest(row=row, more=more):
+                    self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"] / float(row["diffusivity_mm2_s"]), 1, delta=0.05)
+
+    def test_a_hot_shot_without_its_format_does_not_lose_its_baseline_in_silence(self):
+        rows = [line.split()[:2] for line in (SHOTS / "alumina/12131.dat").read_text().splitlines()[1:]]
+        with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+            file.write("time_s,signal\n" + "".join(",".join(row) + "\n" for row in rows))
+            file.flush()
+            for model in ("auto", "coupled"):
+                options = f"--thickness 1.181mm --pulse 1.5ms --model {model}"
+                (known,), (guessed,) = fit("alumina/12131.dat", options), fit(file.name, options)
+                lower, upper = guessed["diffusivity_interval_m2_s"]
+                self.assertTrue(lower < known["diffusivity_m2_s"] < upper, guessed)
 
     def test_the_coupled_model(self):
         (hot,) = fit("alumina/12131.dat", "--thickness 1.181mm --pulse 1.5ms --model coupled")

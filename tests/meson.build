@@ -20,17 +20,19 @@ test_dep = declare_dependency(
 
 programs = {
   'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=posix_memalign']},
+  'automatic': {},
   'baseline': {'sources': ['../bench/runtime_sized.cpp']},
+  'estimate': {'options': ['optimization=1']},
   'finite_difference': {},
   'fit': {},
-  'io': {},
+  'io': {'options': ['optimization=1']},
   'math': {},
   'model': {},
   'physics': {},
   # Dozens of solvers, each run briefly: compiling is the cost.
   'policy_product': {'options': ['optimization=1']},
   'spectral': {},
-  'threads': {},
+  'threads': {'options': ['optimization=1']},
   'transfer': {},
 }
 foreach name, extra : programs
@@ -65,11 +67,13 @@ foreach name, markdown : pages
     output: name + '.cpp',
     command: [python, files('extract_snippets.py'), '@OUTPUT@', '@INPUT@'],
   )
-  test(name, executable(name, source, dependencies: own_dep), workdir: meson.current_build_dir(), timeout: 300)
+  program = executable(name, source, dependencies: own_dep, override_options: ['optimization=1'])
+  test(name, program, workdir: meson.current_build_dir(), timeout: 300)
 endforeach
 
 if is_variable('tool')
   test('tool', python, args: [files('tool_test.py'), tool], timeout: 600)
+  test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)
   test('release_tool', python, args: [files('release/tool_test.py'), tool], timeout: 600)
   shots = meson.project_source_root() / '..' / 'shared' / 'shots'
   test('measured', python, args: [files('measured_test.py'), tool, shots], timeout: 600)

@@ -1,7 +1,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include <radflash/fit/fit.hpp>
+#include <radflash/fit/joint.hpp>
 #include <radflash/fit/synthetic.hpp>
 #include <radflash/heat/batch.hpp>
 #include <radflash/heat/finite_difference.hpp>
@@ -60,6 +60,30 @@ TEST_CASE("a global fit gives the same bits on any number of threads") {
   CHECK(alone.interval.value_or(Interval{}).lower ==
         shared.interval.value_or(Interval{0, 0}).lower);
   CHECK(alone.alternatives.size() == shared.alternatives.size());
+}
+
+TEST_CASE("a joint fit gives the same bits on any number of threads") {
+  Spectral<> solver;
+  std::vector<Shot> shots;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    shots.push_back(simulate_shot(solver,
+                                  {Model::classical,
+                                   {0.2},
+                                   1e-3,
+                                   1e-6,
+                                   Pulse::rectangular(2e-3),
+                                   {.noise = 0.01, .seed = seed}},
+                                  evenly_spaced(-0.1, 1, 60)));
+  }
+  FitOptions options{.threads = 1, .automatic = true};
+  options.rules["biot"].interval = true;
+  const FitResult alone = fit_jointly(shots, {"biot"}, options).back();
+  options.threads = 3;
+  const FitResult shared = fit_jointly(shots, {"biot"}, options).back();
+  CHECK(alone.diffusivity() == shared.diffusivity());
+  CHECK(alone.interval.value_or(Interval{}).lower ==
+        shared.interval.value_or(Interval{0, 0}).lower);
+  CHECK(alone.evaluations == shared.evaluations);
 }
 
 TEST_CASE("an exception in a worker reaches the caller") {

@@ -62,6 +62,14 @@ class Tool(unittest.TestCase):
             (f"fit a.csv {SAMPLE} --fix colour=1", "optical-thickness"),
             (f"fit a.csv {SAMPLE} --fix albedo=2", "albedo = 2"),
             (f"fit a.csv {SAMPLE} --csv a.csv", "overwritten"),
+            (f"fit a.csv {SAMPLE} --free colour", "stray-light"),
+            (f"fit a.csv {SAMPLE} --free lag --fix lag=1ms", "lag is fixed"),
+            (f"fit a.csv {SAMPLE} --mains 50", "Hz"),
+            (f"fit a.csv {SAMPLE} --fix hum-sine=1", "--mains"),
+            (f"fit a.csv {SAMPLE} --tie lag=delay --tie delay=lag", "circular"),
+            (f"fit a.csv {SAMPLE} --density 3000", "--specific-heat"),
+            (f"fit a.csv a.csv {SAMPLE} --model classical --shared eta", "no parameter eta"),
+            (f"simulate {SAMPLE} --diffusivity 1mm2/s --lag=-1ms", "lag = -0.001"),
         ):
             done = self.run_tool(line, status=2)
             self.assertIn(cause, done.stderr)
@@ -101,6 +109,39 @@ class Tool(unittest.TestCase):
         # An option overrides the metadata.
         (thick,) = self.fits("s_4.txt run.met --model classical --thickness 4mm")
         self.assertAlmostEqual(thick["diffusivity_m2_s"] / results[3]["diffusivity_m2_s"], 4, places=4)
+
+    def test_simulated_flaws_fit_back_jointly(self):
+        flaws = "--model classical --pretrigger 0.1s --lag 20ms --delay=-3ms --hum 0.02 --mains 60Hz --stray-light 2"
+        for seed in (1, 2, 3):
+            self.shot(f"{seed}.csv", 3 + seed, f"{flaws} --seed {seed}")
+        (self.folder / "bad.csv").write_text("no shot")
+        line = f"1.csv bad.csv 2.csv 3.csv {SAMPLE} --model classical --shared lag --fix delay=-3ms --free stray-light --mains 60Hz"
+        first, bad, second, third = self.fits(line + " --csv all.csv", status=1)
+        self.assertEqual(sorted(bad), ["error", "file"])
+        self.assertEqual(first["parameters"]["lag"], third["parameters"]["lag"])
+        self.assertEqual((first["shared"], first["mains_Hz"], first["stop_reason"]), (["lag"], 60, "small_gain"))
+        self.assertAlmostEqual(first["parameters"]["lag"], 0.02, delta=0.001)
+        self.assertAlmostEqual(first["parameters"]["hum_sine"], 0.02, delta=0.001)
+        for result, truth in ((first, 4e-6), (second, 5e-6), (third, 6e-6)):
+            self.assertAlmostEqual(result["diffusivity_m2_s"] / truth, 1, delta=0.01)
+            self.assertEqual(result["intervals"]["diffusivity"], result["diffusivity_interval_m2_s"])
+        table = list(csv.DictReader((self.folder / "all.csv").read_text().splitlines()))
+        self.assertAlmostEqual(float(table[3]["lag"]), first["parameters"]["lag"])
+        self.assertEqual(table[1]["lag"], "")
+
+    def test_a_note_is_said_once(self):
+        for seed in (1, 2, 3):
+            self.shot(f"{seed}.csv", more=f"--model classical --seed {seed}")
+        done = self.run_tool(f"fit 1.csv 2.csv 3.csv {SAMPLE} --report r.html")
+        self.assertEqual(done.stderr, "")
+        for text in (done.stdout, (self.folder / "r.html").read_text()):
+            self.assertEqual(text.count("no radiation was found"), 1)
+
+    def test_the_tool_adds_its_flags_to_the_messages_of_the_readers(self):
+        (self.folder / "wide.csv").write_text("".join(f"{i},{i % 3},{i % 5},{i % 7}\n" for i in range(30)))
+        self.assertIn("--columns", self.run_tool(f"fit wide.csv {SAMPLE}", status=1).stderr)
+        (self.folder / "long.csv").write_text("".join(f"{i},{i % 3}\n" for i in range(30)))
+        self.assertIn("--time-unit", self.run_tool(f"fit long.csv {SAMPLE}", status=1).stderr)
 
     def test_a_file_name_stays_text(self):
         name = '=<b onload="x">,.csv'

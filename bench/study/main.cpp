@@ -1,6 +1,7 @@
 #include <cstddef>
 #include <exception>
 #include <iostream>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -17,6 +18,8 @@ int main(int argc, char** argv) try {
     bench::study_orders();
   } else if (is("recovery", 0)) {
     bench::study_recovery();
+  } else if (is("flaws", 0) || is("flaws", 1)) {
+    bench::study_flaws(words.size() > 1 ? std::stoul(argv[2]) : 200);
   } else if (is("figures", 1)) {
     std::filesystem::create_directories(words[1]);
     bench::draw_transfer_figures(words[1]);
@@ -25,7 +28,8 @@ int main(int argc, char** argv) try {
     std::filesystem::create_directories(words[2]);
     bench::study_alumina(words[1], words[2]);
   } else {
-    std::cerr << "usage: radflash-study accuracy | orders | recovery | figures FOLDER | alumina "
+    std::cerr << "usage: radflash-study accuracy | orders | recovery | flaws [SHOTS] | figures "
+                 "FOLDER | alumina "
                  "SHOTS FOLDER\n";
     return 2;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
 
 namespace bench {
@@ -8,6 +9,7 @@ namespace bench {
 void study_accuracy();
 void study_orders();
 void study_recovery();
+void study_flaws(std::size_t shots);
 void study_alumina(const std::filesystem::path& shots, const std::filesystem::path& folder);
 void draw_transfer_figures(const std::filesystem::path& folder);
 void draw_curve_figures(const std::filesystem::path& folder);

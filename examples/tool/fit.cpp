@@ -10,6 +10,7 @@
 #include <radflash/io/tables.hpp>
 
 #include "fit_settings.hpp"
+#include "flag_hints.hpp"
 #include "json_output.hpp"
 
 namespace tool {
@@ -20,6 +21,12 @@ using namespace radflash;
 void show_progress(std::size_t done, std::size_t total) {
   std::cerr << "\r\033[K";
   if (done < total) std::cerr << "fitted " << done << " of " << total << " shots" << std::flush;
+}
+
+bool show_stage(const Progress& progress) {
+  std::cerr << "\r\033[Kjoint fit: " << progress.stage << ", " << progress.evaluations << " curves"
+            << std::flush;
+  return true;
 }
 
 /// A slip such as `--csv *.csv` must not cost a measurement.
@@ -64,15 +71,20 @@ int fit(const Arguments& arguments) {
                         .read = read_options(arguments),
                         .overrides = overrides(arguments),
                         .metadata = arguments.text("metadata"),
-                        .compare_models = arguments.has("compare")};
-  if (isatty(STDERR_FILENO) != 0) options.progress = show_progress;
+                        .compare_models = arguments.has("compare"),
+                        .shared = shared_names(arguments)};
+  if (isatty(STDERR_FILENO) != 0) {
+    options.progress = show_progress;
+    if (!options.shared.empty()) options.fit.progress = show_stage;
+  }
   const std::vector<std::filesystem::path> paths(arguments.all("files").begin(),
                                                  arguments.all("files").end());
-  const std::vector<ShotOutcome> outcomes = fit_series(paths, options);
+  std::vector<ShotOutcome> outcomes = fit_series(paths, options);
+  for (ShotOutcome& outcome : outcomes) add_flags(outcome);
 
   if (!arguments.has("json")) std::cout << text_report(outcomes) << std::flush;
   for (const ShotOutcome& outcome : outcomes) {
-    if (arguments.has("json")) std::cout << to_json(outcome) << '\n';
+    if (arguments.has("json")) std::cout << to_json(outcome, options.fit.automatic) << '\n';
     if (!outcome.result) {
       std::cerr << "radflash: " << outcome.error << '\n';
     } else if (!arguments.has("json")) {

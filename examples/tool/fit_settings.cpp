@@ -23,52 +23,97 @@ Halves cut(std::string_view text, char separator, std::string_view usage) {
   return {text.substr(0, at), text.substr(at + 1)};
 }
 
-Parameter find_parameter(std::string_view text) {
+struct Fittable {
+  std::string_view name;
+  Dimension dimension = Dimension::none;
+  bool implies_coupled = false;  ///< where no model is named
+};
+
+constexpr std::array fittables{Fittable{"diffusivity", Dimension::diffusivity},
+                               Fittable{"biot"},
+                               Fittable{"eta"},
+                               Fittable{.name = "planck", .implies_coupled = true},
+                               Fittable{.name = "optical_thickness", .implies_coupled = true},
+                               Fittable{.name = "albedo", .implies_coupled = true},
+                               Fittable{.name = "anisotropy", .implies_coupled = true},
+                               Fittable{.name = "emissivity", .implies_coupled = true},
+                               Fittable{.name = "heating", .implies_coupled = true},
+                               Fittable{"see_through"},
+                               Fittable{"delay", Dimension::time},
+                               Fittable{"lag", Dimension::time},
+                               Fittable{"pulse_width", Dimension::time},
+                               Fittable{"stray_light"},
+                               Fittable{"amplitude"},
+                               Fittable{"offset"},
+                               Fittable{"drift"},
+                               Fittable{"hum_sine"},
+                               Fittable{"hum_cosine"}};
+
+const Fittable& find_parameter(std::string_view text) {
   std::string wanted(text);
   std::ranges::replace(wanted, '-', '_');
   std::string known;
-  for (const Parameter parameter : all_parameters) {
-    if (name(parameter) == wanted) return parameter;
-    known.append(known.empty() ? "" : ", ").append(name(parameter));
+  for (const Fittable& parameter : fittables) {
+    if (parameter.name == wanted) return parameter;
+    known.append(known.empty() ? "" : ", ").append(parameter.name);
   }
   std::ranges::replace(known, '_', '-');
   throw InvalidArgument(
       std::string(text).append(" is not a parameter; choose from ").append(known));
 }
 
-double parse_value(Parameter parameter, std::string_view text) {
-  const Dimension dimension = parameter == Parameter::diffusivity ? Dimension::diffusivity
-                              : parameter == Parameter::delay     ? Dimension::time
-                                                                  : Dimension::none;
-  return parse_quantity(text, dimension, name(parameter));
-}
-
-void read_constraints(const Arguments& arguments, FitOptions& options) {
-  if (const auto heating = arguments.quantity("heating")) {
-    if (has_parameter(options.model, Parameter::heating) || *heating < 0) {
-      options.constraints[Parameter::heating].fixed = heating;
-    } else if (*heating != 0) {
-      std::cerr << "radflash: warning: the " << name(options.model)
-                << " model does not use --heating\n";
+ParameterRules read_rules(const Arguments& arguments) {
+  ParameterRules rules;
+  for (const std::string_view option : {"fix", "start", "bound", "prior", "tie"}) {
+    for (const std::string& text : arguments.all(option)) {
+      const auto [key, value] = cut(text, '=', option == "tie" ? "NAME=OTHER" : "NAME=VALUE");
+      const Fittable& parameter = find_parameter(key);
+      const auto read = [&](std::string_view part) {
+        return parse_quantity(part, parameter.dimension, parameter.name);
+      };
+      ParameterRule& rule = rules[std::string(parameter.name)];
+      if (option == "fix") rule.fixed = read(value);
+      if (option == "start") rule.start = read(value);
+      if (option == "tie") rule.tie = same_as(std::string(find_parameter(value).name));
+      if (option != "bound" && option != "prior") continue;
+      const auto [first, second] = cut(value, ':', option == "bound" ? "LOW:HIGH" : "MEAN:SD");
+      if (option == "bound") rule.bounds = {read(first), read(second)};
+      if (option == "prior") rule.prior = {read(first), read(second)};
     }
   }
-  for (const std::string_view option : {"fix", "start", "bound", "prior"}) {
+  for (const std::string_view option : {"free", "shared", "interval"}) {
     for (const std::string& text : arguments.all(option)) {
-      const auto [key, value] = cut(text, '=', "NAME=VALUE");
-      const Parameter parameter = find_parameter(key);
-      Constraint& constraint = options.constraints[parameter];
-      if (option == "fix" || option == "start") {
-        (option == "fix" ? constraint.fixed : constraint.start) = parse_value(parameter, value);
-        continue;
-      }
-      const auto [first, second] = cut(value, ':', option == "bound" ? "LOW:HIGH" : "MEAN:SD");
-      if (option == "bound") {
-        constraint.bounds = {parse_value(parameter, first), parse_value(parameter, second)};
-      }
-      if (option == "prior") {
-        constraint.prior = {parse_value(parameter, first), parse_value(parameter, second)};
-      }
+      ParameterRule& rule = rules[std::string(find_parameter(text).name)];
+      rule.interval = true;
+      rule.free = rule.free || option != "interval";
     }
+  }
+  return rules;
+}
+
+/// Without --model the choice is automatic, unless an option speaks of the coupled model.
+void read_model(const Arguments& arguments, FitOptions& options) {
+  const bool implied = arguments.has("heating") || arguments.has("refractive-index") ||
+                       arguments.has("emissivity") || arguments.has("energy") ||
+                       options.limits == Limits::paper ||
+                       std::ranges::any_of(options.rules, [](const auto& rule) {
+                         return find_parameter(rule.first).implies_coupled;
+                       });
+  const auto named =
+      arguments.choice("model", {"auto", "classical", "nonlinear", "diathermic", "coupled"});
+  options.automatic = named ? *named == 0 : !implied;
+  if (!options.automatic) options.model = arguments.model();
+  const std::optional<double> heating = arguments.quantity("heating");
+  if (!heating || (*heating == 0 && options.automatic)) return;
+  if (has_parameter(options.model, Parameter::heating) || *heating < 0) {
+    std::optional<double>& fixed = options.rules["heating"].fixed;
+    if (fixed && fixed != heating) {
+      std::cerr << "radflash: warning: --fix heating wins over --heating\n";
+    }
+    fixed = fixed.value_or(*heating);
+  } else if (*heating != 0) {
+    std::cerr << "radflash: warning: the " << name(options.model)
+              << " model does not use --heating\n";
   }
 }
 
@@ -76,7 +121,6 @@ void read_constraints(const Arguments& arguments, FitOptions& options) {
 
 FitOptions fit_options(const Arguments& arguments) {
   FitOptions options{
-      .model = arguments.model(),
       .material = {.density = arguments.property("density"),
                    .specific_heat = arguments.property("specific-heat"),
                    .refractive_index = arguments.positive("refractive-index"),
@@ -91,7 +135,9 @@ FitOptions fit_options(const Arguments& arguments) {
       .thickness_deviation =
           arguments.quantity("thickness-deviation", Dimension::length).value_or(0),
       .seed = arguments.count("seed", 0, 9e15).value_or(1),
-      .threads = arguments.count("threads", 0, 1024).value_or(0)};
+      .threads = arguments.count("threads", 0, 1024).value_or(0),
+      .rules = read_rules(arguments),
+      .mains = arguments.positive("mains", Dimension::frequency)};
   if (const auto baseline = arguments.choice("baseline", {"none", "flat", "linear"})) {
     options.baseline = static_cast<Baseline>(*baseline);
   }
@@ -101,8 +147,17 @@ FitOptions fit_options(const Arguments& arguments) {
     options.time_range = {from.empty() ? -forever : parse_quantity(from, Dimension::time, "range"),
                           to.empty() ? forever : parse_quantity(to, Dimension::time, "range")};
   }
-  read_constraints(arguments, options);
+  read_model(arguments, options);
   return options;
+}
+
+std::vector<std::string> shared_names(const Arguments& arguments) {
+  std::vector<std::string> names;
+  for (const std::string& text : arguments.all("shared")) {
+    const std::string_view name = find_parameter(text).name;
+    if (std::ranges::count(names, name) == 0) names.emplace_back(name);
+  }
+  return names;
 }
 
 ReadOptions read_options(const Arguments& arguments) {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include <radflash/fit/options.hpp>
 #include <radflash/io/shot_file.hpp>
 
@@ -8,6 +11,7 @@
 namespace tool {
 
 radflash::FitOptions fit_options(const Arguments& arguments);
+std::vector<std::string> shared_names(const Arguments& arguments);
 radflash::ReadOptions read_options(const Arguments& arguments);
 radflash::Metadata overrides(const Arguments& arguments);
 

@@ -7,6 +7,6 @@
 namespace tool {
 
 /// One line, without its end. Keys: docs/tool.md.
-std::string to_json(const radflash::ShotOutcome& outcome);
+std::string to_json(const radflash::ShotOutcome& outcome, bool automatic);
 
 }  // namespace tool

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "arguments.hpp"
+#include "flag_hints.hpp"
 
 namespace {
 
@@ -18,7 +19,6 @@ struct Option {
 };
 
 const std::vector<Option> shared_options{
-    {"model", "NAME", "classical, nonlinear, diathermic or coupled (default)"},
     {"heating", "NUMBER", "dTm/T0; 0 (default) is the linear limit"},
     {"thickness", "LENGTH", "with a unit, as in 1.181mm"},
     {"pulse", "TIME", "pulse width, as in 1.5ms"},
@@ -37,6 +37,7 @@ const std::vector<Option> shared_options{
 };
 
 const std::vector<Option> simulate_options{
+    {"model", "NAME", "classical, nonlinear, diathermic or coupled (default)"},
     {"biot", "NUMBER", "default 0"},
     {"eta", "NUMBER", "diathermic coefficient (default 0)"},
     {"planck", "NUMBER", "default 1"},
@@ -55,19 +56,32 @@ const std::vector<Option> simulate_options{
     {"see-through", "NUMBER", "share of the front face in the signal"},
     {"offset", "NUMBER", "baseline"},
     {"drift", "NUMBER", "of the baseline, per second"},
-    {"delay", "TIME", "of the pulse"},
+    {"pretrigger", "TIME", "start the record this long before time zero"},
+    {"delay", "TIME", "of the pulse, of either sign"},
+    {"pulse-width", "TIME", "the same as --pulse"},
+    {"lag", "TIME", "time constant of the detector"},
+    {"stray-light", "NUMBER", "height of the laser's own light in the signal"},
+    {"hum", "NUMBER", "amplitude of mains hum"},
+    {"hum-phase", "NUMBER", "at time zero, in radians"},
+    {"mains", "FREQUENCY", "of the hum (default 50Hz)"},
     {"noise", "NUMBER", "standard deviation, in the unit of the signal"},
     {"noise-correlation", "NUMBER", "from one sample to the next"},
 };
 
 const std::vector<Option> fit_options{
+    {"model", "NAME", "auto (default), classical, nonlinear, diathermic or coupled"},
     {"baseline", "NAME", "none, flat or linear; by default chosen from the file"},
     {"see-through", nullptr, "fit the share of the front face that the detector sees"},
-    {"fit-delay", nullptr, "fit the time at which the pulse starts"},
+    {"free", "NAME", "fit delay, lag, pulse-width, stray-light, drift or heating", true},
+    {"fit-delay", nullptr, "the same as --free delay"},
+    {"mains", "FREQUENCY", "fit hum at this frequency, as in 50Hz"},
+    {"shared", "NAME", "one value for all the shots, fitted jointly", true},
     {"fix", "NAME=VALUE", "hold a parameter, named as its simulate option", true},
     {"bound", "NAME=LOW:HIGH", "keep a parameter within bounds", true},
     {"prior", "NAME=MEAN:SD", "give a parameter a normal prior", true},
     {"start", "NAME=VALUE", "start a parameter here", true},
+    {"tie", "NAME=OTHER", "give a parameter the value of another", true},
+    {"interval", "NAME", "profile this parameter's interval too", true},
     {"limits", "NAME", "wide (default), or paper for the paper's bounds"},
     {"range", "FROM:TO", "fit only these times, as in 10ms:0.8s; either may be left out"},
     {"loss", "NAME", "squares (default) or huber"},
@@ -141,10 +155,10 @@ int main(int argc, char** argv) {
     if (!std::cout.flush()) throw radflash::DataError("the standard output cannot be written");
     return status;
   } catch (const radflash::InvalidArgument& error) {
-    std::cerr << "radflash: " << error.what() << '\n';
+    std::cerr << "radflash: " << tool::with_flags(error.what()) << '\n';
     return 2;
   } catch (const std::exception& error) {
-    std::cerr << "radflash: " << error.what() << '\n';
+    std::cerr << "radflash: " << tool::with_flags(error.what()) << '\n';
     return 1;
   }
 }

@@ -66,9 +66,16 @@ Detector read_detector(const Arguments& arguments) {
           .seed = arguments.count("seed", 0, 9e15).value_or(1)};
 }
 
-template <HeatSolver Solver>
-Shot run(Solver solver, const Experiment& experiment, std::span<const double> times) {
-  return simulate_shot(solver, experiment, times);
+Instrument read_instrument(const Arguments& arguments) {
+  if (!arguments.has("hum") && (arguments.has("mains") || arguments.has("hum-phase"))) {
+    throw InvalidArgument("--mains and --hum-phase need the amplitude of the hum, --hum");
+  }
+  return {.delay = arguments.quantity("delay", Dimension::time).value_or(0),
+          .lag = arguments.quantity("lag", Dimension::time).value_or(0),
+          .stray_light = arguments.quantity("stray-light").value_or(0),
+          .hum = arguments.quantity("hum").value_or(0),
+          .hum_phase = arguments.quantity("hum-phase").value_or(0),
+          .mains = arguments.positive("mains", Dimension::frequency).value_or(50)};
 }
 
 Shot solve(const Arguments& arguments, const Experiment& experiment,
@@ -80,13 +87,14 @@ Shot solve(const Arguments& arguments, const Experiment& experiment,
   if (solver != 3 && (arguments.has("nodes") || arguments.has("tolerance"))) {
     std::cerr << "radflash: warning: only --solver paper uses --nodes and --tolerance\n";
   }
-  if (solver == 0) return run(Spectral<>(), experiment, times);
-  if (solver == 1) return run(Spectral<Draft>(), experiment, times);
-  if (solver == 2) return run(Spectral<Fine>(), experiment, times);
-  return run(
-      FiniteDifference<>(
-          {.nodes = nodes, .transfer = {.tolerance = tight ? tight_tolerance : loose_tolerance}}),
-      experiment, times);
+  const auto run = [&]<HeatSolver Solver>(Solver chosen) {
+    return simulate_flawed_shot(chosen, experiment, read_instrument(arguments), times);
+  };
+  if (solver == 0) return run(Spectral<>());
+  if (solver == 1) return run(Spectral<Draft>());
+  if (solver == 2) return run(Spectral<Fine>());
+  return run(FiniteDifference<>(
+      {.nodes = nodes, .transfer = {.tolerance = tight ? tight_tolerance : loose_tolerance}}));
 }
 
 void print(std::string_view header, const Shot& shot) {
@@ -107,14 +115,18 @@ void print(std::string_view header, const Shot& shot) {
 void simulate(const Arguments& arguments) {
   const auto thickness = arguments.positive("thickness", Dimension::length);
   const auto diffusivity = arguments.positive("diffusivity", Dimension::diffusivity);
-  for (const char* option :
-       {"thickness", "diffusivity", "pulse", "pulse-file", "duration", "delay", "density"}) {
+  for (const char* option : {"thickness", "diffusivity", "pulse", "pulse-file", "duration", "delay",
+                             "density", "pretrigger", "pulse-width", "lag", "hum"}) {
     if (arguments.has(option) && !(thickness && diffusivity)) {
       throw InvalidArgument(std::string("--").append(option).append(
           " is dimensional, so both --thickness and --diffusivity are needed"));
     }
   }
-  if ((arguments.has("pulse") && arguments.has("pulse-fo")) ||
+  if (arguments.has("pulse") && arguments.has("pulse-width")) {
+    throw InvalidArgument("--pulse-width is another name for --pulse; give one of them");
+  }
+  const char* const width_option = arguments.has("pulse-width") ? "pulse-width" : "pulse";
+  if ((arguments.has(width_option) && arguments.has("pulse-fo")) ||
       (arguments.has("duration") && arguments.has("fo-max"))) {
     throw InvalidArgument(
         "give --pulse or --pulse-fo, and --duration or --fo-max, but not both of a pair");
@@ -127,15 +139,17 @@ void simulate(const Arguments& arguments) {
   const double rate =
       fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
   experiment.groups = read_groups(arguments, experiment);
-  std::optional<double> width = arguments.quantity("pulse", Dimension::time);
+  std::optional<double> width = arguments.quantity(width_option, Dimension::time);
   if (!width && (arguments.has("pulse-fo") || !arguments.has("pulse-file"))) {
     width = arguments.quantity("pulse-fo").value_or(1e-3) / rate;
   }
-  experiment.pulse = arguments.pulse(width).value_or(Pulse()).delayed(
-      arguments.quantity("delay", Dimension::time).value_or(0));
+  experiment.pulse = arguments.pulse(width).value_or(Pulse());
   const double duration = arguments.positive("duration", Dimension::time)
                               .value_or(arguments.positive("fo-max").value_or(1) / rate);
-  const Array<> times = evenly_spaced(0, duration, arguments.count("points", 2, 1e8).value_or(201));
+  const double pretrigger = arguments.quantity("pretrigger", Dimension::time).value_or(0);
+  if (pretrigger < 0) throw InvalidArgument("--pretrigger cannot be negative");
+  const Array<> times =
+      evenly_spaced(0 - pretrigger, duration, arguments.count("points", 2, 1e8).value_or(201));
   print(thickness ? "time_s,signal" : "fo,theta", solve(arguments, experiment, times));
 }
 

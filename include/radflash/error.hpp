@@ -9,6 +9,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <initializer_list>
 #include <limits>
 #include <stdexcept>
 #include <string>
@@ -46,7 +47,7 @@ namespace detail {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// Locale-independent text of a number.
-inline std::string to_text(double value, int digits = 8) {
+[[gnu::noinline]] inline std::string to_text(double value, int digits = 8) {
   std::array<char, 40> text{};
   const auto end = std::to_chars(text.data(), text.data() + text.size(), value,
                                  std::chars_format::general, digits);
@@ -56,19 +57,37 @@ inline std::string to_text(double value, int digits = 8) {
 template <class Part>
 concept TextPart = std::is_arithmetic_v<Part> || std::convertible_to<const Part&, std::string_view>;
 
+/// A string, or a number with the digits to print.
+struct TextPiece {
+  std::string_view text{};
+  double number = 0;
+  int digits = 0;
+
+  template <TextPart Part>
+  explicit TextPiece(const Part& part) {
+    if constexpr (std::is_arithmetic_v<Part>) {
+      number = static_cast<double>(part);
+      digits = std::is_integral_v<Part> ? 16 : 8;
+    } else {
+      text = part;
+    }
+  }
+};
+
+/// Out of line, because messages are many, and inlining them is slow to compile.
+[[gnu::noinline]] inline std::string join_pieces(std::initializer_list<TextPiece> pieces) {
+  std::string text;
+  for (const TextPiece& piece : pieces) {
+    text += piece.text;
+    if (piece.digits > 0) text += to_text(piece.number, piece.digits);
+  }
+  return text;
+}
+
 /// Strings and numbers, joined.
 template <TextPart... Parts>
 std::string join(const Parts&... parts) {
-  std::string text;
-  const auto append = [&text]<TextPart Part>(const Part& part) {
-    if constexpr (std::is_arithmetic_v<Part>) {
-      text += to_text(static_cast<double>(part), std::is_integral_v<Part> ? 16 : 8);
-    } else {
-      text += part;
-    }
-  };
-  (append(parts), ...);
-  return text;
+  return join_pieces({TextPiece(parts)...});
 }
 
 /// An interval of finite values.

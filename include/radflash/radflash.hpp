@@ -4,6 +4,7 @@
 
 #include <radflash/fit/compare.hpp>
 #include <radflash/fit/fit.hpp>
+#include <radflash/fit/joint.hpp>
 #include <radflash/fit/synthetic.hpp>
 #include <radflash/fit/trend.hpp>
 #include <radflash/heat/batch.hpp>

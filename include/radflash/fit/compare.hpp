@@ -16,12 +16,13 @@ namespace radflash {
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<ModelScore> compare_models(const Shot& shot, FitOptions options = {}) {
   detail::validate(shot);
-  const Constraint& heating = options.constraints[Parameter::heating];
+  const ParameterRules rules = detail::given_rules(options);
+  const auto heating = rules.find("heating");
   const bool heated =
-      options.material.absorbed_energy || (heating.is_set() && heating.fixed != 0.0);
-  if (!options.baseline && !shot.baseline && shot.time.size() > 0) {
-    options.baseline = detail::guess_baseline(shot, options.model);
-  }
+      options.material.absorbed_energy ||
+      (heating != rules.end() && heating->second.is_set() && heating->second.fixed != 0.0);
+  options.automatic = false;
+  options.constraints = {};
   std::vector<ModelScore> scores;
   double samples = 0;
   double least_rms = detail::infinity;
@@ -29,9 +30,9 @@ template <FitSolver Solver = Spectral<>>
     if (model == Model::nonlinear && !heated) continue;
     FitOptions own = options;
     own.model = model;
-    for (const Parameter parameter : all_parameters) {
-      if (!has_parameter(model, parameter)) own.constraints[parameter] = {};
-    }
+    own.rules = rules;
+    std::erase_if(own.rules,
+                  [&](const auto& entry) { return !detail::model_takes(model, entry.first); });
     ModelScore score{.model = model};
     try {
       const FitResult& result = score.result.emplace(fit<Solver>(shot, own));

@@ -4,22 +4,12 @@
 #include <cstdint>
 #include <optional>
 
+#include <radflash/estimate/dataset.hpp>
 #include <radflash/fit/parameter.hpp>
 #include <radflash/fit/shot.hpp>
 #include <radflash/model/property.hpp>
 
 namespace radflash {
-
-struct Bounds {
-  double lower = 0;
-  double upper = 0;
-};
-
-/// A normal prior.
-struct Prior {
-  double mean = 0;
-  double deviation = 1;
-};
 
 /// What is known of one parameter. Heating, see-through and delay are 0 unless something here, or
 /// their flag in FitOptions, asks for them.
@@ -42,14 +32,6 @@ struct Material {
   std::optional<double> absorbed_energy{};  ///< J; sets the heating, given the shot's diameter
 };
 
-enum class Search : std::uint8_t {
-  automatic,  ///< global for the coupled model, local for the others
-  local,
-  global,
-};
-
-enum class Loss : std::uint8_t { squares, huber };
-
 enum class Limits : std::uint8_t {
   wide,   ///< the solver's working range
   paper,  ///< also Bi <= 4 sigma T^3 l / lambda and n >= 1; needs density and specific heat
@@ -60,17 +42,24 @@ struct FitOptions {
   PerParameter<Constraint> constraints{};
   Material material{};
   Limits limits = Limits::wide;
-  std::optional<Baseline>
-      baseline{};  ///< by default the shot's own, or chosen from its first samples
+  std::optional<Baseline> baseline{};  ///< by default the shot's own, or else flat
   bool see_through = false;
   bool delay = false;
   std::optional<Bounds> time_range{};  ///< s; by default every sample
   Loss loss = Loss::squares;
   Search search = Search::automatic;
-  bool interval = true;
+  bool interval = true;            ///< without it, a named model is not compared with others either
   double thickness_deviation = 0;  ///< m, one standard deviation; widens the interval
   std::uint64_t seed = 1;
   std::size_t threads = 0;  ///< 0: one a core. Results do not depend on it.
+  /// Chooses the simplest model and instrument terms that the shot and these options allow.
+  /// `model` is then not read.
+  bool automatic = false;
+  /// Rules for any parameter by name, beside `constraints`. One for delay, lag, pulse_width,
+  /// stray_light, see_through or drift adds that term.
+  ParameterRules rules{};
+  std::optional<double> mains{};  ///< Hz; fits hum at this frequency
+  ProgressCallback progress{};
 };
 
 }  // namespace radflash

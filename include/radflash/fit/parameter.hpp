@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include <radflash/model/problem.hpp>
@@ -11,7 +12,8 @@
 namespace radflash {
 
 /// The signal is amplitude (theta_rear + see_through theta_front) + offset + drift t, with theta
-/// taken at t - delay. Units are SI, and those of the signal.
+/// taken at t - delay. Units are SI, and those of the signal. This list is closed: any other
+/// parameter goes by its name, in FitOptions::rules and FitResult::estimates.
 enum class Parameter : std::uint8_t {
   diffusivity,
   biot,
@@ -76,16 +78,18 @@ constexpr bool has_parameter(Model model, Parameter parameter) {
 
 namespace detail {
 
-using Values = PerParameter<double>;
+/// The released parameter of that name, if there is one.
+constexpr std::optional<Parameter> parameter_named(std::string_view text) {
+  for (const Parameter parameter : all_parameters) {
+    if (name(parameter) == text) return parameter;
+  }
+  return std::nullopt;
+}
 
-inline Groups groups_of(const Values& values) {
-  using enum Parameter;
-  return {
-      .biot = values[biot],
-      .eta = values[eta],
-      .planck = values[planck],
-      .optics = {values[optical_thickness], values[albedo], values[anisotropy], values[emissivity]},
-      .heating = values[heating]};
+/// False only for a group that belongs to other models.
+constexpr bool model_takes(Model model, std::string_view text) {
+  const std::optional<Parameter> parameter = parameter_named(text);
+  return !parameter || has_parameter(model, *parameter);
 }
 
 }  // namespace detail

@@ -5,30 +5,18 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
+#include <radflash/estimate/estimation.hpp>
 #include <radflash/fit/parameter.hpp>
 #include <radflash/math/array.hpp>
 
 namespace radflash {
 
-enum class ParameterState : std::uint8_t {
-  unused,  ///< not part of this fit
-  fixed,
-  tied,  ///< follows the diffusivity through known properties
-  determined,
-  undetermined,  ///< fitted, but very different values fit as well
-};
-
 struct Estimate {
   double value = 0;
   ParameterState state = ParameterState::unused;
-};
-
-/// An end is empty where the data sets no limit.
-struct Interval {
-  std::optional<double> lower{};
-  std::optional<double> upper{};
 };
 
 /// The best fit at a given diffusivity.
@@ -56,6 +44,7 @@ enum class WarningKind : std::uint8_t {
   assumption,
 };
 
+/// Something that threatens the diffusivity, or needs action.
 struct Warning {
   WarningKind kind = WarningKind::assumption;
   std::string message;
@@ -77,6 +66,17 @@ struct FitResult {
   Array<> time{};  ///< the samples that were fitted
   Array<> signal{};
   Array<> fitted{};
+  /// Every parameter of the fit by name, with its interval; `parameters` repeats those it knows.
+  std::vector<ParameterEstimate> estimates{};
+  std::vector<std::string> notes{};  ///< what was chosen or assumed; they need no action
+  std::string custom_model{};        ///< the name of a user's model; `model` then means nothing
+  std::optional<double> mains{};     ///< Hz, if hum was fitted
+  StopReason stop = StopReason::small_gain;
+  std::size_t evaluations = 0;  ///< of any model, trial fits included
+
+  [[nodiscard]] std::string_view model_name() const {
+    return custom_model.empty() ? name(model) : custom_model;
+  }
 
   /// m^2 / s.
   [[nodiscard]] double diffusivity() const { return parameters[Parameter::diffusivity].value; }

@@ -6,6 +6,7 @@
 
 #include <radflash/math/array.hpp>
 #include <radflash/model/pulse.hpp>
+#include <radflash/model/remedy.hpp>
 
 namespace radflash {
 
@@ -38,10 +39,10 @@ inline void validate(const Shot& shot) {
     require("signal", shot.signal(i), {.lower = -1e100, .upper = 1e100});
   }
   if (!shot.thickness) {
-    throw InvalidArgument("the thickness is not known; give it (--thickness or --metadata)");
+    throw InvalidArgument(join("the thickness is not known; ", remedy::give_thickness));
   }
   if (!shot.pulse) {
-    throw InvalidArgument("the pulse width is not known; give it (--pulse or --metadata)");
+    throw InvalidArgument(join("the pulse width is not known; ", remedy::give_pulse_width));
   }
   require("thickness in m", *shot.thickness, {.lower = 1e-9, .upper = 10});
   if (shot.temperature) require("temperature in K", *shot.temperature, positive);

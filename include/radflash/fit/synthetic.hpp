@@ -1,11 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include <radflash/fit/shot.hpp>
+#include <radflash/fit/terms.hpp>
 #include <radflash/heat/thermogram.hpp>
 #include <radflash/math/random.hpp>
 #include <radflash/model/sample.hpp>
@@ -33,42 +38,113 @@ struct Experiment {
   Detector detector{};
 };
 
+/// Further flaws of an instrument, as the terms of fit/terms.hpp define them.
+struct Instrument {
+  double delay = 0;        ///< s, of either sign; the shot's own pulse does not tell of it
+  double lag = 0;          ///< s
+  double stray_light = 0;  ///< in the unit of the signal
+  double hum = 0;          ///< the signal gains hum sin(2 pi mains t + hum_phase)
+  double hum_phase = 0;    ///< rad
+  double mains = 50;       ///< Hz
+};
+
+namespace detail {
+
+/// An experiment's sample as a model without parameters. It borrows the solver.
+template <HeatSolver Solver>
+struct KnownSample {
+  Solver* solver;
+  const Experiment* experiment;
+
+  [[nodiscard]] static std::vector<ParameterDescription> parameters() { return {}; }
+  void evaluate(const SignalQuery& query, std::span<double> signal) const {
+    const double rate =
+        fourier_rate({.thickness = experiment->thickness, .diffusivity = experiment->diffusivity});
+    for (std::size_t i = 0; i < signal.size(); ++i) signal[i] = rate * query.times[i];
+    const auto curve = solver->solve(
+        make_problem(experiment->model, experiment->groups, query.pulse.scaled(rate)), signal);
+    const Detector& detector = experiment->detector;
+    for (std::size_t i = 0; i < signal.size(); ++i) {
+      signal[i] = detector.amplitude * (curve.rear(i) + detector.see_through * curve.front(i));
+    }
+  }
+};
+
+inline void validate(const Detector& detector, const Instrument& instrument) {
+  require("amplitude", detector.amplitude, finite);
+  require("see-through", detector.see_through, unit_interval);
+  require("offset", detector.offset, finite);
+  require("drift", detector.drift, finite);
+  require("noise", detector.noise, non_negative);
+  require("noise correlation", detector.correlation,
+          {.lower = -1, .upper = 1, .open_lower = true, .open_upper = true});
+  require("delay", instrument.delay, finite);
+  require("lag", instrument.lag, non_negative);
+  require("stray light", instrument.stray_light, finite);
+  require("hum", instrument.hum, finite);
+  require("hum phase", instrument.hum_phase, finite);
+}
+
+/// The signal without its noise, at times in any order.
+inline std::vector<double> instrument_signal(AnyModel sample, const Experiment& experiment,
+                                             const Instrument& instrument,
+                                             std::span<const double> times) {
+  for (const double time : times) require("output time", time, finite);
+  std::vector<std::size_t> order(times.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  std::ranges::sort(order, {}, [&](std::size_t i) { return times[i]; });
+  std::vector<double> sorted(times.size());
+  std::ranges::transform(order, sorted.begin(), [&](std::size_t i) { return times[i]; });
+  const double duration = std::max(sorted.empty() ? 0 : sorted.back() - instrument.delay, 1e-100);
+  AnyModel model = wrap(std::move(sample), terms::StrayLight{});
+  if (instrument.lag > 0) model = wrap(std::move(model), terms::Lag(duration));
+  model = wrap(std::move(model), terms::LaserPulse(experiment.pulse, duration),
+               terms::Delay({}, 0, duration), terms::Offset{}, terms::Drift{},
+               terms::Hum{instrument.mains});
+  const std::vector<double> found =
+      signal_of(std::move(model),
+                {{"stray_light", instrument.stray_light},
+                 {"lag", instrument.lag},
+                 {"delay", instrument.delay},
+                 {"offset", experiment.detector.offset},
+                 {"drift", experiment.detector.drift},
+                 {"hum_sine", instrument.hum * std::cos(instrument.hum_phase)},
+                 {"hum_cosine", instrument.hum * std::sin(instrument.hum_phase)}},
+                sorted);
+  for (std::size_t i = 0; i < order.size(); ++i) sorted[order[i]] = found[i];
+  return sorted;
+}
+
+}  // namespace detail
+
+/// The record that an experiment would give at `times`, in seconds, on an instrument with flaws.
+template <HeatSolver Solver>
+[[nodiscard]] Shot simulate_flawed_shot(Solver& solver, const Experiment& experiment,
+                                        const Instrument& instrument,
+                                        std::span<const double> times) {
+  const Detector& detector = experiment.detector;
+  detail::validate(detector, instrument);
+  detail::validate(experiment.groups);
+  Shot shot{.time = detail::to_array(times),
+            .signal = detail::to_array(detail::instrument_signal(
+                detail::KnownSample<Solver>{&solver, &experiment}, experiment, instrument, times)),
+            .thickness = experiment.thickness,
+            .pulse = experiment.pulse};
+  detail::Random random(detector.seed);
+  const double fresh = std::sqrt(1 - detector.correlation * detector.correlation);
+  double noise = random.normal();
+  for (double& value : shot.signal) {
+    noise = detector.correlation * noise + fresh * random.normal();
+    value = detail::require("signal", value + detector.noise * noise, detail::finite);
+  }
+  return shot;
+}
+
 /// The record that an experiment would give at `times`, in seconds.
 template <HeatSolver Solver>
 [[nodiscard]] Shot simulate_shot(Solver& solver, const Experiment& experiment,
                                  std::span<const double> times) {
-  const Detector& detector = experiment.detector;
-  detail::require("amplitude", detector.amplitude, detail::finite);
-  detail::require("see-through", detector.see_through, detail::unit_interval);
-  detail::require("offset", detector.offset, detail::finite);
-  detail::require("drift", detector.drift, detail::finite);
-  detail::require("noise", detector.noise, detail::non_negative);
-  detail::require("noise correlation", detector.correlation, detail::anisotropy_range);
-  const double rate =
-      fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
-
-  Shot shot{.time = detail::to_array(times),
-            .thickness = experiment.thickness,
-            .pulse = experiment.pulse};
-
-  shot.signal = shot.time;
-  for (double& time : shot.signal) time *= rate;
-  const auto curve =
-      solver.solve(make_problem(experiment.model, experiment.groups, experiment.pulse.scaled(rate)),
-                   shot.signal);
-
-  detail::Random random(detector.seed);
-  const double fresh = std::sqrt(1 - detector.correlation * detector.correlation);
-  double noise = random.normal();
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    noise = detector.correlation * noise + fresh * random.normal();
-    shot.signal(i) = detail::require(
-        "signal",
-        detector.amplitude * (curve.rear(i) + detector.see_through * curve.front(i)) +
-            detector.offset + detector.drift * times[i] + detector.noise * noise,
-        detail::finite);
-  }
-  return shot;
+  return simulate_flawed_shot(solver, experiment, {}, times);
 }
 
 }  // namespace radflash

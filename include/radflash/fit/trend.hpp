@@ -19,18 +19,23 @@ struct TrendPoint {
   /// number of shots, because repeats share the model's ambiguity.
   Interval interval{};
   std::size_t shots = 0;
-  bool suspect = false;  ///< every one of them was clipped or saturated
+  bool suspect = false;  ///< every one of them was clipped, saturated or undetermined
 };
 
 namespace detail {
 
-inline bool is_suspect(const FitResult* result) {
-  return result->has_warning(WarningKind::clipped) || result->has_warning(WarningKind::saturated);
+/// 0 for a sound value, 1 for an undetermined one, and 2 where the detector was at fault.
+inline int suspicion(const FitResult* result) {
+  if (result->has_warning(WarningKind::clipped) || result->has_warning(WarningKind::saturated)) {
+    return 2;
+  }
+  return result->parameters[Parameter::diffusivity].state == ParameterState::undetermined ? 1 : 0;
 }
 
 inline TrendPoint average(std::vector<const FitResult*> repeats) {
-  TrendPoint point{.suspect = std::ranges::all_of(repeats, is_suspect)};
-  if (!point.suspect) std::erase_if(repeats, is_suspect);
+  const int least = suspicion(std::ranges::min(repeats, {}, suspicion));
+  TrendPoint point{.suspect = least > 0};
+  std::erase_if(repeats, [&](const FitResult* result) { return suspicion(result) > least; });
   point.shots = repeats.size();
   const auto count = static_cast<double>(repeats.size());
   for (const FitResult* result : repeats) {
@@ -42,7 +47,7 @@ inline TrendPoint average(std::vector<const FitResult*> repeats) {
     scatter += std::pow(result->diffusivity() / point.diffusivity - 1, 2);
   }
   const double of_mean =
-      count > 1 ? normal_quantile_95 * std::sqrt(scatter / (count * (count - 1))) : 0;
+      count > 1 ? student_quantile_95(count - 1) * std::sqrt(scatter / (count * (count - 1))) : 0;
   const auto end = [&](std::optional<double> Interval::* side,
                        double sign) -> std::optional<double> {
     double reach = 0;
@@ -60,8 +65,8 @@ inline TrendPoint average(std::vector<const FitResult*> repeats) {
 }  // namespace detail
 
 /// Diffusivity against temperature. Shots within `window` kelvin of a group's coolest are repeats,
-/// and are averaged. Clipped or saturated ones count only where there are no others. Shots without
-/// a temperature are passed over.
+/// and are averaged. Undetermined ones count only where none is sound, and clipped or saturated
+/// ones only where there are no others. Shots without a temperature are passed over.
 [[nodiscard]] inline std::vector<TrendPoint> temperature_trend(
     std::vector<const FitResult*> results, double window = 5) {
   detail::require("temperature window", window, detail::non_negative);

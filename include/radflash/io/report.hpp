@@ -41,7 +41,7 @@ inline Plot fit_plot(std::string_view title, const FitResult& result, std::size_
       "time (ms)",
       "signal",
       {{"measured", thinned(part(result.time), part(result.signal), 2000), Mark::dots},
-       {join(name(result.model), " fit"), thinned(part(result.time), part(result.fitted), 600)}}};
+       {join(result.model_name(), " fit"), thinned(part(result.time), part(result.fitted), 600)}}};
 }
 
 inline std::vector<Plot> shot_plots(const FitResult& result) {
@@ -49,8 +49,9 @@ inline std::vector<Plot> shot_plots(const FitResult& result) {
   const auto index = [&](double at) {
     return static_cast<std::size_t>(std::ranges::lower_bound(time, at) - time.begin());
   };
-  const double onset = std::max(0.0, time.front());
-  const std::size_t first = index(onset - time.back() / 100);
+  const double onset =
+      std::clamp(result.parameters[Parameter::delay].value, time.front(), time.back());
+  const std::size_t first = index(onset - (time.back() - onset) / 100);
   std::vector<double> residuals(time.size());
   for (std::size_t i = 0; i < time.size(); ++i) residuals[i] = result.signal(i) - result.fitted(i);
   std::vector<Plot> plots{
@@ -114,21 +115,27 @@ inline std::string series_section(std::span<const ShotOutcome> outcomes) {
   html += "</table>\n";
   const std::vector<TrendPoint> trend = temperature_trend(outcomes);
   if (trend.empty()) return html;
-  const std::vector<Plot> plots{{"Diffusivity against temperature",
-                                 "temperature (K)",
-                                 "diffusivity (mm2/s)",
-                                 {trend_curve("mean of repeats, 95 %", trend),
-                                  trend_curve("clipped or saturated", trend, true)}}};
+  const std::vector<Plot> plots{
+      {"Diffusivity against temperature",
+       "temperature (K)",
+       "diffusivity (mm2/s)",
+       {trend_curve("mean of repeats, 95 %", trend), trend_curve("suspect", trend, true)}}};
   return join(html, to_svg(plots));
 }
 
-inline std::string shot_section(const ShotOutcome& outcome) {
+inline std::string html_notes(std::span<const std::string> notes) {
+  std::string html;
+  for (const std::string& note : notes) html += join("<p class='note'>", escape(note), "</p>\n");
+  return html;
+}
+
+inline std::string shot_section(const ShotOutcome& outcome, std::span<const std::string> notes) {
   std::string html = join("<h2>", escape(outcome.file), "</h2>\n");
   if (!outcome.result) return join(html, "<p class='error'>", escape(outcome.error), "</p>\n");
   for (const Warning& warning : outcome.result->warnings) {
     html += join("<p class='warning'>", escape(warning.message), "</p>\n");
   }
-  html += join(to_svg(shot_plots(*outcome.result)), "<table>");
+  html += join(html_notes(notes), to_svg(shot_plots(*outcome.result)), "<table>");
   for (const Fact& fact : facts(*outcome.result, outcome.comparison)) {
     html += html_row("td", {fact.label, fact.value});
   }
@@ -151,28 +158,38 @@ inline std::string shot_section(const ShotOutcome& outcome) {
       "#ccc;overflow-wrap:anywhere}svg{max-width:100%;margin-top:1em}"
       "table{border-collapse:collapse}td,th{padding:.15em 1.2em .15em "
       "0;text-align:left;border-bottom:1px solid #eee}"
-      "p{margin:.3em 0;padding:.2em .6em}.warning{background:#fff6dd}.error{background:#fde3e0}"
+      "p{margin:.3em 0;padding:.2em "
+      ".6em}.note{background:#f2f4f7}.warning{background:#fff6dd}.error{background:#fde3e0}"
       "</style></head><body><h1>radflash report</h1>\n";
   if (outcomes.size() > 1) html += detail::series_section(outcomes);
-  for (const ShotOutcome& outcome : outcomes) html += detail::shot_section(outcome);
+  const detail::SortedNotes notes = detail::sort_notes(outcomes);
+  html += detail::html_notes(notes.common);
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    html += detail::shot_section(outcomes[i], notes.own[i]);
+  }
   html += "</body></html>\n";
   return html;
 }
 
-/// The same facts as plain text, without the warnings.
+/// The same facts and notes as plain text, without the warnings.
 [[nodiscard]] inline std::string text_report(std::span<const ShotOutcome> outcomes) {
   std::string text;
   const auto add = [&](std::string label, std::string_view value) {
     label.resize(std::max<std::size_t>(label.size() + 1, 19), ' ');
     text += detail::join("  ", label, value, "\n");
   };
-  for (const ShotOutcome& outcome : outcomes) {
+  const detail::SortedNotes notes = detail::sort_notes(outcomes);
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    const ShotOutcome& outcome = outcomes[i];
     if (!outcome.result) continue;
     text += detail::join(text.empty() ? "" : "\n", outcome.file, "\n");
     for (const detail::Fact& fact : detail::facts(*outcome.result, outcome.comparison)) {
       add(fact.label, fact.value);
     }
+    for (const std::string& note : notes.own[i]) add("note", note);
   }
+  if (!notes.common.empty()) text += "\nnotes\n";
+  for (const std::string& note : notes.common) text += detail::join("  ", note, "\n");
   const std::vector<TrendPoint> trend = temperature_trend(outcomes);
   if (outcomes.size() < 2 || trend.empty()) return text;
   text += "\ndiffusivity against temperature\n";
@@ -180,7 +197,7 @@ inline std::string shot_section(const ShotOutcome& outcome) {
     add(detail::join(detail::to_text(point.temperature, 6), " K"),
         detail::join(detail::in_mm2(point.diffusivity), " mm2/s (",
                      detail::describe(point.interval), "), shots: ", point.shots,
-                     point.suspect ? ", clipped or saturated" : ""));
+                     point.suspect ? ", clipped, saturated or undetermined" : ""));
   }
   return text;
 }

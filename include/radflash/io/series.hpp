@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <filesystem>
 #include <functional>
@@ -24,65 +25,117 @@ struct SeriesOptions {
   bool compare_models = false;
   /// Called after each shot with the numbers done and in all, by one thread at a time.
   std::function<void(std::size_t, std::size_t)> progress{};
+  /// Parameters with one value for all the shots, which are then fitted as by `fit_jointly`.
+  std::vector<std::string> shared{};
 };
 
 namespace detail {
 
-template <FitSolver Solver>
-void fit_planned(const PlannedShot& planned, const SeriesOptions& options, std::size_t threads,
-                 ShotOutcome& outcome) {
-  ShotFile file = read_shot(TextFile::read(planned.path), options.read);
-  for (const Metadata& metadata : planned.metadata) apply(metadata, file.shot);
-  apply(options.overrides, file.shot);
-  FitOptions settings = options.fit;
-  settings.threads = threads;
+/// Runs `work`, and records any error of it in the outcome.
+template <std::invocable Work>
+void record_failure(ShotOutcome& outcome, const Work& work) {
   try {
-    if (options.compare_models) outcome.comparison = compare_models<Solver>(file.shot, settings);
-    std::optional<FitResult> compared;
-    for (const ModelScore& score : outcome.comparison) {
-      if (score.model == settings.model) compared = score.result;
-    }
-    FitResult& result =
-        outcome.result.emplace(compared ? *compared : fit<Solver>(file.shot, settings));
-    result.warnings.insert(result.warnings.begin(), file.warnings.begin(), file.warnings.end());
-  } catch (const InvalidArgument& error) {
-    outcome.error = join(outcome.file, ": ", error.what());
-    outcome.needs_setting = true;
+    work();
   } catch (const Error& error) {
     outcome.error = join(outcome.file, ": ", error.what());
+    outcome.needs_setting = dynamic_cast<const InvalidArgument*>(&error) != nullptr;
   }
+}
+
+/// Empty, with the reason in the outcome, if the file cannot be read.
+inline std::optional<ShotFile> read_planned(const PlannedShot& planned,
+                                            const SeriesOptions& options, ShotOutcome& outcome) {
+  outcome = {.file = to_utf8(planned.path.string()), .error = planned.error};
+  if (!outcome.error.empty()) return std::nullopt;
+  try {
+    ShotFile file = read_shot(TextFile::read(planned.path), options.read);
+    for (const Metadata& metadata : planned.metadata) apply(metadata, file.shot);
+    apply(options.overrides, file.shot);
+    return file;
+  } catch (const Error& error) {
+    outcome.error = error.what();
+    return std::nullopt;
+  }
+}
+
+/// A named model that was among those compared is not fitted again.
+template <FitSolver Solver>
+FitResult fit_unless_compared(const Shot& shot, const FitOptions& options,
+                              std::span<const ModelScore> comparison) {
+  for (const ModelScore& score : comparison) {
+    if (!options.automatic && score.model == options.model && score.result) return *score.result;
+  }
+  return fit<Solver>(shot, options);
 }
 
 }  // namespace detail
 
 /// Fits every shot in `paths` across threads, and returns them in input order. A path may be a
 /// record, a .lfr list of them, or a .met file that applies to all. A bad shot gets an error in its
-/// outcome and the rest go on; only a bad .met file throws.
+/// outcome and the rest go on; only a bad .met file or option throws. If `options.fit.progress`
+/// cancels, the shots that were finished keep their results.
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<ShotOutcome> fit_series(std::span<const std::filesystem::path> paths,
                                                   const SeriesOptions& options = {}) {
-  detail::validate(options.fit);
+  const bool joint = !options.shared.empty();
+  FitOptions settings = detail::with_shared(options.fit, options.shared);
+  detail::require("thickness deviation", settings.thickness_deviation, detail::non_negative);
+  static_cast<void>(detail::simplest_model(settings));
   const std::vector<detail::PlannedShot> plan = detail::plan_series(paths, options.metadata);
-  const std::size_t threads = detail::thread_count(options.fit.threads);
-  std::vector<ShotOutcome> outcomes(plan.size());
+  const std::size_t threads = detail::thread_count(settings.threads);
   std::mutex guard;
+  bool going_on = true;
+  settings.progress = [&](const Progress& progress) {
+    const std::scoped_lock lock(guard);
+    going_on = going_on && (!options.fit.progress || options.fit.progress(progress));
+    return going_on;
+  };
+  FitOptions each = settings;
+  each.threads = std::max<std::size_t>(1, threads / std::max<std::size_t>(1, plan.size()));
+
+  std::vector<ShotOutcome> outcomes(plan.size());
+  std::vector<std::vector<Warning>> assumed(plan.size());
+  std::vector<std::optional<detail::PreparedShot>> prepared(plan.size());
   std::size_t done = 0;
+  const auto finish = [&](std::size_t i, const std::function<FitResult()>& conclude) {
+    if (outcomes[i].error.empty()) {
+      detail::record_failure(outcomes[i], [&] {
+        std::vector<Warning>& warnings = outcomes[i].result.emplace(conclude()).warnings;
+        warnings.insert(warnings.begin(), assumed[i].begin(), assumed[i].end());
+      });
+    }
+    const std::scoped_lock lock(guard);
+    if (options.progress) options.progress(++done, plan.size());
+  };
+  detail::Monitor monitor(settings.progress);
+  const SlabModel<Solver> workspaces;
   detail::parallel_for(plan.size(), threads, [&] {
     return [&](std::size_t i) {
-      ShotOutcome& outcome = outcomes[i];
-      outcome = {.file = detail::to_utf8(plan[i].path.string()), .error = plan[i].error};
-      try {
-        if (outcome.error.empty()) {
-          detail::fit_planned<Solver>(plan[i], options,
-                                      std::max<std::size_t>(1, threads / plan.size()), outcome);
+      const std::optional<ShotFile> file = detail::read_planned(plan[i], options, outcomes[i]);
+      if (!file) return finish(i, {});
+      const Shot& shot = file->shot;
+      assumed[i] = file->warnings;
+      detail::record_failure(outcomes[i], [&] {
+        if (options.compare_models) outcomes[i].comparison = compare_models<Solver>(shot, each);
+        if (joint) {
+          prepared[i] = detail::prepare_shot(detail::make_shot_problem(
+              shot, settings, detail::slab_source(shot, workspaces), monitor));
         }
-      } catch (const Error& error) {
-        outcome.error = error.what();
+      });
+      if (!prepared[i]) {
+        finish(i, [&] {
+          return detail::fit_unless_compared<Solver>(shot, each, outcomes[i].comparison);
+        });
       }
-      const std::scoped_lock lock(guard);
-      if (options.progress) options.progress(++done, plan.size());
     };
   });
+  try {
+    detail::fit_prepared_jointly(std::move(prepared), options.shared, finish);
+  } catch (const Error&) {
+    for (std::size_t i = 0; i < outcomes.size(); ++i) {
+      if (!outcomes[i].result && outcomes[i].error.empty()) finish(i, []() -> FitResult { throw; });
+    }
+  }
   return outcomes;
 }
 

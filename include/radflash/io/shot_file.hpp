@@ -126,7 +126,8 @@ class Trace {
       signal.push_back(value);
     }
     if (time.front() == time.back()) {
-      rows.fail("time does not advance: the file is truncated, or has other columns (--columns)");
+      rows.fail(join("time does not advance: the file is truncated, or time is in another column; ",
+                     remedy::name_columns));
     }
   }
 
@@ -135,13 +136,14 @@ class Trace {
     if (format == ShotFormat::kvant) return 1;
     // Few records in ms or us end below 10, and few in seconds above it.
     if (time.back() > 10 || has_word(title, {"fo", "min", "h"})) {
-      file.fail(first_line,
-                join("the unit of time is ambiguous: the column ", quote(title), " ends at ",
-                     time.back(), "; title it time_s, time_ms or time_us, or give --time-unit"));
+      file.fail(
+          first_line,
+          join("the unit of time is ambiguous: the column ", quote(title), " ends at ", time.back(),
+               "; title it time_s, time_ms or time_us, or ", remedy::give_time_unit));
     }
     warnings.push_back(
         {WarningKind::assumption,
-         "the time column names no unit and was read as seconds; --time-unit settles it"});
+         join("the time column names no unit and was read as seconds; ", remedy::give_time_unit)});
     return 1;
   }
 };
@@ -162,7 +164,8 @@ inline Metadata read_keys(const TextFile& file) {
 [[nodiscard]] inline ShotFile read_shot(const TextFile& file, const ReadOptions& options = {}) {
   const detail::Trace trace(file, options);
   if (trace.format == ShotFormat::netzsch && !detail::has_word(trace.signal_title, {"detector"})) {
-    file.fail(trace.first_line, "this is a measured pulse and not a shot; give it as --pulse-file");
+    file.fail(trace.first_line,
+              detail::join("this is a measured pulse and not a shot; ", remedy::give_as_pulse));
   }
   if (trace.time.size() < detail::least_samples) {
     file.fail(trace.first_line + trace.time.size() - 1,

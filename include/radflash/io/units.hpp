@@ -13,7 +13,15 @@
 
 namespace radflash {
 
-enum class Dimension : std::uint8_t { none, length, time, temperature, diffusivity, energy };
+enum class Dimension : std::uint8_t {
+  none,
+  length,
+  time,
+  temperature,
+  diffusivity,
+  energy,
+  frequency
+};
 
 namespace detail {
 
@@ -46,6 +54,7 @@ inline constexpr std::array units{
     Unit{Dimension::diffusivity, "mm2/s", 1e-6},
     Unit{Dimension::energy, "J", 1},
     Unit{Dimension::energy, "mJ", 1e-3},
+    Unit{Dimension::frequency, "Hz", 1},
 };
 
 /// A temperature that a file gives in C, in K.

@@ -3,138 +3,165 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
-#include <optional>
-
+#include <numeric>
 #include <utility>
 #include <vector>
 
-#include <radflash/error.hpp>
-#include <radflash/math/qr.hpp>
+#include <radflash/math/parallel.hpp>
+#include <radflash/math/residual_block.hpp>
 
 namespace radflash::detail {
 
-using Point = std::vector<double>;
-
-/// Fills padded residuals, or returns false where the model has no value.
-using ResidualFunction = std::function<bool(const Point&, AlignedVector&)>;
+/// How a descent ended.
+enum class Descent : std::uint8_t {
+  unfinished,  ///< not begun, or out of iterations
+  level,       ///< two steps running gained too little, and no coordinate promises more
+  kink,        ///< a slope remains, but the cost rises along it: the minimum is not smooth
+  blocked,     ///< the model has no value at the point, or downhill of it
+};
 
 struct Minimum {
   Point point;
   double cost = infinity;  ///< the sum of squares
-  bool converged = false;
+  Descent descent = Descent::unfinished;
+
+  [[nodiscard]] bool converged() const {
+    return descent == Descent::level || descent == Descent::kink;
+  }
 };
 
 struct DescentLimits {
   int iterations = 200;
-  /// Converged when two steps running each gain less than relative_gain * cost + absolute_gain.
+  /// A gain is too little if it is <= relative_gain * (cost of a block) + absolute_gain.
   double relative_gain = 1e-5;
   double absolute_gain = 0;
 };
 
-/// Levenberg-Marquardt inside a box, for coordinates of order 1. A coordinate whose two limits are
-/// equal is held. A second-order correction follows the curved valleys of ill-posed problems.
+/// Levenberg-Marquardt inside a box, for coordinates of order 1, at a cost linear in the number of
+/// blocks. A coordinate whose two limits are equal is held. A second-order correction follows the
+/// curved valleys of ill-posed problems.
 class LeastSquares {
  public:
-  LeastSquares(ResidualFunction function, std::vector<Range> box, double difference_step)
-      : function_(std::move(function)), box_(std::move(box)), difference_step_(difference_step) {}
+  /// Blocks are differentiated on up to `threads` threads.
+  LeastSquares(std::vector<ResidualBlock> blocks, std::vector<Range> box, std::size_t threads = 1)
+      : blocks_(std::move(blocks)),
+        box_(std::move(box)),
+        threads_(threads),
+        factors_(blocks_.size()) {}
 
-  Minimum minimise(Point point, const DescentLimits& limits) {
-    Minimum best{.point = clamped(std::move(point))};
+  Minimum minimise(const Point& start, const DescentLimits& limits) {
+    Minimum best{.point = moved(start, Point(start.size()))};
     best.cost = cost_at(best.point, residuals_);
-    if (std::isinf(best.cost)) return best;
-    double damping = -1;
+    double damping = 0;
     int small_gains = 0;
-    for (int iteration = 0; iteration < limits.iterations && !best.converged; ++iteration) {
-      linearise(best.point);
-      if (damping < 0) damping = 1e-5 * largest_curvature() + 1e-300;
+    for (int iteration = 0; iteration < limits.iterations; ++iteration) {
+      if (std::isinf(best.cost) || !linearise(best.point)) {
+        best.descent = Descent::blocked;
+        break;
+      }
+      if (damping == 0) damping = first_damping * largest_curvature() + 1e-300;
       const double before = best.cost;
-      const double enough = limits.relative_gain * before + limits.absolute_gain;
+      const double enough = limits.relative_gain * before / static_cast<double>(blocks_.size()) +
+                            limits.absolute_gain;
       descend(best, damping, enough);
       small_gains = before - best.cost <= enough ? small_gains + 1 : 0;
-      best.converged = small_gains == 2;
+      if (small_gains < 2) continue;
+      best.descent = follow_slopes(best, enough);
+      if (best.descent != Descent::unfinished) break;
+      damping = 0;
+      small_gains = 0;
     }
     return best;
   }
 
-  /// Forward differences, one column a coordinate. Empty if the point has no value.
-  DenseMatrix jacobian(const Point& point) {
-    if (std::isinf(cost_at(point, residuals_))) return {0, point.size()};
-    differentiate(point);
-    return jacobian_.columns;
-  }
-
  private:
-  struct Step {
-    Point change;
-    double predicted_gain = 0;
+  using Residuals = std::vector<AlignedVector>;
+
+  static constexpr double first_damping = 1e-5;  // Of the largest curvature: nearly Gauss-Newton.
+
+  /// Along one coordinate, the cost changes by 2 gradient s + curvature s^2.
+  struct Slope {
+    std::size_t coordinate = 0;
+    double gradient = 0;
+    double curvature = 0;
+    double step = 0;
+    double gain = 0;
   };
 
-  [[nodiscard]] Point clamped(Point point) const {
+  [[nodiscard]] Point moved(Point point, const Point& change) const {
     for (std::size_t j = 0; j < point.size(); ++j) {
-      point[j] = std::clamp(point[j], box_[j].lower, box_[j].upper);
+      point[j] = std::clamp(point[j] + change[j], box_[j].lower, box_[j].upper);
     }
     return point;
   }
 
-  [[nodiscard]] Point moved(Point point, const Point& change) const {
-    for (std::size_t j = 0; j < point.size(); ++j) point[j] += change[j];
-    return clamped(std::move(point));
-  }
-
-  double cost_at(const Point& point, AlignedVector& residuals) {
-    if (!function_(point, residuals)) return infinity;
-    const double cost = dot(residuals.data(), residuals.data(), residuals.size());
-    return std::isfinite(cost) ? cost : infinity;
-  }
-
-  void differentiate(const Point& point) {
-    jacobian_.columns.reset(residuals_.size(), point.size());
-    for (std::size_t j = 0; j < point.size(); ++j) {
-      const double above = box_[j].upper - point[j];
-      const double below = point[j] - box_[j].lower;
-      const double step = above >= std::min(below, difference_step_)
-                              ? std::min(above, difference_step_)
-                              : -std::min(below, difference_step_);
-      Point near = point;
-      near[j] += step;
-      if (step == 0 || std::isinf(cost_at(near, trial_))) continue;
-      add_scaled(trial_.data(), -1, residuals_.data(), trial_.size());
-      add_scaled(jacobian_.columns.column(j), 1 / step, trial_.data(), trial_.size());
+  double cost_at(const Point& point, Residuals& residuals) const {
+    residuals.resize(blocks_.size());
+    double cost = 0;
+    for (std::size_t k = 0; k < blocks_.size() && std::isfinite(cost); ++k) {
+      cost += blocks_[k].cost(blocks_[k].place.gather(point), residuals[k]);
     }
+    return cost;
   }
 
-  void linearise(const Point& point) {
-    differentiate(point);
-    jacobian_.factor();
-    trial_ = residuals_;
-    projected_ = jacobian_.project(trial_);
+  bool linearise(const Point& point) {
+    linear_.assign(blocks_.size(), {});
+    parallel_for(blocks_.size(), threads_, [&] {
+      return [&](std::size_t k) {
+        const ResidualBlock& part = blocks_[k];
+        ThinQr& factor = factors_[k];
+        if (!part.differentiate(part.place.gather(point), box_, residuals_[k], factor.columns)) {
+          return;
+        }
+        factor.factor();
+        AlignedVector target = residuals_[k];
+        linear_[k] = {part.place, &factor.upper(), factor.project(target)};
+      };
+    });
+    return std::ranges::find(linear_, nullptr, &LinearBlock::upper) == linear_.end();
+  }
+
+  [[nodiscard]] std::vector<Slope> slopes() const {
+    std::vector<Slope> all(box_.size());
+    for (const LinearBlock& part : linear_) {
+      for (std::size_t j = 0; j < part.place.size(); ++j) {
+        Slope& slope = all[part.place.index(j)];
+        slope.coordinate = part.place.index(j);
+        for (std::size_t i = 0; i <= j; ++i) {
+          slope.gradient += (*part.upper)(i, j) * part.target[i];
+          slope.curvature += (*part.upper)(i, j) * (*part.upper)(i, j);
+        }
+      }
+    }
+    return all;
   }
 
   [[nodiscard]] double largest_curvature() const {
-    const DenseMatrix& upper = jacobian_.upper();
     double largest = 0;
-    for (std::size_t j = 0; j < upper.columns(); ++j) {
-      largest = std::max(largest, dot(upper.column(j), upper.column(j), upper.stride()));
-    }
+    for (const Slope& slope : slopes()) largest = std::max(largest, slope.curvature);
     return largest;
   }
 
   /// Raises the damping until a step gains, or promises too little to matter.
   void descend(Minimum& best, double& damping, double enough) {
-    for (int attempt = 0; attempt < 30; ++attempt) {
-      const Step step = bounded_step(best.point, projected_, damping);
-      Point point = moved(best.point, step.change);
-      double cost = cost_at(point, trial_);
-      if (std::isfinite(cost) && best.cost - cost < 0.6 * step.predicted_gain) {
-        correct(best.point, step, damping, point, cost);
+    constexpr int max_attempts = 30;
+    constexpr double good_share = 0.6;  // Of the predicted gain.
+    constexpr double fair_share = 0.25;
+    for (int attempt = 0; attempt < max_attempts; ++attempt) {
+      const Step step = stepper_.solve(linear_, box_, best.point, damping);
+      Minimum next{moved(best.point, step.change)};
+      next.cost = cost_at(next.point, trial_);
+      if (std::isfinite(next.cost) && best.cost - next.cost < good_share * step.predicted_gain) {
+        correct(best.point, step, damping, next);
       }
-      const double gain = best.cost - cost;
+      const double gain = best.cost - next.cost;
       if (gain > 0) {
-        damping *= gain > 0.6 * step.predicted_gain    ? 0.15
-                   : gain > 0.25 * step.predicted_gain ? 0.8
-                                                       : 2;
-        best = {std::move(point), cost};
+        damping *= gain > good_share * step.predicted_gain   ? 0.15
+                   : gain > fair_share * step.predicted_gain ? 0.8
+                                                             : 2;
+        best = std::move(next);
         std::swap(residuals_, trial_);
         return;
       }
@@ -144,105 +171,70 @@ class LeastSquares {
   }
 
   /// Steps again from the same point, allowing for the curvature that the first try revealed.
-  void correct(const Point& origin, const Step& step, double damping, Point& point, double& cost) {
+  void correct(const Point& origin, const Step& step, double damping, Minimum& next) {
     second_trial_ = trial_;
-    std::vector<double> bent = jacobian_.project(second_trial_);
-    for (std::size_t j = 0; j < bent.size(); ++j) {
-      for (std::size_t i = 0; i <= j; ++i) bent[i] -= jacobian_.upper()(i, j) * step.change[j];
+    std::vector<LinearBlock> bent = linear_;
+    for (std::size_t k = 0; k < bent.size(); ++k) {
+      LinearBlock& part = bent[k];
+      part.target = factors_[k].project(second_trial_[k]);
+      for (std::size_t j = 0; j < part.target.size(); ++j) {
+        for (std::size_t i = 0; i <= j; ++i) {
+          part.target[i] -= (*part.upper)(i, j) * step.change[part.place.index(j)];
+        }
+      }
     }
-    Point corrected = moved(origin, bounded_step(origin, bent, damping).change);
-    const double corrected_cost = cost_at(corrected, second_trial_);
-    if (corrected_cost < cost) {
-      point = std::move(corrected);
-      cost = corrected_cost;
+    Point point = moved(origin, stepper_.solve(bent, box_, origin, damping).change);
+    const double cost = cost_at(point, second_trial_);
+    if (cost < next.cost) {
+      next = {std::move(point), cost};
       std::swap(trial_, second_trial_);
     }
   }
 
-  /// Minimises |R s + target|^2 + damping |s|^2 inside the box, by the active-set method.
-  Step bounded_step(const Point& origin, const std::vector<double>& target, double damping) {
-    const std::size_t size = origin.size();
-    Step step{.change = Point(size)};
-    std::vector<bool> held(size);
-    for (std::size_t round = 0; round < 3 * size + 1; ++round) {
-      const Point move = free_move(step.change, held, target, damping);
-      double share = 1;
-      std::optional<std::size_t> blocked;
-      for (std::size_t j = 0; j < size; ++j) {
-        const double room =
-            (move[j] > 0 ? box_[j].upper : box_[j].lower) - origin[j] - step.change[j];
-        if (move[j] != 0 && room / move[j] < share) {
-          share = std::max(0.0, room / move[j]);
-          blocked = j;
+  /// Small gains may be a stall and no minimum. This tries the coordinates that still slope, one
+  /// at a time, and returns `unfinished` if one of them gains.
+  Descent follow_slopes(Minimum& best, double enough) {
+    constexpr double longest_step = 0.1;
+    constexpr std::size_t most_tried = 3;
+    std::vector<Slope> steep = slopes();
+    for (Slope& slope : steep) {
+      const Range& limits = box_[slope.coordinate];
+      const double here = best.point[slope.coordinate];
+      slope.step = std::clamp(-slope.gradient / (slope.curvature + 1e-300),
+                              std::max(limits.lower - here, -longest_step),
+                              std::min(limits.upper - here, longest_step));
+      slope.gain = -slope.step * (2 * slope.gradient + slope.curvature * slope.step);
+    }
+    std::erase_if(steep, [&](const Slope& slope) { return !(slope.gain > 10 * enough); });
+    std::ranges::sort(steep, std::greater{}, &Slope::gain);
+    steep.resize(std::min(steep.size(), most_tried));
+    Descent verdict = steep.empty() ? Descent::level : Descent::kink;
+    for (const Slope& slope : steep) {
+      double cost = 0;
+      for (const double share : {1.0, 0.25, 0.0625}) {
+        Point point = best.point;
+        point[slope.coordinate] += share * slope.step;
+        cost = cost_at(point, trial_);
+        if (cost < best.cost - enough) {
+          best = {std::move(point), cost};
+          std::swap(residuals_, trial_);
+          return Descent::unfinished;
         }
       }
-      for (std::size_t j = 0; j < size; ++j) step.change[j] += share * move[j];
-      if (blocked) {
-        held[*blocked] = true;
-      } else if (!release(origin, step.change, held, target, damping)) {
-        break;
-      }
+      if (std::isinf(cost)) verdict = Descent::blocked;
     }
-    const AlignedVector after = linear_residuals(step.change, target, 0);
-    for (std::size_t i = 0; i < size; ++i) {
-      step.predicted_gain += target[i] * target[i] - after[i] * after[i];
-    }
-    return step;
+    return verdict;
   }
 
-  /// R change + target, and below it sqrt(damping) change.
-  [[nodiscard]] AlignedVector linear_residuals(const Point& change,
-                                               const std::vector<double>& target,
-                                               double damping) const {
-    const std::size_t size = change.size();
-    AlignedVector residuals(padded(2 * size));
-    std::ranges::copy(target, residuals.begin());
-    for (std::size_t j = 0; j < size; ++j) {
-      for (std::size_t i = 0; i <= j; ++i) residuals[i] += jacobian_.upper()(i, j) * change[j];
-      residuals[size + j] = std::sqrt(damping) * change[j];
-    }
-    return residuals;
-  }
-
-  Point free_move(const Point& change, const std::vector<bool>& held,
-                  const std::vector<double>& target, double damping) {
-    const std::size_t size = change.size();
-    damped_.columns.reset(2 * size, size);
-    for (std::size_t j = 0; j < size; ++j) {
-      if (held[j]) continue;
-      for (std::size_t i = 0; i <= j; ++i) damped_.columns(i, j) = -jacobian_.upper()(i, j);
-      damped_.columns(size + j, j) = -std::sqrt(damping);
-    }
-    damped_.factor();
-    AlignedVector residuals = linear_residuals(change, target, damping);
-    return damped_.solve(residuals);
-  }
-
-  /// Frees one held coordinate whose gradient points into the box.
-  bool release(const Point& origin, const Point& change, std::vector<bool>& held,
-               const std::vector<double>& target, double damping) const {
-    const AlignedVector residuals = linear_residuals(change, target, 0);
-    for (std::size_t j = 0; j < change.size(); ++j) {
-      double gradient = damping * change[j];
-      for (std::size_t i = 0; i <= j; ++i) gradient += jacobian_.upper()(i, j) * residuals[i];
-      const double middle = (box_[j].lower + box_[j].upper) / 2;
-      if (held[j] && gradient * (origin[j] + change[j] - middle) > 0) {
-        held[j] = false;
-        return true;
-      }
-    }
-    return false;
-  }
-
-  ResidualFunction function_;
+  std::vector<ResidualBlock> blocks_;
   std::vector<Range> box_;
-  double difference_step_;
-  AlignedVector residuals_;
-  AlignedVector trial_;
-  AlignedVector second_trial_;
-  std::vector<double> projected_;
-  ThinQr jacobian_;
-  ThinQr damped_;
+  std::size_t threads_;
+  Residuals residuals_;
+  Residuals trial_;
+  Residuals second_trial_;
+  std::vector<ThinQr> factors_;
+  std::vector<LinearBlock> linear_;
+  BoundedStep stepper_;
 };
 
 }  // namespace radflash::detail

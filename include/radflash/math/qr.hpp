@@ -42,11 +42,16 @@ class ThinQr {
   /// Returns the least-squares coefficients, and leaves the residual in `target`.
   std::vector<double> solve(AlignedVector& target) const {
     std::vector<double> values = project(target);
-    for (std::size_t j = values.size(); j-- > 0;) {
+    back_substitute(values, values.size());
+    return values;
+  }
+
+  /// Turns the first `count` entries of a projection into coefficients, given the later ones.
+  void back_substitute(std::vector<double>& values, std::size_t count) const {
+    for (std::size_t j = count; j-- > 0;) {
       for (std::size_t k = j + 1; k < values.size(); ++k) values[j] -= upper_(j, k) * values[k];
       values[j] = upper_(j, j) > 0 ? values[j] / upper_(j, j) : 0;
     }
-    return values;
   }
 
  private:

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <radflash/error.hpp>
+#include <radflash/model/remedy.hpp>
 
 namespace radflash {
 
@@ -36,7 +37,8 @@ class Property {
   [[nodiscard]] double at(std::optional<double> temperature) const {
     if (points_.size() == 1) return points_.front().value;
     if (!temperature) {
-      throw InvalidArgument("a property table needs the temperature of the shot (--temperature)");
+      throw InvalidArgument(detail::join("a property table cannot be read without a temperature; ",
+                                         remedy::give_temperature));
     }
     detail::require("temperature in K, for the property table,", *temperature,
                     {.lower = points_.front().temperature, .upper = points_.back().temperature});

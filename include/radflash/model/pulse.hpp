@@ -105,6 +105,14 @@ class Pulse {
     return pulse;
   }
 
+  /// The same pulse, `factor` times as long from the same start.
+  [[nodiscard]] Pulse stretched(double factor) const {
+    Pulse pulse = *this;
+    pulse.scale_ *= detail::require("pulse stretch", factor, detail::positive);
+    pulse.delay_ += start() - pulse.start();
+    return pulse;
+  }
+
   [[nodiscard]] std::size_t segment_count() const { return shape_ ? shape_->size() : 1; }
 
   /// Segments follow each other without gaps.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <radflash/io/units.hpp>
+#include <radflash/model/remedy.hpp>
 
 namespace radflash {
 
@@ -141,7 +142,8 @@ inline Columns choose_columns(const Rows& rows, const Preamble& preamble,
   }
   rows.fail(join("there are ", filled.size(),
                  " columns, and their titles do not say which are the time and the "
-                 "signal; name them, as in --columns 1,2"));
+                 "signal; ",
+                 remedy::name_columns));
 }
 
 }  // namespace detail

@@ -7,9 +7,10 @@
 #include <span>
 #include <vector>
 
-#include <radflash/fit/detail/noise.hpp>
-#include <radflash/fit/detail/record.hpp>
+#include <radflash/estimate/detail/record.hpp>
 #include <radflash/fit/result.hpp>
+#include <radflash/fit/shot.hpp>
+#include <radflash/math/statistics.hpp>
 
 namespace radflash::detail {
 
@@ -53,7 +54,8 @@ inline bool is_quiet_plateau(const Record& record, double top) {
          8 * mean(near_top) < robust_deviation(elsewhere);
 }
 
-inline void check_detector(const Record& record, bool rises, std::vector<Warning>& warnings) {
+inline std::vector<Warning> detector_faults(const Record& record, bool rises) {
+  std::vector<Warning> warnings;
   const auto [lowest, highest] = std::ranges::minmax(record.signal);
   const double top = rises ? highest : lowest;
   const bool noisy = is_noisy(record.signal);
@@ -72,54 +74,11 @@ inline void check_detector(const Record& record, bool rises, std::vector<Warning
                         join("the detector is saturated near ", to_text(top, 3),
                              ", so the diffusivity is unreliable; lower the gain or the energy")});
   }
-}
-
-/// Outliers stand out from their neighbours. Structure is what stays after averaging over them.
-inline void check_residuals(std::span<const double> residuals, double solver_error,
-                            std::vector<Warning>& warnings) {
-  const std::size_t count = residuals.size();
-  std::vector<double> local(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    const auto window = residuals.subspan(std::min(i - std::min<std::size_t>(i, 4), count - 9), 9);
-    local[i] = residuals[i] - median({window.begin(), window.end()});
-  }
-  const double spread =
-      std::max(robust_deviation({residuals.begin(), residuals.end()}), solver_error);
-  const auto outliers =
-      std::ranges::count_if(local, [&](double value) { return std::abs(value) > 6 * spread; });
-  if (outliers > 0) {
-    warnings.push_back(
-        {WarningKind::outliers, join("outliers: ", outliers, " of ", count,
-                                     " samples stand more than 6 deviations from "
-                                     "their neighbours; --loss huber discounts them")});
-  }
-
-  constexpr std::size_t blocks = 12;
-  std::vector<double> detrended;
-  double between = 0;
-  for (std::size_t b = 0; b < blocks; ++b) {
-    const auto stretch =
-        residuals.subspan(b * count / blocks, (b + 1) * count / blocks - b * count / blocks);
-    const double level = mean(stretch);
-    between += static_cast<double>(stretch.size()) * level * level / blocks;
-    for (const double value : stretch) detrended.push_back(value - level);
-  }
-  const double rms = root_mean_square(residuals);
-  const double expected = NoiseModel(detrended).variance_along(std::vector<double>(count, 1));
-  const double noise = std::max(robust_deviation(roughness(residuals)), solver_error);
-  if (rms > solver_error &&
-      (between > 4 * expected || (outliers == 0 && rms > 3 * noise) ||
-       root_mean_square(residuals.first(count / blocks)) > 2.5 * std::max(spread, noise))) {
-    warnings.push_back(
-        {WarningKind::structure, join("structure is left in the residuals (rms ", to_text(rms, 3),
-                                      ", point-to-point noise ", to_text(noise, 3),
-                                      "): the model misses something, or the noise is slow; try "
-                                      "--see-through, --fit-delay or another model or baseline")});
-  }
+  return warnings;
 }
 
 /// Parker's 0.1388 l^2 / t, with t the time to half the peak. `means` is a binned record with the
-/// baseline taken off, rising. Empty if it does not rise through one half.
+/// baseline and the delay taken off, rising. Empty if it does not rise through one half.
 inline std::optional<double> parker_diffusivity(const Record& means, double thickness,
                                                 const Pulse& pulse) {
   // The peak is sought late and over five bins, away from any early spike and from the noise.

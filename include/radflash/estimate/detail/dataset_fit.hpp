@@ -1,0 +1,168 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <radflash/estimate/dataset.hpp>
+#include <radflash/estimate/detail/residuals.hpp>
+#include <radflash/math/statistics.hpp>
+
+namespace radflash::detail {
+
+/// One dataset on all its samples, and the reduced problem that stands for it.
+struct DatasetFit {
+  Record samples;
+  Bins bins;
+  Reduced reduced;
+  std::size_t principal = 0;
+  std::vector<std::vector<double>> background{};  ///< each column at the samples
+  double wander_ratio = 0;
+  double model_error = 0;  ///< residuals smaller than this say nothing about the data
+};
+
+/// A model's full answer at one set of values.
+struct ExactFit {
+  Values values;
+  std::vector<double> fitted;
+  std::vector<double> residuals;
+};
+
+[[noreturn]] inline void refuse_no_value(const Monitor& monitor) {
+  throw ConvergenceError(
+      join("the fit did not converge, because the model has no value where it "
+           "leads: ",
+           monitor.last_failure()));
+}
+
+/// False where the model has no value.
+inline bool evaluate_model(const Reduced& problem, const SignalQuery& query,
+                           std::vector<double>& signal) {
+  signal.resize(query.times.size());
+  problem.monitor->count_evaluation();
+  return has_value(*problem.monitor, signal,
+                   [&] { AnyModel(problem.model).evaluate(query, signal); });
+}
+
+inline std::optional<ExactFit> fit_exactly(const DatasetFit& fit, Values values) {
+  ExactFit exact{std::move(values), {}, fit.samples.signal};
+  if (!evaluate_model(fit.reduced, {exact.values, fit.samples.time}, exact.fitted)) return {};
+  for (std::size_t i = 0; i < exact.fitted.size(); ++i) exact.residuals[i] -= exact.fitted[i];
+  return exact;
+}
+
+/// Each sample less the mean of its bin.
+inline std::vector<double> within_bins(const DatasetFit& fit, std::span<const double> values) {
+  std::vector<double> left = fit.bins.spread(fit.bins.average(fit.samples, values).signal);
+  for (std::size_t i = 0; i < left.size(); ++i) left[i] = values[i] - left[i];
+  return left;
+}
+
+/// Makes the reduced problem that of fitting `target`, which has one value for each sample.
+inline void reduce(DatasetFit& fit, std::span<const double> target) {
+  Reduced& problem = fit.reduced;
+  problem.means = fit.bins.average(fit.samples, target);
+  const std::size_t bins = problem.means.size();
+  const std::size_t count = fit.background.size();
+  const auto weigh_within = [&](std::span<const double> values, double* to) {
+    std::ranges::transform(within_bins(fit, values), fit.samples.root_weight, to,
+                           std::multiplies{});
+  };
+  problem.background.reset(bins + count, count);
+  ThinQr inside;
+  inside.columns.reset(fit.samples.size(), count);
+  for (std::size_t j = 0; j < count; ++j) {
+    std::ranges::transform(fit.bins.average(fit.samples, fit.background[j]).signal,
+                           problem.means.root_weight, problem.background.column(j),
+                           std::multiplies{});
+    weigh_within(fit.background[j], inside.columns.column(j));
+  }
+  inside.factor();
+  for (std::size_t j = 0; j < count; ++j) {
+    for (std::size_t i = 0; i <= j; ++i) problem.background(bins + i, j) = inside.upper()(i, j);
+  }
+  AlignedVector left(inside.columns.stride());
+  weigh_within(target, left.data());
+  problem.within = inside.project(left);
+}
+
+/// Gives the bins the exact residuals, added to the draft model's curve. That cancels the error of
+/// both the binning and the draft at `exact`, so repeating it converges on the fit to every sample.
+inline void anchor(DatasetFit& fit, const ExactFit& exact) {
+  std::vector<double> target = exact.residuals;
+  Values values = exact.values;
+  for (std::size_t j = 0; j < fit.background.size(); ++j) {
+    const double size = std::exchange(values[fit.reduced.space.background[j]], 0);
+    for (std::size_t i = 0; i < target.size(); ++i) target[i] += size * fit.background[j][i];
+  }
+  reduce(fit, target);
+  Record& means = fit.reduced.means;
+  std::vector<double> draft;
+  if (!evaluate_model(fit.reduced, {values, means.time, true}, draft)) {
+    refuse_no_value(*fit.reduced.monitor);
+  }
+  for (std::size_t i = 0; i < draft.size(); ++i) means.signal[i] += draft[i];
+}
+
+inline void find_background(DatasetFit& fit) {
+  const ParameterSpace& space = fit.reduced.space;
+  if (space.background.empty()) return;
+  Values values = space.decode(space.encode(NamedValues{}));
+  const auto signal = [&] {
+    std::vector<double> found;
+    if (!evaluate_model(fit.reduced, {values, fit.samples.time, true}, found)) {
+      refuse_no_value(*fit.reduced.monitor);
+    }
+    return found;
+  };
+  for (const std::size_t parameter : space.background) values[parameter] = 0;
+  const std::vector<double> base = signal();
+  for (const std::size_t parameter : space.background) {
+    values[parameter] = 1;
+    fit.background.push_back(signal());
+    std::ranges::transform(fit.background.back(), base, fit.background.back().begin(),
+                           std::minus{});
+    values[parameter] = 0;
+  }
+}
+
+/// Checks a dataset, and reduces it. Throws InvalidArgument for bad numbers or rules, and DataError
+/// for a signal that cannot determine anything.
+inline DatasetFit prepare(const Dataset& data, const ParameterRules& rules,
+                          const EstimateOptions& options, Monitor& monitor) {
+  constexpr double model_accuracy = 2e-6;  // Of the signal's swing.
+  ParameterSpace space(data.model.parameters(), rules);
+  const std::size_t principal = data.principal.empty() ? 0 : find_slot(space.slots, data.principal);
+  const std::size_t count = data.time.size();
+  require_size("signal", data.signal.size(), count);
+  for (std::size_t i = 0; i < count; ++i) {
+    require("sample time", data.time[i], {.lower = i > 0 ? data.time[i - 1] : -infinity});
+    require("signal", data.signal[i], {.lower = -1e100, .upper = 1e100});
+  }
+  if (data.event) {
+    require("end of the event", data.event->upper,
+            {.lower = require("start of the event", data.event->lower, finite)});
+  }
+  if (count < space.free_count() + 3) {
+    throw DataError(
+        join(count, " samples are too few for ", space.free_count(), " free parameters"));
+  }
+  DatasetFit fit{.samples = {data.time, data.signal, std::vector<double>(count, 1)},
+                 .bins = Bins(data.time, data.event),
+                 .reduced = {data.model, std::move(space), &monitor},
+                 .principal = principal};
+  if (fit.samples.swing() < 1e-100) throw DataError("the signal is flat: there is nothing to fit");
+  fit.model_error = model_accuracy * fit.samples.swing();
+  fit.reduced.noise = std::max(robust_deviation(roughness(data.signal)), fit.model_error);
+  fit.reduced.least_gain = 1e-4 * fit.model_error * fit.model_error * static_cast<double>(count);
+  fit.reduced.tolerance = require("tolerance", options.tolerance, positive);
+  fit.wander_ratio = require("wander ratio", options.wander_ratio, {.lower = 1});
+  find_background(fit);
+  reduce(fit, data.signal);
+  return fit;
+}
+
+}  // namespace radflash::detail

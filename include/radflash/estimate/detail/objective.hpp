@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <radflash/estimate/detail/residuals.hpp>
+#include <radflash/math/least_squares.hpp>
+
+namespace radflash::detail {
+
+/// Chi-square over one or many reduced problems, which have the same shared axes. A point holds
+/// each problem's own coordinates in turn, and then the shared ones. One thread owns it.
+class Objective {
+ public:
+  explicit Objective(std::span<const Reduced* const> problems, std::size_t threads = 1)
+      : threads_(threads) {
+    const std::size_t shared = problems.front()->space.shared;
+    std::size_t own_total = 0;
+    for (const Reduced* problem : problems) own_total += problem->space.axes.size() - shared;
+    box_.resize(own_total + shared);
+    std::size_t first = 0;
+    for (const Reduced* problem : problems) {
+      const std::vector<Axis>& axes = problem->space.axes;
+      const BlockPlace place{first, axes.size() - shared, own_total, shared};
+      for (std::size_t j = 0; j < axes.size(); ++j) box_[place.index(j)] = axes[j].box();
+      first += place.own;
+      places_.push_back(place);
+      parts_.emplace_back(*problem);
+      least_gain_ = std::max(least_gain_, problem->least_gain / (problem->noise * problem->noise) +
+                                              problem->tolerance / 4);
+    }
+  }
+
+  explicit Objective(const Reduced& problem) : Objective(std::vector{&problem}) {}
+
+  [[nodiscard]] std::size_t size() const { return parts_.size(); }
+  [[nodiscard]] const Reduced& problem(std::size_t part) const { return parts_[part].problem(); }
+  [[nodiscard]] const BlockPlace& place(std::size_t part) const { return places_[part]; }
+  [[nodiscard]] const std::vector<Range>& box() const { return box_; }
+
+  /// Infinite where a model has no value.
+  double cost(const Point& point) {
+    double total = 0;
+    for (std::size_t k = 0; k < size(); ++k) {
+      total += residual_block(k).cost(places_[k].gather(point), scratch_);
+    }
+    return total;
+  }
+
+  /// Every parameter of one problem, the solved ones included.
+  Values values(const Point& point, std::size_t part) {
+    parts_[part].evaluate(places_[part].gather(point), scratch_);
+    return parts_[part].values();
+  }
+
+  /// The coordinates in `held` stay where they are.
+  Minimum minimise(const Point& start, int iterations, std::span<const std::size_t> held = {}) {
+    std::vector<Range> box = box_;
+    for (const std::size_t j : held) box[j] = {.lower = start[j], .upper = start[j]};
+    std::vector<ResidualBlock> blocks;
+    blocks.reserve(size());
+    for (std::size_t k = 0; k < size(); ++k) blocks.push_back(residual_block(k));
+    return LeastSquares(std::move(blocks), std::move(box), threads_)
+        .minimise(start, {.iterations = iterations, .absolute_gain = least_gain_});
+  }
+
+ private:
+  ResidualBlock residual_block(std::size_t k) {
+    Residuals* part = &parts_[k];
+    return {
+        [part](const Point& point, AlignedVector& values) { return part->evaluate(point, values); },
+        places_[k], part->problem().model.difference_step(),
+        [part](const Point& point, std::size_t j, AlignedVector& column) {
+          return part->derivative(point, j, column);
+        }};
+  }
+
+  std::size_t threads_;
+  std::vector<Residuals> parts_;
+  std::vector<BlockPlace> places_;
+  std::vector<Range> box_;
+  double least_gain_ = 0;
+  AlignedVector scratch_;
+};
+
+}  // namespace radflash::detail

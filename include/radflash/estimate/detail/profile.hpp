@@ -1,0 +1,171 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <radflash/estimate/detail/search.hpp>
+
+namespace radflash::detail {
+
+/// One side of a profile: the best fit at each of several values, and where it passes the level.
+struct ProfileSide {
+  std::vector<Minimum> points;
+  std::optional<double> end;  ///< as a search coordinate; empty if a bound comes first
+  bool unfinished = false;    ///< it met neither the level nor a bound
+};
+
+struct ProfileSettings {
+  std::size_t axis = 0;
+  double level = 0;          ///< the rise in cost that ends the interval
+  double half_width = 0;     ///< as first order expects it
+  std::size_t restarts = 0;  ///< scattered starts; only for an objective of one problem
+  std::uint64_t seed = 1;
+  std::size_t max_points = 150;
+};
+
+/// Walks one coordinate away from the best fit, refitting the rest, until the cost passes the
+/// level. Only a converged fit above the level ends it, and only after a look at other valleys.
+class ProfileWalk {
+ public:
+  /// `minima` has the best first. `direction` is 1 or -1.
+  ProfileWalk(Objective objective, std::span<const Minimum> minima, const ProfileSettings& settings,
+              double direction)
+      : objective_(std::move(objective)),
+        minima_(minima),
+        settings_(settings),
+        direction_(direction),
+        random_(settings.seed) {}
+
+  ProfileSide run() {
+    constexpr int max_retreats = 5;
+    constexpr double height_step = 0.3;
+    const Range box = objective_.box()[settings_.axis];
+    const double limit = direction_ > 0 ? box.upper : box.lower;
+    Minimum inside = minima_.front();
+    Minimum before = inside;
+    const double first_step = std::clamp(settings_.half_width / 3, 1e-8, 0.02);
+    double step = first_step;
+    for (int retreats = 0; position(inside) != limit;) {
+      if (retreats > max_retreats || side_.points.size() >= settings_.max_points) {
+        side_.unfinished = true;
+        break;
+      }
+      const double target = std::clamp(position(inside) + direction_ * step, box.lower, box.upper);
+      const Minimum next = best_at(before, inside, target);
+      if (!is_known(next)) {
+        step /= 3;
+        ++retreats;
+        continue;
+      }
+      side_.points.push_back(next);
+      if (height(next) < 1) {
+        step *=
+            std::clamp(height_step / (std::abs(height(next) - height(inside)) + 1e-3), 0.7, 2.0);
+        before = std::exchange(inside, next);
+      } else if (const Minimum* beyond = minimum_beyond(position(inside))) {
+        before = inside = *beyond;
+        step = first_step;
+        side_.points.push_back(inside);
+      } else {
+        side_.end = crossing(inside, next);
+        break;
+      }
+    }
+    return side_;
+  }
+
+ private:
+  [[nodiscard]] double position(const Minimum& minimum) const {
+    return minimum.point[settings_.axis];
+  }
+
+  /// 0 at the best fit and 1 at the level; linear in the distance if the cost is quadratic.
+  [[nodiscard]] double height(const Minimum& minimum) const {
+    return std::sqrt(std::clamp((minimum.cost - minima_.front().cost) / settings_.level, 0.0, 1e6));
+  }
+
+  /// Whether a fit tells which side of the level the profile is on.
+  [[nodiscard]] bool is_known(const Minimum& minimum) const {
+    return height(minimum) < 1 || minimum.converged();
+  }
+
+  Minimum refit(Point start, double target, int iterations) {
+    start[settings_.axis] = target;
+    return objective_.minimise(start, iterations, {&settings_.axis, 1});
+  }
+
+  /// Starts on the line through two earlier fits, if that beats the nearer of them.
+  Minimum follow(const Minimum& far, const Minimum& near, double target) {
+    Point start = near.point;
+    start[settings_.axis] = target;
+    if (position(far) != position(near)) {
+      const double share = (target - position(far)) / (position(near) - position(far));
+      Point ahead = start;
+      for (std::size_t j = 0; j < ahead.size(); ++j) {
+        const Range& box = objective_.box()[j];
+        ahead[j] = std::clamp(std::lerp(far.point[j], near.point[j], share), box.lower, box.upper);
+      }
+      if (objective_.cost(ahead) < objective_.cost(start)) start = ahead;
+    }
+    return refit(start, target, 40);
+  }
+
+  Minimum best_at(const Minimum& far, const Minimum& near, double target) {
+    Minimum best = follow(far, near, target);
+    if (height(best) >= 1 && settings_.restarts > 0) {
+      std::vector<Minimum> starts =
+          scattered_starts(objective_.problem(0).space, best.point, settings_.restarts, random_);
+      const std::span<const Minimum> known =
+          minima_.first(std::min(minima_.size(), settings_.restarts));
+      starts.insert(starts.end(), known.begin(), known.end());
+      for (Minimum& start : starts) start = refit(start.point, target, 8);
+      keep_best(starts, 3);
+      for (const Minimum& start : starts) {
+        const Minimum other = start.converged() ? start : refit(start.point, target, 40);
+        if (other.cost < best.cost) best = other;
+      }
+    }
+    return height(best) >= 1 && best.descent == Descent::unfinished ? refit(best.point, target, 400)
+                                                                    : best;
+  }
+
+  /// The farthest minimum past `target` that is below the level.
+  [[nodiscard]] const Minimum* minimum_beyond(double target) const {
+    const Minimum* farthest = nullptr;
+    for (const Minimum& minimum : minima_) {
+      if (height(minimum) < 1 && direction_ * (position(minimum) - target) > 0) {
+        farthest = &minimum;
+        target = position(minimum);
+      }
+    }
+    return farthest;
+  }
+
+  double crossing(Minimum inside, Minimum outside) {
+    const auto share = [&] { return (1 - height(inside)) / (height(outside) - height(inside)); };
+    for (int round = 0; round < 8 && height(inside) < 0.97 && height(outside) > 1.03; ++round) {
+      const double target =
+          std::lerp(position(inside), position(outside), std::clamp(share(), 0.15, 0.9));
+      const Minimum middle = best_at(outside, inside, target);
+      if (!is_known(middle)) return position(outside);
+      side_.points.push_back(middle);
+      (height(middle) < 1 ? inside : outside) = middle;
+    }
+    return std::lerp(position(inside), position(outside), share());
+  }
+
+  Objective objective_;
+  std::span<const Minimum> minima_;
+  ProfileSettings settings_;
+  double direction_;
+  Random random_;
+  ProfileSide side_;
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,83 @@
+"""The tool on shots with known flaws. Usage: signals_test.py PATH_TO_RADFLASH"""
+
+import json
+import pathlib
+import subprocess
+import sys
+import unittest
+
+TOOL = sys.argv.pop(1)
+FOLDER = pathlib.Path(__file__).parent / "cases"
+SHORT, LONG = "--thickness 2mm --pulse 0.6ms", "--thickness 2mm --pulse 1ms"
+# The file, its options, its diffusivity in mm2/s, the term that it needs, and that term's value.
+CASES = (
+    ("no_baseline_low_loss", SHORT, 10, None, None),
+    ("range_cuts_baseline", SHORT + " --range 5ms:", 10, None, None),
+    ("opaque_default_model", SHORT, 10, None, None),
+    ("pretrigger_4ms", SHORT, 10, "delay", 0.004),
+    ("pretrigger_from_zero", SHORT, 10, "delay", 0.06),
+    ("lag", LONG, 10, "lag", 0.005),
+    ("drift", LONG, 10, "drift", None),
+    ("hum", LONG, 10, "hum_sine", None),
+    ("stray_light", LONG, 10, "stray_light", 20),
+    ("clock_time", LONG, 10, "delay", 12.3),
+    ("sensor_lag", "--thickness 30mm --pulse 0.4s", 75, "lag", 0.48),
+)
+PLAIN = {"diffusivity", "biot", "amplitude", "offset", "hum_cosine"}
+
+
+def fit(name, options):
+    return json.loads(subprocess.check_output([TOOL, "fit", FOLDER / f"{name}.csv", "--json", *options.split()]))
+
+
+def flag_for(term):
+    return "--mains" if term == "hum_sine" else "--free " + term.replace("_", "-")
+
+
+class Signals(unittest.TestCase):
+    def test_the_default_finds_the_flaw_and_the_truth(self):
+        for name, options, truth, term, value in CASES:
+            with self.subTest(name):
+                result = fit(name, options)
+                lower, upper = (1e6 * end / truth for end in result["diffusivity_interval_m2_s"])
+                self.assertTrue(abs(1e6 * result["diffusivity_m2_s"] / truth - 1) < 0.015 or lower < 1 < upper, result)
+                self.assertLess(upper - lower, 0.2)
+                self.assertEqual((result["model"], result["warnings"]), ("classical", []))
+                fitted = {key for key, found in result["parameters"].items() if found is not None}
+                self.assertEqual(fitted - PLAIN, {term} - {None})
+                self.assertTrue(result["notes"][0].startswith("chose"))
+                self.assertEqual(sum("thick" in note for note in result["notes"]), 1)
+                if value:
+                    self.assertAlmostEqual(result["parameters"][term] / value, 1, delta=0.15)
+
+    def test_a_named_model_stays_plain_and_names_what_it_lacks(self):
+        for name, options, truth, term, _ in CASES:
+            with self.subTest(name):
+                result = fit(name, options + " --model classical")
+                self.assertLessEqual(set(result["parameters"]), PLAIN)
+                self.assertGreater(result["parameters"]["amplitude"], 0)
+                if term is None:
+                    self.assertEqual(result["warnings"], [])
+                    self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"] / truth, 1, delta=0.015)
+                    continue
+                self.assertIn(flag_for(term), " ".join(result["warnings"]))
+                advice = flag_for(term) + " 50Hz" * (term == "hum_sine")
+                mended = fit(name, f"{options} --model classical {advice}")
+                self.assertEqual(mended["warnings"], [])
+                lower, upper = mended["intervals"][term]
+                self.assertTrue(lower < mended["parameters"][term] < upper)
+                self.assertAlmostEqual(1e6 * mended["diffusivity_m2_s"] / truth, 1, delta=0.035)
+
+    def test_a_model_that_is_too_rich_names_the_simpler_one(self):
+        for model in ("diathermic", "coupled"):
+            self.assertIn("--model classical", " ".join(fit("opaque_default_model", f"{SHORT} --model {model}")["warnings"]))
+        self.assertEqual(fit("no_baseline_low_loss", SHORT + " --compare --search local")["comparison"][0]["model"], "classical")
+
+    def test_a_known_delay_counts_for_parker_and_a_bound_on_it_is_reported(self):
+        result = fit("pretrigger_from_zero", SHORT + " --model classical --fix delay=60ms")
+        self.assertAlmostEqual(1e6 * result["parker_diffusivity_m2_s"], 10.4, delta=0.1)
+        result = fit("pretrigger_from_zero", SHORT + " --model classical --bound delay=-30ms:30ms")
+        self.assertIn("delay is held at its bound of 0.03 s", " ".join(result["warnings"]))
+
+
+unittest.main()
