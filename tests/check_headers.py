@@ -61,7 +61,8 @@ def refused(compiler, header, source, message):
 
 with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
     jobs = [pool.submit(twice, compiler) for compiler in sys.argv[1:]]
-    jobs += [pool.submit(alone, compiler, header) for compiler in sys.argv[1:] for header in headers]
+    # The compilers share one standard library, so one of them finds any missing include.
+    jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers]
     jobs += [pool.submit(refused, compiler, *mistake) for compiler in sys.argv[1:] for mistake in MISTAKES]
     for job in jobs:
         job.result()

@@ -335,6 +335,18 @@ TEST_CASE("each instrument term gives back its value, with an interval") {
   }
 }
 
+TEST_CASE("a model of the user's own keeps the terms that it already has") {
+  const Shot shot = flawed(plain(), {.lag = 0.02});
+  const AnyModel own = wrap(SlabModel<>(Model::classical, 2e-3, 1), terms::Amplitude{},
+                            terms::Lag(1), terms::Offset{});
+  const FitResult result = fit_model(own, shot, {.search = Search::local});
+  FitOptions options = classical;
+  options.rules["lag"].interval = true;
+  CHECK(result.diffusivity() == Approx(fit(shot, options).diffusivity()).epsilon(1e-4));
+  CHECK((result.free_parameters == 5 && result.custom_model == "classical" &&
+         result.warnings.empty()));
+}
+
 TEST_CASE("a signal that mostly follows the pulse does not mislead the start") {
   CHECK(bench::recover_one({.optics_free = false}, 10785).as_good == 1);
 }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include <radflash/io/report.hpp>
+#include <radflash/io/series.hpp>
 #include <radflash/io/tables.hpp>
 
 #include "fuzz/read_everything.hpp"
@@ -218,4 +219,23 @@ TEST_CASE("every input in the fuzzer's corpus is read soundly or refused") {
     ++count;
   }
   CHECK(count >= 8);
+}
+
+TEST_CASE("a cancelled series keeps the shots that it finished") {
+  const std::vector<std::filesystem::path> paths(3,
+                                                 RADFLASH_TESTS "/cases/no_baseline_low_loss.csv");
+  std::size_t finished = 0;
+  SeriesOptions options{.fit = {.model = Model::classical, .threads = 1},
+                        .overrides = {.thickness = 2e-3, .pulse = Pulse::rectangular(6e-4)},
+                        .progress = [&](std::size_t done, std::size_t) { finished = done; }};
+  options.fit.progress = [&](const Progress&) { return finished == 0; };
+  std::vector<ShotOutcome> outcomes = fit_series(paths, options);
+  CHECK(outcomes[0].result.value_or(FitResult{}).diffusivity() == Approx(1e-5).epsilon(0.01));
+  CHECK((!outcomes[1].result && !outcomes[2].result && !outcomes[2].needs_setting));
+  CHECK_THAT(outcomes[2].error, says("cancelled"));
+
+  options.shared = {"biot"};
+  options.fit.progress = [](const Progress& progress) { return progress.stage != "profiling"; };
+  outcomes = fit_series(paths, options);
+  for (const ShotOutcome& outcome : outcomes) CHECK_THAT(outcome.error, says("cancelled"));
 }

@@ -18,6 +18,9 @@ test_dep = declare_dependency(
   + (get_option('b_sanitize') == 'none' ? [] : ['-DRADFLASH_SANITIZED']),
 )
 
+# The slices of the studies repeat, hundreds of times, code that the other tests run.
+selection = get_option('b_sanitize') == 'none' ? [] : ['~[study]']
+
 programs = {
   'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=posix_memalign']},
   'automatic': {},
@@ -44,7 +47,7 @@ foreach name, extra : programs
     link_args: extra.get('link_args', []),
     override_options: extra.get('options', []),
   )
-  test(name, program, timeout: 600)
+  test(name, program, args: selection, timeout: 900)
 endforeach
 
 foreach name : ['solvers', 'fitting']
@@ -59,7 +62,13 @@ endforeach
 
 pages = {
   'readme': files('../README.md'),
-  'manual': files('../docs/embedding.md', '../docs/fitting.md', '../docs/getting-started.md', '../docs/policies.md'),
+  'manual': files(
+    '../docs/embedding.md',
+    '../docs/fitting.md',
+    '../docs/getting-started.md',
+    '../docs/own-models.md',
+    '../docs/policies.md',
+  ),
 }
 foreach name, markdown : pages
   source = custom_target(

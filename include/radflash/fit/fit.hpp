@@ -26,6 +26,7 @@ inline SampleSource custom_source(AnyModel model) {
 /// InvalidArgument for bad settings, DataError for a record without a usable rise,
 /// ConvergenceError if no minimum is reached, and Cancelled. Method: docs/fitting.md.
 template <FitSolver Solver = Spectral<>>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): this is the released signature.
 [[nodiscard]] FitResult fit(const Shot& shot, FitOptions options = {}) {
   return detail::fit_shot(shot, options, detail::slab_source(shot, SlabModel<Solver>()));
 }

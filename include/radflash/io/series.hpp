@@ -36,9 +36,11 @@ template <std::invocable Work>
 void record_failure(ShotOutcome& outcome, const Work& work) {
   try {
     work();
+  } catch (const InvalidArgument& error) {
+    outcome.error = join(outcome.file, ": ", error.what());
+    outcome.needs_setting = true;
   } catch (const Error& error) {
     outcome.error = join(outcome.file, ": ", error.what());
-    outcome.needs_setting = dynamic_cast<const InvalidArgument*>(&error) != nullptr;
   }
 }
 

@@ -65,16 +65,21 @@ inline Dataset make_dataset(const ShotProblem& problem, const Record& record, Mo
   // A long tail after the rise says nothing of how finely times must be searched.
   const double lively = std::min(duration, 20 * problem.outline.rise_time);
   AnyModel signal = problem.source.make(model, duration);
+  const std::vector<ParameterDescription> own = signal.parameters();
+  // A user's model may bring a term with it.
+  const auto lacks = [&](std::string_view name) {
+    return std::ranges::count(own, name, &ParameterDescription::name) == 0;
+  };
   const auto add = [&]<InstrumentTerm Term>(const char* name, Term term) {
-    if (!rules.contains(name)) return;
-    if (!rules[name].is_set()) rules[name].free = true;
-    signal = wrap(std::move(signal), std::move(term));
+    if (rules.contains(name) && lacks(name)) signal = wrap(std::move(signal), std::move(term));
   };
   const ParameterRule& amplitude = problem.rule("amplitude");
   const bool sign_given =
       amplitude.fixed || amplitude.bounds || amplitude.prior || amplitude.start || amplitude.tie;
   add("see_through", terms::SeeThrough{});
-  signal = wrap(std::move(signal), terms::Amplitude{sign_given ? 0 : placement.polarity});
+  if (lacks("amplitude")) {
+    signal = wrap(std::move(signal), terms::Amplitude{sign_given ? 0 : placement.polarity});
+  }
   add("stray_light", terms::StrayLight{});
   add("lag", terms::Lag(lively));
   signal = wrap(std::move(signal), terms::LaserPulse(problem.pulse, lively));
@@ -82,7 +87,7 @@ inline Dataset make_dataset(const ShotProblem& problem, const Record& record, Mo
       terms::Delay({std::min(first, 0.0) - (last - first), last}, placement.delay.lower, lively));
   add("offset", terms::Offset{});
   add("drift", terms::Drift{});
-  if (const auto mains = mains_of(problem, choice)) {
+  if (const auto mains = mains_of(problem, choice); mains && lacks("hum_sine")) {
     signal = wrap(std::move(signal), terms::Hum{*mains});
   }
   return {.model = std::move(signal),

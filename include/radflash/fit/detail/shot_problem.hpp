@@ -52,9 +52,7 @@ struct ShotProblem {
   [[nodiscard]] bool has_spikes() const { return std::ranges::find(spikes, true) != spikes.end(); }
 
   /// Whether the options say anything of a term's parameter, which adds that term.
-  [[nodiscard]] bool has_term(std::string_view name) const {
-    return rule(name).is_set() || rule(name).interval;
-  }
+  [[nodiscard]] bool has_term(std::string_view name) const { return rule(name).is_set(); }
 };
 
 /// The options' `constraints`, flags and `rules` as one set.
@@ -113,6 +111,7 @@ inline Record select_samples(const Shot& shot, const ShotProblem& problem) {
   const Record whole{
       {shot.time.begin(), shot.time.end()}, {shot.signal.begin(), shot.signal.end()}, {}};
   std::vector<bool> left_out;
+  left_out.reserve(whole.size());
   for (const double time : whole.time) {
     left_out.push_back((range && (time < range->lower || time > range->upper)) ||
                        std::min(std::abs(time - lit.lower), std::abs(time - lit.upper)) < margin);
@@ -191,6 +190,10 @@ inline ShotProblem make_shot_problem(const Shot& shot, const FitOptions& options
   };
   ask_for("see_through", options.see_through);
   ask_for("delay", options.delay);
+  for (const char* term :
+       {"see_through", "stray_light", "lag", "pulse_width", "delay", "offset", "drift"}) {
+    ask_for(term, problem.rule(term).interval);
+  }
   ask_for("offset", baseline != Baseline::none);
   ask_for("drift", baseline == Baseline::linear);
   for (const auto& [name, rule] : problem.rules) {
