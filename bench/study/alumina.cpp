@@ -105,7 +105,11 @@ void explain_spike(const Shot& shot, Material material) {
   print("linear", fit(shot, {.interval = false}));
   print("T^4, 5 J", fit(shot, heated));
   print("T^4, heating free", fit(shot, any_heating));
-  print("printed phase function, 5 J", fit<Spectral<Draft, PrintedHenyeyGreenstein>>(shot, heated));
+  // Unaveraged, the printed function is too peaked for the solver's ordinates beyond this.
+  FitOptions resolvable = heated;
+  resolvable.constraints[Parameter::anisotropy].bounds = {-0.77, 0.77};
+  print("printed phase function, 5 J",
+        fit<Spectral<Draft, PrintedHenyeyGreenstein>>(shot, resolvable));
   print("the same, with the ambient emission", fit<PrintedModel>(shot, heated));
   print("linear, see-through", fit(shot, {.see_through = true, .interval = false}));
   std::cout << '\n';
