@@ -38,7 +38,7 @@ TEST_CASE("the choice is the model and the terms that made the shot, whichever w
 }
 
 TEST_CASE("the pulse is found wherever it is, and a lag however long") {
-  const Shot shot = flawed(plain(), {.delay = 0.03, .stray_light = 20});
+  const Shot shot = flawed(plain(Model::classical, 0.001), {.delay = 0.03, .stray_light = 20});
   Shot late = shot;
   for (double& time : late.time) time += 86000;
   const FitResult found = fit(late, automatic);

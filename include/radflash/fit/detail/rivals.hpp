@@ -20,7 +20,9 @@ inline std::vector<Doubt> doubts_of(const ShotProblem& problem, Selector& select
                              ? selector.neighbour(with(chosen.choice, feature))
                              : nullptr;
     // A fit with one more parameter that is worse has only lost its way.
-    if (freed == nullptr || selector.evidence_for(*freed) < -1) continue;
+    if (freed == nullptr || selector.evidence_for(*freed) < -1 || lag_rules(problem, *freed)) {
+      continue;
+    }
     const double shift = std::log(freed->diffusivity(problem) / chosen.diffusivity(problem));
     const double added =
         std::pow(freed->deviation(problem), 2) - std::pow(chosen.deviation(problem), 2);

@@ -94,7 +94,8 @@ class Selector {
     constexpr double unseen_drift = 36;
     const bool unseen = trial.choice.contains(Feature::drift) &&
                         !drift_shows_before_pulse(*problem_, *record_, trial.fit);
-    return threshold_of(trial.choice) + (unseen ? unseen_drift : 0);
+    return threshold_of(trial.choice) + (unseen ? unseen_drift : 0) +
+           (lag_rules(*problem_, trial) ? ruling_lag_price : 0);
   }
 
   [[nodiscard]] bool misfits() const {

@@ -21,6 +21,7 @@ struct Sketch {
   Placement placement;
   std::vector<NamedValues> minima{};  ///< the best first
   double misfit = infinity;           ///< chi-square for each bin, with the noise taken as white
+  std::size_t bins = 0;
 };
 
 inline Sketch run_sketch(const ShotProblem& problem, const Record& record, Model model,
@@ -31,7 +32,10 @@ inline Sketch run_sketch(const ShotProblem& problem, const Record& record, Model
       prepare(data, data.rules, {.tolerance = trial_tolerance}, *problem.monitor).reduced;
   problem.monitor->begin("searching");
   const std::vector<Minimum> minima = search_locally(reduced, starts);
-  Sketch sketch{placement, {}, minima.front().cost / static_cast<double>(reduced.means.size())};
+  Sketch sketch{placement,
+                {},
+                minima.front().cost / static_cast<double>(reduced.means.size()),
+                reduced.means.size()};
   Objective objective(reduced);
   for (const Minimum& minimum : minima) {
     sketch.minima.push_back(reduced.space.named(objective.values(minimum.point, 0)));

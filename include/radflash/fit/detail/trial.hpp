@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numbers>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -37,6 +38,17 @@ inline Dataset dataset_after(const ShotProblem& problem, const Record& record, c
   return data;
 }
 
+/// A lag and the slab's slowest decay can change places: a slow detector on a much faster sample
+/// fits most shots about as well as the truth. So a lag that rules the rise is believed only for
+/// this much more in chi-square.
+inline constexpr double ruling_lag_price = 50;
+
+inline bool lag_rules(const ShotProblem& problem, const Trial& trial) {
+  const double slowest_decay =
+      std::pow(problem.thickness / std::numbers::pi, 2) / trial.diffusivity(problem);
+  return trial.choice.contains(Feature::lag) && trial.fit["lag"].value > slowest_decay;
+}
+
 /// Whether a descent from an earlier fit may have been trapped by the flaw that it lacked.
 inline bool needs_new_start(const ShotProblem& problem, const Record& record, const Choice& choice,
                             const Trial& earlier, const Sketch& sketch) {
@@ -58,14 +70,17 @@ inline Sketch sketch_from(const ShotProblem& problem, const Record& record, cons
   const Model model = model_of(problem, choice);
   Placement placement = earlier.placement;
   if (!has_free_delay(problem, choice)) at_each_onset(problem, choice, {}, placement);
-  std::vector<NamedValues> starts = carried_starts(problem, model, earlier.fit.values());
-  // A lag and the slab's slowest decay can change places, so a long lag gets a start of its own.
-  if (choice.contains(Feature::lag) && !earlier.choice.contains(Feature::lag)) {
-    starts.push_back(starts.front());
-    starts.back()["lag"] = problem.outline.rise_time / 2;
-    starts.back()[problem.principal] *= 1.7;
-  }
+  const std::vector<NamedValues> starts = carried_starts(problem, model, earlier.fit.values());
   Sketch sketch = run_sketch(problem, record, model, choice, placement, starts);
+  if (choice.contains(Feature::lag) && !earlier.choice.contains(Feature::lag)) {
+    NamedValues start = starts.front();
+    start["lag"] = problem.outline.rise_time / 2;
+    start[problem.principal] *= 1.7;
+    const Sketch slow = run_sketch(problem, record, model, choice, placement, {start});
+    const double gain =
+        (sketch.misfit - slow.misfit) * static_cast<double>(slow.bins) / std::max(1.0, slow.misfit);
+    if (gain > ruling_lag_price) sketch = slow;
+  }
   if (!needs_new_start(problem, record, choice, earlier, sketch)) return sketch;
   Sketch anew = sketch_from_nothing(problem, record, choice);
   anew = run_sketch(problem, record, model, choice, anew.placement, {anew.minima.front()});
