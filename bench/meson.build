@@ -8,6 +8,7 @@ if google_benchmark.found()
     'main.cpp',
     'quadrature_benchmarks.cpp',
     'runtime_sized.cpp',
+    'stack_benchmarks.cpp',
     'tradeoff_benchmarks.cpp',
     'transfer_benchmarks.cpp',
     dependencies: [own_dep, google_benchmark],

@@ -4,9 +4,12 @@
 
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
+#include <radflash/heat/stack_solver.hpp>
+#include <radflash/radiation/banded_transfer.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
 #include <radflash/radiation/flux_operator.hpp>
 
+#include "../bench/stack_cases.hpp"
 #include "support/reference.hpp"
 
 using namespace radflash;
@@ -73,4 +76,30 @@ TEST_CASE("a solve allocates only its result") {
   check(FiniteDifference<>(), problems);
   check(FiniteDifference<FullyImplicit, FluxOperator<>>(), problems);
   check(FiniteDifference<Explicit, ExactTransfer<>>(), {bench::reference_case("thin")});
+}
+
+TEST_CASE("repeated solves of stacks allocate nothing") {
+  const std::vector<bench::StackCase> cases = bench::stack_cases();
+  const std::vector times{0.2, 1e-4, 0.01, 0.1};
+  StackSolver<> solver;
+  Array<> signal;
+  const auto solve_all = [&] {
+    for (const bench::StackCase& known : cases) {
+      solver.solve(known.stack, times, signal);
+      solver.solve_at(known.stack, {0, 0.5}, times, signal);
+    }
+  };
+  CHECK(count(solve_all) > 0);
+  CHECK(count(solve_all) == 0);
+}
+
+TEST_CASE("banded transfer allocates nothing in a time step") {
+  const std::vector nodes{0.0, 0.2, 0.7, 1.0};
+  std::vector values{900.0, 800.0, 750.0, 700.0};
+  BandedTransfer<> transfer({.nodes = nodes},
+                            {1e-3, {{0, 4e-6, 100}}, {{0.5}, {.bare = true}, 1.5}});
+  CHECK(count([&] {
+          transfer.solve(values, {950, 300});
+          transfer.flux(values);
+        }) == 0);
 }

@@ -35,8 +35,10 @@ programs = {
   # Dozens of solvers, each run briefly: compiling is the cost.
   'policy_product': {'options': ['optimization=1']},
   'spectral': {},
+  'stack': {},
   'threads': {'options': ['optimization=1']},
   'transfer': {},
+  'walls': {'options': ['optimization=1']},
 }
 foreach name, extra : programs
   program = executable(

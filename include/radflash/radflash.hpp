@@ -10,6 +10,7 @@
 #include <radflash/heat/batch.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
+#include <radflash/heat/stack_solver.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/report.hpp>
 #include <radflash/io/series.hpp>
@@ -17,6 +18,7 @@
 #include <radflash/io/shot_list.hpp>
 #include <radflash/io/tables.hpp>
 #include <radflash/model/sample.hpp>
+#include <radflash/radiation/banded_transfer.hpp>
 #include <radflash/radiation/discrete_ordinates.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
 #include <radflash/radiation/flux_operator.hpp>

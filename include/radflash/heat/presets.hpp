@@ -24,7 +24,9 @@ struct Resolution {
 };
 
 /// A `ladder` of resolutions, coarsest first, and the `tolerance` on theta within which two rungs
-/// must agree when none is trusted. A ladder of one rung is never checked.
+/// must agree when none is trusted. A ladder of one rung is never checked. StackSolver trusts no
+/// rung, and takes a `stack_ladder` in its place if there is one; each of its rungs should refine
+/// everything.
 template <class Preset>
 concept AccuracyPreset = requires {
   std::span<const Resolution>(Preset::ladder);
@@ -37,6 +39,10 @@ struct Draft {
   static constexpr std::array ladder{Resolution{24, 1.5, 16, 1e-4, 1e-4, detail::infinity},
                                      Resolution{48, 2.75, 16, 1e-4, 0, detail::infinity},
                                      Resolution{72, 3.5, 32, 1e-5}, Resolution{128, 4.5, 64, 1e-5}};
+  static constexpr std::array stack_ladder{
+      Resolution{12, 0.75, 8, 3e-4}, Resolution{20, 1.25, 12, 1e-4},
+      Resolution{32, 2, 20, 3e-5},   Resolution{48, 2.75, 32, 1e-5},
+      Resolution{72, 3.5, 48, 3e-6}, Resolution{128, 4.5, 64, 1e-6}};
 };
 
 /// The rear face within 1e-4.
@@ -46,6 +52,10 @@ struct Standard {
                                      Resolution{32, 1.75, 16, 4e-5, 1e-5, 8},
                                      Resolution{48, 2.75, 24, 1e-5, 0, detail::infinity},
                                      Resolution{72, 3.5, 40, 3e-6}, Resolution{128, 4.5, 64, 1e-6}};
+  static constexpr std::array stack_ladder{
+      Resolution{16, 1, 12, 4e-5},   Resolution{24, 1.5, 16, 2e-5},
+      Resolution{32, 2, 24, 1e-5},   Resolution{48, 2.75, 32, 5e-6},
+      Resolution{72, 3.5, 48, 2e-6}, Resolution{128, 4.5, 64, 1e-6}};
 };
 
 /// The rear face within 1e-6, always checked by a second solve.
@@ -53,6 +63,25 @@ struct Fine {
   static constexpr double tolerance = 1e-6;
   static constexpr std::array ladder{Resolution{64, 3, 32, 1e-7}, Resolution{96, 3.75, 48, 3e-8},
                                      Resolution{144, 4.5, 80, 1e-8}};
+  static constexpr std::array stack_ladder{
+      Resolution{40, 2.25, 24, 2e-7}, Resolution{64, 3, 40, 1e-7}, Resolution{96, 3.75, 56, 3e-8},
+      Resolution{144, 4.5, 80, 1e-8}};
 };
+
+namespace detail {
+
+constexpr bool is_ladder(std::span<const Resolution> ladder) {
+  Resolution below{.nodes = 4, .ordinates = 2};
+  for (const Resolution& rung : ladder) {
+    if (rung.nodes < below.nodes || rung.ordinates < below.ordinates || rung.nodes % 2 != 0 ||
+        rung.ordinates % 2 != 0 || !(rung.stretch >= 0 && rung.step_tolerance > 0)) {
+      return false;
+    }
+    below = rung;
+  }
+  return !ladder.empty();
+}
+
+}  // namespace detail
 
 }  // namespace radflash

@@ -8,6 +8,7 @@
 
 #include <radflash/heat/detail/difficulty.hpp>
 #include <radflash/heat/detail/modal_march.hpp>
+#include <radflash/heat/detail/modal_system.hpp>
 #include <radflash/heat/presets.hpp>
 #include <radflash/heat/thermogram.hpp>
 
@@ -27,24 +28,12 @@ const std::vector<RungTables>& ladder_tables() {
     std::vector<RungTables> all;
     all.reserve(Preset::ladder.size());
     for (const Resolution& rung : Preset::ladder) {
-      all.push_back(
-          {SlabBasis(rung.nodes / 2, rung.stretch), graded_directions(rung.ordinates / 2)});
+      all.push_back({SlabBasis(rung.nodes / 2, rung.stretch),
+                     graded_directions(GradedRule(rung.ordinates / 2))});
     }
     return all;
   }();
   return tables;
-}
-
-constexpr bool is_ladder(std::span<const Resolution> ladder) {
-  Resolution below{.nodes = 4, .ordinates = 2};
-  for (const Resolution& rung : ladder) {
-    if (rung.nodes < below.nodes || rung.ordinates < below.ordinates || rung.nodes % 2 != 0 ||
-        rung.ordinates % 2 != 0 || !(rung.stretch >= 0 && rung.step_tolerance > 0)) {
-      return false;
-    }
-    below = rung;
-  }
-  return !ladder.empty();
 }
 
 }  // namespace detail
@@ -127,7 +116,7 @@ class Spectral {
   const std::vector<detail::RungTables>* tables_ = &detail::ladder_tables<Preset>();
   detail::AngularModes modes_{finest.ordinates / 2};
   detail::ModalSystem system_{finest.nodes / 2, finest.ordinates / 2};
-  detail::ModalMarch march_{finest.nodes / 2};
+  detail::ModalMarch<detail::ModalSystem> march_{finest.nodes / 2};
 };
 
 }  // namespace radflash

@@ -14,18 +14,13 @@ namespace radflash::detail {
 /// when the diagonal falls from first to last.
 class SymmetricEigen {
  public:
-  explicit SymmetricEigen(std::size_t capacity)
-      : values_(padded(capacity)),
-        overlap_(padded(capacity)),
-        gap_(padded(capacity)),
-        cosine_(padded(capacity)),
-        tangent_(padded(capacity)) {
-    pairs_.reserve(capacity);
-  }
+  /// It allocates only for a matrix larger than `capacity` and than any before.
+  explicit SymmetricEigen(std::size_t capacity) { make_room(capacity); }
 
   /// Replaces `a` by its unit eigenvectors. False unless a + shift is positive definite.
   [[nodiscard]] bool decompose(DenseMatrix& a, double shift) {
     const std::size_t size = a.columns();
+    if (size > values_.size()) make_room(size);
     for (std::size_t j = 0; j < size; ++j) a(j, j) += shift;
     if (!cholesky(a)) return false;
     bool settled = false;
@@ -57,6 +52,13 @@ class SymmetricEigen {
   // above `last_sweep` leaves them near `negligible`.
   static constexpr double negligible = 1e-22;
   static constexpr double last_sweep = 1e-11;
+
+  void make_room(std::size_t size) {
+    for (AlignedVector* vector : {&values_, &overlap_, &gap_, &cosine_, &tangent_}) {
+      vector->resize(padded(size));
+    }
+    pairs_.reserve(padded(size));
+  }
 
   /// Pairs with the same index sum share no column, so their angles are found as one vector.
   bool rotate_all(DenseMatrix& a) {

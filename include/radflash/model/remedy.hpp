@@ -9,6 +9,7 @@ namespace radflash::remedy {
 inline constexpr std::string_view give_thickness = "give the thickness";
 inline constexpr std::string_view give_pulse_width = "give the pulse width";
 inline constexpr std::string_view give_temperature = "give the temperature";
+inline constexpr std::string_view give_diameter = "give the diameter";
 inline constexpr std::string_view give_heat_capacity = "give the density and the specific heat";
 inline constexpr std::string_view give_refractive_index = "give the refractive index";
 inline constexpr std::string_view give_time_unit = "give the unit of time";

@@ -12,7 +12,9 @@
 #include <radflash/math/array.hpp>
 #include <radflash/math/decay_integrals.hpp>
 #include <radflash/math/spline.hpp>
-#include <radflash/radiation/detail/angular_modes.hpp>
+#include <radflash/model/band.hpp>
+#include <radflash/radiation/detail/split_directions.hpp>
+#include <radflash/radiation/detail/wall_pair.hpp>
 #include <radflash/radiation/transfer.hpp>
 
 namespace radflash {
@@ -41,16 +43,42 @@ class FluxOperator {
 
   void set_optics(const Optics& optics) {
     guard_.begin_optics(optics);
-    modes_.build<Phase>(directions_, optics);
-    for (std::size_t k = 0; k < stride; ++k) wavenumber_[k] = std::sqrt(modes_.rate[k]);
-    weigh_intervals();
+    walls_ = {};
+    find_solutions(directions_, optics);
+    admittance_.reset(2 * half, 2 * half);
     for (std::size_t parity = 0; parity < 2; ++parity) close_walls(parity);
+    guard_.end_optics();
+  }
+
+  /// The same between walls that may differ, which replace `optics.emissivity`. With a bare face
+  /// the ordinates are as many as the set's, but split at the critical angle. What lies beyond such
+  /// a face has no emission unless `solve` is given one.
+  void set_optics(const Optics& optics, const Walls& walls) {
+    guard_.begin_optics(optics);
+    detail::validate(walls);
+    walls_ = walls;
+    if (walls.any_bare()) {
+      if (half < 4 || half % 2 != 0) {
+        throw InvalidArgument("a bare face needs 8 or more ordinates, in a multiple of 4");
+      }
+      if (!rule_) rule_.emplace(half / 2);
+      split_.build(*rule_, walls.refractive_index, optics.albedo > 0);
+    }
+    const detail::Directions& directions = walls.any_bare() ? split_.directions : directions_;
+    Optics medium = optics;
+    medium.optical_thickness =
+        std::max(optics.optical_thickness, detail::band_thickness_range.lower);
+    find_solutions(directions, medium);
+    pair_.build(modes_, directions, walls, split_.reflectivity);
+    admittance_ = pair_.admittance;
     guard_.end_optics();
   }
 
   TransferReport solve(std::span<const Real> emission,
                        const std::optional<WallEmission>& walls = {}) {
-    const WallEmission wall = guard_.begin_solve(emission, walls);
+    WallEmission wall = guard_.begin_solve(emission, walls);
+    if (!walls && walls_.front.bare) wall.front = 0;
+    if (!walls && walls_.rear.bare) wall.rear = 0;
     std::ranges::copy(emission, emission_.begin());
     profile_.fit(emission_);
     for (std::size_t side = 0; side < 2; ++side) convolve(side);
@@ -97,6 +125,13 @@ class FluxOperator {
     return points;
   }
 
+  void find_solutions(const detail::Directions& directions, const Optics& optics) {
+    modes_.build<Phase>(directions, optics);
+    for (std::size_t k = 0; k < stride; ++k) wavenumber_[k] = std::sqrt(modes_.rate[k]);
+    weigh_intervals();
+    for (std::size_t parity = 0; parity < 2; ++parity) find_free_solutions(parity);
+  }
+
   void weigh_intervals() {
     for (std::size_t i = 0; i + 1 < points_.size(); ++i) {
       for (std::size_t k = 0; k < stride; k += detail::lanes) {
@@ -112,13 +147,13 @@ class FluxOperator {
   }
 
   /// The free solutions of one parity, cosh or sinh about the middle, with unit slope at y = 0.
-  void close_walls(std::size_t parity) {
+  void find_free_solutions(std::size_t parity) {
     const auto pair = [](bool sum, double wavenumber, double y) {
       const double gap = std::expm1(-wavenumber * std::abs(1 - 2 * y));
       return std::exp(-wavenumber * std::min(y, 1 - y)) *
              (sum ? 2 + gap : std::copysign(gap, 1 - 2 * y));
     };
-    for (std::size_t k = 0; k < half; ++k) {
+    for (std::size_t k = 0; k < modes_.size(); ++k) {
       const double wavenumber = wavenumber_[k];
       const double at_wall = pair(parity == 1, wavenumber, 0);
       for (std::size_t i = 0; i < points_.size(); ++i) {
@@ -128,12 +163,19 @@ class FluxOperator {
       }
       compliance_[parity][k] = pair(parity == 0, wavenumber, 0) / (wavenumber * at_wall);
     }
+  }
+
+  /// Equal grey walls, mirrors included, keep the parities apart.
+  void close_walls(std::size_t parity) {
     coupling_.build(modes_, compliance_[parity]);
     factor_.reset(half, half);
     for (std::size_t k = 0; k < half; ++k) factor_(k, k) = 1;
     coupling_.apply_factor(factor_);
     transpose(factor_, transposed_);
-    multiply(factor_, transposed_, admittance_[parity]);
+    multiply(factor_, transposed_, product_);
+    for (std::size_t k = 0; k < half; ++k) {
+      std::copy_n(product_.column(k), half, admittance_.column(parity * half + k) + parity * half);
+    }
   }
 
   /// What each mode gathers from the emission on one side of every point.
@@ -161,18 +203,22 @@ class FluxOperator {
 
   /// Finds the share of the free solutions that meets the wall conditions.
   void meet_walls(const WallEmission& walls) {
+    const std::size_t count = modes_.size();
+    std::ranges::fill(shares_, 0.0);
     for (std::size_t parity = 0; parity < 2; ++parity) {
       const double sign = parity == 0 ? 1 : -1;
       const double wall = (walls.front + sign * walls.rear) / 2;
-      detail::AlignedVector& share = free_share_[parity];
-      std::ranges::fill(share, 0.0);
-      for (std::size_t k = 0; k < half; ++k) {
+      for (std::size_t k = 0; k < count; ++k) {
         const double value = (gathered_[1](k, 0) + sign * gathered_[0](k, points_.size() - 1)) / 2;
         const double slope = wavenumber_[k] * value;
         const double mismatch = value + compliance_[parity][k] * slope - modes_.uniform[k] * wall;
-        detail::add_scaled(share.data(), mismatch, admittance_[parity].column(k), stride);
-        share[k] -= slope;
+        detail::add_scaled(shares_.data(), mismatch, admittance_.column(parity * count + k),
+                           admittance_.stride());
+        shares_[parity * count + k] -= slope;
       }
+    }
+    for (std::size_t parity = 0; parity < 2; ++parity) {
+      std::copy_n(&shares_[parity * count], count, free_share_[parity].begin());
     }
   }
 
@@ -208,11 +254,17 @@ class FluxOperator {
   detail::Directions directions_ = detail::sampled_directions(detail::hemisphere<Set>);
   detail::AngularModes modes_{half};
   detail::WallCoupling coupling_{half};
+  Walls walls_{};
+  detail::WallPair pair_{half};
+  std::optional<detail::GradedRule> rule_;
+  detail::SplitDirections split_{half};
   detail::AlignedVector wavenumber_ = detail::AlignedVector(stride);
   detail::DenseMatrix weights_{half, weights_each* points_.size()};
   detail::DenseMatrix factor_{half, half};
   detail::DenseMatrix transposed_{half, half};
-  MatrixPair admittance_{factor_, factor_};
+  detail::DenseMatrix product_{half, half};
+  detail::DenseMatrix admittance_{2 * half, 2 * half};  // Even modes, then odd ones.
+  detail::AlignedVector shares_ = detail::AlignedVector(detail::padded(2 * half));
   MatrixPair gathered_{detail::DenseMatrix(half, points_.size()),
                        detail::DenseMatrix(half, points_.size())};
   MatrixPair free_slope_ = gathered_;

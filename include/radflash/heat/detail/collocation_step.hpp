@@ -5,8 +5,10 @@
 #include <cmath>
 #include <cstddef>
 
-#include <radflash/heat/detail/modal_system.hpp>
+#include <radflash/error.hpp>
+#include <radflash/heat/detail/modal_form.hpp>
 #include <radflash/math/decay_integrals.hpp>
+#include <radflash/math/legendre.hpp>
 
 namespace radflash::detail {
 
@@ -18,38 +20,37 @@ struct LinearPower {
 
 /// One step of exponential collocation. The linear part and the pulse are integrated exactly; the
 /// T^4 remainder is a polynomial through Lobatto points, found by iteration.
+template <ModalForm System>
 class CollocationStep {
  public:
-  static constexpr std::size_t degree = 5;
+  static constexpr std::size_t degree = collocation_degree;
 
   explicit CollocationStep(std::size_t modes)
-      : state_(2 * padded(modes)),
+      : state_(System::parities * padded(modes)),
         initial_remainder_(state_),
         forcing_(state_.size(), degree + 1),
         weights_(state_.size(), degree * degree),
         base_(state_.size(), degree),
         stages_(base_),
-        nodal_(base_),
-        excess_(base_),
         remainder_(base_) {}
 
   [[nodiscard]] const double* state() const { return state_.data(); }
   [[nodiscard]] const DenseMatrix& forcing() const { return forcing_; }
 
-  void start(const ModalSystem& system) {
+  void start(System& system) {
     system_ = &system;
-    size_ = 2 * system.half;
-    std::ranges::fill(state_, 0.0);
-    std::ranges::fill(initial_remainder_, 0.0);
+    size_ = System::parities * system.half;
+    state_.assign(size_, 0.0);
+    initial_remainder_.assign(size_, 0.0);
     forcing_.reset(size_, degree + 1);
     weights_.reset(size_, degree * degree);
-    for (DenseMatrix* matrix : {&base_, &stages_, &nodal_, &excess_, &remainder_}) {
+    for (DenseMatrix* matrix : {&base_, &stages_, &remainder_}) {
       matrix->reset(size_, degree);
     }
   }
 
   void add_impulse(double energy) {
-    add_scaled(state_.data(), energy / 2, system_->face.data(), size_);
+    add_scaled(state_.data(), energy, system_->source.data(), size_);
   }
 
   /// Tries a step, and returns its error over `tolerance`: infinite if the iteration fails.
@@ -61,8 +62,8 @@ class CollocationStep {
     } else {
       advance_linear(duration, power);
     }
-    add_scaled(forcing_.column(0), power.level / 2, system_->face.data(), size_);
-    add_scaled(forcing_.column(1), power.slope / 2, system_->face.data(), size_);
+    add_scaled(forcing_.column(0), power.level, system_->source.data(), size_);
+    add_scaled(forcing_.column(1), power.slope, system_->source.data(), size_);
     return error;
   }
 
@@ -100,7 +101,7 @@ class CollocationStep {
           decay_integrals<1>(load(&system_->rate[j]) * Batch(duration));
       const Batch gain = Batch(power.level) * moment[0] + Batch(power.slope) * moment[1];
       store(stages_.column(degree - 1) + j,
-            remaining * load(&state_[j]) + gain * load(&system_->face[j]) * Batch(duration / 2));
+            remaining * load(&state_[j]) + gain * load(&system_->source[j]) * Batch(duration));
     }
     std::fill_n(forcing_.column(0), 2 * size_, 0.0);
   }
@@ -108,13 +109,13 @@ class CollocationStep {
   /// The stages under a remainder frozen at its initial value, and their response to its powers.
   void weigh_stages(double duration, LinearPower power) {
     for (std::size_t j = 0; j < size_; j += lanes) {
-      const Batch face = load(&system_->face[j]);
-      const Batch level = load(&initial_remainder_[j]) + face * Batch(power.level / 2);
+      const Batch source = load(&system_->source[j]);
+      const Batch level = load(&initial_remainder_[j]) + source * Batch(power.level);
       for (std::size_t i = 0; i < degree; ++i) {
         double span = duration * stage_fraction[i];
         const auto [remaining, moment] =
             decay_integrals<degree>(load(&system_->rate[j]) * Batch(span));
-        const Batch ramp = face * Batch(power.slope / 2 * stage_fraction[i]);
+        const Batch ramp = source * Batch(power.slope * stage_fraction[i]);
         const Batch base =
             remaining * load(&state_[j]) + Batch(span) * (level * moment[0] + ramp * moment[1]);
         store(base_.column(i) + j, base);
@@ -133,7 +134,7 @@ class CollocationStep {
     double previous = infinity;
 
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
-      evaluate_remainder();
+      system_->remainder(stages_, remainder_);
       const double change = update_stages();
       const double contraction = iteration == 0 ? 0.5 : change / previous;
       const double left = change * std::min(2 * contraction, 1.0);
@@ -142,41 +143,6 @@ class CollocationStep {
       previous = change;
     }
     return false;
-  }
-
-  void apply(const std::array<DenseMatrix, 2>& matrices, const DenseMatrix& from,
-             DenseMatrix& to) const {
-    for (std::size_t p = 0; p < 2; ++p) {
-      multiply_columns<degree>(matrices[p], from.column(0) + p * system_->half, size_,
-                               to.column(0) + p * system_->half, size_);
-    }
-  }
-
-  void evaluate_remainder() {
-    apply(system_->to_nodes, stages_, nodal_);
-    const std::size_t half = system_->half;
-    const double r = system_->heating;
-    const auto half_excess = [r](Batch theta) {
-      return theta * theta *
-             (Batch(0.75 * r) + theta * (Batch(r * r / 2) + theta * Batch(r * r * r / 8)));
-    };
-    for (std::size_t i = 0; i < degree; ++i) {
-      const double* nodal = nodal_.column(i);
-      double* excess = excess_.column(i);
-      for (std::size_t j = 0; j < half; j += lanes) {
-        const Batch even = load(nodal + j);
-        const Batch odd = load(nodal + half + j);
-        const Batch front = half_excess(even + odd);
-        const Batch rear = half_excess(even - odd);
-        store(excess + j, front + rear);
-        store(excess + half + j, front - rear);
-      }
-    }
-    apply(system_->from_excess, excess_, remainder_);
-    if (system_->lossy) {
-      apply(system_->from_theta, nodal_, excess_);
-      add_scaled(remainder_.column(0), 1, excess_.column(0), degree * size_);
-    }
   }
 
   /// Returns how far the faces moved, summed over the modes without their signs.
@@ -211,7 +177,7 @@ class CollocationStep {
         moved = xsimd::max(moved, xsimd::abs(stage - load(stages + i * size)));
         store(stages + i * size, stage);
       }
-      change += moved * xsimd::abs(load(&system_->face[j]));
+      change += moved * load(&system_->sensitivity[j]);
     }
     return lane_sum(change);
   }
@@ -222,13 +188,13 @@ class CollocationStep {
     constexpr double frequency = 4 * degree;
     Batch sum(0.0);
     for (std::size_t j = 0; j < size_; j += lanes) {
-      sum += xsimd::abs(load(forcing_.column(degree) + j) * load(&system_->face[j])) /
+      sum += xsimd::abs(load(forcing_.column(degree) + j)) * load(&system_->sensitivity[j]) /
              (load(&system_->rate[j]) + Batch(frequency / duration));
     }
     return lane_sum(sum) / leading;
   }
 
-  const ModalSystem* system_ = nullptr;
+  System* system_ = nullptr;
   std::size_t size_ = 0;
   AlignedVector state_;
   AlignedVector initial_remainder_;
@@ -236,8 +202,6 @@ class CollocationStep {
   DenseMatrix weights_;
   DenseMatrix base_;
   DenseMatrix stages_;
-  DenseMatrix nodal_;
-  DenseMatrix excess_;
   DenseMatrix remainder_;
 };
 

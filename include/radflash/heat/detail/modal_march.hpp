@@ -8,18 +8,23 @@
 
 #include <radflash/heat/detail/collocation_step.hpp>
 #include <radflash/heat/detail/step_output.hpp>
+#include <radflash/model/pulse.hpp>
 
 namespace radflash::detail {
 
 /// Carries a modal system through the pulse and on to the last output time, choosing the steps.
+template <ModalForm System>
 class ModalMarch {
  public:
-  explicit ModalMarch(std::size_t modes) : step_(modes), output_(modes) {}
+  /// It allocates only for a system with more than `modes` in a parity, and than any before.
+  explicit ModalMarch(std::size_t modes) : step_(modes) {
+    output_.reserve(System::parities * padded(modes));
+  }
 
   template <std::floating_point Real>
-  void run(const ModalSystem& system, const Pulse& pulse, double tolerance,
-           FaceWriter<Real>& writer) {
+  void run(System& system, const Pulse& pulse, double tolerance, FaceWriter<Real>& writer) {
     step_.start(system);
+    output_.reserve(System::parities * system.half);
     writer.write_zeros(writer.pending_until(pulse.start()).size());
     attempts_left_ = max_attempts + 4 * pulse.segment_count();
     duration_ = infinity;
@@ -62,7 +67,7 @@ class ModalMarch {
 
   /// Writes the outputs up to `end`.
   template <std::floating_point Real>
-  void cross(const ModalSystem& system, const PulseSegment& segment, double end, double tolerance,
+  void cross(const System& system, const PulseSegment& segment, double end, double tolerance,
              FaceWriter<Real>& writer) {
     writer.mark_edge(segment.start);
     const double level = (segment.energy - segment.tilt) / segment.duration;
@@ -73,7 +78,7 @@ class ModalMarch {
       const double duration = finishes ? left : std::min(duration_, left * 0.6);
       if (attempts_left_-- == 0 || !(done + duration > done) || duration < instant * instant) {
         throw ConvergenceError(
-            join("the solve did not converge: the T^4 terms need ever shorter steps at Fo = ",
+            join("the solve did not converge: the T^4 terms need ever shorter steps at time ",
                  segment.start + done));
       }
       const LinearPower power{.level = level + slope * (done / segment.duration),
@@ -101,8 +106,8 @@ class ModalMarch {
     }
   }
 
-  CollocationStep step_;
-  StepOutput<CollocationStep::degree> output_;
+  CollocationStep<System> step_;
+  StepOutput<collocation_degree> output_;
   double duration_ = 0;
   std::size_t attempts_left_ = 0;
 };

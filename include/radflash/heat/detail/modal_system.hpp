@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 
+#include <radflash/heat/detail/modal_form.hpp>
 #include <radflash/math/slab_basis.hpp>
 #include <radflash/model/problem.hpp>
 #include <radflash/radiation/detail/galerkin_radiation.hpp>
@@ -17,7 +19,9 @@ class ModalSystem {
  public:
   ModalSystem(std::size_t modes, std::size_t ordinates)
       : rate(2 * padded(modes)),
-        face(2 * padded(modes)),
+        face(rate),
+        source(rate),
+        sensitivity(rate),
         to_nodes{DenseMatrix(modes, modes), DenseMatrix(modes, modes)},
         from_excess(to_nodes),
         from_theta(to_nodes),
@@ -26,11 +30,16 @@ class ModalSystem {
         radiation_(modes, modes),
         vectors_(modes, modes),
         transposed_(modes, modes),
-        product_(modes, modes) {}
+        product_(modes, modes),
+        nodal_(rate.size(), collocation_degree),
+        excess_(nodal_) {}
 
+  static constexpr std::size_t parities = 2;
   std::size_t half = 0;  ///< padded size of one parity
   AlignedVector rate;
   AlignedVector face;  ///< value at the front; odd modes have the other sign at the rear
+  AlignedVector source;
+  AlignedVector sensitivity;
   std::array<DenseMatrix, 2> to_nodes;
   std::array<DenseMatrix, 2> from_excess;
   std::array<DenseMatrix, 2> from_theta;  ///< the unsymmetric part of a lossy phase function
@@ -44,6 +53,10 @@ class ModalSystem {
     half = padded(basis.size());
     heating = equation.heating;
     lossy = equation.model == Model::coupled && modes.emitted != modes.uniform;
+    if (has_remainder()) {
+      nodal_.reset(2 * half, collocation_degree);
+      excess_.reset(2 * half, collocation_degree);
+    }
     for (std::size_t p = 0; p < 2; ++p) {
       const ParityBasis& own = basis.parity.at(p);
       radiation_.reset(basis.size(), basis.size());
@@ -70,7 +83,41 @@ class ModalSystem {
     }
   }
 
+  void remainder(const DenseMatrix& states, DenseMatrix& result) {
+    apply(to_nodes, states, nodal_);
+    const double r = heating;
+    const auto half_excess = [r](Batch theta) {
+      return theta * theta *
+             (Batch(0.75 * r) + theta * (Batch(r * r / 2) + theta * Batch(r * r * r / 8)));
+    };
+    for (std::size_t i = 0; i < collocation_degree; ++i) {
+      const double* nodal = nodal_.column(i);
+      double* excess = excess_.column(i);
+      for (std::size_t j = 0; j < half; j += lanes) {
+        const Batch even = load(nodal + j);
+        const Batch odd = load(nodal + half + j);
+        const Batch front = half_excess(even + odd);
+        const Batch rear = half_excess(even - odd);
+        store(excess + j, front + rear);
+        store(excess + half + j, front - rear);
+      }
+    }
+    apply(from_excess, excess_, result);
+    if (lossy) {
+      apply(from_theta, nodal_, excess_);
+      add_scaled(result.column(0), 1, excess_.column(0), collocation_degree * 2 * half);
+    }
+  }
+
  private:
+  void apply(const std::array<DenseMatrix, 2>& matrices, const DenseMatrix& from,
+             DenseMatrix& to) const {
+    for (std::size_t p = 0; p < 2; ++p) {
+      multiply_columns<collocation_degree>(matrices[p], from.column(0) + p * half, 2 * half,
+                                           to.column(0) + p * half, 2 * half);
+    }
+  }
+
   static void add_face_loss(const ParityBasis& basis, double loss, DenseMatrix& matrix) {
     for (std::size_t j = 0; j < matrix.columns(); ++j) {
       add_scaled(matrix.column(j), loss * basis.face[j], basis.face.data(), matrix.stride());
@@ -88,6 +135,8 @@ class ModalSystem {
       const bool used = j < vectors_.columns();
       rate[parity * half + j] = used ? std::max(eigen_.values()[j], 0.0) : 1e100;
       face[parity * half + j] = used ? dot(basis.face.data(), vectors_.column(j), half) : 0;
+      source[parity * half + j] = face[parity * half + j] / 2;
+      sensitivity[parity * half + j] = std::abs(face[parity * half + j]);
     }
   }
 
@@ -107,6 +156,8 @@ class ModalSystem {
   DenseMatrix vectors_;
   DenseMatrix transposed_;
   DenseMatrix product_;
+  DenseMatrix nodal_;
+  DenseMatrix excess_;
 };
 
 }  // namespace radflash::detail

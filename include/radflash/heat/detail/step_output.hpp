@@ -11,7 +11,7 @@
 #include <vector>
 
 #include <radflash/heat/detail/face_writer.hpp>
-#include <radflash/heat/detail/modal_system.hpp>
+#include <radflash/heat/detail/modal_form.hpp>
 #include <radflash/math/decay_integrals.hpp>
 
 namespace radflash::detail {
@@ -21,14 +21,15 @@ namespace radflash::detail {
 template <std::size_t Degree>
 class StepOutput {
  public:
-  explicit StepOutput(std::size_t modes) { transients_.reserve(2 * padded(modes)); }
+  void reserve(std::size_t modes) { transients_.reserve(modes); }
 
   /// `forcing` holds the coefficients of s^0 to s^Degree, s running from 0 to 1 over `duration`.
-  void prepare(const ModalSystem& system, const double* state, const DenseMatrix& forcing,
+  template <ModalForm System>
+  void prepare(const System& system, const double* state, const DenseMatrix& forcing,
                double duration, double first_fraction) {
     transients_.clear();
     std::array<std::array<double, terms>, 2> polynomial{};
-    for (std::size_t p = 0; p < 2; ++p) {
+    for (std::size_t p = 0; p < System::parities; ++p) {
       std::array<Batch, terms> sums;
       sums.fill(Batch(0.0));
       for (std::size_t j = p * system.half; j < (p + 1) * system.half; j += lanes) {

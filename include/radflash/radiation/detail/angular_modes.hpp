@@ -43,6 +43,17 @@ class AngularModes {
     diagonalise(directions, optics, conserves_energy<Phase>);
   }
 
+  /// V (mode, ordinate), where V V^T is the inverse of `wall`: sqrt(tau0) U^T Z^T sqrt(mu).
+  void find_rays(const Directions& directions, DenseMatrix& rays) const {
+    rays.reset(size(), size());
+    for (std::size_t m = 0; m < size(); ++m) {
+      const double scale = std::sqrt(optical_thickness_ * directions.half[m].cosine);
+      for (std::size_t k = 0; k < size(); ++k) {
+        rays(k, m) = scale * dot(vectors_.column(k), transposed_.column(m), vectors_.stride());
+      }
+    }
+  }
+
  private:
   void diagonalise(const Directions& directions, const Optics& optics, bool conservative) {
     const std::size_t size = directions.size();
@@ -92,6 +103,7 @@ class AngularModes {
 
     find_rates(directions, optics, conservative);
     emissivity = optics.emissivity;
+    optical_thickness_ = tau;
     first_moment = detail::first_moment(directions.half);
   }
 
@@ -129,6 +141,7 @@ class AngularModes {
         "ordinates, or a smaller albedo or anisotropy");
   }
 
+  double optical_thickness_ = 1;
   Scattering scattering_;
   SymmetricEigen eigen_;
   DenseMatrix first_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -37,30 +38,61 @@ inline Directions sampled_directions(std::span<const Ordinate> half) {
   return directions;
 }
 
-/// Gauss points in sqrt(mu), which crowd toward the grazing rays that matter in a thin slab.
-/// Moments are projected, not sampled, so any number of them conserves energy.
-inline Directions graded_directions(std::size_t count) {
-  std::vector<Ordinate> half(count);
-  std::vector<double> roots(count);
-  for (std::size_t m = 0; m < count; ++m) {
-    const auto [node, weight] = jacobi_point(count, m);
-    half[m] = {node * node, weight};
-    roots[m] = node;
-  }
-  Directions directions(half, 6 * count);
-  const std::size_t moments = directions.legendre.columns();
-  const std::size_t points = moments + count / 2 + 1;
-  for (std::size_t i = 0; i < points; ++i) {
-    const auto [node, weight] = jacobi_point(points, i);
-    std::vector<double> shares(count);
+/// Gauss points in sqrt(x) on [0, 1], which crowd toward the grazing rays that matter in a thin
+/// slab. Moments are projected, not sampled, so any number of them conserves energy.
+class GradedRule {
+ public:
+  explicit GradedRule(std::size_t count) : shares_(count, 6 * count + count / 2 + 1) {
+    std::vector<double> roots(count);
     for (std::size_t m = 0; m < count; ++m) {
-      shares[m] = weight * lagrange(roots, m, node) / directions.root_weight[m];
+      const auto [node, weight] = jacobi_point(count, m);
+      points_.push_back({node * node, weight});
+      roots[m] = node;
     }
-    LegendreSequence p{.x = node * node};
-    for (std::size_t l = 0; l < moments; ++l, p.advance()) {
-      for (std::size_t m = 0; m < count; ++m) directions.legendre(m, l) += shares[m] * p.value;
+    for (std::size_t i = 0; i < shares_.columns(); ++i) {
+      const auto [node, weight] = jacobi_point(shares_.columns(), i);
+      fine_.push_back(node * node);
+      for (std::size_t m = 0; m < count; ++m) {
+        shares_(m, i) = weight * lagrange(roots, m, node) / std::sqrt(points_[m].weight);
+      }
     }
   }
+
+  [[nodiscard]] std::size_t size() const { return points_.size(); }
+  [[nodiscard]] std::size_t moments() const { return 6 * size(); }
+  [[nodiscard]] double cosine(std::size_t index) const { return points_[index].cosine; }
+
+  /// Adds the rule's ordinates to `directions`, whose matrix has room for them. `map(x)` gives mu
+  /// and dmu/dx.
+  template <std::invocable<double> Map>
+  void append(const Map& map, Directions& directions) const {
+    const std::size_t first = directions.size();
+    for (const Ordinate& point : points_) {
+      const Ordinate mapped = map(point.cosine);
+      directions.half.push_back({mapped.cosine, point.weight * mapped.weight});
+      directions.root_weight.push_back(std::sqrt(point.weight * mapped.weight));
+    }
+    for (std::size_t i = 0; i < fine_.size(); ++i) {
+      const Ordinate mapped = map(fine_[i]);
+      LegendreSequence p{.x = mapped.cosine, .value = std::sqrt(mapped.weight)};
+      for (std::size_t l = 0; l < directions.legendre.columns(); ++l, p.advance()) {
+        double* column = directions.legendre.column(l) + first;
+        for (std::size_t m = 0; m < size(); ++m) column[m] += shares_(m, i) * p.value;
+      }
+    }
+  }
+
+ private:
+  DenseMatrix shares_;  // (ordinate, point of a finer rule): the projection.
+  std::vector<Ordinate> points_;
+  std::vector<double> fine_;
+};
+
+/// The rule over a whole hemisphere.
+inline Directions graded_directions(const GradedRule& rule) {
+  Directions directions({}, 0);
+  directions.legendre.reset(rule.size(), rule.moments());
+  rule.append([](double x) { return Ordinate{x, 1}; }, directions);
   return directions;
 }
 

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include <radflash/math/layer_basis.hpp>
+#include <radflash/model/sample.hpp>
+#include <radflash/model/stack.hpp>
+#include <radflash/radiation/walls.hpp>
+
+namespace radflash::detail {
+
+/// What is read from a stack: a weighted mean over one layer, through a first-order lag.
+struct Probe {
+  std::size_t layer = 0;
+  Weighting weighting{};
+  double lag = 0;  ///< s
+};
+
+/// A depth in m as a Weighting's. Outside these limits it is a plane, or uniform.
+inline double relative_depth(double depth, const Layer& layer) {
+  return depth <= 1e-12 * layer.thickness ? 0 : std::min(depth / layer.thickness, 1e6);
+}
+
+inline Probe detector_probe(const Stack& stack) {
+  return {stack.layers.size() - 1,
+          {1, relative_depth(stack.detector.depth, stack.layers.back())},
+          stack.detector.lag};
+}
+
+/// Where in the first layer the laser's energy goes.
+inline Weighting laser_weighting(const Stack& stack) {
+  return {0, relative_depth(stack.laser.depth, stack.layers.front())};
+}
+
+/// Of a semi-transparent layer.
+inline Walls walls_of(const Stack& stack, std::size_t index) {
+  Walls walls{{.bare = true}, {.bare = true}, stack.layers[index].refractive_index};
+  if (index > 0) walls.front = {stack.layers[index - 1].emissivity};
+  if (index + 1 < stack.layers.size()) walls.rear = {stack.layers[index + 1].emissivity};
+  return walls;
+}
+
+/// 4 sigma T0^3, in W / (m^2 K).
+inline double black_conductance(const Stack& stack) {
+  return 4 * stefan_boltzmann * stack.temperature * stack.temperature * stack.temperature;
+}
+
+}  // namespace radflash::detail

@@ -1,0 +1,105 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+
+#include <radflash/heat/detail/stack/pulse_response.hpp>
+#include <radflash/heat/detail/stack/radial_modes.hpp>
+#include <radflash/heat/detail/stack/transfer_function.hpp>
+
+namespace radflash::detail {
+
+/// A linear stack at one resolution. Its transform is summed over the radial modes on a contour,
+/// and inverted once for all the times.
+class LinearStack {
+ public:
+  /// For up to `ordinates` in a hemisphere, split ones included.
+  LinearStack(const LaplaceContour& contour, std::size_t ordinates, double tolerance)
+      : contour_(&contour),
+        tolerance_(tolerance),
+        transfer_(ordinates),
+        response_(contour),
+        spectrum_(contour.size()) {}
+
+  /// The times are sorted, and follow the start of the pulse. `rung` is read only if a layer is
+  /// semi-transparent.
+  template <PhaseFunction Phase>
+  void solve(const Stack& stack, const Probe& probe, const StackRung* rung,
+             std::span<const double> times, std::span<double> values) {
+    transfer_.build<Phase>(stack, probe, rung);
+    const OutputWindow window(stack.laser.pulse, times);
+    sum_modes(stack, window);
+    const double rate = 1 / window.length;
+    for (std::size_t k = 0; k < count_; k += lanes) {
+      ComplexBatch amplitude = rate * contour_->weight(k) * spectrum_.get(k);
+      if (probe.lag > 0)
+        amplitude = amplitude * reciprocal(1 + probe.lag * rate * contour_->node(k));
+      spectrum_.set(k, amplitude);
+    }
+    response_.write(spectrum_, count_, stack.laser.pulse, window.length, times, values);
+  }
+
+ private:
+  // Shares of the tolerance. They are small so that a fit's differences do not see the cuts move;
+  // the bound on a radial mode is itself loose by a hundredfold.
+  static constexpr double frequency_share = 1e-4;
+  static constexpr double radial_share = 0.1;
+
+  void sum_modes(const Stack& stack, const OutputWindow& window) {
+    double slowest = infinity;
+    for (const Layer& layer : stack.layers) {
+      if (!layer.is_ideal_coating()) slowest = std::min(slowest, layer.in_plane_diffusivity());
+    }
+    count_ = 0;
+    alive_ = contour_->alive_at(window.gap / window.length);
+    double first_bound = 0;
+    double first_square = 0;
+    RadialModes(stack).sum(radial_share * tolerance_, [&](double square, double weight) {
+      const bool is_first = count_ == 0;
+      const double bound = add_mode(window, square, weight);
+      if (is_first) {
+        first_bound = bound;
+        first_square = square;
+      }
+      // Every layer loses heat sideways at least this much faster than in the first mode.
+      const double faster = slowest * (square - first_square);
+      return std::min(bound, first_bound * std::exp(-faster * window.gap));
+    });
+  }
+
+  /// Adds a mode at the frequencies that matter, and returns a bound on its response.
+  double add_mode(const OutputWindow& window, double square, double weight) {
+    const double rate = 1 / window.length;
+    const double floor = frequency_share * tolerance_ / window.leverage;
+    double bound = 0;
+    for (std::size_t first = 0; first < alive_; first += block) {
+      bool matters = false;
+      for (std::size_t k = first; k < first + block; k += lanes) {
+        const ComplexBatch value = transfer_.at(rate * contour_->node(k), square);
+        const ComplexBatch share = weight * value;
+        spectrum_.set(k, k < count_ ? spectrum_.get(k) + share : share);
+        matters = matters || xsimd::any(squared_size(share) > Batch(floor * floor));
+        if (k == 0) bound = 3 * window.leverage * std::sqrt(lane_sum(squared_size(value)));
+      }
+      count_ = std::max(count_, first + block);
+      if (!matters) return bound;
+    }
+    if (alive_ == contour_->size()) {
+      throw ConvergenceError(
+          "the solve did not converge: an output comes too soon after the pulse begins");
+    }
+    return bound;
+  }
+
+  const LaplaceContour* contour_;
+  double tolerance_;
+  TransferFunction transfer_;
+  PulseResponse response_;
+  ComplexVector spectrum_;
+  std::size_t count_ = 0;  // Of the nodes that any mode has reached.
+  std::size_t alive_ = 0;  // Of those that have not decayed by the first output.
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,272 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <numeric>
+#include <vector>
+
+#include <radflash/heat/detail/modal_form.hpp>
+#include <radflash/heat/detail/stack/mesh.hpp>
+#include <radflash/model/stack_checks.hpp>
+#include <radflash/radiation/detail/planck.hpp>
+
+namespace radflash::detail {
+
+/// A stack that emits by Planck's law, as a ModalForm in seconds with the probe as its `face`.
+/// At the nodes, mass theta' = -conductance theta - sum(R excess(theta)) + source Phi, with one R
+/// for each band and each emitting face. Their linear parts are in the conductance.
+class NonlinearStack {
+ public:
+  /// For up to `ordinates` in a hemisphere, split ones included.
+  explicit NonlinearStack(std::size_t ordinates) : radiation_(ordinates) {}
+
+  static constexpr std::size_t parities = 1;
+  std::size_t half = 0;
+  AlignedVector rate;
+  AlignedVector source;
+  AlignedVector face;
+  AlignedVector sensitivity;
+
+  [[nodiscard]] static bool has_remainder() { return true; }
+
+  template <PhaseFunction Phase>
+  void build(const Stack& stack, const Probe& probe, const StackRung& rung) {
+    heating_ = heating_of(stack);
+    mesh_.build(stack, rung);
+    if (mesh_.size() > most_nodes) {
+      throw ConvergenceError(
+          join("the solve did not converge within ", most_nodes,
+               " nodes; use fewer layers, or remove the energy, which makes the problem linear"));
+    }
+    add_conduction(stack);
+    emitters_.clear();
+    entries_.clear();
+    for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+      const Layer& layer = stack.layers[i];
+      if (!layer.is_semi_transparent()) continue;
+      radiation_.set_layer(rung.full, rung.angles, walls_of(stack, i), layer.bands);
+      for (const Band& band : layer.bands) {
+        add_band(stack, i, band, radiation_.build<Phase>(optics_of(band, layer.thickness)));
+      }
+    }
+    add_face(stack, stack.front, 0);
+    add_face(stack, stack.rear, mesh_.size() - 1);
+    diagonalise(stack, probe.lag > 0);
+    project(stack, probe);
+    if (probe.lag > 0) add_lag(probe.lag);
+  }
+
+  void remainder(const DenseMatrix& states, DenseMatrix& result) {
+    multiply_columns<collocation_degree>(to_nodes_, states.column(0), half, nodal_.column(0),
+                                         nodal_.stride());
+    for (const Emitter& emitter : emitters_) {
+      // Node by node, so that even a single one fills vector lanes with its stages.
+      std::size_t count = 0;
+      for (std::size_t stage = 0; stage < collocation_degree; ++stage) {
+        std::copy_n(nodal_.column(stage) + emitter.first, emitter.count, &packed_[count]);
+        count += emitter.count;
+      }
+      std::fill_n(&packed_[count], lanes, packed_[count - 1]);
+      for (std::size_t k = 0; k < count; k += lanes) {
+        store(&packed_[k], emitter.emission.excess(load(&packed_[k]), heating_));
+      }
+      for (std::size_t stage = 0; stage < collocation_degree; ++stage) {
+        std::copy_n(&packed_[stage * emitter.count], emitter.count,
+                    excess_.column(stage) + emitter.column);
+      }
+    }
+    multiply_columns<collocation_degree>(from_excess_, excess_.column(0), excess_.stride(),
+                                         result.column(0), half);
+  }
+
+ private:
+  static constexpr std::size_t most_nodes = 1500;  // Their eigenvectors take about a minute.
+
+  /// A band on a run of nodes, with its R in `entries_`, column by column.
+  struct Emitter {
+    BandEmission emission;
+    std::size_t first;
+    std::size_t count;
+    std::size_t entry;
+    std::size_t column;  ///< of `from_excess_`
+  };
+
+  void add_conduction(const Stack& stack) {
+    mass_.assign(mesh_.size(), 0.0);
+    conductance_.reset(mesh_.size(), mesh_.size());
+    for (std::size_t k = 0; k < stack.layers.size(); ++k) {
+      const StackMesh::Element& element = mesh_.elements[k];
+      const std::size_t first = element.first;
+      if (k > 0 && first > mesh_.elements[k - 1].last()) {
+        const double across = 1 / stack.layers[k - 1].contact;
+        conductance_(first - 1, first - 1) += across;
+        conductance_(first, first) += across;
+        conductance_(first - 1, first) = conductance_(first, first - 1) = -across;
+      }
+      if (element.basis == nullptr) continue;
+      const double scale = 1 / stack.layers[k].resistance();
+      for (std::size_t j = 0; j < element.basis->size(); ++j) {
+        mass_[element.node(j)] += stack.layers[k].heat_capacity() * element.basis->mass[j];
+        for (std::size_t i = 0; !element.lumped && i < element.basis->size(); ++i) {
+          conductance_(first + i, first + j) += scale * element.basis->stiffness(i, j);
+        }
+      }
+    }
+  }
+
+  /// Returns its R, filled with zeros.
+  double* add_emitter(const BandEmission& emission, std::size_t first, std::size_t count) {
+    const std::size_t column =
+        emitters_.empty() ? 0 : emitters_.back().column + emitters_.back().count;
+    emitters_.push_back({emission, first, count, entries_.size(), column});
+    entries_.resize(entries_.size() + count * count);
+    return &entries_[emitters_.back().entry];
+  }
+
+  /// `modal` is the matrix of LayerRadiation. Its nodes run from one wall to the other.
+  void add_band(const Stack& stack, std::size_t index, const Band& band, const DenseMatrix& modal) {
+    const StackMesh::Element& element = mesh_.elements[index];
+    const bool is_front = index == 0;
+    const bool is_rear = index + 1 == stack.layers.size();
+    const std::size_t first = is_front ? 0 : mesh_.elements[index - 1].last();
+    const std::size_t count =
+        (is_rear ? element.last() : mesh_.elements[index + 1].first) + 1 - first;
+    const std::size_t modes = element.basis->size();
+    vectors_.reset(modes + 2, count);
+    for (std::size_t i = 0; i < modes; ++i) {
+      add_scaled(vectors_.column(element.node(i) - first), 1, element.basis->to_modes.column(i),
+                 padded(modes));
+    }
+    vectors_(modes, 0) += 1;
+    vectors_(modes, element.first - first) -= 1;
+    vectors_(modes + 1, count - 1) += 1;
+    vectors_(modes + 1, element.last() - first) -= 1;
+    multiply(modal, vectors_, product_);
+    const double black = black_conductance(stack);
+    const double scale = black * std::pow(stack.layers[index].refractive_index, 2);
+    double* entries = add_emitter(BandEmission(band, stack.temperature), first, count);
+    for (std::size_t j = 0; j < count; ++j) {
+      for (std::size_t i = 0; i < count; ++i) {
+        entries[j * count + i] =
+            scale * dot(vectors_.column(i), product_.column(j), product_.stride());
+      }
+    }
+    // A face is given the whole spectrum, and has no emissivity of its own in this band.
+    if (is_front) entries[0] -= black * stack.front.emissivity;
+    if (is_rear) entries[count * count - 1] -= black * stack.rear.emissivity;
+  }
+
+  void add_face(const Stack& stack, const Face& outer, std::size_t node) {
+    conductance_(node, node) += outer.loss;
+    if (outer.emissivity == 0) return;
+    *add_emitter(BandEmission({}, stack.temperature), node, 1) =
+        outer.emissivity * black_conductance(stack);
+  }
+
+  /// Leaves room for one more mode if there is a lag.
+  void diagonalise(const Stack& stack, bool lags) {
+    const std::size_t size = mesh_.size();
+    for (const auto& [emission, first, count, entry, column] : emitters_) {
+      for (std::size_t k = 0; k < count * count; ++k) {
+        conductance_(first + k % count, first + k / count) +=
+            emission.slope() * entries_[entry + k];
+      }
+    }
+    order_.resize(size);
+    std::iota(order_.begin(), order_.end(), std::size_t{0});
+    std::ranges::sort(order_, std::greater{},
+                      [&](std::size_t i) { return conductance_(i, i) / mass_[i]; });
+    for (double& mass : mass_) mass = 1 / std::sqrt(mass);
+    vectors_.reset(size, size);
+    for (std::size_t j = 0; j < size; ++j) {
+      for (std::size_t i = 0; i < size; ++i) {
+        vectors_(i, j) = conductance_(order_[i], order_[j]) * mass_[order_[i]] * mass_[order_[j]];
+      }
+    }
+    double resistance = 0;
+    for (const Layer& layer : stack.layers) resistance += layer.resistance();
+    if (!eigen_.decompose(vectors_, 1 / (resistance * stack.heat_capacity()))) {
+      throw ConvergenceError("the decay rates of this stack cannot be told apart from rounding");
+    }
+    half = padded(size + (lags ? 1 : 0));
+    rate.assign(half, 1e100);
+    to_nodes_.reset(size, size);
+    const double scale = std::sqrt(stack.heat_capacity());
+    for (std::size_t j = 0; j < size; ++j) {
+      rate[j] = std::max(eigen_.values()[j], 0.0);
+      for (std::size_t i = 0; i < size; ++i) {
+        to_nodes_(order_[i], j) = vectors_(i, j) * mass_[order_[i]] * scale;
+      }
+    }
+  }
+
+  void project(const Stack& stack, const Probe& probe) {
+    const std::size_t size = mesh_.size();
+    const auto in_modes = [&](std::size_t layer, const Weighting& weighting, AlignedVector& modal) {
+      mesh_.weigh(layer, weighting, packed_);
+      modal.assign(half, 0.0);
+      for (std::size_t j = 0; j < size; ++j) {
+        modal[j] = dot(to_nodes_.column(j), packed_.data(), packed_.size());
+      }
+    };
+    in_modes(0, laser_weighting(stack), source);
+    in_modes(probe.layer, probe.weighting, face);
+    // The hottest place drives the remainder, so it is watched too, though less closely.
+    sensitivity.resize(half);
+    for (std::size_t j = 0; j < half; ++j)
+      sensitivity[j] = std::abs(face[j]) + std::abs(source[j]) / 30;
+
+    const std::size_t columns = emitters_.back().column + emitters_.back().count;
+    from_excess_.reset(half, columns);
+    transpose(to_nodes_, vectors_);
+    const double scale = -1 / stack.heat_capacity();
+    for (const auto& [emission, first, count, entry, column] : emitters_) {
+      for (std::size_t k = 0; k < count * count; ++k) {
+        add_scaled(from_excess_.column(column + k / count), scale * entries_[entry + k],
+                   vectors_.column(first + k % count), vectors_.stride());
+      }
+    }
+    nodal_.reset(size, collocation_degree);
+    excess_.reset(columns, collocation_degree);
+    packed_.resize(collocation_degree * size + lanes);
+  }
+
+  /// lag y' + y = sum(face z) is solved by y = sum(face z / (1 - rate lag)) + w, where w is one
+  /// more mode, of rate 1 / lag, whose forcing cancels that of the others.
+  void add_lag(double lag) {
+    constexpr double nearest = 1e-6;  // To a resonance.
+    const std::size_t size = mesh_.size();
+    while (
+        std::ranges::any_of(rate, [&](double own) { return std::abs(1 - own * lag) < nearest; })) {
+      lag *= 1 + nearest;
+    }
+    for (std::size_t j = 0; j < size; ++j) face[j] /= 1 - rate[j] * lag;
+    source[size] = -dot(face.data(), source.data(), half);
+    for (std::size_t k = 0; k < from_excess_.columns(); ++k) {
+      from_excess_(size, k) = -dot(face.data(), from_excess_.column(k), half);
+    }
+    rate[size] = std::min(1 / lag, 1e100);
+    face[size] = 1;
+  }
+
+  double heating_ = 0;
+  StackMesh mesh_;
+  LayerRadiation radiation_;
+  SymmetricEigen eigen_{0};
+  std::vector<Emitter> emitters_;
+  std::vector<double> entries_;
+  std::vector<double> mass_;  // Its inverse root, once the modes are sought.
+  std::vector<std::size_t> order_;
+  DenseMatrix conductance_{0, 0};
+  DenseMatrix vectors_{0, 0};
+  DenseMatrix product_{0, 0};
+  DenseMatrix to_nodes_{0, 0};
+  DenseMatrix from_excess_{0, 0};
+  DenseMatrix nodal_{0, 0};
+  DenseMatrix excess_{0, 0};
+  AlignedVector packed_;
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <span>
+#include <utility>
+
+#include <radflash/heat/presets.hpp>
+#include <radflash/math/laplace_contour.hpp>
+#include <radflash/radiation/detail/layer_radiation.hpp>
+
+namespace radflash::detail {
+
+/// The part of one resolution of a stack that no problem changes.
+struct StackRung {
+  LayerBasis full;
+  LayerBasis half;     ///< for a thin layer
+  LayerBasis quarter;  ///< for one that is nearly isothermal
+  AngularTables angles;
+
+  explicit StackRung(const Resolution& rung)
+      : full(rung.nodes, rung.stretch),
+        half(share_of(rung.nodes, 2), rung.stretch / 3),
+        quarter(share_of(rung.nodes, 4), 0),
+        angles(rung.ordinates / 2) {}
+
+ private:
+  static std::size_t share_of(std::size_t nodes, std::size_t parts) {
+    return std::max<std::size_t>(4, (nodes / parts + 1) / 2 * 2);
+  }
+};
+
+template <AccuracyPreset Preset>
+inline constexpr std::span<const Resolution> stack_ladder = [] {
+  if constexpr (requires { std::span<const Resolution>(Preset::stack_ladder); }) {
+    return std::span<const Resolution>(Preset::stack_ladder);
+  } else {
+    return std::span<const Resolution>(Preset::ladder);
+  }
+}();
+
+/// Constants, each rung's computed when it is first used.
+template <AccuracyPreset Preset, std::size_t Index = 0>
+const StackRung& stack_rung(std::size_t index) {
+  if constexpr (Index + 1 < stack_ladder<Preset>.size()) {
+    if (index > Index) return stack_rung<Preset, Index + 1>(index);
+  }
+  static const StackRung rung(stack_ladder<Preset>[Index]);
+  return rung;
+}
+
+/// Its error is far below the tolerance, so that a fit can take differences of two curves.
+template <AccuracyPreset Preset>
+const LaplaceContour& stack_contour() {
+  static const LaplaceContour contour(std::clamp(1e-5 * Preset::tolerance, 1e-13, 1e-8));
+  return contour;
+}
+
+}  // namespace radflash::detail

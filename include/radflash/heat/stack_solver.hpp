@@ -1,0 +1,171 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include <radflash/heat/detail/modal_march.hpp>
+#include <radflash/heat/detail/stack/linear_stack.hpp>
+#include <radflash/heat/detail/stack/nonlinear_stack.hpp>
+#include <radflash/heat/thermogram.hpp>
+
+namespace radflash {
+namespace detail {
+
+/// The workspace of a StackSolver, compiled once for all presets.
+template <PhaseFunction Phase>
+class StackEngine {
+ public:
+  /// The constants of a preset.
+  struct Plan {
+    std::span<const Resolution> ladder;
+    const StackRung& (*rung)(std::size_t);
+    const LaplaceContour* contour;
+    double tolerance;
+  };
+
+  explicit StackEngine(const Plan& plan)
+      : plan_(plan),
+        linear_(*plan.contour, plan.ladder.back().ordinates, plan.tolerance),
+        nonlinear_(plan.ladder.back().ordinates) {}
+
+  /// The stack is valid. The result, in the order of the times, holds until the next call.
+  std::span<const double> solve(const Stack& stack, const Probe& probe,
+                                std::span<const double> times) {
+    if (check_times(times)) return solve_sorted(stack, probe, times);
+    order_.resize(times.size());
+    std::iota(order_.begin(), order_.end(), std::size_t{0});
+    std::ranges::sort(order_, {}, [&](std::size_t i) { return times[i]; });
+    sorted_.resize(times.size());
+    std::ranges::transform(order_, sorted_.begin(), [&](std::size_t i) { return times[i]; });
+    const std::span<const double> values = solve_sorted(stack, probe, sorted_);
+    for (std::size_t i = 0; i < order_.size(); ++i) sorted_[order_[i]] = values[i];
+    return sorted_;
+  }
+
+ private:
+  std::span<const double> solve_sorted(const Stack& stack, const Probe& probe,
+                                       std::span<const double> times) {
+    values_.assign(times.size(), 0.0);
+    const auto lit = std::ranges::upper_bound(times, stack.laser.pulse.start());
+    if (lit == times.end()) return values_;
+    times = {lit, times.end()};
+    const std::span<double> values = std::span(values_).last(times.size());
+    if (heating_of(stack) == 0 && std::ranges::none_of(stack.layers, &Layer::is_semi_transparent)) {
+      linear_.solve<Phase>(stack, probe, nullptr, times, values);
+    } else {
+      refine(stack, probe, times, values);
+    }
+    double sum = 0;
+    for (const double value : values) sum += value;
+    if (!std::isfinite(sum)) {
+      throw ConvergenceError("the solve did not converge: the stack's values are too far apart");
+    }
+    return values_;
+  }
+
+  /// Goes up the ladder until two rungs agree.
+  void refine(const Stack& stack, const Probe& probe, std::span<const double> times,
+              std::span<double> values) {
+    double change = 0;
+    for (std::size_t index = 0; index < plan_.ladder.size(); ++index) {
+      previous_.assign(values.begin(), values.end());
+      if (heating_of(stack) == 0) {
+        linear_.solve<Phase>(stack, probe, &plan_.rung(index), times, values);
+      } else {
+        nonlinear_.build<Phase>(stack, probe, plan_.rung(index));
+        // With one parity, both faces are the probe.
+        FaceWriter<double> writer(times, values.data(), values.data(), false);
+        march_.run(nonlinear_, stack.laser.pulse, plan_.ladder[index].step_tolerance, writer);
+      }
+      change = 0;
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        const double moved =
+            std::abs(values[i] - previous_[i]) / std::max(1.0, std::abs(values[i]));
+        change = std::isnan(moved) ? infinity : std::max(change, moved);
+      }
+      if (plan_.ladder.size() == 1 || (index > 0 && change <= plan_.tolerance)) return;
+    }
+    throw ConvergenceError(join("the solve did not converge: the two finest resolutions differ by ",
+                                to_text(change, 2), ", and the tolerance is ", plan_.tolerance));
+  }
+
+  Plan plan_;
+  LinearStack linear_;
+  NonlinearStack nonlinear_;
+  ModalMarch<NonlinearStack> march_{0};
+  std::vector<double> values_;
+  std::vector<double> previous_;
+  std::vector<double> sorted_;
+  std::vector<std::size_t> order_;
+};
+
+}  // namespace detail
+
+/// Solves a layered disc. Results are theta: the temperature rise over that of the whole disc
+/// without losses. Times are in seconds, in any order. Each value is within the preset's tolerance,
+/// which is relative where theta exceeds 1; otherwise the solve throws ConvergenceError. Bad input
+/// throws InvalidArgument.
+///
+/// A solver is one thread's workspace. It allocates only for a problem that needs more room than
+/// any before. It works in double whatever `Real` its results have. Method: docs/stack-solver.md.
+template <AccuracyPreset Preset = Standard, PhaseFunction Phase = HenyeyGreenstein,
+          std::floating_point Real = double>
+class StackSolver {
+  static_assert(detail::is_ladder(detail::stack_ladder<Preset>),
+                "a ladder needs rungs whose node and ordinate counts are even and never fall, "
+                "with at least 4 nodes and a positive step tolerance");
+  static_assert(detail::conserves_energy<Phase>,
+                "a stack needs a phase function that conserves energy");
+
+ public:
+  using Scalar = Real;
+
+  /// The detector's signal.
+  [[nodiscard]] Array<Real> solve(const Stack& stack, std::span<const double> times) {
+    Array<Real> signal;
+    solve(stack, times, signal);
+    return signal;
+  }
+
+  /// The same, into an array of the caller's.
+  void solve(const Stack& stack, std::span<const double> times, Array<Real>& signal) {
+    validate(stack);
+    copy(engine_.solve(stack, detail::detector_probe(stack), times), signal);
+  }
+
+  /// The temperature at a plane, averaged over the detector's ring, without its depth or its lag.
+  /// The default Place is the front face.
+  [[nodiscard]] Array<Real> solve_at(const Stack& stack, const Place& place,
+                                     std::span<const double> times) {
+    Array<Real> theta;
+    solve_at(stack, place, times, theta);
+    return theta;
+  }
+
+  /// The same, into an array of the caller's.
+  void solve_at(const Stack& stack, const Place& place, std::span<const double> times,
+                Array<Real>& theta) {
+    validate(stack);
+    detail::require_count("layer of the place", place.layer, 0,
+                          static_cast<double>(stack.layers.size() - 1));
+    detail::require("fraction of the place", place.fraction, detail::unit_interval);
+    copy(engine_.solve(stack, {place.layer, {place.fraction}}, times), theta);
+  }
+
+ private:
+  static void copy(std::span<const double> values, Array<Real>& result) {
+    result.resize({values.size()});
+    std::ranges::transform(values, result.data(),
+                           [](double value) { return static_cast<Real>(value); });
+  }
+
+  detail::StackEngine<Phase> engine_{{detail::stack_ladder<Preset>, &detail::stack_rung<Preset>,
+                                      &detail::stack_contour<Preset>(), Preset::tolerance}};
+};
+
+}  // namespace radflash

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include <radflash/model/band.hpp>
+#include <radflash/model/pulse.hpp>
+
+namespace radflash {
+
+/// One layer of a disc, in SI units.
+struct Layer {
+  std::string name{};  ///< for messages and fits; by default layer1, layer2 and so on
+  /// m. 0 is an ideal coating: opaque, without heat capacity, and in perfect contact.
+  double thickness = 0;
+  double diffusivity = 0;         ///< m^2 / s, through the thickness
+  double density = 0;             ///< kg / m^3
+  double specific_heat = 0;       ///< J / (kg K)
+  double radial_diffusivity = 0;  ///< m^2 / s, in the plane; 0 is the same as `diffusivity`
+  double contact = 0;             ///< m^2 K / W, the resistance to the next layer
+  double emissivity = 1;          ///< of an opaque layer, toward a semi-transparent neighbour
+  double refractive_index = 1;    ///< of a semi-transparent layer
+  std::vector<Band> bands{};      ///< where it is semi-transparent; it is opaque elsewhere
+
+  [[nodiscard]] bool is_ideal_coating() const { return thickness == 0; }
+  [[nodiscard]] bool is_semi_transparent() const { return !bands.empty(); }
+  /// J / (m^2 K).
+  [[nodiscard]] double heat_capacity() const { return density * specific_heat * thickness; }
+  /// m^2 K / W, to conduction across it.
+  [[nodiscard]] double resistance() const {
+    return is_ideal_coating() ? 0 : thickness / (diffusivity * density * specific_heat);
+  }
+  /// m^2 / s.
+  [[nodiscard]] double in_plane_diffusivity() const {
+    return radial_diffusivity > 0 ? radial_diffusivity : diffusivity;
+  }
+};
+
+/// The light that heats the front.
+struct Laser {
+  Pulse pulse{};  ///< in seconds
+  /// J, absorbed. With it emission follows Planck's law; 0 is the limit of a small rise.
+  double energy = 0;
+  double spot = detail::infinity;  ///< m, outer diameter of the evenly lit ring; by default all
+  double hole = 0;                 ///< m, its inner diameter
+  double depth = 0;                ///< m; the first layer takes it all, as exp(-z / depth)
+};
+
+/// What the detector sees of the rear.
+struct DetectorView {
+  double spot = detail::infinity;  ///< m, outer diameter of the ring that it averages over
+  double hole = 0;                 ///< m, its inner diameter
+  double depth = 0;                ///< m; it weighs the last layer as exp(-distance / depth)
+  double lag = 0;                  ///< s, the time constant of its first-order response
+};
+
+/// How the front or the rear loses heat to the furnace.
+struct Face {
+  double loss = 0;        ///< W / (m^2 K)
+  double emissivity = 0;  ///< at the wavelengths where the outer layer is opaque
+};
+
+/// How the edge of the disc loses heat to the furnace.
+struct Rim {
+  double loss = 0;  ///< W / (m^2 K)
+};
+
+/// A disc of layers in a black furnace, and the shot that it is given. A semi-transparent layer at
+/// the front or the rear has a bare, smooth face. Equations: docs/stack.md.
+struct Stack {
+  std::vector<Layer> layers{};  ///< front to rear
+  Laser laser{};
+  DetectorView detector{};
+  Face front{};
+  Face rear{};
+  Rim rim{};
+  double temperature = 0;  ///< K, of the furnace; needed only where something radiates
+  double diameter = 0;     ///< m; needed only for a spot, a rim loss or an energy
+
+  /// J / (m^2 K).
+  [[nodiscard]] double heat_capacity() const {
+    double sum = 0;
+    for (const Layer& layer : layers) sum += layer.heat_capacity();
+    return sum;
+  }
+  /// m.
+  [[nodiscard]] double thickness() const {
+    double sum = 0;
+    for (const Layer& layer : layers) sum += layer.thickness;
+    return sum;
+  }
+  [[nodiscard]] bool radiates() const {
+    bool found = front.emissivity > 0 || rear.emissivity > 0;
+    for (const Layer& layer : layers) found = found || layer.is_semi_transparent();
+    return found;
+  }
+};
+
+/// A plane inside a stack. The default is the front face.
+struct Place {
+  std::size_t layer = 0;  ///< counted from 0
+  double fraction = 0;    ///< of that layer's thickness, from its front
+};
+
+/// The most layers in a stack, and the most bands in a layer.
+inline constexpr std::size_t max_layers = 100;
+inline constexpr std::size_t max_bands = 100;
+
+}  // namespace radflash

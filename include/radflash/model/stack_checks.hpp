@@ -1,0 +1,185 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <numbers>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include <radflash/model/problem.hpp>
+#include <radflash/model/remedy.hpp>
+#include <radflash/model/stack_values.hpp>
+
+namespace radflash {
+
+/// A fault of a stack, with the name of the value to change.
+class InvalidStack : public InvalidArgument {
+ public:
+  /// The message is the name, followed by `fault`.
+  InvalidStack(std::string name, std::string_view fault)
+      : InvalidArgument(detail::join(name, fault)),
+        name_(std::make_shared<const std::string>(std::move(name))) {}
+
+  [[nodiscard]] const std::string& name() const { return *name_; }
+
+ private:
+  std::shared_ptr<const std::string> name_;  // Copying an exception must not throw.
+};
+
+namespace detail {
+
+[[noreturn]] inline void refuse_value(std::string name, const StackField& field, double value) {
+  const std::string unit = field.unit.empty() ? "" : join(" ", field.unit);
+  throw InvalidStack(std::move(name), join(" = ", value, unit, " is outside the allowed range ",
+                                           field.range.text()));
+}
+
+inline void check_counts(const Stack& stack) {
+  if (stack.layers.empty() || stack.layers.size() > max_layers) {
+    throw InvalidStack("layer", join(": a stack has from 1 to ", max_layers, " layers, and not ",
+                                     stack.layers.size()));
+  }
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+    if (const std::size_t count = stack.layers[i].bands.size(); count > max_bands) {
+      throw InvalidStack(value_name(stack, {.layer = i}, "band"),
+                         join(": a layer has at most ", max_bands, " bands, and not ", count));
+    }
+  }
+}
+
+/// `name(band, key)` names a value of a band.
+template <std::invocable<std::size_t, std::string_view> Name>
+void check_band_edges(std::span<const Band> bands, const Name& name) {
+  for (std::size_t b = 0; b < bands.size(); ++b) {
+    if (!(bands[b].from < bands[b].to)) {
+      throw InvalidStack(name(b, "to"), " must be a longer wavelength than the band's start");
+    }
+    for (std::size_t other = 0; other < b; ++other) {
+      if (bands[b].from < bands[other].to && bands[other].from < bands[b].to) {
+        throw InvalidStack(name(b, "from"), join(": this band overlaps band ", other + 1,
+                                                 "; let one end where the other starts"));
+      }
+    }
+  }
+}
+
+inline void check_layer(const Stack& stack, std::size_t index) {
+  const Layer& layer = stack.layers[index];
+  const auto demand = [&](bool holds, std::string_view key, std::string_view fault) {
+    if (!holds) throw InvalidStack(value_name(stack, {.layer = index}, key), fault);
+  };
+  if (layer.is_ideal_coating()) {
+    demand(!layer.is_semi_transparent(), "thickness",
+           " = 0 makes an ideal coating, which is opaque; give a thickness, or remove its bands");
+  } else {
+    constexpr std::string_view missing = " is missing; a layer with a thickness needs it";
+    demand(layer.thickness >= 1e-12, "thickness", " is below 1e-12 m; use 0 for an ideal coating");
+    demand(layer.diffusivity > 0, "diffusivity", missing);
+    demand(layer.density > 0, "density", missing);
+    demand(layer.specific_heat > 0, "specific_heat", missing);
+  }
+  check_band_edges(layer.bands, [&](std::size_t band, std::string_view key) {
+    return value_name(stack, {.layer = index, .band = band}, key);
+  });
+  if (index > 0) {
+    demand(!layer.is_semi_transparent() || !stack.layers[index - 1].is_semi_transparent(), "band",
+           ": two semi-transparent layers cannot be side by side; merge them, or put an opaque "
+           "layer or an ideal coating between them");
+  }
+  if (index + 1 < stack.layers.size()) {
+    demand(layer.contact == 0 ||
+               (!layer.is_ideal_coating() && !stack.layers[index + 1].is_ideal_coating()),
+           "contact",
+           " is beside a layer of thickness 0, which is in perfect contact; remove it, or give "
+           "that layer a thickness");
+  }
+}
+
+/// Whether a laser or a detector leaves out part of the face.
+inline bool is_partial(double spot, double hole, double diameter) {
+  return hole > 0 || (spot < infinity && (diameter == 0 || spot < diameter));
+}
+
+inline void check_ring(std::string_view table, double spot, double hole, double diameter) {
+  if (diameter > 0 && spot < infinity && spot > diameter * (1 + 1e-12)) {
+    throw InvalidStack(join(table, ".spot"), " is wider than the disc; leave it out for the face");
+  }
+  if (hole > 0 && !(hole * (1 + 1e-6) < std::min(spot, diameter > 0 ? diameter : infinity))) {
+    throw InvalidStack(join(table, ".hole"), " must be smaller than the spot and the disc");
+  }
+}
+
+/// All that can be checked before the temperature, the diameter and the pulse are known.
+inline void check_sample(const Stack& stack) {
+  check_counts(stack);
+  visit_values(stack, [&](const StackPath& path, const StackField& field, double value) {
+    if (!field.allows(value)) {
+      refuse_value(value_name(stack, path, field.key), field, value);
+    }
+  });
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) check_layer(stack, i);
+  if (stack.thickness() == 0) {
+    throw InvalidStack(value_name(stack, {.layer = 0}, "thickness"),
+                       " = 0 leaves nothing to heat; at least one layer needs a thickness");
+  }
+  const Laser& laser = stack.laser;
+  check_ring("laser", laser.spot, laser.hole, stack.diameter);
+  check_ring("detector", stack.detector.spot, stack.detector.hole, stack.diameter);
+  constexpr std::string_view no_depth =
+      " lies in a layer of thickness 0; remove it, or give that layer a thickness";
+  if (laser.depth > 0 && stack.layers.front().is_ideal_coating()) {
+    throw InvalidStack("laser.depth", no_depth);
+  }
+  if (stack.detector.depth > 0 && stack.layers.back().is_ideal_coating()) {
+    throw InvalidStack("detector.depth", no_depth);
+  }
+  if (laser.energy > 0 &&
+      (stack.rim.loss > 0 || is_partial(laser.spot, laser.hole, stack.diameter))) {
+    throw InvalidStack("laser.energy",
+                       " cannot go with a laser spot or a rim loss, because T^4 is solved through "
+                       "the thickness only; remove the energy, or the spot and the rim loss");
+  }
+}
+
+/// dTm / T0; 0 where the problem is linear.
+inline double heating_of(const Stack& stack) {
+  if (stack.laser.energy == 0 || !stack.radiates()) return 0;
+  const double area = std::numbers::pi / 4 * stack.diameter * stack.diameter;
+  return stack.laser.energy / (area * stack.heat_capacity() * stack.temperature);
+}
+
+}  // namespace detail
+
+/// Throws InvalidStack unless a solver can take the stack. It allocates nothing if it is sound.
+inline void validate(const Stack& stack) {
+  detail::check_sample(stack);
+  const Laser& laser = stack.laser;
+  if (stack.temperature == 0 && stack.radiates()) {
+    throw InvalidStack("temperature", detail::join(" is not known, and something radiates; ",
+                                                   remedy::give_temperature));
+  }
+  if (stack.diameter == 0 &&
+      (laser.energy > 0 || stack.rim.loss > 0 || detail::is_partial(laser.spot, laser.hole, 0) ||
+       detail::is_partial(stack.detector.spot, stack.detector.hole, 0))) {
+    throw InvalidStack("diameter",
+                       detail::join(" is not known, and a spot, a rim loss or an energy needs it; ",
+                                    remedy::give_diameter));
+  }
+  detail::require("pulse end", laser.pulse.end(), detail::finite);
+  const double heating = detail::heating_of(stack);
+  if (heating > detail::heating_range.upper) {
+    throw InvalidStack("laser.energy",
+                       detail::join(" would heat the disc by more than ",
+                                    detail::heating_range.upper, " times its temperature"));
+  }
+  if (heating > 0 && laser.depth == 0 && laser.pulse.end() == laser.pulse.start()) {
+    throw InvalidStack("laser.pulse",
+                       " has no width, and T^4 of an instantaneous pulse has no finite integral; "
+                       "give a width or a depth, or remove the energy");
+  }
+}
+
+}  // namespace radflash
