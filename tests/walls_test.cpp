@@ -37,7 +37,7 @@ TEST_CASE("a bare slab has the reflectance and transmittance of the Fresnel tabl
   FluxOperator<> transfer({.nodes = nodes});
   for (const std::vector<double>& row : Table("fresnel.csv").rows) {
     const double index = row[0];
-    transfer.set_optics({row[1], row[2], row[3]}, {{.bare = true}, {.bare = true}, index});
+    transfer.set_optics_between({row[1], row[2], row[3]}, {{.bare = true}, {.bare = true}, index});
     const auto lit = flux_of(transfer, std::vector(nodes.size(), 0.0), {{index * index, 0}});
     CHECK(1 - lit.front() == Approx(row[4]).margin(2e-4));
     CHECK(lit.back() == Approx(row[5]).margin(2e-4));
@@ -49,24 +49,24 @@ TEST_CASE("a bare slab has the reflectance and transmittance of the Fresnel tabl
 TEST_CASE("unequal walls exchange as grey plates do, and equal ones as before") {
   FluxOperator<> transfer({.nodes = nodes});
   const std::vector emission{3.0, 2.4, 1.7, 1.2, 1.1, 1.0};
-  transfer.set_optics({.optical_thickness = 1e-12}, {{0.8}, {0.1}});
+  transfer.set_optics_between({.optical_thickness = 1e-12}, {{0.8}, {0.1}});
   for (const double flux : flux_of(transfer, emission)) {
     CHECK(flux == Approx(2 / (1 / 0.8 + 1 / 0.1 - 1)).epsilon(1e-6));
   }
   for (const double emissivity : {0.0, 0.3, 1.0}) {
     const Optics optics{2, 0.7, 0.5, emissivity};
-    transfer.set_optics(optics, {{emissivity}, {emissivity}});
+    transfer.set_optics_between(optics, {{emissivity}, {emissivity}});
     const auto general = flux_of(transfer, emission);
     transfer.set_optics(optics);
     CHECK(largest_difference(general, flux_of(transfer, emission)) < 1e-9);
   }
   // With an index of 1 a bare face is a black wall.
-  transfer.set_optics({2, 0.7, 0.5}, {{0.4}, {.bare = true}});
+  transfer.set_optics_between({2, 0.7, 0.5}, {{0.4}, {.bare = true}});
   const auto bare = flux_of(transfer, emission);
-  transfer.set_optics({2, 0.7, 0.5}, {{0.4}, {1}});
+  transfer.set_optics_between({2, 0.7, 0.5}, {{0.4}, {1}});
   CHECK(largest_difference(bare, flux_of(transfer, emission, {{3, 0}})) < 1e-4);
-  CHECK_THROWS_AS(transfer.set_optics({}, {{1.5}}), InvalidArgument);
-  CHECK_THROWS_AS(TwoFluxTransfer<>({.nodes = nodes}).set_optics({}, {{.bare = true}}),
+  CHECK_THROWS_AS(transfer.set_optics_between({}, {{1.5}}), InvalidArgument);
+  CHECK_THROWS_AS(TwoFluxTransfer<>({.nodes = nodes}).set_optics_between({}, {{.bare = true}}),
                   InvalidArgument);
 }
 
@@ -87,7 +87,7 @@ TEST_CASE("bands follow Planck's law") {
   BandedTransfer<> split({.nodes = nodes},
                          {1e-3, {{0, 2e-6, 500, 1500, 0.4}, {2e-6, end, 500, 1500, 0.4}}, walls});
   FluxOperator<> grey({.nodes = nodes});
-  grey.set_optics({2, 0.75, 0.4}, walls);
+  grey.set_optics_between({2, 0.75, 0.4}, walls);
   const auto power = [](double t) { return 2.25 * stefan_boltzmann * std::pow(t, 4); };
   std::vector<double> emission(nodes.size());
   std::ranges::transform(temperature, emission.begin(), power);

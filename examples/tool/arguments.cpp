@@ -6,6 +6,8 @@
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/shot_file.hpp>
 
+#include "names.hpp"
+
 namespace tool {
 
 using radflash::InvalidArgument;
@@ -86,9 +88,13 @@ std::optional<radflash::Property> Arguments::property(std::string_view name) con
   return radflash::read_property(radflash::TextFile::read(*given));
 }
 
+std::string_view Arguments::pulse_shape() const {
+  return pulse_shapes.at(
+      choice("pulse-shape", {pulse_shapes.begin(), pulse_shapes.end()}).value_or(0));
+}
+
 std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
-  const std::size_t shape =
-      choice("pulse-shape", {"rectangular", "trapezoidal", "triangular", "emg"}).value_or(0);
+  const std::string_view shape = pulse_shape();
   if (const auto file = text("pulse-file")) {
     if (width || has("pulse-shape")) {
       throw InvalidArgument("--pulse-file gives the whole pulse, so it takes no width or shape");
@@ -96,13 +102,12 @@ std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
     return radflash::read_pulse(radflash::TextFile::read(*file));
   }
   if (!width) {
-    if (has("pulse-shape")) throw InvalidArgument("--pulse-shape needs the width of the pulse");
+    // A setup gives its shape to whichever width a shot has.
+    if (has("pulse-shape") && !has("setup"))
+      throw InvalidArgument("--pulse-shape needs the width of the pulse");
     return std::nullopt;
   }
-  if (shape == 0 || *width <= 0) return Pulse::rectangular(*width);
-  if (shape == 1) return Pulse::trapezoidal(*width, *width / 4, *width / 4);
-  if (shape == 2) return Pulse::triangular(*width, *width / 2);
-  return Pulse::exp_modified_gaussian(*width / 3, *width / 10, *width / 5);
+  return shaped_pulse(shape, *width);
 }
 
 }  // namespace tool

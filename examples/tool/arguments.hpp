@@ -39,6 +39,8 @@ class Arguments {
   /// A number, or the name of a table.
   [[nodiscard]] std::optional<radflash::Property> property(std::string_view name) const;
 
+  [[nodiscard]] std::string_view pulse_shape() const;
+
   /// The pulse of this width with the shape that the options give, or a measured one.
   [[nodiscard]] std::optional<radflash::Pulse> pulse(std::optional<double> width) const;
 };

@@ -12,6 +12,7 @@
 #include "fit_settings.hpp"
 #include "flag_hints.hpp"
 #include "json_output.hpp"
+#include "setup_options.hpp"
 
 namespace tool {
 namespace {
@@ -30,16 +31,17 @@ bool show_stage(const Progress& progress) {
 }
 
 /// A slip such as `--csv *.csv` must not cost a measurement.
-void protect_inputs(const Arguments& arguments) {
+void protect_inputs(const Arguments& arguments, std::vector<std::filesystem::path> inputs) {
+  for (const char* input :
+       {"files", "metadata", "pulse-file", "density", "specific-heat", "setup"}) {
+    inputs.insert(inputs.end(), arguments.all(input).begin(), arguments.all(input).end());
+  }
   for (const char* output : {"csv", "trend", "report"}) {
-    for (const char* input : {"files", "metadata", "pulse-file", "density", "specific-heat"}) {
-      for (const std::string& path : arguments.all(input)) {
-        std::error_code missing;
-        if (std::filesystem::equivalent(path, arguments.text(output).value_or(""), missing)) {
-          throw InvalidArgument(std::string(path)
-                                    .append(" is an input, and would be overwritten by --")
-                                    .append(output));
-        }
+    for (const std::filesystem::path& path : inputs) {
+      std::error_code missing;
+      if (std::filesystem::equivalent(path, arguments.text(output).value_or(""), missing)) {
+        throw InvalidArgument(
+            detail::join(path.string(), " is an input, and would be overwritten by --", output));
       }
     }
   }
@@ -66,13 +68,17 @@ bool write_outputs(const Arguments& arguments, const std::vector<ShotOutcome>& o
 }  // namespace
 
 int fit(const Arguments& arguments) {
-  protect_inputs(arguments);
-  SeriesOptions options{.fit = fit_options(arguments),
+  const std::optional<SetupFile> file = setup_of(arguments);
+  protect_inputs(arguments, file ? file->tables : std::vector<std::filesystem::path>());
+  const std::optional<Setup> setup = file ? std::optional(file->setup) : std::nullopt;
+  SeriesOptions options{.fit = fit_options(arguments, setup),
                         .read = read_options(arguments),
                         .overrides = overrides(arguments),
                         .metadata = arguments.text("metadata"),
                         .compare_models = arguments.has("compare"),
-                        .shared = shared_names(arguments)};
+                        .shared = shared_names(arguments, setup),
+                        .setup = setup,
+                        .disc = arguments.has("disc")};
   if (isatty(STDERR_FILENO) != 0) {
     options.progress = show_progress;
     if (!options.shared.empty()) options.fit.progress = show_stage;
@@ -84,7 +90,8 @@ int fit(const Arguments& arguments) {
 
   if (!arguments.has("json")) std::cout << text_report(outcomes) << std::flush;
   for (const ShotOutcome& outcome : outcomes) {
-    if (arguments.has("json")) std::cout << to_json(outcome, options.fit.automatic) << '\n';
+    if (arguments.has("json"))
+      std::cout << to_json(outcome, options.fit.automatic && !setup) << '\n';
     if (!outcome.result) {
       std::cerr << "radflash: " << outcome.error << '\n';
     } else if (!arguments.has("json")) {

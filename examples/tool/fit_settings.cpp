@@ -5,6 +5,8 @@
 #include <iostream>
 #include <string>
 
+#include "names.hpp"
+
 namespace tool {
 namespace {
 
@@ -24,57 +26,69 @@ Halves cut(std::string_view text, char separator, std::string_view usage) {
 }
 
 struct Fittable {
-  std::string_view name;
+  std::string name;
   Dimension dimension = Dimension::none;
   bool implies_coupled = false;  ///< where no model is named
 };
 
-constexpr std::array fittables{Fittable{"diffusivity", Dimension::diffusivity},
-                               Fittable{"biot"},
-                               Fittable{"eta"},
-                               Fittable{.name = "planck", .implies_coupled = true},
-                               Fittable{.name = "optical_thickness", .implies_coupled = true},
-                               Fittable{.name = "albedo", .implies_coupled = true},
-                               Fittable{.name = "anisotropy", .implies_coupled = true},
-                               Fittable{.name = "emissivity", .implies_coupled = true},
-                               Fittable{.name = "heating", .implies_coupled = true},
-                               Fittable{"see_through"},
-                               Fittable{"delay", Dimension::time},
-                               Fittable{"lag", Dimension::time},
-                               Fittable{"pulse_width", Dimension::time},
-                               Fittable{"stray_light"},
-                               Fittable{"amplitude"},
-                               Fittable{"offset"},
-                               Fittable{"drift"},
-                               Fittable{"hum_sine"},
-                               Fittable{"hum_cosine"}};
-
-const Fittable& find_parameter(std::string_view text) {
-  std::string wanted(text);
-  std::ranges::replace(wanted, '-', '_');
-  std::string known;
-  for (const Fittable& parameter : fittables) {
-    if (parameter.name == wanted) return parameter;
-    known.append(known.empty() ? "" : ", ").append(parameter.name);
+/// The parameters that options may name.
+class Fittables {
+ public:
+  explicit Fittables(const std::optional<Setup>& setup) {
+    if (setup) {
+      visit_values(setup->stack, [&](const StackPath& path, const StackField& field, double) {
+        all_.push_back({value_name(setup->stack, path, field.key), dimension_of(field.unit)});
+      });
+      all_.push_back({std::string(detail::pulse_name), Dimension::time});
+    } else {
+      all_ = {{"diffusivity", Dimension::diffusivity}, {"biot"}, {"eta"}};
+      for (const char* name :
+           {"planck", "optical_thickness", "albedo", "anisotropy", "emissivity", "heating"}) {
+        all_.push_back({.name = name, .implies_coupled = true});
+      }
+    }
+    for (const char* name : {"delay", "lag", "pulse_width"})
+      all_.push_back({name, Dimension::time});
+    for (const char* name :
+         {"see_through", "stray_light", "amplitude", "offset", "drift", "hum_sine", "hum_cosine"}) {
+      all_.push_back({name});
+    }
   }
-  std::ranges::replace(known, '_', '-');
-  throw InvalidArgument(
-      std::string(text).append(" is not a parameter; choose from ").append(known));
-}
 
-ParameterRules read_rules(const Arguments& arguments) {
+  /// A dash may stand for an underscore.
+  [[nodiscard]] const Fittable& find(std::string_view text) const {
+    const auto exact = std::ranges::find(all_, text, &Fittable::name);
+    if (exact != all_.end()) return *exact;
+    const auto dashed = [](std::string name) {
+      std::ranges::replace(name, '_', '-');
+      return name;
+    };
+    std::vector<std::string> known;
+    for (const Fittable& parameter : all_) {
+      if (dashed(parameter.name) == dashed(std::string(text))) return parameter;
+      const bool of_setup = parameter.name.find('.') != std::string::npos;
+      known.push_back(of_setup ? parameter.name : dashed(parameter.name));
+    }
+    throw InvalidArgument(detail::join(text, " is not a parameter; ", suggestion(text, known)));
+  }
+
+ private:
+  std::vector<Fittable> all_;
+};
+
+ParameterRules read_rules(const Arguments& arguments, const Fittables& fittables) {
   ParameterRules rules;
   for (const std::string_view option : {"fix", "start", "bound", "prior", "tie"}) {
     for (const std::string& text : arguments.all(option)) {
       const auto [key, value] = cut(text, '=', option == "tie" ? "NAME=OTHER" : "NAME=VALUE");
-      const Fittable& parameter = find_parameter(key);
+      const Fittable& parameter = fittables.find(key);
       const auto read = [&](std::string_view part) {
         return parse_quantity(part, parameter.dimension, parameter.name);
       };
-      ParameterRule& rule = rules[std::string(parameter.name)];
+      ParameterRule& rule = rules[parameter.name];
       if (option == "fix") rule.fixed = read(value);
       if (option == "start") rule.start = read(value);
-      if (option == "tie") rule.tie = same_as(std::string(find_parameter(value).name));
+      if (option == "tie") rule.tie = same_as(fittables.find(value).name);
       if (option != "bound" && option != "prior") continue;
       const auto [first, second] = cut(value, ':', option == "bound" ? "LOW:HIGH" : "MEAN:SD");
       if (option == "bound") rule.bounds = {read(first), read(second)};
@@ -83,7 +97,7 @@ ParameterRules read_rules(const Arguments& arguments) {
   }
   for (const std::string_view option : {"free", "shared", "interval"}) {
     for (const std::string& text : arguments.all(option)) {
-      ParameterRule& rule = rules[std::string(find_parameter(text).name)];
+      ParameterRule& rule = rules[fittables.find(text).name];
       rule.interval = true;
       rule.free = rule.free || option != "interval";
     }
@@ -92,12 +106,12 @@ ParameterRules read_rules(const Arguments& arguments) {
 }
 
 /// Without --model the choice is automatic, unless an option speaks of the coupled model.
-void read_model(const Arguments& arguments, FitOptions& options) {
+void read_model(const Arguments& arguments, const Fittables& fittables, FitOptions& options) {
   const bool implied = arguments.has("heating") || arguments.has("refractive-index") ||
                        arguments.has("emissivity") || arguments.has("energy") ||
                        options.limits == Limits::paper ||
-                       std::ranges::any_of(options.rules, [](const auto& rule) {
-                         return find_parameter(rule.first).implies_coupled;
+                       std::ranges::any_of(options.rules, [&](const auto& rule) {
+                         return fittables.find(rule.first).implies_coupled;
                        });
   const auto named =
       arguments.choice("model", {"auto", "classical", "nonlinear", "diathermic", "coupled"});
@@ -117,9 +131,25 @@ void read_model(const Arguments& arguments, FitOptions& options) {
   }
 }
 
+/// A setup has the material, and its fit is plain unless --model auto asks for terms. The result is
+/// the first diffusivity that is named.
+void read_setup_model(const Arguments& arguments, const Fittables& fittables, FitOptions& options) {
+  options.material = {};
+  options.automatic = arguments.has("model");
+  for (const std::string_view option : {"free", "shared"}) {
+    for (const std::string& text : arguments.all(option)) {
+      const Fittable& parameter = fittables.find(text);
+      if (options.principal.empty() && parameter.dimension == Dimension::diffusivity) {
+        options.principal = parameter.name;
+      }
+    }
+  }
+}
+
 }  // namespace
 
-FitOptions fit_options(const Arguments& arguments) {
+FitOptions fit_options(const Arguments& arguments, const std::optional<Setup>& setup) {
+  const Fittables fittables(setup);
   FitOptions options{
       .material = {.density = arguments.property("density"),
                    .specific_heat = arguments.property("specific-heat"),
@@ -136,7 +166,7 @@ FitOptions fit_options(const Arguments& arguments) {
           arguments.quantity("thickness-deviation", Dimension::length).value_or(0),
       .seed = arguments.count("seed", 0, 9e15).value_or(1),
       .threads = arguments.count("threads", 0, 1024).value_or(0),
-      .rules = read_rules(arguments),
+      .rules = read_rules(arguments, fittables),
       .mains = arguments.positive("mains", Dimension::frequency)};
   if (const auto baseline = arguments.choice("baseline", {"none", "flat", "linear"})) {
     options.baseline = static_cast<Baseline>(*baseline);
@@ -147,14 +177,20 @@ FitOptions fit_options(const Arguments& arguments) {
     options.time_range = {from.empty() ? -forever : parse_quantity(from, Dimension::time, "range"),
                           to.empty() ? forever : parse_quantity(to, Dimension::time, "range")};
   }
-  read_model(arguments, options);
+  if (setup) {
+    read_setup_model(arguments, fittables, options);
+  } else {
+    read_model(arguments, fittables, options);
+  }
   return options;
 }
 
-std::vector<std::string> shared_names(const Arguments& arguments) {
+std::vector<std::string> shared_names(const Arguments& arguments,
+                                      const std::optional<Setup>& setup) {
+  const Fittables fittables(setup);
   std::vector<std::string> names;
   for (const std::string& text : arguments.all("shared")) {
-    const std::string_view name = find_parameter(text).name;
+    const std::string& name = fittables.find(text).name;
     if (std::ranges::count(names, name) == 0) names.emplace_back(name);
   }
   return names;
@@ -182,7 +218,9 @@ Metadata overrides(const Arguments& arguments) {
   return {.thickness = arguments.positive("thickness", Dimension::length),
           .diameter = arguments.positive("diameter", Dimension::length),
           .temperature = arguments.positive("temperature", Dimension::temperature),
-          .pulse = arguments.pulse(arguments.quantity("pulse", Dimension::time))};
+          .pulse = arguments.pulse(arguments.quantity("pulse", Dimension::time)),
+          .laser_spot = arguments.positive("spot", Dimension::length),
+          .detector_spot = arguments.positive("detector-spot", Dimension::length)};
 }
 
 }  // namespace tool

@@ -19,6 +19,7 @@ struct Option {
 };
 
 const std::vector<Option> shared_options{
+    {"setup", "FILE.toml", "a sample of layers, in place of a model"},
     {"heating", "NUMBER", "dTm/T0; 0 (default) is the linear limit"},
     {"thickness", "LENGTH", "with a unit, as in 1.181mm"},
     {"pulse", "TIME", "pulse width, as in 1.5ms"},
@@ -72,11 +73,13 @@ const std::vector<Option> fit_options{
     {"model", "NAME", "auto (default), classical, nonlinear, diathermic or coupled"},
     {"baseline", "NAME", "none, flat or linear; by default chosen from the file"},
     {"see-through", nullptr, "fit the share of the front face that the detector sees"},
-    {"free", "NAME", "fit delay, lag, pulse-width, stray-light, drift or heating", true},
+    {"free", "NAME",
+     "fit delay, lag, pulse-width, stray-light, drift, heating, or a value of the setup", true},
     {"fit-delay", nullptr, "the same as --free delay"},
     {"mains", "FREQUENCY", "fit hum at this frequency, as in 50Hz"},
     {"shared", "NAME", "one value for all the shots, fitted jointly", true},
-    {"fix", "NAME=VALUE", "hold a parameter, named as its simulate option", true},
+    {"fix", "NAME=VALUE", "hold a parameter, named as in the setup or as its simulate option",
+     true},
     {"bound", "NAME=LOW:HIGH", "keep a parameter within bounds", true},
     {"prior", "NAME=MEAN:SD", "give a parameter a normal prior", true},
     {"start", "NAME=VALUE", "start a parameter here", true},
@@ -87,6 +90,9 @@ const std::vector<Option> fit_options{
     {"loss", "NAME", "squares (default) or huber"},
     {"search", "NAME", "local or global; by default global for the coupled model"},
     {"thickness-deviation", "LENGTH", "one standard deviation; widens the interval"},
+    {"disc", nullptr, "allow for the rim's loss and for the spots; needs the diameter"},
+    {"spot", "LENGTH", "diameter of the laser's spot"},
+    {"detector-spot", "LENGTH", "diameter of what the detector sees"},
     {"compare", nullptr, "also fit the other models, and rank them"},
     {"metadata", "FILE", "a .met file for all the shots"},
     {"time-unit", "UNIT", "of the time column: s, ms or us"},

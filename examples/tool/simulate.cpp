@@ -1,15 +1,18 @@
+#include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <iostream>
 #include <span>
 #include <string>
 
 #include <radflash/fit/parameter.hpp>
-#include <radflash/fit/synthetic.hpp>
+#include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
 
 #include "arguments.hpp"
+#include "setup_options.hpp"
 
 namespace tool {
 namespace {
@@ -110,9 +113,57 @@ void print(std::string_view header, const Shot& shot) {
   }
 }
 
+const char* pulse_option(const Arguments& arguments) {
+  if (arguments.has("pulse") && arguments.has("pulse-width")) {
+    throw InvalidArgument("--pulse-width is another name for --pulse; give one of them");
+  }
+  return arguments.has("pulse-width") ? "pulse-width" : "pulse";
+}
+
+Array<> read_times(const Arguments& arguments, double duration) {
+  const double pretrigger = arguments.quantity("pretrigger", Dimension::time).value_or(0);
+  if (pretrigger < 0) throw InvalidArgument("--pretrigger cannot be negative");
+  return evenly_spaced(0 - pretrigger, duration, arguments.count("points", 2, 1e8).value_or(201));
+}
+
+/// s: long enough for heat to cross the stack, and to spread over it from a spot.
+double usual_duration(const Stack& stack) {
+  double resistance = 0;
+  double spreading = 0;
+  for (const Layer& layer : stack.layers) {
+    resistance += layer.resistance() + layer.contact;
+    spreading += layer.in_plane_diffusivity() * layer.heat_capacity() / stack.heat_capacity();
+  }
+  const bool spreads = stack.laser.spot < stack.diameter || stack.laser.hole > 0;
+  return stack.laser.pulse.end() + 5 * stack.detector.lag +
+         std::max(resistance * stack.heat_capacity(),
+                  spreads ? std::pow(stack.diameter / 4, 2) / spreading : 0);
+}
+
+Shot solve_setup(const Arguments& arguments, const Setup& setup) {
+  Stack stack = make_stack(
+      setup, {arguments.positive("temperature", Dimension::temperature),
+              arguments.positive("diameter", Dimension::length),
+              arguments.pulse(arguments.quantity(pulse_option(arguments), Dimension::time))});
+  stack.detector.lag = arguments.quantity("lag", Dimension::time).value_or(stack.detector.lag);
+  const Array<> times = read_times(
+      arguments, arguments.positive("duration", Dimension::time).value_or(usual_duration(stack)));
+  const auto run = [&]<AccuracyPreset Preset>(StackSolver<Preset> solver) {
+    return simulate_stack_shot(solver, stack, times, read_detector(arguments),
+                               read_instrument(arguments));
+  };
+  const std::size_t solver = arguments.choice("solver", {"default", "draft", "fine"}).value_or(0);
+  if (solver == 0) return run(StackSolver<>());
+  return solver == 1 ? run(StackSolver<Draft>()) : run(StackSolver<Fine>());
+}
+
 }  // namespace
 
 void simulate(const Arguments& arguments) {
+  if (const std::optional<SetupFile> file = setup_of(arguments)) {
+    print("time_s,signal", solve_setup(arguments, file->setup));
+    return;
+  }
   const auto thickness = arguments.positive("thickness", Dimension::length);
   const auto diffusivity = arguments.positive("diffusivity", Dimension::diffusivity);
   for (const char* option : {"thickness", "diffusivity", "pulse", "pulse-file", "duration", "delay",
@@ -122,10 +173,7 @@ void simulate(const Arguments& arguments) {
           " is dimensional, so both --thickness and --diffusivity are needed"));
     }
   }
-  if (arguments.has("pulse") && arguments.has("pulse-width")) {
-    throw InvalidArgument("--pulse-width is another name for --pulse; give one of them");
-  }
-  const char* const width_option = arguments.has("pulse-width") ? "pulse-width" : "pulse";
+  const char* const width_option = pulse_option(arguments);
   if ((arguments.has(width_option) && arguments.has("pulse-fo")) ||
       (arguments.has("duration") && arguments.has("fo-max"))) {
     throw InvalidArgument(
@@ -146,11 +194,8 @@ void simulate(const Arguments& arguments) {
   experiment.pulse = arguments.pulse(width).value_or(Pulse());
   const double duration = arguments.positive("duration", Dimension::time)
                               .value_or(arguments.positive("fo-max").value_or(1) / rate);
-  const double pretrigger = arguments.quantity("pretrigger", Dimension::time).value_or(0);
-  if (pretrigger < 0) throw InvalidArgument("--pretrigger cannot be negative");
-  const Array<> times =
-      evenly_spaced(0 - pretrigger, duration, arguments.count("points", 2, 1e8).value_or(201));
-  print(thickness ? "time_s,signal" : "fo,theta", solve(arguments, experiment, times));
+  print(thickness ? "time_s,signal" : "fo,theta",
+        solve(arguments, experiment, read_times(arguments, duration)));
 }
 
 }  // namespace tool

@@ -3,9 +3,12 @@
 // Everything. A program that only computes curves builds faster with heat/spectral.hpp alone.
 
 #include <radflash/fit/compare.hpp>
+#include <radflash/fit/disc.hpp>
 #include <radflash/fit/fit.hpp>
 #include <radflash/fit/joint.hpp>
+#include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic.hpp>
+#include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/fit/trend.hpp>
 #include <radflash/heat/batch.hpp>
 #include <radflash/heat/finite_difference.hpp>

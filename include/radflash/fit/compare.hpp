@@ -17,10 +17,7 @@ template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<ModelScore> compare_models(const Shot& shot, FitOptions options = {}) {
   detail::validate(shot);
   const ParameterRules rules = detail::given_rules(options);
-  const auto heating = rules.find("heating");
-  const bool heated =
-      options.material.absorbed_energy ||
-      (heating != rules.end() && heating->second.is_set() && heating->second.fixed != 0.0);
+  const bool heated = detail::is_heated(options);
   options.automatic = false;
   options.constraints = {};
   std::vector<ModelScore> scores;

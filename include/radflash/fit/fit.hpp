@@ -28,7 +28,7 @@ inline SampleSource custom_source(AnyModel model) {
 template <FitSolver Solver = Spectral<>>
 // NOLINTNEXTLINE(performance-unnecessary-value-param): this is the released signature.
 [[nodiscard]] FitResult fit(const Shot& shot, FitOptions options = {}) {
-  return detail::fit_shot(shot, options, detail::slab_source(shot, SlabModel<Solver>()));
+  return detail::fit_shot({shot, options, detail::slab_source(shot, SlabModel<Solver>())});
 }
 
 /// The same for a model of your own, which gives the response to SignalQuery::pulse. The amplitude,
@@ -36,7 +36,7 @@ template <FitSolver Solver = Spectral<>>
 /// free parameter whose unit is "m2/s". Method: docs/own-models.md.
 [[nodiscard]] inline FitResult fit_model(AnyModel model, const Shot& shot,
                                          const FitOptions& options = {}) {
-  return detail::fit_shot(shot, options, detail::custom_source(std::move(model)));
+  return detail::fit_shot({shot, options, detail::custom_source(std::move(model))});
 }
 
 }  // namespace radflash

@@ -30,19 +30,19 @@ auto for_shot(std::size_t index, const Work& work) {
   }
 }
 
-template <std::invocable<const Shot&> MakeSource>
+/// `pose(shot, options)` gives a PosedShot.
+template <std::invocable<const Shot&, const FitOptions&> Pose>
 std::vector<FitResult> fit_shots_jointly(std::span<const Shot> shots,
                                          const std::vector<std::string>& shared,
-                                         const FitOptions& options, const MakeSource& make_source) {
+                                         const FitOptions& options, const Pose& pose) {
   check_shared(shared, shots.size());
   Monitor monitor(options.progress);
   const FitOptions each = with_shared(options, shared);
   std::vector<std::optional<PreparedShot>> prepared(shots.size());
   parallel_for(shots.size(), options.threads, [&] {
     return [&](std::size_t k) {
-      prepared[k] = for_shot(k, [&] {
-        return prepare_shot(make_shot_problem(shots[k], each, make_source(shots[k]), monitor));
-      });
+      prepared[k] = for_shot(
+          k, [&] { return prepare_shot(make_shot_problem(pose(shots[k], each), monitor)); });
     };
   });
   std::vector<FitResult> results(shots.size());
@@ -63,9 +63,10 @@ template <FitSolver Solver = Spectral<>>
                                                  const std::vector<std::string>& shared,
                                                  const FitOptions& options = {}) {
   const SlabModel<Solver> workspaces;
-  return detail::fit_shots_jointly(shots, shared, options, [&](const Shot& shot) {
-    return detail::slab_source(shot, workspaces);
-  });
+  return detail::fit_shots_jointly(
+      shots, shared, options, [&](const Shot& shot, const FitOptions& each) {
+        return detail::PosedShot{shot, each, detail::slab_source(shot, workspaces)};
+      });
 }
 
 /// The same for a model of your own, as in `fit_model`. `make_model(shot)` gives each shot its own.
@@ -74,9 +75,10 @@ template <std::invocable<const Shot&> MakeModel>
                                                        std::span<const Shot> shots,
                                                        const std::vector<std::string>& shared,
                                                        const FitOptions& options = {}) {
-  return detail::fit_shots_jointly(shots, shared, options, [&](const Shot& shot) {
-    return detail::custom_source(make_model(shot));
-  });
+  return detail::fit_shots_jointly(
+      shots, shared, options, [&](const Shot& shot, const FitOptions& each) {
+        return detail::PosedShot{shot, each, detail::custom_source(make_model(shot))};
+      });
 }
 
 }  // namespace radflash

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 
 #include <radflash/estimate/dataset.hpp>
 #include <radflash/fit/parameter.hpp>
@@ -60,6 +61,8 @@ struct FitOptions {
   ParameterRules rules{};
   std::optional<double> mains{};  ///< Hz; fits hum at this frequency
   ProgressCallback progress{};
+  /// Which diffusivity of a setup or a user's model is the result's. By default the first free one.
+  std::string principal{};
 };
 
 }  // namespace radflash

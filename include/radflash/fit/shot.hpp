@@ -15,13 +15,15 @@ enum class Baseline : std::uint8_t { none, flat, linear };
 
 /// One measured record, and what is known about it.
 struct Shot {
-  Array<> time{};                       ///< s from the start of the pulse, never falling
-  Array<> signal{};                     ///< in any unit
-  std::optional<double> thickness{};    ///< m
-  std::optional<Pulse> pulse{};         ///< in seconds
-  std::optional<double> temperature{};  ///< K
-  std::optional<double> diameter{};     ///< m
-  std::optional<Baseline> baseline{};   ///< what its file format implies
+  Array<> time{};                         ///< s from the start of the pulse, never falling
+  Array<> signal{};                       ///< in any unit
+  std::optional<double> thickness{};      ///< m
+  std::optional<Pulse> pulse{};           ///< in seconds
+  std::optional<double> temperature{};    ///< K
+  std::optional<double> diameter{};       ///< m
+  std::optional<Baseline> baseline{};     ///< what its file format implies
+  std::optional<double> laser_spot{};     ///< m, across; read only by fits on the disc
+  std::optional<double> detector_spot{};  ///< m, the same
 };
 
 namespace detail {

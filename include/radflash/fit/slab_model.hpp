@@ -4,14 +4,13 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <memory>
-#include <mutex>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
+#include <radflash/fit/detail/solver_pool.hpp>
 #include <radflash/fit/parameter.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/model/remedy.hpp>
@@ -40,29 +39,6 @@ struct DraftSolver {
 template <AccuracyPreset Preset, PhaseFunction Phase>
 struct DraftSolver<Spectral<Preset, Phase>> {
   using Type = Spectral<SearchPreset, Phase>;
-};
-
-/// Lends solvers, so that the many copies of a model need only one workspace for each thread.
-template <FitSolver Solver>
-class SolverPool {
- public:
-  void solve(const Problem& problem, std::span<const double> times, Thermogram<>& curve) {
-    std::unique_lock lock(guard_);
-    std::unique_ptr<Solver> solver;
-    if (!idle_.empty()) {
-      solver = std::move(idle_.back());
-      idle_.pop_back();
-    }
-    lock.unlock();
-    if (!solver) solver = std::make_unique<Solver>();
-    solver->solve(problem, times, curve);
-    lock.lock();
-    idle_.push_back(std::move(solver));
-  }
-
- private:
-  std::mutex guard_;
-  std::vector<std::unique_ptr<Solver>> idle_;
 };
 
 /// The groups of all four models. Their bounds are the solver's working range, or wider.
@@ -186,22 +162,13 @@ class SlabModel {
     const double rate = fourier_rate({.thickness = thickness_, .diffusivity = query.values[0]});
     for (std::size_t i = 0; i < signal.size(); ++i) signal[i] = rate * query.times[i];
     const Problem problem = problem_of(query.values.subspan(1), query.pulse.scaled(rate));
-    if (query.draft) {
-      pools_->draft.solve(problem, signal, curve_);
-    } else {
-      pools_->exact.solve(problem, signal, curve_);
-    }
+    solvers_.lend(query.draft, [&](auto& solver) { solver.solve(problem, signal, curve_); });
     for (std::size_t i = 0; i < signal.size(); ++i) {
       signal[i] = curve_.rear.data()[i] + query.see_through * curve_.front.data()[i];
     }
   }
 
  private:
-  struct Pools {
-    detail::SolverPool<typename detail::DraftSolver<Solver>::Type> draft;
-    detail::SolverPool<Solver> exact;
-  };
-
   /// `groups` are in the order of `parameters`.
   [[nodiscard]] Problem problem_of(std::span<const double> groups, const Pulse& pulse) const {
     if (model_ == Model::classical) return ClassicalProblem{groups[0], pulse};
@@ -214,7 +181,7 @@ class SlabModel {
   Model model_;
   double thickness_;
   double duration_;
-  std::shared_ptr<Pools> pools_ = std::make_shared<Pools>();
+  detail::SolverPair<typename detail::DraftSolver<Solver>::Type, Solver> solvers_;
   Thermogram<> curve_;
 };
 

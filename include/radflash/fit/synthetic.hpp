@@ -115,6 +115,24 @@ inline std::vector<double> instrument_signal(AnyModel sample, const Experiment& 
   return sorted;
 }
 
+/// The same as a shot, with its noise.
+inline Shot record_shot(AnyModel sample, const Experiment& experiment, const Instrument& instrument,
+                        std::span<const double> times) {
+  const Detector& detector = experiment.detector;
+  Shot shot{.time = to_array(times),
+            .signal = to_array(instrument_signal(std::move(sample), experiment, instrument, times)),
+            .thickness = experiment.thickness,
+            .pulse = experiment.pulse};
+  Random random(detector.seed);
+  const double fresh = std::sqrt(1 - detector.correlation * detector.correlation);
+  double noise = random.normal();
+  for (double& value : shot.signal) {
+    noise = detector.correlation * noise + fresh * random.normal();
+    value = require("signal", value + detector.noise * noise, finite);
+  }
+  return shot;
+}
+
 }  // namespace detail
 
 /// The record that an experiment would give at `times`, in seconds, on an instrument with flaws.
@@ -122,22 +140,10 @@ template <HeatSolver Solver>
 [[nodiscard]] Shot simulate_flawed_shot(Solver& solver, const Experiment& experiment,
                                         const Instrument& instrument,
                                         std::span<const double> times) {
-  const Detector& detector = experiment.detector;
-  detail::validate(detector, instrument);
+  detail::validate(experiment.detector, instrument);
   detail::validate(experiment.groups);
-  Shot shot{.time = detail::to_array(times),
-            .signal = detail::to_array(detail::instrument_signal(
-                detail::KnownSample<Solver>{&solver, &experiment}, experiment, instrument, times)),
-            .thickness = experiment.thickness,
-            .pulse = experiment.pulse};
-  detail::Random random(detector.seed);
-  const double fresh = std::sqrt(1 - detector.correlation * detector.correlation);
-  double noise = random.normal();
-  for (double& value : shot.signal) {
-    noise = detector.correlation * noise + fresh * random.normal();
-    value = detail::require("signal", value + detector.noise * noise, detail::finite);
-  }
-  return shot;
+  return detail::record_shot(detail::KnownSample<Solver>{&solver, &experiment}, experiment,
+                             instrument, times);
 }
 
 /// The record that an experiment would give at `times`, in seconds.

@@ -21,6 +21,8 @@ struct Metadata {
   std::optional<double> diameter{};
   std::optional<double> temperature{};
   std::optional<Pulse> pulse{};
+  std::optional<double> laser_spot{};
+  std::optional<double> detector_spot{};
 };
 
 /// Overwrites what `metadata` knows.
@@ -29,6 +31,8 @@ inline void apply(const Metadata& metadata, Shot& shot) {
   if (metadata.diameter) shot.diameter = metadata.diameter;
   if (metadata.temperature) shot.temperature = metadata.temperature;
   if (metadata.pulse) shot.pulse = metadata.pulse;
+  if (metadata.laser_spot) shot.laser_spot = metadata.laser_spot;
+  if (metadata.detector_spot) shot.detector_spot = metadata.detector_spot;
 }
 
 /// A PULsE .met file.
@@ -58,6 +62,11 @@ inline void take_value(Metadata& metadata, std::string_view key, Rows& rows, std
     metadata.thickness = value("thickness", Dimension::length, milli, positive);
   } else if (parts[0] == "diameter") {
     metadata.diameter = value("diameter", Dimension::length, milli, positive);
+  } else if (parts.size() > 1 && parts[0] == "spot" && parts[1] == "diameter") {
+    // A placeholder here must not cost a shot that can be fitted without it.
+    const std::optional<double> number = parse_number(rows.fields[column]);
+    if (number && *number > 0)
+      metadata.laser_spot = value("spot", Dimension::length, milli, positive);
   } else if (has_word(key, {"temperature"}) &&
              (parts[0] == "test" || parts[0] == "sample" || parts[0] == "temperature")) {
     metadata.temperature = value("temperature", Dimension::temperature,

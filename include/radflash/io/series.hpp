@@ -12,6 +12,8 @@
 #include <vector>
 
 #include <radflash/fit/compare.hpp>
+#include <radflash/fit/detail/setup_problem.hpp>
+#include <radflash/fit/disc.hpp>
 #include <radflash/io/detail/series_plan.hpp>
 #include <radflash/io/shot_outcome.hpp>
 
@@ -27,6 +29,10 @@ struct SeriesOptions {
   std::function<void(std::size_t, std::size_t)> progress{};
   /// Parameters with one value for all the shots, which are then fitted as by `fit_jointly`.
   std::vector<std::string> shared{};
+  std::optional<Setup> setup{};  ///< fits every shot as `fit_setup` does
+  /// Fits every shot as `fit_disc` does. Without it or a setup, a shot that has a diameter is told
+  /// what its disc would change.
+  bool disc = false;
 };
 
 namespace detail {
@@ -60,15 +66,53 @@ inline std::optional<ShotFile> read_planned(const PlannedShot& planned,
   }
 }
 
-/// A named model that was among those compared is not fitted again.
+/// The models of a series, whose shots share their solvers.
 template <FitSolver Solver>
-FitResult fit_unless_compared(const Shot& shot, const FitOptions& options,
-                              std::span<const ModelScore> comparison) {
-  for (const ModelScore& score : comparison) {
-    if (!options.automatic && score.model == options.model && score.result) return *score.result;
+class SeriesModels {
+ public:
+  /// Throws InvalidArgument for options that no shot could take.
+  explicit SeriesModels(const SeriesOptions& series)
+      : shared(series.shared), settings(series.fit), series_(&series) {
+    if ((series.setup ? 1 : 0) + (series.disc ? 1 : 0) + (series.compare_models ? 1 : 0) > 1) {
+      throw InvalidArgument("a setup, the disc and a comparison of models exclude each other");
+    }
+    require("thickness deviation", settings.thickness_deviation, non_negative);
+    if (series.setup) {
+      shared = term_names(shared);
+      settings.rules = with_term_names(settings.rules);
+    }
+    settings = with_shared(settings, shared);
+    if (!series.setup) static_cast<void>(simplest_model(settings));
   }
-  return fit<Solver>(shot, options);
-}
+
+  std::vector<std::string> shared;
+  FitOptions settings;
+
+  [[nodiscard]] PosedShot pose(const Shot& shot, const FitOptions& options) const {
+    if (series_->setup) return pose_setup(*series_->setup, shot, options, stacks_);
+    if (series_->disc) return pose_disc(shot, options, discs_);
+    PosedShot posed{shot, options, slab_source(shot, slabs_)};
+    offer_disc(posed, discs_);
+    return posed;
+  }
+
+  /// A named model that was among those compared is not fitted again, unless there is more to say.
+  [[nodiscard]] FitResult fit_alone(const Shot& shot, const FitOptions& options,
+                                    std::span<const ModelScore> comparison) const {
+    const PosedShot posed = pose(shot, options);
+    const bool plain = !options.automatic && !posed.source.disc && !posed.source.finish;
+    for (const ModelScore& score : comparison) {
+      if (plain && score.model == options.model && score.result) return *score.result;
+    }
+    return fit_shot(posed);
+  }
+
+ private:
+  const SeriesOptions* series_;
+  SlabModel<Solver> slabs_;
+  StackModel stacks_;
+  StackSignal discs_;
+};
 
 }  // namespace detail
 
@@ -80,9 +124,8 @@ template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<ShotOutcome> fit_series(std::span<const std::filesystem::path> paths,
                                                   const SeriesOptions& options = {}) {
   const bool joint = !options.shared.empty();
-  FitOptions settings = detail::with_shared(options.fit, options.shared);
-  detail::require("thickness deviation", settings.thickness_deviation, detail::non_negative);
-  static_cast<void>(detail::simplest_model(settings));
+  const detail::SeriesModels<Solver> models(options);
+  FitOptions settings = models.settings;
   const std::vector<detail::PlannedShot> plan = detail::plan_series(paths, options.metadata);
   const std::size_t threads = detail::thread_count(settings.threads);
   std::mutex guard;
@@ -110,7 +153,6 @@ template <FitSolver Solver = Spectral<>>
     if (options.progress) options.progress(++done, plan.size());
   };
   detail::Monitor monitor(settings.progress);
-  const SlabModel<Solver> workspaces;
   detail::parallel_for(plan.size(), threads, [&] {
     return [&](std::size_t i) {
       const std::optional<ShotFile> file = detail::read_planned(plan[i], options, outcomes[i]);
@@ -120,19 +162,17 @@ template <FitSolver Solver = Spectral<>>
       detail::record_failure(outcomes[i], [&] {
         if (options.compare_models) outcomes[i].comparison = compare_models<Solver>(shot, each);
         if (joint) {
-          prepared[i] = detail::prepare_shot(detail::make_shot_problem(
-              shot, settings, detail::slab_source(shot, workspaces), monitor));
+          prepared[i] =
+              detail::prepare_shot(detail::make_shot_problem(models.pose(shot, settings), monitor));
         }
       });
       if (!prepared[i]) {
-        finish(i, [&] {
-          return detail::fit_unless_compared<Solver>(shot, each, outcomes[i].comparison);
-        });
+        finish(i, [&] { return models.fit_alone(shot, each, outcomes[i].comparison); });
       }
     };
   });
   try {
-    detail::fit_prepared_jointly(std::move(prepared), options.shared, finish);
+    detail::fit_prepared_jointly(std::move(prepared), models.shared, finish);
   } catch (const Error&) {
     for (std::size_t i = 0; i < outcomes.size(); ++i) {
       if (!outcomes[i].result && outcomes[i].error.empty()) finish(i, []() -> FitResult { throw; });

@@ -41,6 +41,7 @@ inline constexpr std::array units{
     Unit{Dimension::length, "mm", 1e-3},
     Unit{Dimension::length, "um", 1e-6},
     Unit{Dimension::length, "\u00B5m", 1e-6},
+    Unit{Dimension::length, "nm", 1e-9},
     Unit{Dimension::time, "s", 1},
     Unit{Dimension::time, "ms", 1e-3},
     Unit{Dimension::time, "us", 1e-6},

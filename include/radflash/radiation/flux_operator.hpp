@@ -53,7 +53,7 @@ class FluxOperator {
   /// The same between walls that may differ, which replace `optics.emissivity`. With a bare face
   /// the ordinates are as many as the set's, but split at the critical angle. What lies beyond such
   /// a face has no emission unless `solve` is given one.
-  void set_optics(const Optics& optics, const Walls& walls) {
+  void set_optics_between(const Optics& optics, const Walls& walls) {
     guard_.begin_optics(optics);
     detail::validate(walls);
     walls_ = walls;

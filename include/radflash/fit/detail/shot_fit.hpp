@@ -68,15 +68,15 @@ inline FitResult finish_shot(const PreparedShot& shot, Estimation fit, bool join
     account.reset();  // The check of the residuals still stands.
   }
   FitResult result = conclude({shot.problem, shot.record(), shot.data, trial}, account);
+  if (shot.problem.source.finish) shot.problem.source.finish(result);
   result.evaluations = joint ? trial.fit.evaluations : shot.problem.monitor->evaluations();
   return result;
 }
 
-inline FitResult fit_shot(const Shot& shot, const FitOptions& options, SampleSource source) {
-  Monitor monitor(options.progress);
-  const PreparedShot prepared =
-      prepare_shot(make_shot_problem(shot, options, std::move(source), monitor));
-  const EstimateOptions settings = estimate_options(options, prepared.needs_global_search());
+inline FitResult fit_shot(const PosedShot& posed) {
+  Monitor monitor(posed.options.progress);
+  const PreparedShot prepared = prepare_shot(make_shot_problem(posed, monitor));
+  const EstimateOptions settings = estimate_options(posed.options, prepared.needs_global_search());
   return finish_shot(
       prepared, std::move(run_estimator({&prepared.data, 1}, settings, monitor).front()), false);
 }

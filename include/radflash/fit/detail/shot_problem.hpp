@@ -12,14 +12,33 @@
 #include <radflash/fit/detail/feature.hpp>
 #include <radflash/fit/detail/known_material.hpp>
 #include <radflash/fit/detail/outline.hpp>
+#include <radflash/fit/result.hpp>
 #include <radflash/fit/terms.hpp>
 
 namespace radflash::detail {
 
+using ModelMaker = std::function<AnyModel(Model, double duration)>;
+
+/// The same models on the shot's disc, for a fit that leaves it out.
+struct DiscOffer {
+  ModelMaker make{};
+  std::string what;  ///< is left out, in words
+  std::string remedy;
+};
+
 /// Where the model of the sample comes from.
 struct SampleSource {
-  std::function<AnyModel(Model, double duration)> make;
-  bool custom = false;  ///< it is the user's own, whatever Model is asked for
+  ModelMaker make{};
+  bool custom = false;                       ///< it is the user's own, whatever Model is asked for
+  std::function<void(FitResult&)> finish{};  ///< has the last word on a result
+  std::optional<DiscOffer> disc{};
+};
+
+/// A shot with all that its fit is given.
+struct PosedShot {
+  Shot shot;
+  FitOptions options;
+  SampleSource source{};
 };
 
 /// A shot with its options checked and put into rules: all that its fits have in common.
@@ -72,6 +91,14 @@ inline ParameterRules given_rules(const FitOptions& options) {
     rule.start = given.start;
   }
   return rules;
+}
+
+/// Whether the options ask for T^4.
+inline bool is_heated(const FitOptions& options) {
+  const ParameterRules rules = given_rules(options);
+  const auto heating = rules.find("heating");
+  return options.material.absorbed_energy ||
+         (heating != rules.end() && heating->second.is_set() && heating->second.fixed != 0.0);
 }
 
 /// The named model, or else the simplest that has every group that the options speak of. Throws
@@ -129,15 +156,19 @@ inline Record select_samples(const Shot& shot, const ShotProblem& problem) {
   return record;
 }
 
-/// The first free diffusivity of a user's model, or else its first held one.
-inline std::string principal_of(const AnyModel& model, const ParameterRules& rules) {
+/// The `wanted` diffusivity of a user's model, or its first free one, or else its first held one.
+inline std::string principal_of(const AnyModel& model, const ParameterRules& rules,
+                                std::string_view wanted) {
   std::optional<std::string> held;
   for (const ParameterDescription& description : model.parameters()) {
-    if (description.unit != "m2/s") continue;
+    if (description.unit != "m2/s" || (!wanted.empty() && description.name != wanted)) continue;
     const auto found = rules.find(description.name);
     const ParameterRule rule = found == rules.end() ? ParameterRule{} : found->second;
     if (!rule.fixed && !rule.tie && (description.free || rule.frees())) return description.name;
     if (!held) held = description.name;
+  }
+  if (!held && !wanted.empty()) {
+    throw InvalidArgument(join("the principal ", wanted, " is no diffusivity of this model"));
   }
   if (!held) {
     throw InvalidArgument(
@@ -165,19 +196,21 @@ inline void add_material(const Shot& shot, ShotProblem& problem) {
 }
 
 /// Throws InvalidArgument for bad settings, and DataError for a record that cannot be fitted.
-inline ShotProblem make_shot_problem(const Shot& shot, const FitOptions& options,
-                                     SampleSource source, Monitor& monitor) {
+inline ShotProblem make_shot_problem(const PosedShot& posed, Monitor& monitor) {
+  const Shot& shot = posed.shot;
+  const FitOptions& options = posed.options;
   validate(shot);
   require("thickness deviation", options.thickness_deviation, non_negative);
   ShotProblem problem{.options = options,
-                      .source = std::move(source),
+                      .source = posed.source,
                       .monitor = &monitor,
                       .thickness = shot.thickness.value_or(0),
                       .pulse = shot.pulse.value_or(Pulse()),
                       .temperature = shot.temperature,
                       .rules = given_rules(options)};
   if (problem.source.custom) {
-    problem.principal = principal_of(problem.source.make(Model::classical, 1), problem.rules);
+    problem.principal =
+        principal_of(problem.source.make(Model::classical, 1), problem.rules, options.principal);
   } else {
     problem.simplest = simplest_model(options);
   }

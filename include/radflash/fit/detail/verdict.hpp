@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include <radflash/fit/detail/choice_notes.hpp>
+#include <radflash/fit/detail/disc_check.hpp>
 
 namespace radflash::detail {
 
@@ -226,6 +226,7 @@ inline FitResult conclude(const ReportedFit& reported, const std::optional<Accou
     name_simpler_model(reported, result);
   }
   check_baseline(reported, check_residuals(reported, explained, outliers_bias, result), result);
+  check_disc(reported, result);
   check_bounds(reported, result);
   check_determined(reported, result);
   add_thickness_deviation(problem, result);

@@ -73,6 +73,25 @@ inline std::string describe(const ParameterEstimate& estimate) {
   return text;
 }
 
+/// A stack holds dozens of values, so those that are not 0 share a line for each layer or table.
+inline void add_parameters(std::span<const ParameterEstimate> estimates, std::vector<Fact>& list) {
+  std::vector<Fact> held;
+  for (const ParameterEstimate& estimate : estimates) {
+    const std::size_t stop = estimate.name.rfind('.');
+    if (estimate.state != ParameterState::fixed || stop == std::string::npos) {
+      if (estimate.name != "diffusivity") list.push_back({estimate.name, describe(estimate)});
+    } else if (estimate.value != 0) {
+      const std::string owner = estimate.name.substr(0, stop);
+      auto line = std::ranges::find(held, owner, &Fact::label);
+      if (line == held.end()) line = held.insert(line, {owner, "fixed:"});
+      line->value +=
+          join(line->value.back() == ':' ? " " : ", ", estimate.name.substr(stop + 1), " ",
+               to_text(estimate.value, 4), estimate.unit.empty() ? "" : " ", estimate.unit);
+    }
+  }
+  list.insert(list.end(), held.begin(), held.end());
+}
+
 /// A fit in words, for the terminal and the report alike.
 inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelScore> comparison) {
   std::vector<Fact> list{{"model", std::string(result.model_name())}};
@@ -92,9 +111,7 @@ inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelSco
     list.push_back({"conductivity", join(to_text(*result.conductivity, 4), " W/(m K)")});
   }
   list.push_back({"rms", to_text(result.rms, 4)});
-  for (const ParameterEstimate& estimate : all_estimates(result)) {
-    if (estimate.name != "diffusivity") list.push_back({estimate.name, describe(estimate)});
-  }
+  add_parameters(all_estimates(result), list);
   if (result.mains) list.push_back({"mains", join(*result.mains, " Hz")});
   for (const Alternative& alternative : result.alternatives) {
     list.push_back({"fits as well", describe(result, alternative)});
