@@ -1,11 +1,14 @@
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <vector>
 
-#include <radflash/fit/joint.hpp>
-#include <radflash/fit/synthetic.hpp>
+#include <radflash/fit/setup_fit.hpp>
+#include <radflash/fit/synthetic_stack.hpp>
 
 #include "cases.hpp"
+#include "stack_cases.hpp"
 #include "suite.hpp"
 
 namespace bench {
@@ -59,9 +62,40 @@ void add_joint_fit(std::size_t count) {
   })->Unit(benchmark::kMillisecond);
 }
 
+/// Loose coatings with six free values, none of which starts at its truth. Each iteration has
+/// other noise.
+void add_setup_fit() {
+  add("fit/setup/loose_coatings", [](benchmark::State& state) {
+    const Stack truth = stack_case("loose_coatings");
+    Setup setup{truth,
+                {{"rear.emissivity", "front.emissivity"},
+                 {"sapphire.contact", "front_coat.contact"},
+                 {"rear_coat.thickness", "front_coat.thickness"},
+                 {"rear_coat.emissivity", "front_coat.emissivity"}}};
+    const FitOptions options{.baseline = Baseline::none,
+                             .threads = 1,
+                             .rules = {{"sapphire.diffusivity", {.start = 2e-6}},
+                                       {"front.emissivity", {.start = 0.5}},
+                                       {"front_coat.contact", {.start = 3e-5}},
+                                       {"front_coat.thickness", {.start = 3e-6}},
+                                       {"front_coat.emissivity", {.start = 0.5}},
+                                       {"laser.pulse", {.start = 1.5e-3}}}};
+    StackSolver<> solver;
+    Detector detector{.noise = 0.01};
+    double worst = 0;
+    for ([[maybe_unused]] auto iteration : state) {
+      const Shot shot = simulate_stack_shot(solver, truth, evenly_spaced(0, 1, 1000), detector);
+      worst = std::max(worst, std::abs(fit_setup(setup, shot, options).diffusivity() / 1.3e-6 - 1));
+      ++detector.seed;
+    }
+    state.counters["worst_diffusivity_error"] = worst;
+  })->Unit(benchmark::kMillisecond);
+}
+
 }  // namespace
 
 void add_fit_benchmarks() {
+  add_setup_fit();
   for (const std::size_t count : {4U, 16U, 64U}) add_joint_fit(count);
   for (const char* name : {"classical", "diathermic"}) add_fit("auto", name, {.automatic = true});
   for (const char* name :

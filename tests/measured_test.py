@@ -65,6 +65,20 @@ class Measured(unittest.TestCase):
                 lower, upper = guessed["diffusivity_interval_m2_s"]
                 self.assertTrue(lower < known["diffusivity_m2_s"] < upper, guessed)
 
+    def test_the_coated_fits_are_reproduced(self):
+        rows = list(csv.DictReader((SHOTS / "coated.csv").read_text().splitlines()))
+        options = f"--setup {SHOTS}/alumina/coated.toml --mains 50Hz --free sapphire.diffusivity --free front.loss --free front_coat.emissivity"
+        common = " --{0} front_coat.contact --{0} front_coat.thickness --{0} laser.pulse"
+        alone = [f"alumina/{row['file']}" for row in rows if row["fit"] == "alone"]
+        first, *others = [f"{SHOTS}/alumina/{row['file']}" for row in rows if row["fit"] == "joint"]
+        results = [fit(path, options + common.format("free"))[0] for path in alone]
+        results += fit(pathlib.Path(first).resolve(), " ".join(others) + " " + options + common.format("shared"))
+        self.assertEqual(len(results), 6)
+        for row, result in zip(rows, results):
+            with self.subTest(row=row):
+                self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"] / float(row["diffusivity_mm2_s"]), 1, delta=0.02)
+                self.assertLess(result["rms"], 1.03 * float(row["rms"]))
+
     def test_the_coupled_model(self):
         (hot,) = fit("alumina/12131.dat", "--thickness 1.181mm --pulse 1.5ms --model coupled")
         self.assertLess(hot["rms"], 1.02 * 0.03711)

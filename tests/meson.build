@@ -85,6 +85,9 @@ endforeach
 if is_variable('tool')
   test('tool', python, args: [files('tool_test.py'), tool], timeout: 600)
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)
+  if toml.found()
+    test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)
+  endif
   test('release_tool', python, args: [files('release/tool_test.py'), tool], timeout: 600)
   shots = meson.project_source_root() / '..' / 'shared' / 'shots'
   test('measured', python, args: [files('measured_test.py'), tool, shots], timeout: 600)

@@ -3,6 +3,7 @@
 #include <array>
 #include <iostream>
 
+#include "stack_survey.hpp"
 #include "studies.hpp"
 
 namespace bench {
@@ -29,6 +30,20 @@ void study_accuracy() {
                               detail::to_text(worst.at(i).rear, 2), " | ",
                               detail::to_text(worst.at(i).rear_near_edge, 2), " | ",
                               detail::to_text(worst.at(i).front, 2), " |\n");
+  }
+}
+
+void study_stacks() {
+  using radflash::detail::to_text;
+  std::cout << "Largest errors of StackSolver<>\n\n"
+            << "| stacks | count | signal | front face | refused |\n|---|--:|--:|--:|--:|\n";
+  for (const bool heated : {false, true}) {
+    const std::size_t count = heated ? 1000 : 10000;
+    const StackErrors errors = survey_stacks(0, count, heated);
+    std::cout << radflash::detail::join("| ", heated ? "with an energy" : "linear", " | ", count,
+                                        " | ", to_text(errors.signal, 2), " | ",
+                                        to_text(errors.front, 2), " | ", errors.refused, " |\n")
+              << std::flush;
   }
 }
 

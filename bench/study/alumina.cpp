@@ -10,6 +10,7 @@
 #include <radflash/io/shot_file.hpp>
 
 #include "../picture.hpp"
+#include "alumina_coatings.hpp"
 #include "printed_model.hpp"
 #include "studies.hpp"
 
@@ -46,31 +47,30 @@ std::string summary(const FitResult& result) {
               figure(interval.upper), ")");
 }
 
-Plot against_temperature(const std::vector<Shot>& shots, const Material& material,
-                         bool see_through) {
-  const std::array<FitOptions, 4> variants{
-      {{.model = Model::classical}, {.model = Model::diathermic}, {}, {.material = material}}};
-  constexpr std::array labels{"classical", "diathermic", "coupled", "coupled, n = 1.75"};
-  Plot plot{see_through ? "With the see-through term" : "Rear face alone", "temperature (K)",
-            "diffusivity (mm2/s)"};
+Plot against_temperature(const std::vector<Shot>& shots, const Material& material) {
+  const std::array<FitOptions, 4> variants{{{.model = Model::classical},
+                                            {.model = Model::diathermic},
+                                            {.material = material},
+                                            {.material = material, .see_through = true}}};
+  constexpr std::array labels{"classical", "diathermic", "coupled", "coupled, see-through"};
+  Plot plot{"Diffusivity of sapphire", "temperature (K)", "diffusivity (mm2/s)"};
   std::vector<std::string> rows;
   rows.reserve(shots.size());
   for (const Shot& shot : shots) {
     rows.push_back(join("| ", to_text(shot.temperature.value_or(0), 4), " |"));
   }
   for (std::size_t v = 0; v < variants.size(); ++v) {
-    FitOptions options = variants.at(v);
-    options.see_through = see_through;
     std::vector<TrendPoint> trend;
     for (std::size_t i = 0; i < shots.size(); ++i) {
-      const FitResult result = fit(shots[i], options);
+      const FitResult result = fit(shots[i], variants.at(v));
       rows[i] += join(" ", summary(result), ", ", to_text(result.rms, 3), " |");
       trend.push_back(temperature_trend({&result}).front());
-      trend.back().temperature += 8 * static_cast<double>(v);  // Keeps the bars apart.
+      trend.back().suspect = false;  // A wide bar says so itself.
+      trend.back().temperature += 8 * static_cast<double>(v + 1);  // Keeps the bars apart.
     }
     plot.curves.push_back(detail::trend_curve(labels.at(v), trend));
   }
-  std::cout << plot.title << ": diffusivity in mm2/s (95 % interval), rms\n\n| K |";
+  std::cout << "One slab: diffusivity in mm2/s (95 % interval), rms\n\n| K |";
   for (const char* label : labels) std::cout << ' ' << label << " |";
   std::cout << "\n|--:|---|---|---|---|\n";
   for (const std::string& row : rows) std::cout << row << '\n';
@@ -78,31 +78,37 @@ Plot against_temperature(const std::vector<Shot>& shots, const Material& materia
   return plot;
 }
 
-/// Fits one shot with each thing that might make the early spike.
-void explain_spike(const Shot& shot, Material material) {
+/// Fits one shot with each thing that might make the early spike, and draws the best of them.
+Plot explain_spike(const Shot& shot, Material material) {
   material.refractive_index.reset();
   material.absorbed_energy = paper_energy;
   FitOptions any_heating{.interval = false};
   any_heating.constraints[Parameter::heating].bounds = {0, 0.5};
   const FitOptions heated{.material = material, .interval = false};
-  std::cout << "The early spike at " << to_text(shot.temperature.value_or(0), 4)
-            << " K\n\n| model | mm2/s | rms | rms, first 20 ms | Np | tau0 | albedo | g | heating "
-               "|\n|---|--:|--:|--:|--:|--:|--:|--:|--:|\n";
-  const auto print = [](std::string_view label, const FitResult& result) {
-    std::vector<double> early;
-    for (std::size_t i = 0; result.time(i) < 0.02; ++i) {
-      early.push_back(result.signal(i) - result.fitted(i));
-    }
-    std::cout << join("| ", label, " | ", to_text(result.diffusivity() * 1e6, 3), " | ",
-                      to_text(result.rms, 3), " | ", to_text(detail::root_mean_square(early), 2));
-    for (const Parameter parameter :
-         {Parameter::planck, Parameter::optical_thickness, Parameter::albedo, Parameter::anisotropy,
-          Parameter::heating}) {
-      std::cout << " | " << to_text(result.parameters[parameter].value, 2);
-    }
-    std::cout << " |\n" << std::flush;
+  const std::string title = join("The spike at ", to_text(shot.temperature.value_or(0), 4), " K");
+  std::cout << title << "\n\n| model | mm2/s | rms | rms, first 20 ms | Np | heating |\n"
+            << "|---|--:|--:|--:|--:|--:|\n";
+  const auto count =
+      static_cast<std::size_t>(std::ranges::lower_bound(shot.time, 0.02) - shot.time.begin());
+  const auto early = [&](std::span<const double> values) {
+    std::vector<detail::PlotPoint> points = zip(std::span(shot.time).first(count), values);
+    for (detail::PlotPoint& point : points) point.x *= 1e3;
+    return points;
   };
-  print("linear", fit(shot, {.interval = false}));
+  Plot plot{title, "time (ms)", "signal", {{"measured", early(shot.signal), Mark::points}}};
+  const auto print = [&](std::string_view label, const FitResult& result, bool draw = false) {
+    const Array<> residuals = result.signal - result.fitted;
+    const auto group = [&](Parameter parameter) {
+      return result.custom_model.empty() ? to_text(result.parameters[parameter].value, 2) : "";
+    };
+    std::cout << join("| ", label, " | ", to_text(result.diffusivity() * 1e6, 3), " | ",
+                      to_text(result.rms, 3), " | ",
+                      to_text(detail::root_mean_square(std::span(residuals).first(count)), 2),
+                      " | ", group(Parameter::planck), " | ", group(Parameter::heating), " |\n")
+              << std::flush;
+    if (draw) plot.curves.push_back({std::string(label), early(result.fitted)});
+  };
+  print("coupled", fit(shot, {.interval = false}), true);
   print("T^4, 5 J", fit(shot, heated));
   print("T^4, heating free", fit(shot, any_heating));
   // Unaveraged, the printed function is too peaked for the solver's ordinates beyond this.
@@ -111,8 +117,13 @@ void explain_spike(const Shot& shot, Material material) {
   print("printed phase function, 5 J",
         fit<Spectral<Draft, PrintedHenyeyGreenstein>>(shot, resolvable));
   print("the same, with the ambient emission", fit<PrintedModel>(shot, heated));
-  print("linear, see-through", fit(shot, {.see_through = true, .interval = false}));
+  print("see-through, free pulse",
+        fit(shot,
+            {.see_through = true, .interval = false, .rules = {{"pulse_width", {.free = true}}}}),
+        true);
+  print("loose coats, free pulse", coatings::Variant().fit({&shot, 1}).front(), true);
   std::cout << '\n';
+  return plot;
 }
 
 }  // namespace
@@ -123,9 +134,18 @@ void study_alumina(const std::filesystem::path& shots, const std::filesystem::pa
       .density = read_property(TextFile::read(shots / "Al2O3_Density.tbl")),
       .specific_heat = read_property(TextFile::read(shots / "Al2O3_Specific_Heat.tbl")),
       .refractive_index = sapphire_index};
-  write_file(folder / "alumina.svg", picture({against_temperature(series, material, false),
-                                              against_temperature(series, material, true)}));
-  for (const Shot& shot : std::span(series).last(2)) explain_spike(shot, material);
+  const std::span<const Shot> hottest = std::span(series).last(2);
+  write_file(folder / "alumina-spike.svg",
+             picture({explain_spike(hottest[0], material), explain_spike(hottest[1], material)}));
+  const std::vector<FitResult> coated = coatings::Variant().fit(series);
+  coatings::print_fits(coated);
+  Plot plot = against_temperature(series, material);
+  std::vector<TrendPoint> trend;
+  trend.reserve(coated.size());
+  for (const FitResult& result : coated) trend.push_back(temperature_trend({&result}).front());
+  plot.curves.push_back(detail::trend_curve("loose coats", trend));
+  write_file(folder / "alumina.svg", picture({plot}));
+  coatings::print_variants(std::span(series).last(std::min<std::size_t>(4, series.size())));
 }
 
 }  // namespace bench

@@ -7,6 +7,7 @@ namespace bench {
 
 /// Each prints Markdown tables, or writes pictures into `folder`.
 void study_accuracy();
+void study_stacks();
 void study_orders();
 void study_recovery();
 void study_flaws(std::size_t shots);

@@ -68,7 +68,8 @@ class StackEngine {
     return values_;
   }
 
-  /// Goes up the ladder until two rungs agree.
+  /// Goes up the ladder until two rungs agree. They are held to half the tolerance, since where
+  /// both are too coarse their errors can be alike.
   void refine(const Stack& stack, const Probe& probe, std::span<const double> times,
               std::span<double> values) {
     double change = 0;
@@ -88,10 +89,10 @@ class StackEngine {
             std::abs(values[i] - previous_[i]) / std::max(1.0, std::abs(values[i]));
         change = std::isnan(moved) ? infinity : std::max(change, moved);
       }
-      if (plan_.ladder.size() == 1 || (index > 0 && change <= plan_.tolerance)) return;
+      if (plan_.ladder.size() == 1 || (index > 0 && change <= plan_.tolerance / 2)) return;
     }
     throw ConvergenceError(join("the solve did not converge: the two finest resolutions differ by ",
-                                to_text(change, 2), ", and the tolerance is ", plan_.tolerance));
+                                to_text(change, 2), ", and may by ", plan_.tolerance / 2));
   }
 
   Plan plan_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -72,9 +73,21 @@ inline Significance principal_significance(const DatasetFit& fit, const NoiseMod
       fit.principal);
 }
 
+/// What the noise does to a dataset's own principal says little of what it knows of the shared
+/// values, and a misfit there would lower its weight and so grow. Unless the principal is shared,
+/// the datasets are weighed by their `plain` deviations, and have one allowance for correlation.
+inline void pool_correlation(std::span<DatasetFit> fits, std::span<const double> plain) {
+  if (fits.size() == 1 || fits.front().reduced.space.is_shared(fits.front().principal)) return;
+  double sum = 0;
+  for (std::size_t k = 0; k < fits.size(); ++k) sum += std::log(fits[k].reduced.noise / plain[k]);
+  const double allowance = std::exp(sum / static_cast<double>(fits.size()));
+  for (std::size_t k = 0; k < fits.size(); ++k) fits[k].reduced.noise = allowance * plain[k];
+}
+
 /// Anchors each reduced problem at the present fit, and on request measures its noise there.
 inline void anchor_all(Solution& solution, const EstimateOptions& options, bool measure_noise) {
   const Objective layout = solution.objective();
+  std::vector<double> plain(solution.fits.size());
   parallel_for(solution.fits.size(), options.threads, [&] {
     return [&](std::size_t k) {
       DatasetFit& fit = solution.fits[k];
@@ -85,8 +98,10 @@ inline void anchor_all(Solution& solution, const EstimateOptions& options, bool 
           linearise(fit.reduced, layout.place(k).gather(solution.minima.front().point));
       const NoiseModel noise = noise_of(fit.samples, solution.exact[k].residuals);
       fit.reduced.noise = std::sqrt(principal_significance(fit, noise, linear).variance);
+      plain[k] = std::max(std::sqrt(noise.variance()), fit.model_error);
     };
   });
+  if (measure_noise) pool_correlation(solution.fits, plain);
 }
 
 /// Moves toward `target` as far as the cost on every sample falls by `least_gain`. False if it

@@ -44,9 +44,11 @@ class StackMesh {
         if (layer.is_semi_transparent()) ahead = 0;
         // The thickness, over the distance that heat goes while the flux into the layer changes.
         const double steepness = own / std::sqrt(width / 4 + ahead * ahead / 40);
-        element.basis = steepness > 6 || layer.is_semi_transparent() ? &rung.full
-                        : steepness > 1                              ? &rung.half
-                                                                     : &rung.quarter;
+        // Radiation makes a layer of its own at each face, which matters unless the whole does not.
+        const bool radiates = layer.is_semi_transparent() && layer.resistance() > 1e-4 * resistance;
+        element.basis = steepness > 6 || radiates ? &rung.full
+                        : steepness > 1           ? &rung.half
+                                                  : &rung.quarter;
         element.lumped = layer.resistance() <= negligible;
         if (!layer.is_semi_transparent()) ahead += own;
       }

@@ -46,7 +46,7 @@ class NonlinearStack {
     for (std::size_t i = 0; i < stack.layers.size(); ++i) {
       const Layer& layer = stack.layers[i];
       if (!layer.is_semi_transparent()) continue;
-      radiation_.set_layer(rung.full, rung.angles, walls_of(stack, i), layer.bands);
+      radiation_.set_layer(*mesh_.elements[i].basis, rung.angles, walls_of(stack, i), layer.bands);
       for (const Band& band : layer.bands) {
         add_band(stack, i, band, radiation_.build<Phase>(optics_of(band, layer.thickness)));
       }
