@@ -3,6 +3,8 @@
 #include <sstream>
 #include <string>
 
+#include <radflash/fit/setup_fit.hpp>
+#include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/io/report.hpp>
 #include <radflash/io/series.hpp>
 #include <radflash/io/tables.hpp>
@@ -238,4 +240,44 @@ TEST_CASE("a cancelled series keeps the shots that it finished") {
   options.fit.progress = [](const Progress& progress) { return progress.stage != "profiling"; };
   outcomes = fit_series(paths, options);
   for (const ShotOutcome& outcome : outcomes) CHECK_THAT(outcome.error, says("cancelled"));
+}
+
+TEST_CASE("Spot_Diameter is the laser's spot, and a placeholder there is no fault") {
+  const MetadataTable table = read_metadata(
+      {"a.met", "Diameter\t10\nSpot_Diameter\t2\nID\tSpot_Diameter\n1\t3\n2\t-\n3\t0\n"});
+  CHECK(table.common.diameter == 10e-3);
+  CHECK(table.common.laser_spot == 2e-3);
+  CHECK(table.by_shot.at(1).laser_spot == 3e-3);
+  CHECK((!table.by_shot.at(2).laser_spot && !table.by_shot.at(3).laser_spot));
+}
+
+TEST_CASE("a setup and a disc are fitted without the tool") {
+  const Stack truth{.layers = {{"disc", 2e-3, 4e-6, 3000, 1000}},
+                    .laser = {.pulse = Pulse::rectangular(1e-3), .spot = 7e-3},
+                    .detector = {.spot = 4e-3},
+                    .front = {1200},
+                    .rear = {1200},
+                    .rim = {1200},
+                    .diameter = 10e-3};
+  StackSolver<> solver;
+  Shot shot = simulate_stack_shot(solver, truth, evenly_spaced(-0.1, 1, 200), {.noise = 1e-4});
+  Setup setup{truth, {{"rear.loss", "front.loss"}, {"rim.loss", "rear.loss"}}};
+  FitOptions options{
+      .model = Model::classical,
+      .search = Search::local,
+      .rules = {{"disc.diffusivity", {.start = 2e-6}}, {"front.loss", {.start = 500}}}};
+  const std::vector<FitResult> results =
+      fit_setup_jointly(setup, std::vector{shot, shot}, {"laser.pulse"}, options);
+  CHECK(results.at(1).diffusivity() == Approx(4e-6).epsilon(2e-3));
+  CHECK(find_estimate(results[1].estimates, "rim.loss")->value == Approx(1200).epsilon(2e-3));
+
+  options.principal = "front.loss";
+  CHECK_THROWS_WITH(fit_setup(setup, shot, options), says("no diffusivity"));
+  setup.ties["front.loss"] = "rim.loss";
+  CHECK_THROWS_WITH(make_stack(setup), says("circular"));
+
+  apply({.diameter = 10e-3, .laser_spot = 7e-3, .detector_spot = 4e-3}, shot);
+  const FitResult disc = fit_disc(shot, {.model = Model::classical});
+  CHECK(disc.diffusivity() == Approx(4e-6).epsilon(2e-3));
+  CHECK(disc.parameters[Parameter::biot].value == Approx(0.2).epsilon(2e-3));
 }

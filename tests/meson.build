@@ -70,6 +70,7 @@ pages = {
     '../docs/getting-started.md',
     '../docs/own-models.md',
     '../docs/policies.md',
+    '../docs/stack.md',
   ),
 }
 foreach name, markdown : pages

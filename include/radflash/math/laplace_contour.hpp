@@ -23,7 +23,7 @@ class LaplaceContour {
   static constexpr std::size_t panels = 16;
   /// A sum of decaying exponentials is a polynomial of this many terms on a panel, to 1e-9.
   static constexpr std::size_t terms = 12;
-  using Polynomial = std::array<double, terms>;
+  using Polynomial = std::array<double, padded(terms)>;
 
   /// The rule's error is about `error` times the size of f.
   explicit LaplaceContour(double error)
@@ -61,23 +61,29 @@ class LaplaceContour {
   [[nodiscard]] Polynomial polynomial(std::size_t panel, const ComplexVector& amplitude,
                                       std::size_t count) const {
     const DenseMatrix& table = tables_[panel];
-    count = std::min(count, table.stride());
-    Polynomial result{};
-    for (std::size_t power = 0; power < terms; ++power) {
-      result[power] = dot(table.column(2 * power), amplitude.real.data(), count) -
-                      dot(table.column(2 * power + 1), amplitude.imaginary.data(), count);
+    std::array<Batch, padded(terms) / lanes> sums;
+    sums.fill(Batch(0.0));
+    for (std::size_t k = 0; k < std::min(count, table.columns() / 2); ++k) {
+#pragma GCC unroll 16
+      for (std::size_t part = 0; part < sums.size(); ++part) {
+        sums[part] += load(table.column(2 * k) + part * lanes) * Batch(amplitude.real[k]) -
+                      load(table.column(2 * k + 1) + part * lanes) * Batch(amplitude.imaginary[k]);
+      }
     }
+    Polynomial result;
+    for (std::size_t part = 0; part < sums.size(); ++part)
+      sums[part].store_unaligned(&result[part * lanes]);
     return result;
   }
 
  private:
   static constexpr double reach = 80;  // In u; the last node is 1e35 from the origin.
 
-  /// (node, 2 power + part): the coefficients of the interpolant of exp(node t) through the
+  /// (power, 2 node + part): the coefficients of the interpolant of exp(node t) through the
   /// panel's Chebyshev points.
   [[nodiscard]] DenseMatrix tabulate(std::size_t panel) const {
     const double quarter = std::ldexp(0.25, -static_cast<int>(panel));
-    DenseMatrix table(alive_at(2 * quarter), 2 * terms);
+    DenseMatrix table(terms, 2 * alive_at(2 * quarter));
     const auto point = [](std::size_t i) {
       return std::cos(std::numbers::pi * (static_cast<double>(i) + 0.5) / terms);
     };
@@ -91,11 +97,11 @@ class LaplaceContour {
         }
       }
       const double time = quarter * (3 + point(i));
-      for (std::size_t k = 0; k < table.rows(); ++k) {
+      for (std::size_t k = 0; k < table.columns() / 2; ++k) {
         const auto value = std::exp(std::complex(node_.real[k], node_.imaginary[k]) * time);
         for (std::size_t power = 0; power < terms; ++power) {
-          table(k, 2 * power) += lagrange[power] * value.real();
-          table(k, 2 * power + 1) += lagrange[power] * value.imag();
+          table(power, 2 * k) += lagrange[power] * value.real();
+          table(power, 2 * k + 1) += lagrange[power] * value.imag();
         }
       }
     }

@@ -58,9 +58,9 @@ ParameterProfile walk_profile(const MakeObjective& make_objective, std::span<con
 
 /// The profile of a parameter of one dataset. One that is solved for gets an axis for the walk.
 inline ParameterProfile profile_own(const Neighbourhood& near, const Values& values,
-                                    std::size_t parameter, const EstimateOptions& options,
-                                    std::size_t threads) {
-  constexpr std::size_t global_restarts = 6;
+                                    std::size_t parameter, bool is_principal,
+                                    const EstimateOptions& options, std::size_t threads) {
+  const std::size_t global_restarts = is_principal ? 6 : 2;
   constexpr double half_widths_per_unit = 20;
   const Uncertainty& uncertainty = near.uncertainties[parameter];
   const bool global = options.search != Search::local;
@@ -70,7 +70,8 @@ inline ParameterProfile profile_own(const Neighbourhood& near, const Values& val
       .level = uncertainty.level(),
       .half_width = own_axis ? uncertainty.half_width() : 1 / half_widths_per_unit,
       .restarts = global ? global_restarts : 0,
-      .seed = options.seed};
+      .seed = options.seed,
+      .thorough = is_principal};
   Reduced problem = near.problem;
   std::vector<Minimum> minima = near.minima;
   if (!own_axis) {
@@ -171,7 +172,8 @@ inline Profiles profile_all(const Solution& solution, std::span<const Neighbourh
       const ParameterSpace& space = nears[k].problem.space;
       for (std::size_t i = 0; i < space.slots.size(); ++i) {
         if (space.is_shared(i) || !wants_profile(solution.fits[k], i, options)) continue;
-        profiles.of_dataset[k].push_back(profile_own(nears[k], solution.exact[k].values, i, options,
+        profiles.of_dataset[k].push_back(profile_own(nears[k], solution.exact[k].values, i,
+                                                     i == solution.fits[k].principal, options,
                                                      nears.size() == 1 ? options.threads : 1));
       }
     };

@@ -27,6 +27,7 @@ struct ProfileSettings {
   std::size_t restarts = 0;  ///< scattered starts; only for an objective of one problem
   std::uint64_t seed = 1;
   std::size_t max_points = 150;
+  bool thorough = true;  ///< look at other valleys again while closing in on an end
 };
 
 /// Walks one coordinate away from the best fit, refitting the rest, until the cost passes the
@@ -57,7 +58,7 @@ class ProfileWalk {
         break;
       }
       const double target = std::clamp(position(inside) + direction_ * step, box.lower, box.upper);
-      const Minimum next = best_at(before, inside, target);
+      const Minimum next = best_at(before, inside, target, true);
       if (!is_known(next)) {
         step /= 3;
         ++retreats;
@@ -116,14 +117,20 @@ class ProfileWalk {
     return refit(start, target, 40);
   }
 
-  Minimum best_at(const Minimum& far, const Minimum& near, double target) {
+  Minimum best_at(const Minimum& far, const Minimum& near, double target, bool look_around) {
     Minimum best = follow(far, near, target);
-    if (height(best) >= 1 && settings_.restarts > 0) {
+    if (height(best) >= 1 && look_around && settings_.restarts > 0) {
       std::vector<Minimum> starts =
           scattered_starts(objective_.problem(0).space, best.point, settings_.restarts, random_);
       const std::span<const Minimum> known =
           minima_.first(std::min(minima_.size(), settings_.restarts));
-      starts.insert(starts.end(), known.begin(), known.end());
+      for (const Minimum& minimum : known) {
+        const auto coincides = [&](const Minimum& other) {
+          return std::ranges::equal(minimum.point, other.point,
+                                    [](double a, double b) { return std::abs(a - b) < 0.05; });
+        };
+        if (std::ranges::none_of(starts, coincides)) starts.push_back(minimum);
+      }
       for (Minimum& start : starts) start = refit(start.point, target, 8);
       keep_best(starts, 3);
       for (const Minimum& start : starts) {
@@ -152,7 +159,7 @@ class ProfileWalk {
     for (int round = 0; round < 8 && height(inside) < 0.97 && height(outside) > 1.03; ++round) {
       const double target =
           std::lerp(position(inside), position(outside), std::clamp(share(), 0.15, 0.9));
-      const Minimum middle = best_at(outside, inside, target);
+      const Minimum middle = best_at(outside, inside, target, settings_.thorough);
       if (!is_known(middle)) return position(outside);
       side_.points.push_back(middle);
       (height(middle) < 1 ? inside : outside) = middle;

@@ -137,7 +137,7 @@ class PulseResponse {
         const double x = (times[done] - end) * scale - 3;
         double sum = 0;
 #pragma GCC unroll 16
-        for (std::size_t power = polynomial.size(); power > 0; --power) {
+        for (std::size_t power = LaplaceContour::terms; power > 0; --power) {
           sum = sum * x + polynomial[power - 1];
         }
         values[done] = sum;
