@@ -16,7 +16,7 @@ namespace radflash::detail {
 /// Inverts a Laplace transform whose poles are on the negative axis, for all times in (0, 1]:
 /// f(t) = Re sum(weight F(node) exp(node t)). This is the midpoint rule in u on the hyperbola
 /// s = mu (1 + sin(iu - alpha)), whose nodes run out geometrically, so earlier times only need more
-/// of them. See Weideman and Trefethen, Math. Comp. 76 (2007) 1341.
+/// of them.
 class LaplaceContour {
  public:
   /// Panel p holds the times from 2^-(p+1) to 2^-p.
