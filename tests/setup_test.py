@@ -196,6 +196,14 @@ class Setups(unittest.TestCase):
         self.assert_covers(disc, "diffusivity", 42e-6, 0.01)
         self.assertEqual(disc["warnings"], [])
         self.assertIn("--detector-spot", " ".join(unseen["warnings"]))
+        self.write("flat.toml", PAIR)
+        (layered,) = self.fits("spot.csv spot.met --setup flat.toml --free alloy.diffusivity")
+        self.assertRegex(" ".join(layered["notes"]), "thickness of 2 mm is not used.*laser spot of 7 mm is not used")
+        # Two shots that disagree share a value that suits neither, and the disc is not to blame.
+        for name, diffusivity in (("a.csv", 4), ("b.csv", 4.4)):
+            self.write(name, self.run_tool(f"simulate --model classical --thickness 1mm --diffusivity {diffusivity}mm2/s --noise 0.01").stdout)
+        for result in self.fits("a.csv b.csv --thickness 1mm --pulse 0.25ms --diameter 25mm --model classical --shared diffusivity"):
+            self.assertIn("less than 0.5 %", " ".join(result["notes"]))
         (sizeless,) = self.fits("spot.csv --thickness 2mm --pulse 2ms --spot 7mm --model classical")
         self.assertIn("--diameter", " ".join(sizeless["notes"]))
 

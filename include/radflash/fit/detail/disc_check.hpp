@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -9,33 +10,41 @@
 namespace radflash::detail {
 
 /// Refits a one-dimensional result on the shot's disc, and says what that changes. It is a warning
-/// if the diffusivity leaves its interval and the shot does not speak against the disc.
+/// if the diffusivity moves by over 2 % and the shot does not speak against the disc.
 inline void check_disc(const ReportedFit& reported, FitResult& result) {
   constexpr double slight = 0.005;
   constexpr double serious = 0.02;
   constexpr double refuting_evidence = 12;  // In chi-square, as for an instrument term.
   const std::optional<DiscOffer>& offer = reported.problem.source.disc;
   if (!offer || !reported.problem.options.interval || !reported.principal().is_free()) return;
-  ShotProblem on_disc = reported.problem;
-  on_disc.source.make = offer->make;
+  ShotProblem problem = reported.problem;
   // The optics are barely determined, so they stay where they are and do not blur the answer.
   for (const ParameterEstimate& estimate : reported.trial.fit.parameters) {
     if (estimate.is_free() && !model_takes(Model::diathermic, estimate.name) &&
         estimate.name != "planck") {
-      on_disc.rules[estimate.name] = {.fixed = estimate.value};
+      problem.rules[estimate.name] = {.fixed = estimate.value};
     }
   }
   Choice choice = reported.trial.choice;
-  if (choice.erase(Feature::absorption) > 0) on_disc.simplest = Model::coupled;
-  const std::optional<Trial> trial = attempt(on_disc, reported.record, choice, &reported.trial);
+  if (choice.erase(Feature::absorption) > 0) problem.simplest = Model::coupled;
+  // What a shot gains by leaving a joint fit is not the disc's doing.
+  const bool joint = std::ranges::any_of(result.estimates, &ParameterEstimate::shared);
+  const std::optional<Trial> flat =
+      joint ? attempt(problem, reported.record, choice, &reported.trial) : reported.trial;
+  problem.source.make = offer->make;
+  const std::optional<Trial> disc = attempt(problem, reported.record, choice, &reported.trial);
   const std::string left_out = join("this fit is one-dimensional; allowing for ", offer->what);
-  const Estimation& fit = reported.trial.fit;
-  if (!trial || evidence(reported.record, trial->fit.fitted, fit.fitted, fit.free_parameters(),
-                         reported.problem.options.loss == Loss::huber) > refuting_evidence) {
+  if (!flat || !disc) {
+    result.notes.push_back(join(left_out, " gives no fit"));
+    return;
+  }
+  if (evidence(reported.record, disc->fit.fitted, flat->fit.fitted, flat->fit.free_parameters(),
+               problem.options.loss == Loss::huber) > refuting_evidence) {
     result.notes.push_back(join(left_out, " fits the shot worse"));
     return;
   }
-  const double diffusivity = trial->diffusivity(on_disc);
+  const double diffusivity =
+      result.diffusivity() * disc->diffusivity(problem) / flat->diffusivity(problem);
   const double shift = std::abs(diffusivity / result.diffusivity() - 1);
   if (shift < slight) {
     result.notes.push_back(join(left_out, " moves the diffusivity by less than 0.5 %"));

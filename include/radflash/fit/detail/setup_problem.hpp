@@ -154,6 +154,19 @@ inline void finish_setup_result(const std::string& principal, double pulse_width
   }
 }
 
+/// Says which of a shot's lengths differ from the setup's, which win.
+inline void note_unused(const Shot& shot, const Stack& stack, std::vector<std::string>& notes) {
+  const auto note = [&](std::string_view what, const std::optional<double>& given, double used) {
+    if (!given || std::abs(*given / used - 1) < 0.01) return;
+    notes.push_back(join("the shot's ", what, " of ", to_text(*given * 1e3, 4),
+                         " mm is not used; the setup has ",
+                         used < infinity ? join(to_text(used * 1e3, 4), " mm") : "none"));
+  };
+  note("thickness", shot.thickness, stack.thickness());
+  note("laser spot", shot.laser_spot, stack.laser.spot);
+  note("detector spot", shot.detector_spot, stack.detector.spot);
+}
+
 /// A shot of a setup, put as a fit of a custom model. It borrows its solvers from `workspaces`.
 inline PosedShot pose_setup(const Setup& given, const Shot& shot, const FitOptions& options,
                             const StackModel& workspaces) {
@@ -163,11 +176,7 @@ inline PosedShot pose_setup(const Setup& given, const Shot& shot, const FitOptio
   posed.options.rules = setup_rules(setup, options, notes);
   const Stack& stack = setup.stack;
   validate(stack);
-  if (shot.thickness && std::abs(*shot.thickness / stack.thickness() - 1) > 0.01) {
-    notes.push_back(join("the shot's thickness of ", to_text(*shot.thickness * 1e3, 4),
-                         " mm is not used; the setup's layers make ",
-                         to_text(stack.thickness() * 1e3, 4), " mm"));
-  }
+  note_unused(shot, stack, notes);
   posed.shot.thickness = stack.thickness();
   posed.shot.pulse = stack.laser.pulse;
   if (stack.temperature > 0) posed.shot.temperature = stack.temperature;
