@@ -113,7 +113,8 @@ inline void print_variant(std::string_view label, const Variant& variant,
   const bool more = !variant.shown.empty() && variant.shown != "coat.emissivity";
   std::cout << join("| ", label, " | ", each("sapphire.diffusivity", 1e-6, 4), " | ",
                     each("", 1e-3, 3), " | ", each("coat.emissivity", 1, 2), " | ",
-                    each("coat.contact", 1e-6, 2), " | ", more ? each(variant.shown, 1, variant.shown == "front.loss" ? 4 : 2) : "",
+                    each("coat.contact", 1e-6, 2), " | ",
+                    more ? each(variant.shown, 1, variant.shown == "front.loss" ? 4 : 2) : "",
                     " |\n")
             << std::flush;
 }
