@@ -71,6 +71,7 @@ TEST_CASE("a solve allocates only its result") {
   for (const auto& known : bench::reference_cases()) problems.push_back(known.problem);
   problems.emplace_back(CoupledProblem{
       1, 0.5, {2000, 0.9, 0.97, 0.5}, 0.01, Pulse::exp_modified_gaussian(0.01, 0.002, 0.004)});
+  check(Spectral<Draft>(), problems);
   check(Spectral<>(), problems);
   check(Spectral<Fine>(), problems);
   check(FiniteDifference<>(), problems);

@@ -73,7 +73,8 @@ TEST_CASE("decay integrals match quadrature on both sides of their switch") {
 }
 
 TEST_CASE("a stretched basis keeps the slow rates (n pi)^2 beside very fast ones") {
-  const SlabBasis basis(48, 4);
+  SlabBasis basis;
+  SlabBasisBuilder(48).build(48, 4, basis);
   CHECK(basis.parity[0].rate[0] > 1e11);
   for (std::size_t n = 1; n < 5; ++n) {
     CHECK(basis.parity[n % 2].rate[47 - n / 2] ==

@@ -13,6 +13,11 @@ struct Hopeless {
   static constexpr std::array ladder{Resolution{6, 0, 2, 1e-4}, Resolution{8, 0, 4, 1e-4}};
 };
 
+struct Trusting {
+  static constexpr double tolerance = 1e-9;
+  static constexpr std::array ladder{Resolution{6, 0, 2, 1e-4, 0, 100}, Resolution{8, 0, 4, 1e-4}};
+};
+
 }  // namespace
 
 TEST_CASE("each preset matches the reference curves") {
@@ -39,8 +44,55 @@ TEST_CASE("the default keeps its accuracy across the working range") {
                   converged.solve(sample.problem, sample.times));
     CAPTURE(seed);
     CHECK(worst.rear < 1e-4);
-    CHECK(worst.rear_near_edge < 1e-3);
-    CHECK(worst.front < 1e-3);
+    CHECK(worst.rear_near_edge < 1e-4);
+    CHECK(worst.front < 1e-4);
+  }
+}
+
+TEST_CASE("the rear face holds just after an edge, in the survey's hardest cases") {
+  Spectral<bench::Converged> converged;
+  for (const std::uint64_t seed : {304U, 1304U, 4680U, 4988U, 14617U, 15969U, 16076U, 16481U}) {
+    const bench::RandomProblem sample(seed);
+    const Thermogram<> exact = converged.solve(sample.problem, sample.times);
+    CAPTURE(seed);
+    CHECK(largest_difference(Spectral<>().solve(sample.problem, sample.times).rear, exact.rear) <
+          1e-4);
+    CHECK(largest_difference(Spectral<Draft>().solve(sample.problem, sample.times).rear,
+                             exact.rear) < 1e-3);
+  }
+}
+
+TEST_CASE("a long pulse or a late time is checked, even on a trusted rung") {
+  const auto solve = [](double width, double time) {
+    return Spectral<Trusting>().solve(ClassicalProblem{1, Pulse::rectangular(width)},
+                                      std::array{0.02, time});
+  };
+  CHECK_NOTHROW(solve(0.01, 5));
+  CHECK_THROWS_AS(solve(0.01, 20), ConvergenceError);
+  CHECK_THROWS_AS(solve(0.5, 5), ConvergenceError);
+}
+
+TEST_CASE("pieces that share a step give what they give apart") {
+  // A triangle in 600 pieces, even or uneven, is still that triangle.
+  for (const double skew : {1.0, 1.3}) {
+    std::vector<double> instants;
+    std::vector<double> power;
+    for (int i = 0; i <= 600; ++i) {
+      const double x = i <= 200 ? std::pow(i / 200.0, skew)
+                                : 1 + std::pow(i / 200.0 - 1, skew) / std::pow(2, skew - 1);
+      instants.push_back(0.01 * x);
+      power.push_back(std::min(x, (3 - x) / 2));
+    }
+    for (const double heating : {0.0, 0.03}) {
+      const auto solve = [&](const Pulse& pulse) {
+        return Spectral<Fine>().solve(CoupledProblem{0.5, 0.5, {0.2, 0.3, 0, 0.9}, heating, pulse},
+                                      evenly_spaced(0, 0.06, 90));
+      };
+      const Thermogram<> pieces = solve(Pulse::measured(instants, power));
+      const Thermogram<> whole = solve(Pulse::triangular(0.03, 0.01));
+      CHECK(largest_difference(pieces.rear, whole.rear) < 1e-6);
+      CHECK(largest_difference(pieces.front, whole.front) < 1e-5);
+    }
   }
 }
 

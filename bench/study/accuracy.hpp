@@ -35,19 +35,18 @@ struct RandomProblem {
                                    even(-0.9, 0.95), even(0.05, 1)},
                         .heating = coin() ? even(0, 0.05) : scale(1e-4, 0.05)};
     const double width = scale(1e-4, 0.2);
-    const double shape = random.uniform();
-    const Pulse pulse = shape < 0.8 ? Pulse::rectangular(width)
-                        : shape < 0.9
-                            ? Pulse::trapezoidal(width, even(0, width / 2), even(0, width / 2))
-                            : Pulse::triangular(width, even(0, width));
+    const Pulse pulse = shaped(width, random);
     problem = make_problem(
         all_models.at(std::min<std::size_t>(3, static_cast<std::size_t>(random.uniform(0, 16)))),
         groups, pulse);
 
     // The presets choose a resolution by how close to an edge the outputs come.
-    const double gap = std::array{1e-8, 1.001e-5, 1.001e-4, 2.001e-3}.at(seed % 4);
+    const double gap = seed % 8 == 0 ? 1e-8 : random.log_uniform(1e-6, 3e-3);
     std::vector<double> edges{pulse.end()};
-    for (std::size_t i = pulse.segment_count(); i-- > 0;) edges.push_back(pulse.segment(i).start);
+    // Outputs follow only some of a sampled pulse's edges.
+    for (std::size_t i = pulse.segment_count(); i-- > 0;) {
+      if (i < 3 || i % 100 == 0) edges.push_back(pulse.segment(i).start);
+    }
     for (double next = 10; const double edge : edges) {
       for (int k = 0; edge + gap * std::pow(1.25, k) < next; ++k) {
         times.push_back(edge + gap * std::pow(1.25, k));
@@ -58,9 +57,36 @@ struct RandomProblem {
     }
     std::ranges::sort(times);
     for (const double time : times) {
-      near_edge.push_back(std::ranges::any_of(
-          edges, [&](double edge) { return time > edge && time <= edge + 1e-3; }));
+      const bool sampled = pulse.segment_count() > 3 && time <= pulse.end();
+      near_edge.push_back(sampled || std::ranges::any_of(edges, [&](double edge) {
+                            return time > edge && time <= edge + 1e-3;
+                          }));
     }
+  }
+
+ private:
+  static radflash::Pulse shaped(double width, radflash::detail::Random& random) {
+    using radflash::Pulse;
+    const auto part = [&] { return width * std::clamp(random.uniform(-0.1, 0.6), 0.0, 0.5); };
+    const double shape = random.uniform();
+    if (shape < 0.7) return Pulse::rectangular(width);
+    if (shape < 0.8) return Pulse::trapezoidal(width, part(), part());
+    if (shape < 0.9) return Pulse::triangular(width, 2 * part());
+    if (shape < 0.92) return Pulse::exp_modified_gaussian(width / 8, width / 40, width / 30);
+    // A lamp's flash or a square one, sampled with up to 10 % of noise.
+    const bool square = shape < 0.95;
+    const double noise = random.log_uniform(1e-3, 0.1);
+    const double length = random.uniform(0.05, 0.9);
+    std::vector<double> instants;
+    std::vector<double> power;
+    for (int i = 0; i < 300; ++i) {
+      const double x = (i / 299.0 - 0.05) / length;
+      instants.push_back(width * i / 299);
+      const double level =
+          square ? (x > 0 && x < 1 ? 1 : 0) : std::max(0.0, 6 * x * std::exp(1 - 6 * x));
+      power.push_back(level + noise * length * random.normal());
+    }
+    return Pulse::measured(instants, power);
   }
 };
 

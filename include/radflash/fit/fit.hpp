@@ -26,9 +26,9 @@ inline SampleSource custom_source(AnyModel model) {
 /// InvalidArgument for bad settings, DataError for a record without a usable rise,
 /// ConvergenceError if no minimum is reached, and Cancelled. Method: docs/fitting.md.
 template <FitSolver Solver = Spectral<>>
-// NOLINTNEXTLINE(performance-unnecessary-value-param): this is the released signature.
 [[nodiscard]] FitResult fit(const Shot& shot, FitOptions options = {}) {
-  return detail::fit_shot({shot, options, detail::slab_source(shot, SlabModel<Solver>())});
+  return detail::fit_shot(
+      {shot, std::move(options), detail::slab_source(shot, SlabModel<Solver>())});
 }
 
 /// The same for a model of your own, which gives the response to SignalQuery::pulse. The amplitude,

@@ -21,6 +21,8 @@ struct Resolution {
   /// hottest moment is at most `trusted_conductance`. `radflash-study accuracy` tests both.
   double trusted_after = 0;
   double trusted_conductance = -1;
+  /// A further limit: on any step in the pulse's power, over the Fo from it to the next output.
+  double trusted_steepness = detail::infinity;
 };
 
 /// A `ladder` of resolutions, coarsest first, and the `tolerance` on theta within which two rungs
@@ -36,7 +38,7 @@ concept AccuracyPreset = requires {
 /// The rear face within 1e-3.
 struct Draft {
   static constexpr double tolerance = 1e-3;
-  static constexpr std::array ladder{Resolution{24, 1.5, 16, 1e-4, 1e-4, detail::infinity},
+  static constexpr std::array ladder{Resolution{24, 1.5, 16, 1e-4, 0, detail::infinity, 5e6},
                                      Resolution{48, 2.75, 16, 1e-4, 0, detail::infinity},
                                      Resolution{72, 3.5, 32, 1e-5}, Resolution{128, 4.5, 64, 1e-5}};
   static constexpr std::array stack_ladder{
@@ -48,9 +50,9 @@ struct Draft {
 /// The rear face within 1e-4.
 struct Standard {
   static constexpr double tolerance = 1e-4;
-  static constexpr std::array ladder{Resolution{24, 1.25, 16, 4e-5, 2e-3, 8},
-                                     Resolution{32, 1.75, 16, 4e-5, 1e-5, 8},
-                                     Resolution{48, 2.75, 24, 1e-5, 0, detail::infinity},
+  static constexpr std::array ladder{Resolution{24, 1.25, 16, 3e-5, 0, 6, 4e6},
+                                     Resolution{32, 1.75, 24, 2e-5, 0, detail::infinity, 1.5e7},
+                                     Resolution{48, 2.75, 24, 1e-5, 0, detail::infinity, 4e8},
                                      Resolution{72, 3.5, 40, 3e-6}, Resolution{128, 4.5, 64, 1e-6}};
   static constexpr std::array stack_ladder{
       Resolution{16, 1, 12, 4e-5},   Resolution{24, 1.5, 16, 2e-5},

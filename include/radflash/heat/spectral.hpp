@@ -4,39 +4,15 @@
 #include <concepts>
 #include <cstddef>
 #include <span>
-#include <vector>
 
 #include <radflash/heat/detail/difficulty.hpp>
+#include <radflash/heat/detail/ladder_tables.hpp>
 #include <radflash/heat/detail/modal_march.hpp>
 #include <radflash/heat/detail/modal_system.hpp>
 #include <radflash/heat/presets.hpp>
 #include <radflash/heat/thermogram.hpp>
 
 namespace radflash {
-namespace detail {
-
-/// The part of a resolution that no problem changes.
-struct RungTables {
-  SlabBasis basis;
-  Directions directions;
-};
-
-/// Constants, computed on first use because constant evaluation is far too slow for them.
-template <AccuracyPreset Preset>
-const std::vector<RungTables>& ladder_tables() {
-  static const std::vector<RungTables> tables = [] {
-    std::vector<RungTables> all;
-    all.reserve(Preset::ladder.size());
-    for (const Resolution& rung : Preset::ladder) {
-      all.push_back({SlabBasis(rung.nodes / 2, rung.stretch),
-                     graded_directions(GradedRule(rung.ordinates / 2))});
-    }
-    return all;
-  }();
-  return tables;
-}
-
-}  // namespace detail
 
 /// The default solver. Radiation is a matrix built once for each problem, and the linear part is
 /// integrated exactly. It works in double whatever `Real` its results have.
@@ -95,25 +71,25 @@ class Spectral {
       return ladder.size() == 1 ||
              ((surveyed || equation.model != Model::coupled) && difficulty.trusts(rung));
     });
-    const std::size_t first = trusted == ladder.end()
-                                  ? first_checked
-                                  : static_cast<std::size_t>(trusted - ladder.begin());
+    const bool checked = ladder.size() > 1 && (trusted == ladder.end() || !difficulty.usual_times);
+    const auto index = static_cast<std::size_t>(trusted - ladder.begin());
+    const std::size_t first = checked ? std::min(index, first_checked) : index;
     double change = 0;
     for (std::size_t rung = first; rung < ladder.size(); ++rung) {
-      const detail::RungTables& tables = (*tables_)[rung];
-      if (equation.model == Model::coupled) modes_.build<Phase>(tables.directions, equation.optics);
-      system_.build(equation, tables.basis, modes_);
+      if (equation.model == Model::coupled)
+        modes_.build<Phase>(tables_->directions(rung), equation.optics);
+      system_.build(equation, tables_->basis(rung), modes_);
       detail::FaceWriter<Real> writer(times, curve.front.data(), curve.rear.data(), rung > first);
       march_.run(system_, equation.pulse, ladder[rung].step_tolerance, writer);
       change = writer.change();
-      if (trusted != ladder.end() || (rung > first && change <= Preset::tolerance)) return;
+      if (!checked || (rung > first && change <= Preset::tolerance)) return;
     }
     throw ConvergenceError(
         detail::join("the solve did not converge: the two finest resolutions differ by ",
                      detail::to_text(change, 2), ", and the tolerance is ", Preset::tolerance));
   }
 
-  const std::vector<detail::RungTables>* tables_ = &detail::ladder_tables<Preset>();
+  detail::LadderTables* tables_ = &detail::ladder_tables<Preset>();
   detail::AngularModes modes_{finest.ordinates / 2};
   detail::ModalSystem system_{finest.nodes / 2, finest.ordinates / 2};
   detail::ModalMarch<detail::ModalSystem> march_{finest.nodes / 2};

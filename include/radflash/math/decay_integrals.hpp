@@ -17,25 +17,27 @@ struct DecayIntegrals {
   std::array<Batch, Degree + 1> moment;
 };
 
+/// Below this x, the integrals come from a series and need no exponential.
+inline constexpr double decay_series_limit = 0.5;
+
 /// The recurrence x m_k = 1 - k m_(k-1) is run upward for large x and downward for small x.
+/// `remaining` is exp(-x) and `inverse` is 1 / x; below the limit they need only be finite.
 template <std::size_t Degree>
-[[gnu::always_inline]] inline DecayIntegrals<Degree> decay_integrals(Batch x) {
-  constexpr double threshold = 0.5;
+[[gnu::always_inline]] inline DecayIntegrals<Degree> decay_integrals(Batch x, Batch remaining,
+                                                                     Batch inverse) {
+  constexpr double threshold = decay_series_limit;
   constexpr std::size_t series_terms = 10;
-  constexpr double forgotten = 36;  // exp(-36) is rounding.
   const Batch one(1.0);
   const auto small = x < Batch(threshold);
   DecayIntegrals<Degree> result;
+  result.remaining = remaining;
   if (xsimd::all(small)) {
-    result.remaining = one;
     result.moment.fill(one);
   } else {
-    const Batch inverse = one / xsimd::max(x, Batch(threshold));
-    result.remaining = xsimd::all(x > Batch(forgotten)) ? Batch(0.0) : decay(x);
-    result.moment[0] = (one - result.remaining) * inverse;
+    result.moment[0] = (one - remaining) * inverse;
 #pragma GCC unroll 16
     for (std::size_t k = 1; k <= Degree; ++k) {
-      result.moment[k] = (one - Batch(static_cast<double>(k)) * result.moment[k - 1]) * inverse;
+      result.moment[k] = inverse - Batch(static_cast<double>(k)) * inverse * result.moment[k - 1];
     }
     if (!xsimd::any(small)) return result;
   }
@@ -49,6 +51,15 @@ template <std::size_t Degree>
   }
   result.remaining = xsimd::select(small, one - bounded * moment, result.remaining);
   return result;
+}
+
+template <std::size_t Degree>
+[[gnu::always_inline]] inline DecayIntegrals<Degree> decay_integrals(Batch x) {
+  constexpr double forgotten = 36;  // exp(-36) is rounding.
+  const Batch limit(decay_series_limit);
+  if (xsimd::all(x < limit)) return decay_integrals<Degree>(x, x, x);
+  return decay_integrals<Degree>(x, xsimd::all(x > Batch(forgotten)) ? Batch(0.0) : decay(x),
+                                 Batch(1.0) / xsimd::max(x, limit));
 }
 
 }  // namespace radflash::detail

@@ -4,16 +4,24 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <initializer_list>
 
 #include <radflash/math/simd.hpp>
 
 namespace radflash::detail {
 
-/// A column-major matrix with padded columns. It reshapes without allocating, up to its first size.
+/// A column-major matrix with padded columns. It reshapes without allocating, up to the largest
+/// size that it has had or reserved.
 class DenseMatrix {
  public:
+  DenseMatrix() = default;
   DenseMatrix(std::size_t rows, std::size_t columns)
       : rows_(rows), columns_(columns), stride_(padded(rows)), data_(stride_ * padded(columns)) {}
+
+  /// Makes room without touching it, so that what is never used costs neither time nor memory.
+  void reserve(std::size_t rows, std::size_t columns) {
+    data_.reserve(padded(rows) * padded(columns));
+  }
 
   /// Takes a new shape, filled with zeros.
   void reset(std::size_t rows, std::size_t columns) {
@@ -32,11 +40,16 @@ class DenseMatrix {
   double operator()(std::size_t i, std::size_t j) const { return column(j)[i]; }
 
  private:
-  std::size_t rows_;
-  std::size_t columns_;
-  std::size_t stride_;
+  std::size_t rows_ = 0;
+  std::size_t columns_ = 0;
+  std::size_t stride_ = 0;
   AlignedVector data_;
 };
+
+inline void reserve_all(std::size_t rows, std::size_t columns,
+                        std::initializer_list<DenseMatrix*> matrices) {
+  for (DenseMatrix* matrix : matrices) matrix->reserve(rows, columns);
+}
 
 /// to = a * from for `Columns` columns at once, whose sums stay in registers.
 template <std::size_t Columns>

@@ -30,7 +30,8 @@ class LayerBasis {
         to_modes(nodes, nodes),
         stiffness(nodes, nodes),
         stretch_(std::max(stretch, 1e-6)) {
-    const SlabBasis slab(nodes / 2, stretch);
+    SlabBasis slab;
+    SlabBasisBuilder(nodes / 2).build(nodes / 2, stretch, slab);
     for (std::size_t i = 0; i < nodes; ++i) {
       const std::size_t mirrored = std::min(i, nodes - 1 - i);
       mass[i] = slab.mass[mirrored];

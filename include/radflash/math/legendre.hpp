@@ -15,7 +15,9 @@ struct LegendreSequence {
   double previous = 0;
 
   constexpr void advance() {
-    const double next = ((2 * degree + 1) * x * value - degree * previous) / (degree + 1);
+    // The division is kept out of the chain from one value to the next.
+    const double share = 1 / (degree + 1);
+    const double next = (2 - share) * x * value - (1 - share) * previous;
     previous = value;
     value = next;
     degree += 1;
@@ -84,8 +86,11 @@ constexpr QuadraturePoint jacobi_point(std::size_t count, std::size_t index) {
   for (int step = 0; step < newton_steps; ++step) {
     // The nodes are the roots of P_n + P_(n+1) other than -1.
     const LegendreSequence low = legendre(count, x);
-    const LegendreSequence high = legendre(count + 1, x);
-    x -= (low.value + high.value) / (low.slope() + high.slope());
+    LegendreSequence high = low;
+    high.advance();
+    const double change = (low.value + high.value) / (low.slope() + high.slope());
+    x -= change;
+    if (change * change < 1e-22) break;  // The next would be its square.
   }
   const double scaled = (n + 1) * legendre(count, x).value;
   return {.node = (1 + x) / 2, .weight = (1 - x * x) / (2 * scaled * scaled)};

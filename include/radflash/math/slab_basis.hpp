@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <numeric>
 #include <vector>
 
 #include <radflash/error.hpp>
@@ -20,81 +19,111 @@ struct ParityBasis {
   AlignedVector face;    ///< value at y = 0
   DenseMatrix to_nodes;  ///< (node, mode)
   DenseMatrix to_modes;  ///< its inverse
-
-  explicit ParityBasis(std::size_t size)
-      : rate(padded(size)), face(padded(size)), to_nodes(size, size), to_modes(size, size) {}
 };
 
 /// Polynomials in xi on Lobatto points, where y - 1/2 is proportional to tanh(stretch xi).
 /// Only the nodes of the front half are kept, starting at the face.
-class SlabBasis {
- public:
-  SlabBasis(std::size_t size, double stretch)
-      : parity{ParityBasis(size), ParityBasis(size)}, mass(size) {
-    const std::size_t count = 2 * size;
-    std::vector<double> node(count);
-    std::vector<double> value(count);
-    std::vector<double> conductance(count);
-    std::vector<double> width(count);
-    for (std::size_t i = 0; i < count; ++i) {
-      const QuadraturePoint point = lobatto_point(count, i);
-      node[i] = point.node;
-      value[i] = legendre(count - 1, 2 * point.node - 1).value;
-      const double slope = std::pow(std::cosh(stretch * (2 * point.node - 1)), -2);
-      width[i] = point.weight * slope;
-      conductance[i] = point.weight / slope;
-    }
-    const double length = std::accumulate(width.begin(), width.end(), 0.0);
-    for (std::size_t i = 0; i < size; ++i) mass[i] = width[i] / length;
-
-    DenseMatrix derivative(size, count);
-    for (std::size_t i = 0; i < size; ++i) {
-      for (std::size_t j = 0; j < count; ++j) {
-        if (i == j) continue;
-        derivative(i, j) = value[i] / (value[j] * (node[i] - node[j]));
-        derivative(i, i) -= derivative(i, j);
-      }
-    }
-    for (std::size_t p = 0; p < 2; ++p) {
-      DenseMatrix gradient(size, size);
-      for (std::size_t j = 0; j < size; ++j) {
-        for (std::size_t i = 0; i < size; ++i) {
-          gradient(i, j) = (derivative(i, j) + (p == 0 ? 1 : -1) * derivative(i, count - 1 - j)) *
-                           std::sqrt(conductance[i] * length / mass[j]);
-        }
-      }
-      find_modes(gradient, parity.at(p));
-    }
-    parity[0].rate[size - 1] = 0;  // The uniform mode, without its rounding.
-  }
-
-  [[nodiscard]] std::size_t size() const { return mass.size(); }
-
+struct SlabBasis {
   std::array<ParityBasis, 2> parity;  ///< even, odd
   std::vector<double> mass;           ///< the share of the slab that each node stands for
 
+  [[nodiscard]] std::size_t size() const { return mass.size(); }
+
+  void reserve(std::size_t size) {
+    mass.reserve(size);
+    for (ParityBasis& basis : parity) {
+      basis.rate.reserve(padded(size));
+      basis.face.reserve(padded(size));
+      reserve_all(size, size, {&basis.to_nodes, &basis.to_modes});
+    }
+  }
+};
+
+/// Fills a SlabBasis. It allocates nothing up to `capacity` nodes in a half, if that has room too.
+class SlabBasisBuilder {
+ public:
+  explicit SlabBasisBuilder(std::size_t capacity) : eigen_(capacity) {
+    points_.reserve(2 * capacity);
+    rates_.reserve(capacity);
+    reserve_all(capacity, capacity, {&gradient_, &transposed_, &stiffness_});
+  }
+
+  void build(std::size_t size, double stretch, SlabBasis& basis) {
+    const std::size_t count = 2 * size;
+    points_.resize(count);
+    double length = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+      const QuadraturePoint point = lobatto_point(count, i);
+      const double slope = std::pow(std::cosh(stretch * (2 * point.node - 1)), -2);
+      points_[i] = {point.node, legendre(count - 1, 2 * point.node - 1).value, point.weight * slope,
+                    point.weight / slope};
+      points_[count - 1 - i] = {1 - point.node, -points_[i].value};
+      length += 2 * points_[i].width;
+    }
+    basis.mass.resize(size);
+    for (std::size_t i = 0; i < size; ++i) basis.mass[i] = points_[i].width / length;
+    for (std::size_t p = 0; p < 2; ++p) {
+      differentiate(p == 0 ? 1 : -1, length);
+      find_modes(basis.mass, basis.parity.at(p));
+    }
+    basis.parity[0].rate[size - 1] = 0;  // The uniform mode, without its rounding.
+  }
+
  private:
-  void find_modes(const DenseMatrix& gradient, ParityBasis& basis) const {
-    DenseMatrix transposed(size(), size());
-    DenseMatrix stiffness(size(), size());
-    transpose(gradient, transposed);
-    multiply(transposed, gradient, stiffness);
-    SymmetricEigen eigen(size());
-    if (!eigen.decompose(stiffness, 1)) throw InvalidArgument("the basis is stretched too far");
-    std::vector<double> rates(eigen.values().begin(), eigen.values().end());
-    rates.resize(size());
-    for (std::size_t j = 0; j < size(); ++j) {
-      const auto fastest = std::ranges::max_element(rates);
-      const auto source = static_cast<std::size_t>(fastest - rates.begin());
+  struct Point {
+    double node = 0;
+    double value = 0;  ///< of the Legendre polynomial whose extremes the nodes are
+    double width = 0;
+    double conductance = 0;
+  };
+
+  /// G, where G^T G is the stiffness over the mass, for a profile that has `sign` in the rear half.
+  void differentiate(double sign, double length) {
+    const std::size_t size = points_.size() / 2;
+    gradient_.reset(size, size);
+    for (std::size_t i = 0; i < size; ++i) {
+      for (std::size_t j = 0; j < 2 * size; ++j) {
+        if (i == j) continue;
+        const double slope =
+            points_[i].value / (points_[j].value * (points_[i].node - points_[j].node));
+        gradient_(i, std::min(j, 2 * size - 1 - j)) += j < size ? slope : sign * slope;
+        gradient_(i, i) -= slope;
+      }
+      for (std::size_t j = 0; j < size; ++j) {
+        gradient_(i, j) *= length * std::sqrt(points_[i].conductance / points_[j].width);
+      }
+    }
+  }
+
+  void find_modes(const std::vector<double>& mass, ParityBasis& basis) {
+    const std::size_t size = mass.size();
+    transpose(gradient_, transposed_);
+    multiply(transposed_, gradient_, stiffness_);
+    if (!eigen_.decompose(stiffness_, 1)) throw InvalidArgument("the basis is stretched too far");
+    rates_.assign(eigen_.values().data(), eigen_.values().data() + size);
+    basis.rate.assign(padded(size), 0.0);
+    basis.face.assign(padded(size), 0.0);
+    basis.to_nodes.reset(size, size);
+    basis.to_modes.reset(size, size);
+    for (std::size_t j = 0; j < size; ++j) {
+      const auto fastest = std::ranges::max_element(rates_);
+      const auto source = static_cast<std::size_t>(fastest - rates_.begin());
       basis.rate[j] = *fastest;
       *fastest = -infinity;
-      for (std::size_t i = 0; i < size(); ++i) {
-        basis.to_nodes(i, j) = stiffness(i, source) / std::sqrt(mass[i]);
-        basis.to_modes(j, i) = stiffness(i, source) * std::sqrt(mass[i]);
+      for (std::size_t i = 0; i < size; ++i) {
+        basis.to_nodes(i, j) = stiffness_(i, source) / std::sqrt(mass[i]);
+        basis.to_modes(j, i) = stiffness_(i, source) * std::sqrt(mass[i]);
       }
       basis.face[j] = basis.to_nodes(0, j);
     }
   }
+
+  std::vector<Point> points_;
+  std::vector<double> rates_;
+  DenseMatrix gradient_;
+  DenseMatrix transposed_;
+  DenseMatrix stiffness_;
+  SymmetricEigen eigen_;
 };
 
 }  // namespace radflash::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 
 #include <radflash/error.hpp>
@@ -18,6 +19,12 @@ struct LinearPower {
   double slope = 0;
 };
 
+/// What a step must achieve.
+struct StepDemand {
+  double tolerance = 0;
+  bool rough = false;  ///< the power is noisy, so one coefficient can be small by chance
+};
+
 /// One step of exponential collocation. The linear part and the pulse are integrated exactly; the
 /// T^4 remainder is a polynomial through Lobatto points, found by iteration.
 template <ModalForm System>
@@ -25,14 +32,14 @@ class CollocationStep {
  public:
   static constexpr std::size_t degree = collocation_degree;
 
-  explicit CollocationStep(std::size_t modes)
-      : state_(System::parities * padded(modes)),
-        initial_remainder_(state_),
-        forcing_(state_.size(), degree + 1),
-        weights_(state_.size(), degree * degree),
-        base_(state_.size(), degree),
-        stages_(base_),
-        remainder_(base_) {}
+  explicit CollocationStep(std::size_t modes) {
+    const std::size_t size = System::parities * padded(modes);
+    state_.reserve(size);
+    initial_remainder_.reserve(size);
+    forcing_.reserve(size, degree + 1);
+    weights_.reserve(size, degree * degree);
+    reserve_all(size, degree, {&from_state_, &from_level_, &base_, &stages_, &remainder_});
+  }
 
   [[nodiscard]] const double* state() const { return state_.data(); }
   [[nodiscard]] const DenseMatrix& forcing() const { return forcing_; }
@@ -40,11 +47,12 @@ class CollocationStep {
   void start(System& system) {
     system_ = &system;
     size_ = System::parities * system.half;
+    weighed_duration_ = -1;
     state_.assign(size_, 0.0);
     initial_remainder_.assign(size_, 0.0);
     forcing_.reset(size_, degree + 1);
     weights_.reset(size_, degree * degree);
-    for (DenseMatrix* matrix : {&base_, &stages_, &remainder_}) {
+    for (DenseMatrix* matrix : {&from_state_, &from_level_, &base_, &stages_, &remainder_}) {
       matrix->reset(size_, degree);
     }
   }
@@ -53,15 +61,27 @@ class CollocationStep {
     add_scaled(state_.data(), energy, system_->source.data(), size_);
   }
 
-  /// Tries a step, and returns its error over `tolerance`: infinite if the iteration fails.
-  double attempt(double duration, LinearPower power, double tolerance) {
-    double error = 0;
-    if (system_->has_remainder()) {
-      weigh_stages(duration, power);
-      error = iterate(tolerance) ? truncation(duration) / tolerance : infinity;
+  /// Tries a step, and returns its error over the tolerance: infinite if the iteration fails.
+  /// `response(fraction)` gives, in rising order, the modes' response to any further power.
+  template <Optional<double> Response>
+  double attempt(double duration, LinearPower power, const StepDemand& demand,
+                 const Response& response) {
+    const bool iterates = system_->has_remainder();
+    if (iterates) {
+      weigh_stages(duration);
+      predict_stages(power);
     } else {
       advance_linear(duration, power);
     }
+    if constexpr (std::invocable<const Response&, double>) {
+      for (std::size_t i = iterates ? 0 : degree - 1; i < degree; ++i) {
+        add_response(i, response(stage_fraction[i]));
+      }
+    }
+    const double error = !iterates ? 0
+                         : iterate(demand.tolerance)
+                             ? truncation(duration, demand.rough) / demand.tolerance
+                             : infinity;
     add_scaled(forcing_.column(0), power.level, system_->source.data(), size_);
     add_scaled(forcing_.column(1), power.slope, system_->source.data(), size_);
     return error;
@@ -95,6 +115,15 @@ class CollocationStep {
     return table;
   }();
 
+  void add_response(std::size_t stage, const double* response) {
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      const Batch value =
+          load(stages_.column(stage) + j) + load(response + j) * load(&system_->source[j]);
+      store(stages_.column(stage) + j, value);
+      store(base_.column(stage) + j, value);
+    }
+  }
+
   void advance_linear(double duration, LinearPower power) {
     for (std::size_t j = 0; j < size_; j += lanes) {
       const auto [remaining, moment] =
@@ -106,25 +135,62 @@ class CollocationStep {
     std::fill_n(forcing_.column(0), 2 * size_, 0.0);
   }
 
-  /// The stages under a remainder frozen at its initial value, and their response to its powers.
-  void weigh_stages(double duration, LinearPower power) {
+  /// exp(-x) at each stage. The stages are symmetric, so their five gaps have three lengths.
+  static std::array<Batch, degree> decay_at_stages(Batch x) {
+    constexpr double forgotten = 36 / stage_fraction[0];  // exp(-36) is rounding.
+    std::array<Batch, degree> left;
+    left.fill(Batch(0.0));
+    if (xsimd::all(x < Batch(decay_series_limit) || x > Batch(forgotten))) return left;
+    x = xsimd::min(x, Batch(forgotten));
+    std::array<Batch, (degree + 1) / 2> over_gap;
+    for (std::size_t i = 0; i < over_gap.size(); ++i) {
+      over_gap[i] = xsimd::exp(x * Batch((i > 0 ? stage_fraction[i - 1] : 0) - stage_fraction[i]));
+    }
+    left[0] = over_gap[0];
+    for (std::size_t i = 1; i < degree; ++i)
+      left[i] = left[i - 1] * over_gap[std::min(i, degree - 1 - i)];
+    return left;
+  }
+
+  /// Each stage's response to the initial state and to each power of s. Equal steps share them.
+  void weigh_stages(double duration) {
+    if (std::abs(duration - weighed_duration_) <= 1e-10 * duration) return;
+    weighed_duration_ = duration;
     for (std::size_t j = 0; j < size_; j += lanes) {
-      const Batch source = load(&system_->source[j]);
-      const Batch level = load(&initial_remainder_[j]) + source * Batch(power.level);
+      const Batch x = load(&system_->rate[j]) * Batch(duration);
+      const Batch inverse = Batch(1.0) / xsimd::max(x, Batch(decay_series_limit));
+      const std::array<Batch, degree> left = decay_at_stages(x);
+#pragma GCC unroll 16
       for (std::size_t i = 0; i < degree; ++i) {
-        double span = duration * stage_fraction[i];
+        const double fraction = stage_fraction[i];
         const auto [remaining, moment] =
-            decay_integrals<degree>(load(&system_->rate[j]) * Batch(span));
-        const Batch ramp = source * Batch(power.slope * stage_fraction[i]);
-        const Batch base =
-            remaining * load(&state_[j]) + Batch(span) * (level * moment[0] + ramp * moment[1]);
-        store(base_.column(i) + j, base);
-        store(stages_.column(i) + j, base);
+            decay_integrals<degree>(x * Batch(fraction), left[i], inverse * Batch(1 / fraction));
+        double span = duration * fraction;
+        store(from_state_.column(i) + j, remaining);
+        store(from_level_.column(i) + j, Batch(span) * moment[0]);
 #pragma GCC unroll 16
         for (std::size_t k = 0; k < degree; ++k) {
-          span *= stage_fraction[i];
+          span *= fraction;
           store(weights_.column(i * degree + k) + j, Batch(span) * moment[k + 1]);
         }
+      }
+    }
+  }
+
+  /// The stages under a remainder frozen at its initial value.
+  void predict_stages(LinearPower power) {
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      const Batch state = load(&state_[j]);
+      const Batch level =
+          load(&initial_remainder_[j]) + load(&system_->source[j]) * Batch(power.level);
+      const Batch ramp = load(&system_->source[j]) * Batch(power.slope);
+#pragma GCC unroll 16
+      for (std::size_t i = 0; i < degree; ++i) {
+        const Batch base = load(from_state_.column(i) + j) * state +
+                           load(from_level_.column(i) + j) * level +
+                           load(weights_.column(i * degree) + j) * ramp;
+        store(base_.column(i) + j, base);
+        store(stages_.column(i) + j, base);
       }
     }
   }
@@ -182,16 +248,25 @@ class CollocationStep {
     return lane_sum(change);
   }
 
-  /// How far the highest Legendre component of the remainder moves the faces.
-  [[nodiscard]] double truncation(double duration) const {
-    constexpr double leading = 252;  // Of the Legendre polynomial of degree 5 on [0, 1].
+  /// How far the highest Legendre component of the remainder moves the faces; if it is `rough`,
+  /// the two highest.
+  [[nodiscard]] double truncation(double duration, bool rough) const {
+    static_assert(degree == 5, "these are the leading coefficients of P5 and P4 on [0, 1]");
+    constexpr double fifth = 252;
+    constexpr double fourth = 70;
     constexpr double frequency = 4 * degree;
     Batch sum(0.0);
     for (std::size_t j = 0; j < size_; j += lanes) {
-      sum += xsimd::abs(load(forcing_.column(degree) + j)) * load(&system_->sensitivity[j]) /
+      const Batch top = load(forcing_.column(degree) + j);
+      Batch size = xsimd::abs(top) * Batch(1 / fifth);
+      if (rough) {
+        size += xsimd::abs(load(forcing_.column(degree - 1) + j) + Batch(2.5) * top) *
+                Batch(1 / fourth);
+      }
+      sum += size * load(&system_->sensitivity[j]) /
              (load(&system_->rate[j]) + Batch(frequency / duration));
     }
-    return lane_sum(sum) / leading;
+    return lane_sum(sum);
   }
 
   System* system_ = nullptr;
@@ -199,6 +274,9 @@ class CollocationStep {
   AlignedVector state_;
   AlignedVector initial_remainder_;
   DenseMatrix forcing_;
+  double weighed_duration_ = -1;  // Of the three below.
+  DenseMatrix from_state_;
+  DenseMatrix from_level_;
   DenseMatrix weights_;
   DenseMatrix base_;
   DenseMatrix stages_;

@@ -13,27 +13,18 @@ namespace radflash::detail {
 
 /// What decides the resolution that a problem needs.
 struct Difficulty {
-  bool in_working_range = false;
+  bool in_working_range = false;         ///< apart from its times
+  bool usual_times = false;              ///< the pulse and the outputs end within the working range
   double peak = 0;                       ///< of the pulse's power
   double soonest_after_edge = infinity;  ///< Fo from a pulse edge to the next output
-  double conductance = 0;                ///< radiative, at a face at its hottest
+  /// The largest step in power, over the Fo from it to the next output.
+  double steepness = 0;
+  double conductance = 0;  ///< radiative, at a face at its hottest
 
   /// The times are sorted.
   Difficulty(const Equation& equation, std::span<const double> times) {
     const Pulse& pulse = equation.pulse;
-
-    for (std::size_t i = 0; i <= pulse.segment_count(); ++i) {
-      double edge = pulse.end();
-      if (i < pulse.segment_count()) {
-        const PulseSegment segment = pulse.segment(i);
-        edge = segment.start;
-        const double most = std::abs(segment.energy) + std::abs(segment.tilt);
-        peak = segment.duration > 0 ? std::max(peak, most / segment.duration) : infinity;
-      }
-      // An output that only rounding puts after an edge is on it.
-      const auto next = std::ranges::upper_bound(times, edge + 1e-14);
-      if (next != times.end()) soonest_after_edge = std::min(soonest_after_edge, *next - edge);
-    }
+    scan_edges(pulse, times);
     const double hottest = 1 + 2 * std::sqrt(peak) * std::numbers::inv_sqrtpi;
     const double linear = equation.model == Model::coupled     ? 1 / equation.planck
                           : equation.model == Model::nonlinear ? equation.biot
@@ -41,6 +32,8 @@ struct Difficulty {
     const double absolute = 1 + equation.heating * hottest;
     conductance = linear * absolute * absolute * absolute;
     const Optics& optics = equation.optics;
+    usual_times = pulse.end() - pulse.start() <= 0.2001 &&
+                  (times.empty() || times.back() - pulse.start() <= 10.001);
     in_working_range = peak <= 1.0001e4 && equation.biot <= 10 && equation.heating <= 0.05 &&
                        linear <= 30 && equation.planck >= 0.1 && optics.emissivity >= 0.05 &&
                        optics.optical_thickness >= 0.01 && optics.optical_thickness <= 1000 &&
@@ -49,7 +42,42 @@ struct Difficulty {
 
   [[nodiscard]] bool trusts(const Resolution& rung) const {
     return in_working_range && soonest_after_edge >= rung.trusted_after &&
-           conductance <= rung.trusted_conductance;
+           steepness <= rung.trusted_steepness && conductance <= rung.trusted_conductance;
+  }
+
+ private:
+  /// Fo. What follows an edge sooner than this is no harder to resolve.
+  static constexpr double shortest_gap = 1e-5;
+  /// Fo. A kink counts as the step that the power takes within this time.
+  static constexpr double kink_time = 1e-3;
+
+  void scan_edges(const Pulse& pulse, std::span<const double> times) {
+    double power = 0;     // Just before the edge.
+    double drift = 0;     // Its change over the end of the piece before.
+    double gathered = 0;  // Many small steps before one output act as a large one.
+    for (std::size_t i = 0; i <= pulse.segment_count(); ++i) {
+      const bool is_end = i == pulse.segment_count();
+      const PulseSegment piece = is_end ? PulseSegment{pulse.end(), 1} : pulse.segment(i);
+      const double rate = 1 / std::max(piece.duration, 1e-200);
+      if (!is_end) peak = std::max(peak, (std::abs(piece.energy) + std::abs(piece.tilt)) * rate);
+      const double own_drift = 2 * piece.tilt * rate * std::min(1.0, kink_time * rate);
+      const double step = std::abs((piece.energy - piece.tilt) * rate - power) +
+                          std::abs(own_drift) + std::abs(drift);
+      const double change = (piece.energy + piece.tilt) * rate - power;
+      power += change;
+      drift = own_drift;
+      // An output that only rounding puts after an edge is on it.
+      if (!times.empty() && times.front() <= piece.start + 1e-14) {
+        times = {std::ranges::upper_bound(times, piece.start + 1e-14), times.end()};
+        gathered = 0;
+      }
+      if (times.empty()) continue;
+      const double gap = times.front() - piece.start;
+      soonest_after_edge = std::min(soonest_after_edge, gap);
+      const double nearness = 1 / std::max(gap, shortest_gap);
+      if (piece.duration < kink_time) gathered += change * nearness;
+      steepness = std::max({steepness, step * nearness, std::abs(gathered)});
+    }
   }
 };
 

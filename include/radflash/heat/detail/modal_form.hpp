@@ -10,6 +10,11 @@ namespace radflash::detail {
 /// The stages of a time step, and the degree of the polynomial through them.
 inline constexpr std::size_t collocation_degree = 5;
 
+/// A function of `Argument`, or nullptr where there is nothing to add.
+template <class Function, class Argument>
+concept Optional =
+    std::same_as<Function, std::nullptr_t> || std::invocable<const Function&, Argument>;
+
 /// A problem in the eigenvectors of its linear part: dz/dt = -rate z + source Phi + remainder(z).
 /// The modes come in `parities` blocks of the padded size `half`. The sum of face z is the front
 /// output; for the rear, a second block takes the other sign. `sensitivity` weighs the error of

@@ -22,17 +22,14 @@ class ModalSystem {
         face(rate),
         source(rate),
         sensitivity(rate),
-        to_nodes{DenseMatrix(modes, modes), DenseMatrix(modes, modes)},
-        from_excess(to_nodes),
-        from_theta(to_nodes),
         galerkin_(modes, ordinates),
-        eigen_(modes),
-        radiation_(modes, modes),
-        vectors_(modes, modes),
-        transposed_(modes, modes),
-        product_(modes, modes),
-        nodal_(rate.size(), collocation_degree),
-        excess_(nodal_) {}
+        eigen_(modes) {
+    for (std::size_t p = 0; p < 2; ++p) {
+      reserve_all(modes, modes, {&to_nodes.at(p), &from_excess.at(p), &from_theta.at(p)});
+    }
+    reserve_all(modes, modes, {&radiation_, &vectors_, &transposed_, &product_});
+    reserve_all(rate.size(), collocation_degree, {&nodal_, &excess_});
+  }
 
   static constexpr std::size_t parities = 2;
   std::size_t half = 0;  ///< padded size of one parity

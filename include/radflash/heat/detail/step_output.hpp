@@ -16,6 +16,11 @@
 
 namespace radflash::detail {
 
+struct FacePair {
+  double front = 0;
+  double rear = 0;
+};
+
 /// The exact face temperatures within one step whose forcing is a polynomial. Slow modes and the
 /// forced part of fast ones merge into one polynomial, which leaves a few exponentials.
 template <std::size_t Degree>
@@ -68,9 +73,10 @@ class StepOutput {
     }
   }
 
-  /// Writes the next `count` outputs.
-  template <std::floating_point Real>
-  void write(double start, double duration, std::size_t count, FaceWriter<Real>& writer) {
+  /// Writes the next `count` outputs, each with the FacePair `extra(time)` added.
+  template <std::floating_point Real, Optional<double> Extra>
+  void write(double start, double duration, std::size_t count, FaceWriter<Real>& writer,
+             const Extra& extra) {
     const double scale = 1 / duration;
     Transient* const first = transients_.data();
     Transient* last = first + transients_.size();
@@ -84,6 +90,13 @@ class StepOutput {
       sum_polynomial(full);
       const double spacing = even_spacing(size);
       for (const Transient& transient : std::span(first, last)) add(transient, full, spacing);
+      if constexpr (std::invocable<const Extra&, double>) {
+        for (std::size_t k = 0; k < size; ++k) {
+          const FacePair added = extra(writer.pending()[k]);
+          front_values_[k] += added.front;
+          rear_values_[k] += added.rear;
+        }
+      }
       writer.write({front_values_.data(), size}, {rear_values_.data(), size});
     }
   }

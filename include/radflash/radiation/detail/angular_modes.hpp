@@ -20,13 +20,10 @@ class AngularModes {
       : rate(padded(capacity)),
         uniform(padded(capacity)),
         emitted(padded(capacity)),
-        wall(capacity, capacity),
         scattering_(capacity),
-        eigen_(capacity),
-        first_(capacity, capacity),
-        second_(capacity, capacity),
-        transposed_(capacity, capacity),
-        vectors_(capacity, capacity) {}
+        eigen_(capacity) {
+    reserve_all(capacity, capacity, {&wall, &first_, &second_, &transposed_, &vectors_});
+  }
 
   AlignedVector rate;
   AlignedVector uniform;  ///< amplitudes of a unit isotropic intensity

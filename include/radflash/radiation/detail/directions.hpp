@@ -18,12 +18,26 @@ struct Directions {
   std::vector<double> root_weight;
   DenseMatrix legendre;  ///< (m, l): sqrt(w_m) P_l at ordinate m
 
+  Directions() = default;
   Directions(std::span<const Ordinate> ordinates, std::size_t moments)
       : half(ordinates.begin(), ordinates.end()), legendre(half.size(), moments) {
     root_weight.reserve(half.size());
     for (const Ordinate& ordinate : half) root_weight.push_back(std::sqrt(ordinate.weight));
   }
   [[nodiscard]] std::size_t size() const { return half.size(); }
+
+  void reserve(std::size_t count, std::size_t moments) {
+    half.reserve(count);
+    root_weight.reserve(count);
+    legendre.reserve(count, moments);
+  }
+
+  /// Removes the ordinates, and makes a matrix of zeros for `count` new ones.
+  void clear(std::size_t count, std::size_t moments) {
+    half.clear();
+    root_weight.clear();
+    legendre.reset(count, moments);
+  }
 };
 
 /// The usual choice: as many moments as ordinates, sampled at the ordinates.
@@ -42,24 +56,41 @@ inline Directions sampled_directions(std::span<const Ordinate> half) {
 /// slab. Moments are projected, not sampled, so any number of them conserves energy.
 class GradedRule {
  public:
-  explicit GradedRule(std::size_t count) : shares_(count, 6 * count + count / 2 + 1) {
-    std::vector<double> roots(count);
+  explicit GradedRule(std::size_t count) { build(count); }
+
+  /// An empty rule, for which `build` allocates nothing up to `capacity`.
+  static GradedRule reserved(std::size_t capacity) {
+    GradedRule rule(0);
+    rule.shares_.reserve(capacity, fine_points_for(capacity));
+    rule.fine_.reserve(fine_points_for(capacity));
+    rule.points_.reserve(capacity);
+    rule.roots_.reserve(capacity);
+    return rule;
+  }
+
+  static constexpr std::size_t moments_for(std::size_t count) { return 6 * count; }
+
+  void build(std::size_t count) {
+    points_.clear();
+    roots_.clear();
+    fine_.clear();
+    shares_.reset(count, fine_points_for(count));
     for (std::size_t m = 0; m < count; ++m) {
       const auto [node, weight] = jacobi_point(count, m);
       points_.push_back({node * node, weight});
-      roots[m] = node;
+      roots_.push_back(node);
     }
     for (std::size_t i = 0; i < shares_.columns(); ++i) {
       const auto [node, weight] = jacobi_point(shares_.columns(), i);
       fine_.push_back(node * node);
       for (std::size_t m = 0; m < count; ++m) {
-        shares_(m, i) = weight * lagrange(roots, m, node) / std::sqrt(points_[m].weight);
+        shares_(m, i) = weight * lagrange(roots_, m, node) / std::sqrt(points_[m].weight);
       }
     }
   }
 
   [[nodiscard]] std::size_t size() const { return points_.size(); }
-  [[nodiscard]] std::size_t moments() const { return 6 * size(); }
+  [[nodiscard]] std::size_t moments() const { return moments_for(size()); }
   [[nodiscard]] double cosine(std::size_t index) const { return points_[index].cosine; }
 
   /// Adds the rule's ordinates to `directions`, whose matrix has room for them. `map(x)` gives mu
@@ -82,18 +113,22 @@ class GradedRule {
     }
   }
 
+  /// Makes `directions` the rule over a whole hemisphere.
+  void cover_hemisphere(Directions& directions) const {
+    directions.clear(size(), moments());
+    append([](double x) { return Ordinate{x, 1}; }, directions);
+  }
+
  private:
+  /// Enough to project every moment exactly.
+  static constexpr std::size_t fine_points_for(std::size_t count) {
+    return moments_for(count) + count / 2 + 1;
+  }
+
   DenseMatrix shares_;  // (ordinate, point of a finer rule): the projection.
   std::vector<Ordinate> points_;
+  std::vector<double> roots_;
   std::vector<double> fine_;
 };
-
-/// The rule over a whole hemisphere.
-inline Directions graded_directions(const GradedRule& rule) {
-  Directions directions({}, 0);
-  directions.legendre.reset(rule.size(), rule.moments());
-  rule.append([](double x) { return Ordinate{x, 1}; }, directions);
-  return directions;
-}
 
 }  // namespace radflash::detail

@@ -12,12 +12,9 @@ namespace radflash::detail {
 class GalerkinRadiation {
  public:
   GalerkinRadiation(std::size_t modes, std::size_t ordinates)
-      : compliance_(padded(ordinates)),
-        diagonal_(padded(modes)),
-        coupling_(ordinates),
-        left_(modes, ordinates),
-        right_(modes, ordinates),
-        transposed_(ordinates, modes) {}
+      : compliance_(padded(ordinates)), diagonal_(padded(modes)), coupling_(ordinates) {
+    reserve_all(modes, ordinates, {&left_, &right_, &transposed_});
+  }
 
   /// With `emitted` equal to `modes.uniform` the result is symmetric.
   void build(const AngularModes& modes, const AlignedVector& emitted, const ParityBasis& basis,

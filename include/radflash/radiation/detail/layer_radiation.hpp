@@ -17,7 +17,7 @@ struct AngularTables {
   Directions graded;
 
   /// For `count` ordinates in a hemisphere, or twice as many if they are split.
-  explicit AngularTables(std::size_t count) : rule(count), graded(graded_directions(rule)) {}
+  explicit AngularTables(std::size_t count) : rule(count) { rule.cover_hemisphere(graded); }
 };
 
 /// The symmetric matrix R that takes one band's emissive power to the heat that it removes from a

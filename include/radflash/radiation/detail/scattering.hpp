@@ -15,7 +15,7 @@ struct Scattering {
   DenseMatrix even;
   DenseMatrix odd;
 
-  explicit Scattering(std::size_t capacity) : even(capacity, capacity), odd(capacity, capacity) {}
+  explicit Scattering(std::size_t capacity) { reserve_all(capacity, capacity, {&even, &odd}); }
 
   template <PhaseFunction Phase>
   void build(const Directions& directions, double anisotropy) {

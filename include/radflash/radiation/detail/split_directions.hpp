@@ -16,12 +16,11 @@ class SplitDirections {
  public:
   /// For up to `capacity` ordinates in all.
   explicit SplitDirections(std::size_t capacity) {
-    directions.half.reserve(capacity);
-    directions.root_weight.reserve(capacity);
+    directions.reserve(capacity, 1);
     reflectivity.reserve(capacity);
   }
 
-  Directions directions{{}, 0};
+  Directions directions;
   std::vector<double> reflectivity;  ///< of the face, for each ordinate
 
   /// The moments of the phase function are left out unless the medium `scatters`.
@@ -30,10 +29,8 @@ class SplitDirections {
     // Below this, trapped rays carry under 1e-10 of the flux.
     const std::size_t first = critical > 1e-5 ? rule.size() : 0;
     if (first == 0) index = 1;
-    directions.half.clear();
-    directions.root_weight.clear();
     reflectivity.assign(first, 1);
-    directions.legendre.reset(first + rule.size(), scatters ? rule.moments() : 1);
+    directions.clear(first + rule.size(), scatters ? rule.moments() : 1);
     if (first > 0) {
       rule.append([critical](double x) { return Ordinate{critical * x, critical}; }, directions);
     }

@@ -18,16 +18,10 @@ namespace radflash::detail {
 /// is 0 for trapped rays.
 class WallPair {
  public:
-  explicit WallPair(std::size_t capacity)
-      : admittance(2 * capacity, 2 * capacity),
-        stiffness_(2 * capacity),
-        rays_(capacity, capacity),
-        weighted_(rays_),
-        walls_{rays_, rays_},
-        lower_(admittance),
-        left_(admittance),
-        right_(admittance),
-        transposed_(admittance) {}
+  explicit WallPair(std::size_t capacity) : stiffness_(2 * capacity) {
+    reserve_all(capacity, capacity, {&rays_, &weighted_, &walls_.front(), &walls_.back()});
+    reserve_all(2 * capacity, 2 * capacity, {&admittance, &lower_, &left_, &right_, &transposed_});
+  }
 
   /// X. Its rows and columns are the even modes and then the odd ones.
   DenseMatrix admittance;
