@@ -1,5 +1,6 @@
 #include "cost_table.hpp"
 
+#include "picture.hpp"
 #include "suite.hpp"
 
 namespace bench {
@@ -44,6 +45,30 @@ void print_cost_table(const Measurements& results, std::ostream& out) {
       << figure(results.at("rte_same_grid/G16").microseconds /
                 results.at("rte_same_grid/G8").microseconds)
       << " times G8.\n";
+}
+
+std::string cost_plot(const Measurements& results) {
+  std::vector<Plot> plots;
+  for (const TableRow& row : table_rows) {
+    if (plots.empty() || plots.back().title != row.tolerance) {
+      plots.push_back({std::string(row.tolerance),
+                       "cost in the paper",
+                       "cost here",
+                       {{"equal", {{0.5, 0.5}, {300, 300}}, Mark::dashed}},
+                       true,
+                       true});
+    }
+    const double unit = results.at(cell_name("rte", row.tolerance, "G8/trbdf2", 0.1)).microseconds;
+    Curve curve{std::string(row.method), {}, Mark::line_and_points};
+    for (std::size_t i = 0; i < table_thicknesses.size(); ++i) {
+      const Measurement& own =
+          results.at(cell_name("rte", row.tolerance, row.method, table_thicknesses.at(i)));
+      if (row.paper_cost.at(i) > 0)
+        curve.points.push_back({row.paper_cost.at(i), own.microseconds / unit});
+    }
+    plots.back().curves.push_back(curve);
+  }
+  return picture(plots);
 }
 
 }  // namespace bench

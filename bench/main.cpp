@@ -1,5 +1,6 @@
-// Google Benchmark's own flags all work. Two more run a part of the suite and present it:
+// Google Benchmark's own flags all work. Three more run a part of the suite and present it:
 //   --tables       the paper's cost table and its two quadrature tables
+//   --tables=FILE  the same, with a plot of the costs against the paper's as SVG
 //   --plot=FILE    error against time for every solver, as SVG
 #include <exception>
 #include <iostream>
@@ -38,10 +39,12 @@ class Collector : public benchmark::BenchmarkReporter {
 int run(std::span<char*> given) {
   bool tables = false;
   std::string plot;
+  std::string cost_plot;
   std::vector<std::string> words;
   for (const std::string_view word : given) {
-    if (word == "--tables") {
+    if (word == "--tables" || word.starts_with("--tables=")) {
       tables = true;
+      if (word != "--tables") cost_plot = word.substr(word.find('=') + 1);
     } else if (word.starts_with("--plot=")) {
       plot = word.substr(word.find('=') + 1);
     } else {
@@ -73,6 +76,7 @@ int run(std::span<char*> given) {
     bench::print_cost_table(collector.results, std::cout);
     bench::print_quadrature_tables(collector.results, std::cout);
   }
+  if (!cost_plot.empty()) radflash::write_file(cost_plot, bench::cost_plot(collector.results));
   if (!plot.empty()) radflash::write_file(plot, bench::tradeoff_plot(collector.results));
   benchmark::Shutdown();
   return 0;

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Builds and runs a benchmark or a study.
-#   bench/run.sh [--tables | --plot=FILE | Google Benchmark's flags]
+#   bench/run.sh [--tables[=PLOT] | --plot=FILE | Google Benchmark's flags]
 #   bench/run.sh accuracy | stacks | orders | recovery | flaws [SHOTS] | figures FOLDER | alumina SHOTS FOLDER
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)

@@ -9,26 +9,44 @@
 
 namespace bench {
 
-/// A Butcher tableau whose size and entries are known only at run time.
+/// A Butcher tableau whose size and entries are known only at run time. Zeros are left out, and the
+/// weights are over `unit`, as in the library's step.
 struct RuntimeTableau {
-  std::vector<std::vector<double>> a;
-  std::vector<double> c;
-  std::vector<double> error_weights;
+  struct Weight {
+    std::size_t stage;
+    double value;
+  };
+  struct Stage {
+    double fraction;
+    radflash::detail::HermiteWeights<double> hermite;
+    std::vector<Weight> weights;
+  };
+
+  std::vector<Stage> stages;
+  std::vector<Weight> error_weights;
+  bool implicit;
+  double unit;
 
   template <std::size_t Stages>
-  explicit RuntimeTableau(const radflash::Tableau<Stages>& tableau) {
+  explicit RuntimeTableau(const radflash::Tableau<Stages>& tableau)
+      : implicit(tableau.diagonal() != 0), unit(implicit ? tableau.diagonal() : 1) {
     for (std::size_t i = 0; i < Stages; ++i) {
-      a.emplace_back(tableau.a[i].begin(), tableau.a[i].end());
-      c.push_back(tableau.c(i));
-      error_weights.push_back(tableau.b[i] - tableau.b_embedded[i]);
+      stages.push_back({tableau.c(i), radflash::detail::hermite_weights(tableau.c(i)), {}});
+      for (std::size_t j = 0; j < i; ++j) {
+        if (tableau.a[i][j] != 0) stages.back().weights.push_back({j, tableau.a[i][j] / unit});
+      }
+      const double error = tableau.b[i] - tableau.b_embedded[i];
+      if (error != 0) error_weights.push_back({i, error / unit});
     }
   }
 };
 
 /// The baseline: DiscreteOrdinates with plain sweeps and the printed phase function, written with
-/// run-time sizes. It makes the same grids and sweeps, allocates nothing in a solve, reuses the
-/// inverses in the same way, and shares the library's spline and phase matrix. Only the
-/// compile-time sizes and tableau are missing. The tableau must be first-same-as-last.
+/// run-time sizes. It makes the same grids and sweeps in registers of the same `Lanes`, allocates
+/// nothing in a solve, reuses the inverses in the same way, and shares the library's spline and
+/// phase matrix. Only the compile-time number of registers and the tableau are missing. The tableau
+/// must be first-same-as-last, and the ordinates must fill their registers.
+template <std::size_t Lanes>
 class RuntimeSized {
  public:
   RuntimeSized(std::span<const double> nodes, std::span<const radflash::Ordinate> half,
@@ -39,45 +57,61 @@ class RuntimeSized {
   void flux(std::span<double> values) const;
 
  private:
+  using Pack = radflash::detail::SmallVector<double, Lanes>;
+  using Packs = std::vector<Pack>;
+
+  struct Ray {
+    Pack intensity;
+    Pack slope;
+  };
   struct Side {
-    std::vector<double> intensity;
-    std::vector<double> slope;
+    std::vector<Ray> rays;         // (node, pack)
     std::vector<double> emission;  // (cell, stage)
+  };
+  /// The largest of each over the ordinates, at the end of a cell.
+  struct Norms {
+    double error;
+    double intensity;
   };
 
   void start_grid(std::size_t cells);
   void sample();
   bool converge(radflash::TransferReport& report);
-  void leave_wall(std::size_t side);
+  double leave_wall(std::size_t side);
+  template <bool Implicit>
   bool sweep(std::size_t side);
-  double step(std::size_t side, std::size_t cell);
-  void find_source(std::size_t side, std::size_t cell, std::size_t stage, double* source);
-  const double* inverse(std::size_t cell);
+  template <bool Implicit>
+  Norms step(std::size_t side, std::size_t cell, Pack& change);
+  const Pack* inverse(std::size_t cell);
+  [[nodiscard]] radflash::detail::NodeFlux<double> node_flux(std::size_t node) const;
 
-  void multiply(double* __restrict product, const double* matrix, const double* vector) const {
-    for (std::size_t m = 0; m < half_; ++m) product[m] = row_times(matrix + m, vector);
+  /// One pack of a matrix times a vector. A matrix holds all the columns of each pack together.
+  [[gnu::always_inline]] Pack product(const Pack* matrix, std::size_t pack,
+                                      const Pack* vector) const {
+    const Pack* columns = matrix + pack * half_;
+    std::array<Pack, 2> sums{vector[0][0] * columns[0], vector[0][1] * columns[1]};
+    for (std::size_t k = 2; k < Lanes; ++k) sums[k % 2] = sums[k % 2] + vector[0][k] * columns[k];
+    for (std::size_t q = 1; q < packs_; ++q) {
+      for (std::size_t k = 0; k < Lanes; ++k) {
+        sums[k % 2] = sums[k % 2] + vector[q][k] * columns[q * Lanes + k];
+      }
+    }
+    return sums[0] + sums[1];
   }
-  void add_product(double* __restrict sum, double sign, const double* matrix,
-                   const double* vector) const {
-    for (std::size_t m = 0; m < half_; ++m) sum[m] += sign * row_times(matrix + m, vector);
-  }
-  /// Summing in a register measures quicker than adding columns in memory.
-  [[nodiscard]] double row_times(const double* row, const double* vector) const {
-    double sum = 0;
-    for (std::size_t k = 0; k < half_; ++k) sum += row[k * half_] * vector[k];
+
+  [[gnu::always_inline]] Pack add_increments(Pack sum,
+                                             std::span<const RuntimeTableau::Weight> weights,
+                                             std::size_t pack) const {
+    for (const auto [stage, value] : weights)
+      sum = sum + value * increments_[stage * packs_ + pack];
     return sum;
   }
-  void add_scaled(double* __restrict sum, double factor, const double* vector) const {
-    for (std::size_t m = 0; m < half_; ++m) sum[m] += factor * vector[m];
-  }
-  [[nodiscard]] double max_norm(const double* vector) const;
-  [[nodiscard]] double node_flux(std::size_t node, bool slope) const;
 
   RuntimeTableau tableau_;
   radflash::OrdinatesOptions options_;
   std::size_t half_;
+  std::size_t packs_;
   std::size_t stages_;
-  double diagonal_;
   radflash::detail::TransferGuard guard_;
   radflash::detail::Directions directions_;
   radflash::detail::Scattering scattering_;
@@ -85,15 +119,16 @@ class RuntimeSized {
   radflash::detail::Buffer<double> position_;
   radflash::detail::Buffer<double> width_;
   radflash::Optics optics_;
-  std::vector<double> attenuation_;
-  std::vector<double> backscatter_;
-  std::vector<double> emission_weight_;
-  std::vector<double> flux_weight_;
-  std::vector<double> inverses_;
-  std::vector<double> slopes_;
-  std::vector<double> known_;
-  std::vector<double> source_;
-  std::vector<double> scratch_;
+  Packs attenuation_;
+  Packs backscatter_;
+  Packs inverses_;
+  Packs increments_;
+  Packs emission_weight_;
+  Packs flux_weight_ = emission_weight_;
+  Packs known_ = emission_weight_;
+  Packs inward_ = emission_weight_;
+  Packs unsolved_ = emission_weight_;
+  Pack ones_{};
   std::array<Side, 2> sides_;
   std::size_t cells_ = 0;
   std::size_t inverted_ = 0;
@@ -102,5 +137,10 @@ class RuntimeSized {
   double change_ = 0;
   double highest_ = 0;
 };
+
+/// The baseline for an ordinate set, at the vector width that the library gives it.
+template <radflash::OrdinateSet Set>
+using RuntimeSizedFor =
+    RuntimeSized<radflash::detail::SmallVector<double, Set::half.size()>::lanes>;
 
 }  // namespace bench

@@ -32,6 +32,7 @@ void add_fit_benchmarks();
 
 void print_cost_table(const Measurements& results, std::ostream& out);
 void print_quadrature_tables(const Measurements& results, std::ostream& out);
+std::string cost_plot(const Measurements& results);
 std::string tradeoff_plot(const Measurements& results);
 
 }  // namespace bench

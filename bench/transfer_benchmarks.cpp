@@ -62,8 +62,8 @@ void add_rows(std::string_view method) {
       add(cell_name("rte_runtime_sized", tolerance, method, thickness),
           [=](benchmark::State& state) {
             const TestProfile profile(0.0125, true);
-            RuntimeSized solver(profile.nodes, Set::half, RuntimeTableau(Method::tableau),
-                                table_options(tolerance));
+            RuntimeSizedFor<Set> solver(profile.nodes, Set::half, RuntimeTableau(Method::tableau),
+                                        table_options(tolerance));
             time_cold<Set>(state, solver, profile, thickness);
           });
     }

@@ -13,8 +13,9 @@ template <class Set, class Method>
 std::vector<std::size_t> check_same_work(const char* tolerance) {
   const bench::TestProfile profile(0.0125, true);
   bench::TableSolver<Set, Method> solver({profile.nodes}, bench::table_options(tolerance));
-  bench::RuntimeSized baseline(profile.nodes, Set::half, bench::RuntimeTableau(Method::tableau),
-                               bench::table_options(tolerance));
+  bench::RuntimeSizedFor<Set> baseline(profile.nodes, Set::half,
+                                       bench::RuntimeTableau(Method::tableau),
+                                       bench::table_options(tolerance));
   std::vector<std::size_t> cells;
   for (const double thickness : bench::table_thicknesses) {
     solver.set_optics(bench::table_optics(thickness));
@@ -37,6 +38,7 @@ std::vector<std::size_t> check_same_work(const char* tolerance) {
 
 TEST_CASE("the benchmark's baseline does the same work as the library") {
   check_same_work<Gauss<8>, TrBdf2>("tight");
+  check_same_work<Gauss<16>, TrBdf2>("loose");
   check_same_work<S4, TrBdf2>("tight");
   // The grids that PULsE ends on: TR-BDF2's grow slowly with tau0, the explicit ones do not.
   CHECK(check_same_work<Gauss<8>, TrBdf2>("loose").back() == 40);

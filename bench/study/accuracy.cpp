@@ -16,7 +16,8 @@ void study_accuracy() {
   Spectral<Standard> standard;
   Spectral<Fine> fine;
   std::array<WorstErrors, 3> worst{};
-  for (std::uint64_t seed = 0; seed < problems; ++seed) {
+  // The seeds below `problems` set the limits of trust, so they would flatter.
+  for (std::uint64_t seed = problems; seed < 2 * problems; ++seed) {
     const RandomProblem sample(seed);
     const Thermogram<> exact = converged.solve(sample.problem, sample.times);
     worst[0].include(sample, draft.solve(sample.problem, sample.times), exact);
