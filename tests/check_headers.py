@@ -1,10 +1,11 @@
 """Includes point down the layers, no message names a flag, every header compiles alone, all link from two translation units,
-and a wrong policy gets a readable message.
+also with different CPU flags, and a wrong policy gets a readable message.
 
 Usage: check_headers.py COMPILER...
 """
 
 import concurrent.futures
+import functools
 import os
 import pathlib
 import re
@@ -27,7 +28,18 @@ MISTAKES = [
 ]
 
 headers = sorted(path.relative_to(INCLUDE) for path in INCLUDE.rglob("*.hpp"))
+
+
+@functools.cache
+def follows_vector_width(header):
+    included = re.findall(r"#include <(radflash/[^>]+)>", (INCLUDE / header).read_text())
+    return any(name.endswith("instruction_set.hpp") or follows_vector_width(name) for name in included)
+
+
 for header in headers:
+    text = (INCLUDE / header).read_text()
+    if follows_vector_width(str(header)) and "namespace" in text and "RADFLASH_ISA" not in text:
+        sys.exit(f"{header} follows the vector width, so its code belongs in the namespace RADFLASH_ISA")
     for layer in re.findall(r"#include <radflash/([^/>]+)", (INCLUDE / header).read_text()):
         if LAYERS.index(layer) > LAYERS.index(header.parts[1]):
             sys.exit(f"{header} includes from {layer}, which is above it")
@@ -51,6 +63,25 @@ def twice(compiler):
         subprocess.run([program], check=True)
 
 
+def mixed(compiler):
+    """Each unit inlines some kernels, and the linker must not take the rest from the other."""
+    shared = "#include <radflash/heat/finite_difference.hpp>\n#include <radflash/heat/spectral.hpp>\nusing namespace radflash;\n"
+    solve = "(const Problem& problem) { const auto times = evenly_spaced(0, 0.3, 2); static_cast<void>(FiniteDifference<>().solve(problem, times)); return Spectral<>().solve(problem, times); }\n"
+    main = """Thermogram<> wide(const Problem&);
+        int main() {
+          const CoupledProblem problem{0.1, 1, {2, 0.5, 0.5, 0.8}, 0.01, Pulse::rectangular(0.01)};
+          return std::abs(plain(problem).rear(1) - wide(problem).rear(1)) < 1e-6 ? 0 : 1;
+        }"""
+    with tempfile.TemporaryDirectory() as folder:
+        objects = [pathlib.Path(folder, name) for name in ("plain.o", "wide.o")]
+        for path, flags, rest in zip(objects, ([], ["-mavx2", "-mfma"]), (main, "")):
+            source = f"{shared}Thermogram<> {path.stem}{solve}{rest}"
+            subprocess.run([compiler, *FLAGS, *flags, "-O2", "-c", "-x", "c++", "-", "-o", path], input=source, text=True, check=True)
+        for order in (objects, objects[::-1]):
+            subprocess.run([compiler, *order, "-o", f"{folder}/program"], check=True)
+            subprocess.run([f"{folder}/program"], check=True)
+
+
 def refused(compiler, header, source, message):
     source = f"#include <radflash/{header}>\nusing namespace radflash;\n{source}\n"
     command = [compiler, *FLAGS, "-fsyntax-only", "-x", "c++", "-"]
@@ -61,6 +92,8 @@ def refused(compiler, header, source, message):
 
 with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
     jobs = [pool.submit(twice, compiler) for compiler in sys.argv[1:]]
+    if {"avx2", "fma"} <= set(pathlib.Path("/proc/cpuinfo").read_text().split()):
+        jobs += [pool.submit(mixed, compiler) for compiler in sys.argv[1:]]
     # The compilers share one standard library, so one of them finds any missing include.
     jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers]
     jobs += [pool.submit(refused, compiler, *mistake) for compiler in sys.argv[1:] for mistake in MISTAKES]

@@ -11,7 +11,7 @@
 #include <radflash/estimate/detail/summary.hpp>
 
 namespace radflash {
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// Searches each dataset alone, and then joins them.
 inline Solution search(std::span<const Dataset> datasets, const EstimateOptions& options,
@@ -90,7 +90,9 @@ inline void check_shared(std::vector<std::string> names, std::size_t datasets) {
   }
 }
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// Fits many datasets at once, with one value for each parameter in `options.shared`. Each is
 /// weighed by its own noise. The cost is linear in their number. Results are in input order.
@@ -110,4 +112,5 @@ inline void check_shared(std::vector<std::string> names, std::size_t datasets) {
   return std::move(estimate_jointly({&dataset, 1}, options).front());
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

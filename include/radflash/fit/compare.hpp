@@ -11,6 +11,8 @@
 
 namespace radflash {
 
+inline namespace RADFLASH_ISA {
+
 /// Fits each model and ranks them, best first. Each takes the constraints that apply to it. The
 /// nonlinear model is left out unless there is heating, since it is then the classical one.
 template <FitSolver Solver = Spectral<>>
@@ -54,4 +56,5 @@ template <FitSolver Solver = Spectral<>>
   return scores;
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -13,7 +13,7 @@
 #include <radflash/fit/fit.hpp>
 
 namespace radflash {
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// A built-in model, linearised, on a disc whose rim loses heat as its faces do.
 class DiscModel {
@@ -139,7 +139,9 @@ inline void offer_disc(PosedShot& posed, const StackSignal& workspaces) {
   posed.source.disc = std::move(offer);
 }
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// As `fit`, but on the shot's disc: with its laser and detector spots, which default to the whole
 /// face, and a rim that loses heat as the faces do. It needs the diameter, and takes no heating.
@@ -147,4 +149,5 @@ inline void offer_disc(PosedShot& posed, const StackSignal& workspaces) {
   return detail::fit_shot(detail::pose_disc(shot, options, {}));
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -6,7 +6,7 @@
 #include <radflash/fit/slab_model.hpp>
 
 namespace radflash {
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// The built-in models of one shot. They borrow their solvers from `workspaces`.
 template <FitSolver Solver>
@@ -20,7 +20,9 @@ inline SampleSource custom_source(AnyModel model) {
   return {[model = std::move(model)](Model, double) { return model; }, true};
 }
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// Fits a built-in model to a shot by bounded least squares, starting from the data alone. Throws
 /// InvalidArgument for bad settings, DataError for a record without a usable rise,
@@ -39,4 +41,5 @@ template <FitSolver Solver = Spectral<>>
   return detail::fit_shot({shot, options, detail::custom_source(std::move(model))});
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -11,7 +11,7 @@
 #include <radflash/fit/fit.hpp>
 
 namespace radflash {
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// Runs `work`, and puts the number of a shot in front of any error of its own.
 template <std::invocable Work>
@@ -53,7 +53,9 @@ std::vector<FitResult> fit_shots_jointly(std::span<const Shot> shots,
   return results;
 }
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// Fits all the shots at once, with one value for each parameter named in `shared`. Each shot is
 /// weighed by its own noise, and the cost is linear in their number. Results are in input order.
@@ -81,4 +83,5 @@ template <std::invocable<const Shot&> MakeModel>
       });
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -9,6 +9,8 @@
 
 namespace radflash {
 
+inline namespace RADFLASH_ISA {
+
 /// Fits a layered sample to a shot. Only the amplitude, the baseline and the values that
 /// `options.rules` free vary, each from its value in the setup. The shot's temperature, diameter
 /// and pulse win over the setup's, and its thickness is not read. The result's diffusivity is
@@ -30,4 +32,5 @@ namespace radflash {
                                    });
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

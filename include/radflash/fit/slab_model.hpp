@@ -23,7 +23,7 @@ template <class Solver>
 concept FitSolver = HeatSolver<Solver> && std::default_initializable<Solver> &&
                     std::same_as<typename Solver::Scalar, double>;
 
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// One unchecked rung: smooth in the parameters, and corrected by the exact solver afterwards.
 struct SearchPreset {
@@ -96,7 +96,9 @@ inline std::vector<ParameterDescription> group_descriptions() {
            .allowed = heating_range}};
 }
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// The diffusivity of a sample `thickness` m thick, for a record that lasts `duration` s. The
 /// record may end at any Fo from 0.001 to 1000, and searches start from 0.04 to 120.
@@ -185,4 +187,5 @@ class SlabModel {
   Thermogram<> curve_;
 };
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -12,6 +12,8 @@
 
 namespace radflash {
 
+inline namespace RADFLASH_ISA {
+
 /// A stack as a SignalModel. Every value that the stack has is a parameter, named as by
 /// `value_name` and held unless a rule frees it. The pulse and the lag are left to the instrument
 /// terms, so the stack's own are not read.
@@ -72,4 +74,5 @@ class StackModel {
   detail::StackSignal signal_;
 };
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

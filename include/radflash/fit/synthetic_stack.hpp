@@ -9,7 +9,7 @@
 #include <radflash/heat/stack_solver.hpp>
 
 namespace radflash {
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// A stack as a model without parameters. It borrows the solver.
 template <AccuracyPreset Preset, PhaseFunction Phase>
@@ -27,7 +27,9 @@ struct KnownStack {
   }
 };
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// The record that a stack would give at `times`, in seconds. A lag of the instrument takes the
 /// place of the stack's own.
@@ -48,4 +50,5 @@ template <AccuracyPreset Preset, PhaseFunction Phase>
                              experiment, instrument, times);
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -19,6 +19,8 @@ struct Field {
   Array2<Real> theta;  ///< (time, node)
 };
 
+inline namespace RADFLASH_ISA {
+
 /// The paper's solver: a weighted scheme on an even grid, with radiative transfer solved in every
 /// step. It does not estimate its own error. Method and measured accuracy: docs/paper-methods.md.
 template <HeatScheme Scheme = SemiImplicit, TransferSolver Transfer = DiscreteOrdinates<>>
@@ -156,4 +158,5 @@ class FiniteDifference {
   detail::DifferenceStep<Scheme, Transfer> step_;
 };
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

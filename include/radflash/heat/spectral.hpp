@@ -14,6 +14,8 @@
 
 namespace radflash {
 
+inline namespace RADFLASH_ISA {
+
 /// The default solver. Radiation is a matrix built once for each problem, and the linear part is
 /// integrated exactly. It works in double whatever `Real` its results have.
 /// Method and measured accuracy: docs/fast-solver.md.
@@ -95,4 +97,5 @@ class Spectral {
   detail::ModalMarch<detail::ModalSystem> march_{finest.nodes / 2};
 };
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

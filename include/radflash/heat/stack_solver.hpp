@@ -14,7 +14,7 @@
 #include <radflash/heat/thermogram.hpp>
 
 namespace radflash {
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// The workspace of a StackSolver, compiled once for all presets.
 template <PhaseFunction Phase>
@@ -105,7 +105,9 @@ class StackEngine {
   std::vector<std::size_t> order_;
 };
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// Solves a layered disc. Results are theta: the temperature rise over that of the whole disc
 /// without losses. Times are in seconds, in any order. Each value is within the preset's tolerance,
@@ -169,4 +171,5 @@ class StackSolver {
                                       &detail::stack_contour<Preset>(), Preset::tolerance}};
 };
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

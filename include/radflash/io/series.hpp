@@ -35,7 +35,7 @@ struct SeriesOptions {
   bool disc = false;
 };
 
-namespace detail {
+namespace detail::inline RADFLASH_ISA {
 
 /// Runs `work`, and records any error of it in the outcome.
 template <std::invocable Work>
@@ -114,7 +114,9 @@ class SeriesModels {
   StackSignal discs_;
 };
 
-}  // namespace detail
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
 
 /// Fits every shot in `paths` across threads, and returns them in input order. A path may be a
 /// record, a .lfr list of them, or a .met file that applies to all. A bad shot gets an error in its
@@ -181,4 +183,5 @@ template <FitSolver Solver = Spectral<>>
   return outcomes;
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -11,7 +11,7 @@
 #include <radflash/error.hpp>
 #include <radflash/math/qr.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 using Point = std::vector<double>;
 
@@ -211,4 +211,4 @@ class BoundedStep {
   ThinQr shared_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -4,7 +4,7 @@
 
 #include <radflash/math/simd.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One complex number in each vector lane. Unlike xsimd's own, it spends nothing on infinities and
 /// overflow, so magnitudes must stay between 1e-150 and 1e150.
@@ -73,4 +73,4 @@ struct ComplexVector {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

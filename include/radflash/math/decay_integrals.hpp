@@ -5,7 +5,7 @@
 
 #include <radflash/math/simd.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// exp(-x) for x >= 0. The cap keeps subnormal numbers, which are slow, out of later products.
 inline Batch decay(Batch x) { return xsimd::exp(-xsimd::min(x, Batch(100.0))); }
@@ -62,4 +62,4 @@ template <std::size_t Degree>
                                  Batch(1.0) / xsimd::max(x, limit));
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -8,7 +8,7 @@
 
 #include <radflash/math/simd.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A column-major matrix with padded columns. It reshapes without allocating, up to the largest
 /// size that it has had or reserved.
@@ -120,4 +120,4 @@ inline void divide_by_transposed(DenseMatrix& b, const DenseMatrix& lower) {
   }
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

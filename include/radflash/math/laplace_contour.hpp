@@ -11,7 +11,7 @@
 #include <radflash/math/complex_batch.hpp>
 #include <radflash/math/dense_matrix.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Inverts a Laplace transform whose poles are on the negative axis, for all times in (0, 1]:
 /// f(t) = Re sum(weight F(node) exp(node t)). This is the midpoint rule in u on the hyperbola
@@ -117,4 +117,4 @@ class LaplaceContour {
   std::vector<DenseMatrix> tables_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

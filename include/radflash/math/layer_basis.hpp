@@ -9,7 +9,7 @@
 
 #include <radflash/math/slab_basis.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A weight of unit integral across a layer, 0 <= y <= 1: a plane, or an exponential.
 struct Weighting {
@@ -125,4 +125,4 @@ class LayerBasis {
   std::vector<QuadraturePoint> rule_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

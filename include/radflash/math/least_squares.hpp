@@ -12,7 +12,7 @@
 #include <radflash/math/parallel.hpp>
 #include <radflash/math/residual_block.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// How a descent ended.
 enum class Descent : std::uint8_t {
@@ -237,4 +237,4 @@ class LeastSquares {
   BoundedStep stepper_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

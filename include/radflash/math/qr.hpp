@@ -6,7 +6,7 @@
 
 #include <radflash/math/dense_matrix.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// QR of a tall matrix with few columns, by modified Gram-Schmidt, which is backward stable for
 /// least squares. A column that depends on the earlier ones gets the coefficient 0.
@@ -64,4 +64,4 @@ class ThinQr {
   DenseMatrix upper_{0, 0};
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -8,7 +8,7 @@
 
 #include <radflash/math/bounded_step.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Residuals that depend on coordinates of their own and on those that all blocks share.
 struct ResidualBlock {
@@ -62,4 +62,4 @@ struct ResidualBlock {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

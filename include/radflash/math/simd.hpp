@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <vector>
 
+#include <radflash/math/instruction_set.hpp>
+
 // g++ 12 warns of the deliberately undefined values inside its own AVX-512 intrinsics.
 #pragma GCC diagnostic push
 #if !defined(__clang__)
@@ -13,7 +15,7 @@
 #include <xsimd/xsimd.hpp>
 #pragma GCC diagnostic pop
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The widest vector of doubles that the user's target flags allow.
 using Batch = xsimd::batch<double>;
@@ -51,4 +53,4 @@ using AlignedVector = std::vector<double, xsimd::aligned_allocator<double, 64>>;
   }
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

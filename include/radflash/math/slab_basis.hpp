@@ -10,7 +10,7 @@
 #include <radflash/math/legendre.hpp>
 #include <radflash/math/symmetric_eigen.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The modes of -d2/dy2 with insulated faces that have one parity about the middle of the slab,
 /// fastest first. They are orthonormal over the half slab.
@@ -126,4 +126,4 @@ class SlabBasisBuilder {
   SymmetricEigen eigen_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -9,7 +9,9 @@
 #include <cstdint>
 #include <utility>
 
-namespace radflash::detail {
+#include <radflash/math/instruction_set.hpp>
+
+namespace radflash::detail::inline RADFLASH_ISA {
 
 #if defined(__AVX512F__)
 inline constexpr std::size_t register_bytes = 64;
@@ -182,4 +184,4 @@ struct SmallMatrix {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

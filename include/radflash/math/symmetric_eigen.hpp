@@ -7,7 +7,7 @@
 
 #include <radflash/math/dense_matrix.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Eigenpairs of a symmetric matrix, by one-sided Jacobi rotations of its Cholesky factor.
 /// Small eigenvalues keep their relative accuracy beside ones 1e12 times larger. It is quickest
@@ -116,4 +116,4 @@ class SymmetricEigen {
   std::vector<Pair> pairs_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -27,6 +27,8 @@ struct WallTemperatures {
   double rear = 0;
 };
 
+inline namespace RADFLASH_ISA {
+
 /// Temperatures to radiative flux on your own grid, summed over bands that follow Planck's law.
 /// Outside the bands the medium is opaque, and its faces are yours to treat. It holds one
 /// FluxOperator for each band. Bad input throws InvalidArgument. Method: docs/embedding.md.
@@ -120,4 +122,5 @@ class BandedTransfer {
   bool solved_ = false;
 };
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -39,6 +39,8 @@ struct OrdinatesOptions {
   double stretch = 3;  ///< S of the tanh grid that implicit methods refine to
 };
 
+inline namespace RADFLASH_ISA {
+
 /// The paper's transfer solver: Runge-Kutta sweeps along discrete ordinates, on a grid that it
 /// refines. A solve starts from the grid and intensities of the last one, until the optics are set
 /// again. Method and measured accuracy: docs/paper-methods.md.
@@ -245,4 +247,5 @@ class DiscreteOrdinates {
   bool warm_ = false;
 };
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

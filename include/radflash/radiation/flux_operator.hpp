@@ -19,6 +19,8 @@
 
 namespace radflash {
 
+inline namespace RADFLASH_ISA {
+
 /// Emission to flux on your own grid, for use inside your own heat solver. The ordinate equations
 /// are integrated exactly for the spline through the emission, so there is no inner grid and no
 /// iteration. A solve costs the same at any optical thickness, and is linear in the grid's size.
@@ -277,4 +279,5 @@ class FluxOperator {
 template <std::floating_point Real = double>
 using TwoFluxTransfer = FluxOperator<TwoFlux, LinearAnisotropic, Real>;
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -11,7 +11,7 @@
 #include <radflash/estimate/detail/residuals.hpp>
 #include <radflash/math/statistics.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One dataset on all its samples, and the reduced problem that stands for it.
 struct DatasetFit {
@@ -165,4 +165,4 @@ inline DatasetFit prepare(const Dataset& data, const ParameterRules& rules,
   return fit;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -13,7 +13,7 @@
 #include <radflash/estimate/detail/profile.hpp>
 #include <radflash/estimate/detail/uncertainty.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The best fit at one value of a profiled parameter.
 struct ProfileFit {
@@ -198,4 +198,4 @@ inline Profiles profile_all(const Solution& solution, std::span<const Neighbourh
   return profiles;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -10,7 +10,7 @@
 #include <radflash/estimate/detail/residuals.hpp>
 #include <radflash/math/least_squares.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Chi-square over one or many reduced problems, which have the same shared axes. A point holds
 /// each problem's own coordinates in turn, and then the shared ones. One thread owns it.
@@ -87,4 +87,4 @@ class Objective {
   AlignedVector scratch_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

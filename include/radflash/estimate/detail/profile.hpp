@@ -11,7 +11,7 @@
 
 #include <radflash/estimate/detail/search.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One side of a profile: the best fit at each of several values, and where it passes the level.
 struct ProfileSide {
@@ -175,4 +175,4 @@ class ProfileWalk {
   ProfileSide side_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -9,7 +9,7 @@
 #include <radflash/estimate/progress.hpp>
 #include <radflash/estimate/signal_model.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Residuals that are linear in the shared coordinates x: offset + slope x. They stand for other
 /// datasets of a joint fit, whose own parameters follow.
@@ -51,4 +51,4 @@ struct Reduced {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -11,7 +11,7 @@
 #include <radflash/estimate/detail/objective.hpp>
 #include <radflash/estimate/detail/sensitivity.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A fit of one or many datasets, on its way to being an answer.
 struct Solution {
@@ -163,4 +163,4 @@ inline Solution refine(Solution solution, const EstimateOptions& options) {
   return solution;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -9,7 +9,7 @@
 
 #include <radflash/estimate/detail/reduced.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Runs `evaluate`, which fills `signal`. False, and counted, if the model has no value.
 template <std::invocable Evaluate>
@@ -225,4 +225,4 @@ class Residuals {
   BoundedStep stepper_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -13,7 +13,7 @@
 #include <radflash/math/parallel.hpp>
 #include <radflash/math/random.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Sorts by cost, and keeps at most `count`.
 inline void keep_best(std::vector<Minimum>& minima, std::size_t count) {
@@ -150,4 +150,4 @@ inline std::vector<Minimum> search_globally(const Reduced& problem, std::vector<
   return minima;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

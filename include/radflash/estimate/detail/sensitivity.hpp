@@ -11,7 +11,7 @@
 #include <radflash/estimate/detail/noise.hpp>
 #include <radflash/math/residual_block.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A reduced problem to first order. Its columns are the axes, then the solved parameters.
 struct Linearisation {
@@ -109,4 +109,4 @@ inline Significance significance_of(const DatasetFit& fit, const NoiseModel& noi
                       fit.wander_ratio);
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

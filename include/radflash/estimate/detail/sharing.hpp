@@ -12,7 +12,7 @@
 #include <radflash/estimate/detail/refine.hpp>
 #include <radflash/estimate/detail/search.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Gives a parameter one axis in every dataset, within the bounds of them all. `alone` holds the
 /// values that each found by itself; their median is returned as a coordinate.
@@ -159,4 +159,4 @@ inline std::vector<Reduced> separate(const Solution& solution) {
   return problems;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -12,7 +12,7 @@
 #include <radflash/estimate/detail/slot.hpp>
 #include <radflash/math/bounded_step.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One value for each parameter of a model.
 using Values = std::vector<double>;
@@ -183,4 +183,4 @@ class ParameterSpace {
   std::vector<Link> links_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

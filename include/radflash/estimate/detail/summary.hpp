@@ -10,7 +10,7 @@
 
 #include <radflash/estimate/detail/intervals.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// All that was found of one dataset.
 struct Findings {
@@ -205,4 +205,4 @@ inline Estimation summarise(const Findings& found, StopReason stop) {
   return result;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -9,7 +9,7 @@
 
 #include <radflash/estimate/detail/sharing.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// An estimate's uncertainty to first order: in its coordinate if it has an axis, and otherwise in
 /// its own unit.
@@ -86,4 +86,4 @@ inline std::vector<Neighbourhood> survey(const Solution& solution) {
   return all;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

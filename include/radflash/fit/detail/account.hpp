@@ -12,7 +12,7 @@
 #include <radflash/fit/detail/record_checks.hpp>
 #include <radflash/fit/detail/rivals.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Why a feature was chosen.
 struct Reason {
@@ -131,4 +131,4 @@ inline Account find_account(const ShotProblem& problem, const Trial* plain) {
   return account;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -8,7 +8,7 @@
 
 #include <radflash/fit/detail/trial.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Hum can be told from the signal if the samples see at least one period of it or its alias.
 inline bool resolves_hum(const Record& record, double frequency) {
@@ -80,4 +80,4 @@ inline double screened_squares(const ShotProblem& problem, const Record& record,
   return cost * reduced.noise * reduced.noise - sum_of_squares(reduced.within);
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -10,7 +10,7 @@
 
 #include <radflash/fit/detail/conclusion.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A feature with its fitted size, as in "a detector lag (5.02 ms)".
 inline std::string describe(Feature feature, const NamedValues& values) {
@@ -189,4 +189,4 @@ inline void name_simpler_model(const ReportedFit& reported, FitResult& result) {
   }
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

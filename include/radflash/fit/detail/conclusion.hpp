@@ -12,7 +12,7 @@
 #include <radflash/fit/detail/record_checks.hpp>
 #include <radflash/fit/detail/residual_checks.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The fit that is reported, with what it was made from.
 struct ReportedFit {
@@ -123,4 +123,4 @@ inline void add_thickness_deviation(const ShotProblem& problem, FitResult& resul
         {std::exp(-reach(result.interval->lower)), std::exp(reach(result.interval->upper))});
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -7,7 +7,7 @@
 
 #include <radflash/fit/detail/choice_notes.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Refits a one-dimensional result on the shot's disc, and says what that changes. It is a warning
 /// if the diffusivity moves by over 2 % and the shot does not speak against the disc.
@@ -58,4 +58,4 @@ inline void check_disc(const ReportedFit& reported, FitResult& result) {
   }
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -9,7 +9,7 @@
 #include <radflash/fit/detail/doubt.hpp>
 #include <radflash/fit/detail/selection.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One for each open feature that usually moves the diffusivity.
 inline std::vector<Doubt> doubts_of(const ShotProblem& problem, Selector& selector) {
@@ -91,4 +91,4 @@ inline std::optional<double> least_if_absorbing(ShotProblem problem, const Recor
   return trial ? trial->fit[problem.principal].interval.value_or(Interval{}).lower : std::nullopt;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -10,7 +10,7 @@
 
 #include <radflash/fit/detail/candidates.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Walks from a fit to the simplest choice of features that the record supports.
 class Selector {
@@ -182,4 +182,4 @@ class Selector {
   std::map<Choice, std::optional<Trial>> neighbours_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

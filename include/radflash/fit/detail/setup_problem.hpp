@@ -14,7 +14,7 @@
 #include <radflash/fit/stack_model.hpp>
 #include <radflash/model/setup.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A value of a setup that an instrument term carries, under the term's own name.
 struct TermAlias {
@@ -202,4 +202,4 @@ inline PosedShot pose_setup(const Setup& given, const Shot& shot, const FitOptio
   return posed;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -11,7 +11,7 @@
 
 #include <radflash/fit/detail/verdict.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A shot whose model is settled, ready for the estimator.
 struct PreparedShot {
@@ -129,4 +129,4 @@ inline void fit_prepared_jointly(
   });
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -11,7 +11,7 @@
 #include <radflash/estimate/detail/search.hpp>
 #include <radflash/fit/detail/shot_dataset.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// On chi-square, for fits that are only compared or continued.
 inline constexpr double trial_tolerance = 0.1;
@@ -136,4 +136,4 @@ inline Sketch sketch_from_nothing(const ShotProblem& problem, const Record& reco
   return direct.misfit < sketch.misfit ? direct : sketch;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -9,7 +9,7 @@
 #include <radflash/fit/detail/solver_pool.hpp>
 #include <radflash/heat/stack_solver.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One unchecked rung: smooth in the parameters, and corrected by the exact solver afterwards.
 struct StackSearchPreset {
@@ -38,4 +38,4 @@ class StackSignal {
   Array<> values_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -13,7 +13,7 @@
 #include <radflash/fit/detail/residual_checks.hpp>
 #include <radflash/fit/detail/sketch.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A converged fit of a shot with one choice of features.
 struct Trial {
@@ -139,4 +139,4 @@ inline Structure structure_of(const ShotProblem& problem, const Record& record,
   return find_structure(std::move(residuals), samples_before_pulse(problem, record, fit), floor);
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

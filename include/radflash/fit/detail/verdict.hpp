@@ -10,7 +10,7 @@
 
 #include <radflash/fit/detail/disc_check.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// What the fit has without the sample: baseline, hum and stray light.
 inline std::vector<double> background_of(const ReportedFit& reported) {
@@ -236,4 +236,4 @@ inline FitResult conclude(const ReportedFit& reported, const std::optional<Accou
   return result;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

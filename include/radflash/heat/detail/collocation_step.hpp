@@ -11,7 +11,7 @@
 #include <radflash/math/decay_integrals.hpp>
 #include <radflash/math/legendre.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The pulse's power over one step: level + slope s, with s running from 0 to 1.
 struct LinearPower {
@@ -283,4 +283,4 @@ class CollocationStep {
   DenseMatrix remainder_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

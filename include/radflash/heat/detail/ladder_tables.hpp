@@ -11,7 +11,7 @@
 #include <radflash/math/slab_basis.hpp>
 #include <radflash/radiation/detail/directions.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The part of each resolution that no problem changes. Constant evaluation is far too slow for it,
 /// and most programs need few rungs, so each is computed on first use. Its storage is reserved at
@@ -76,4 +76,4 @@ LadderTables& ladder_tables() {
   return tables;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -5,7 +5,7 @@
 
 #include <radflash/math/dense_matrix.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The stages of a time step, and the degree of the polynomial through them.
 inline constexpr std::size_t collocation_degree = 5;
@@ -31,4 +31,4 @@ concept ModalForm = requires(System system, const DenseMatrix& states, DenseMatr
   system.remainder(states, result);
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -11,7 +11,7 @@
 #include <radflash/heat/detail/step_output.hpp>
 #include <radflash/model/pulse.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Carries a modal system through the pulse and on to the last output time, choosing the steps. A
 /// long piece of the pulse takes many steps, and many short pieces share one.
@@ -248,4 +248,4 @@ class ModalMarch {
   bool at_edge_ = false;  // The present piece starts with a jump or a kink.
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

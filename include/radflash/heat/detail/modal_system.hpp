@@ -10,7 +10,7 @@
 #include <radflash/model/problem.hpp>
 #include <radflash/radiation/detail/galerkin_radiation.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A problem in the eigenvectors of its linear part, even modes first:
 /// dz/dFo = -rate z + face Phi / 2 + from_excess (e - theta) + from_theta theta,
@@ -157,4 +157,4 @@ class ModalSystem {
   DenseMatrix excess_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

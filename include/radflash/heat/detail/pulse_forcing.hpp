@@ -7,7 +7,7 @@
 #include <radflash/math/decay_integrals.hpp>
 #include <radflash/model/pulse.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The exact response of decaying modes to consecutive pieces of a pulse: u' = -rate u + Phi, from
 /// rest. It lets one time step span many pieces.
@@ -91,4 +91,4 @@ class PulseForcing {
   AlignedVector ramp_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

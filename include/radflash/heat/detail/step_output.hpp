@@ -14,7 +14,7 @@
 #include <radflash/heat/detail/modal_form.hpp>
 #include <radflash/math/decay_integrals.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 struct FacePair {
   double front = 0;
@@ -175,4 +175,4 @@ class StepOutput {
   std::vector<Transient> transients_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

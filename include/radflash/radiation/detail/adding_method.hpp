@@ -6,7 +6,7 @@
 
 #include <radflash/radiation/detail/sweep_grid.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Finds the fixed point of the sweeps directly. Each cell's step is turned into reflection and
 /// transmission matrices, and the cells are added one by one from the front wall.
@@ -138,4 +138,4 @@ class AddingMethod {
   Buffer<Layer> layers_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

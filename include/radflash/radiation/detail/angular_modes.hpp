@@ -9,7 +9,7 @@
 #include <radflash/model/optics.hpp>
 #include <radflash/radiation/detail/scattering.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The transfer equation in the eigenvectors of its scattering matrix. The even part of the
 /// intensity has one amplitude a mode, with u'' = rate (u - emitted e) across the slab, and the
@@ -190,4 +190,4 @@ class WallCoupling {
   double removed_ = 0;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

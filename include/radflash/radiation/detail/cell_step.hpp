@@ -12,7 +12,7 @@
 #include <radflash/radiation/detail/medium.hpp>
 #include <radflash/radiation/tableau.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One Runge-Kutta step of the transfer equation across a cell, for any tableau. The stages are
 /// walked at compile time, and zero coefficients generate no code.
@@ -117,4 +117,4 @@ struct CellStep {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -10,7 +10,7 @@
 #include <radflash/math/legendre.hpp>
 #include <radflash/radiation/ordinates.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Ordinates of one hemisphere, and how they see the Legendre polynomials.
 struct Directions {
@@ -131,4 +131,4 @@ class GradedRule {
   std::vector<double> fine_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

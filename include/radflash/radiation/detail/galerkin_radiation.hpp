@@ -5,7 +5,7 @@
 #include <radflash/math/slab_basis.hpp>
 #include <radflash/radiation/detail/angular_modes.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The matrix R that takes the emissive power to the heat that radiation removes, -(q, v_y), with
 /// both in the modes of one parity. It is a diagonal plus a term from the walls.
@@ -65,4 +65,4 @@ class GalerkinRadiation {
   DenseMatrix transposed_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

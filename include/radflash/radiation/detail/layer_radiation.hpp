@@ -9,7 +9,7 @@
 #include <radflash/radiation/detail/split_directions.hpp>
 #include <radflash/radiation/detail/wall_pair.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The ordinates of one resolution.
 struct AngularTables {
@@ -105,4 +105,4 @@ class LayerRadiation {
   DenseMatrix matrix_{0, 0};
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

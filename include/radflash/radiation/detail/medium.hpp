@@ -9,7 +9,7 @@
 #include <radflash/model/optics.hpp>
 #include <radflash/radiation/detail/scattering.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Intensities of one hemisphere at a node, and their derivative along the direction of travel.
 template <std::floating_point Real, std::size_t Half>
@@ -111,4 +111,4 @@ struct Medium {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

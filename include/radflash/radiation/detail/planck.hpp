@@ -8,7 +8,7 @@
 #include <radflash/math/decay_integrals.hpp>
 #include <radflash/model/band.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 inline constexpr double second_radiation_constant = 1.438776877e-2;  // h c / k, in m K
 inline constexpr double planck_norm =
@@ -103,4 +103,4 @@ class BandEmission {
   double curvature_;  // g''(1) / 8
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -7,7 +7,7 @@
 #include <radflash/radiation/detail/directions.hpp>
 #include <radflash/radiation/phase_function.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The phase matrix, split by parity in mu and made symmetric:
 /// sqrt(w w') (Phi(mu, mu') +- Phi(mu, -mu')) / 2.
@@ -84,4 +84,4 @@ struct Scattering {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -7,7 +7,7 @@
 
 #include <radflash/radiation/detail/directions.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Ordinates for a medium with a bare face, where the intensity jumps at the critical angle.
 /// Trapped rays take a graded rule. Rays that can escape take it again, in their cosine outside,
@@ -62,4 +62,4 @@ class SplitDirections {
   }
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -8,7 +8,7 @@
 #include <radflash/radiation/detail/cell_step.hpp>
 #include <radflash/radiation/detail/stretched_nodes.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The grid of the transfer equation and the rays on it. The grid is mirror-symmetric, so side 0
 /// (toward the rear) and side 1 (toward the front) each count their nodes from their own wall.
@@ -91,4 +91,4 @@ class SweepGrid {
   std::size_t inverted_ = 0;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -10,7 +10,7 @@
 #include <radflash/radiation/detail/angular_modes.hpp>
 #include <radflash/radiation/walls.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The wall conditions of two walls that may differ, which couples the two parities.
 /// A wall has u' = A (u - uniform e) along its inward normal, and the free solutions of the medium
@@ -117,4 +117,4 @@ class WallPair {
   DenseMatrix transposed_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -8,7 +8,7 @@
 #include <radflash/model/stack.hpp>
 #include <radflash/radiation/walls.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// What is read from a stack: a weighted mean over one layer, through a first-order lag.
 struct Probe {
@@ -46,4 +46,4 @@ inline double black_conductance(const Stack& stack) {
   return 4 * stefan_boltzmann * stack.temperature * stack.temperature * stack.temperature;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -9,7 +9,7 @@
 #include <radflash/heat/detail/stack/radial_modes.hpp>
 #include <radflash/heat/detail/stack/transfer_function.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A linear stack at one resolution. Its transform is summed over the radial modes on a contour,
 /// and inverted once for all the times.
@@ -102,4 +102,4 @@ class LinearStack {
   std::size_t alive_ = 0;  // Of those that have not decayed by the first output.
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -8,7 +8,7 @@
 #include <radflash/heat/detail/stack/layout.hpp>
 #include <radflash/heat/detail/stack/tables.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The unknown temperatures of a stack, front to rear: one element for each layer. Layers in
 /// perfect contact share a node.
@@ -72,4 +72,4 @@ class StackMesh {
   AlignedVector own_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -12,7 +12,7 @@
 #include <radflash/model/stack_checks.hpp>
 #include <radflash/radiation/detail/planck.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A stack that emits by Planck's law, as a ModalForm in seconds with the probe as its `face`.
 /// At the nodes, mass theta' = -conductance theta - sum(R excess(theta)) + source Phi, with one R
@@ -269,4 +269,4 @@ class NonlinearStack {
   AlignedVector packed_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

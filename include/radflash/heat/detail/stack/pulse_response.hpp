@@ -8,7 +8,7 @@
 #include <radflash/math/laplace_contour.hpp>
 #include <radflash/model/pulse.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// How a set of output times lies against a pulse. The times are sorted, and follow its start.
 struct OutputWindow {
@@ -154,4 +154,4 @@ class PulseResponse {
   ComplexVector ramp_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

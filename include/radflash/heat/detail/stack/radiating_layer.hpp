@@ -12,7 +12,7 @@
 #include <radflash/heat/detail/stack/two_port.hpp>
 #include <radflash/radiation/detail/planck.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A semi-transparent layer with its two contacts, linearised. Between the surfaces of its two
 /// neighbours its impedance is Z(s) = instant + sum(p p^T / (s + rate)).
@@ -167,4 +167,4 @@ class RadiatingLayerBuilder {
   AlignedVector nodal_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

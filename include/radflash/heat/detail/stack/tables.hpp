@@ -10,7 +10,7 @@
 #include <radflash/math/laplace_contour.hpp>
 #include <radflash/radiation/detail/layer_radiation.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The part of one resolution of a stack that no problem changes.
 struct StackRung {
@@ -57,4 +57,4 @@ const LaplaceContour& stack_contour() {
   return contour;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

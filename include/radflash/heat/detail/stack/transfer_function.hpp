@@ -7,7 +7,7 @@
 
 #include <radflash/heat/detail/stack/radiating_layer.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The Laplace transform of theta at a probe, after an instantaneous pulse on a linear stack.
 class TransferFunction {
@@ -145,4 +145,4 @@ class TransferFunction {
   double capacity_ = 0;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -7,7 +7,7 @@
 #include <radflash/math/complex_batch.hpp>
 #include <radflash/math/layer_basis.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A weighted mean of a layer's temperature, for a unit flux into each of its faces. By reciprocity
 /// it is also the faces' temperatures for a unit source of that shape.
@@ -97,4 +97,4 @@ class OpaqueLayer {
   double resistance_;
 };
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA
