@@ -86,8 +86,8 @@ class RuntimeSized {
   [[nodiscard]] radflash::detail::NodeFlux<double> node_flux(std::size_t node) const;
 
   /// One pack of a matrix times a vector. A matrix holds all the columns of each pack together.
-  [[gnu::always_inline]] Pack product(const Pack* matrix, std::size_t pack,
-                                      const Pack* vector) const {
+  [[nodiscard, gnu::always_inline]] Pack product(const Pack* matrix, std::size_t pack,
+                                                 const Pack* vector) const {
     const Pack* columns = matrix + pack * half_;
     std::array<Pack, 2> sums{vector[0][0] * columns[0], vector[0][1] * columns[1]};
     for (std::size_t k = 2; k < Lanes; ++k) sums[k % 2] = sums[k % 2] + vector[0][k] * columns[k];
@@ -99,9 +99,8 @@ class RuntimeSized {
     return sums[0] + sums[1];
   }
 
-  [[gnu::always_inline]] Pack add_increments(Pack sum,
-                                             std::span<const RuntimeTableau::Weight> weights,
-                                             std::size_t pack) const {
+  [[nodiscard, gnu::always_inline]] Pack add_increments(
+      Pack sum, std::span<const RuntimeTableau::Weight> weights, std::size_t pack) const {
     for (const auto [stage, value] : weights)
       sum = sum + value * increments_[stage * packs_ + pack];
     return sum;

@@ -78,6 +78,8 @@ class Measured(unittest.TestCase):
             with self.subTest(row=row):
                 self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"] / float(row["diffusivity_mm2_s"]), 1, delta=0.02)
                 self.assertLess(result["rms"], 1.03 * float(row["rms"]))
+                if row["fit"] == "alone":
+                    self.assertNotIn("spike", " ".join(result["notes"] + result["warnings"]))
 
     def test_the_coupled_model(self):
         (hot,) = fit("alumina/12131.dat", "--thickness 1.181mm --pulse 1.5ms --model coupled")

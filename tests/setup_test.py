@@ -140,6 +140,8 @@ class Setups(unittest.TestCase):
             self.assertIn(cause, self.run_tool("fit shot.csv --setup truth.toml " + more, 2).stderr)
         (held,) = self.fits("shot.csv --setup truth.toml")
         self.assertIn("held and not fitted", " ".join(held["warnings"]))
+        (wrong,) = self.fits("shot.csv --setup truth.toml --free zirconia.diffusivity --fix front.loss=2000")
+        self.assertIn("held value of the setup", " ".join(wrong["warnings"]))
 
     def test_any_value_can_be_freed_and_constrained(self):
         self.shot("shot.csv", PAIR.replace("[laser]", '[detector]\nlag = "20ms"\n[laser]'), "--duration 1.5s --pretrigger 0.1s")

@@ -9,9 +9,7 @@
 
 #include <radflash/fit/fit.hpp>
 
-namespace radflash {
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// Fits each model and ranks them, best first. Each takes the constraints that apply to it. The
 /// nonlinear model is left out unless there is heating, since it is then the classical one.
@@ -56,5 +54,4 @@ template <FitSolver Solver = Spectral<>>
   return scores;
 }
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA

@@ -7,9 +7,7 @@
 #include <radflash/fit/detail/setup_problem.hpp>
 #include <radflash/fit/joint.hpp>
 
-namespace radflash {
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// Fits a layered sample to a shot. Only the amplitude, the baseline and the values that
 /// `options.rules` free vary, each from its value in the setup. The shot's temperature, diameter
@@ -32,5 +30,4 @@ inline namespace RADFLASH_ISA {
                                    });
 }
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA

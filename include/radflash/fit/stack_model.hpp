@@ -10,9 +10,7 @@
 #include <radflash/fit/detail/stack_descriptions.hpp>
 #include <radflash/fit/detail/stack_signal.hpp>
 
-namespace radflash {
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// A stack as a SignalModel. Every value that the stack has is a parameter, named as by
 /// `value_name` and held unless a rule frees it. The pulse and the lag are left to the instrument
@@ -74,5 +72,4 @@ class StackModel {
   detail::StackSignal signal_;
 };
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA

@@ -12,9 +12,7 @@
 #include <radflash/heat/presets.hpp>
 #include <radflash/heat/thermogram.hpp>
 
-namespace radflash {
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// The default solver. Radiation is a matrix built once for each problem, and the linear part is
 /// integrated exactly. It works in double whatever `Real` its results have.
@@ -97,5 +95,4 @@ class Spectral {
   detail::ModalMarch<detail::ModalSystem> march_{finest.nodes / 2};
 };
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA

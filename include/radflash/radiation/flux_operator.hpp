@@ -17,9 +17,7 @@
 #include <radflash/radiation/detail/wall_pair.hpp>
 #include <radflash/radiation/transfer.hpp>
 
-namespace radflash {
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// Emission to flux on your own grid, for use inside your own heat solver. The ordinate equations
 /// are integrated exactly for the spline through the emission, so there is no inner grid and no
@@ -279,5 +277,4 @@ class FluxOperator {
 template <std::floating_point Real = double>
 using TwoFluxTransfer = FluxOperator<TwoFlux, LinearAnisotropic, Real>;
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA

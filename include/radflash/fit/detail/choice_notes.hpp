@@ -117,6 +117,16 @@ inline bool moves_diffusivity(const ReportedFit& reported, const Trial& other) {
          std::clamp(normal_quantile_95 * reported.trial.deviation(reported.problem), 0.003, 0.02);
 }
 
+/// A model may have a spike of its own, which only the samples that were set aside can pin.
+inline bool misses_a_spike(const ReportedFit& reported, const Account& account) {
+  const std::vector<double> residuals = residuals_of(reported.record, reported.trial.fit);
+  for (std::size_t i = 0; i < residuals.size(); ++i) {
+    if (reported.problem.spikes[i] && std::abs(residuals[i]) > 5 * account.trial.fit.rms)
+      return true;
+  }
+  return false;
+}
+
 /// For a named model: names what it lacks. True if that is a warning.
 inline bool name_missing_terms(const ReportedFit& reported, const Account& account,
                                FitResult& result) {
@@ -127,7 +137,8 @@ inline bool name_missing_terms(const ReportedFit& reported, const Account& accou
     lacking.push_back(describe(feature, values));
     remedies.emplace_back(traits_of(feature).remedy);
   }
-  if (account.flash_samples > 0 && !account.trial.choice.contains(Feature::stray_light)) {
+  if (account.flash_samples > 0 && !account.trial.choice.contains(Feature::stray_light) &&
+      misses_a_spike(reported, account)) {
     lacking.push_back(join("a spike at the pulse, such as stray light makes (",
                            samples_text(account.flash_samples), ")"));
     remedies.emplace_back(remedy::narrow_range);

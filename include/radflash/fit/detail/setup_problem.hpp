@@ -133,6 +133,11 @@ inline void finish_setup_result(const std::string& principal, double pulse_width
                                   in_setup == pulse_name ? pulse_width : 0, ParameterState::fixed});
     }
   }
+  for (Warning& warning : result.warnings) {
+    if (warning.kind != WarningKind::structure) continue;
+    warning.message +=
+        join(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
+  }
   const std::string layer = principal.substr(0, principal.find('.'));
   result.conductivity = result.diffusivity() *
                         find_estimate(result.estimates, join(layer, ".density"))->value *

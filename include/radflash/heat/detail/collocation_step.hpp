@@ -63,7 +63,7 @@ class CollocationStep {
 
   /// Tries a step, and returns its error over the tolerance: infinite if the iteration fails.
   /// `response(fraction)` gives, in rising order, the modes' response to any further power.
-  template <Optional<double> Response>
+  template <FunctionOrNull<double> Response>
   double attempt(double duration, LinearPower power, const StepDemand& demand,
                  const Response& response) {
     const bool iterates = system_->has_remainder();

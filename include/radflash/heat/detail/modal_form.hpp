@@ -12,7 +12,7 @@ inline constexpr std::size_t collocation_degree = 5;
 
 /// A function of `Argument`, or nullptr where there is nothing to add.
 template <class Function, class Argument>
-concept Optional =
+concept FunctionOrNull =
     std::same_as<Function, std::nullptr_t> || std::invocable<const Function&, Argument>;
 
 /// A problem in the eigenvectors of its linear part: dz/dt = -rate z + source Phi + remainder(z).

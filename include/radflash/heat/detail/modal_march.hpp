@@ -211,7 +211,7 @@ class ModalMarch {
     duration_ = std::max(cut_short ? duration_ : 0, duration * growth);
   }
 
-  template <std::floating_point Real, Optional<double> Extra>
+  template <std::floating_point Real, FunctionOrNull<double> Extra>
   void write(double start, double duration, double end, FaceWriter<Real>& writer,
              const Extra& extra) {
     const std::size_t count = writer.pending_until(end).size();

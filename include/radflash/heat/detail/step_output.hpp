@@ -74,7 +74,7 @@ class StepOutput {
   }
 
   /// Writes the next `count` outputs, each with the FacePair `extra(time)` added.
-  template <std::floating_point Real, Optional<double> Extra>
+  template <std::floating_point Real, FunctionOrNull<double> Extra>
   void write(double start, double duration, std::size_t count, FaceWriter<Real>& writer,
              const Extra& extra) {
     const double scale = 1 / duration;
