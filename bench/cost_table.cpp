@@ -63,8 +63,9 @@ std::string cost_plot(const Measurements& results) {
     for (std::size_t i = 0; i < table_thicknesses.size(); ++i) {
       const Measurement& own =
           results.at(cell_name("rte", row.tolerance, row.method, table_thicknesses.at(i)));
-      if (row.paper_cost.at(i) > 0)
+      if (row.paper_cost.at(i) > 0) {
         curve.points.push_back({row.paper_cost.at(i), own.microseconds / unit});
+      }
     }
     plots.back().curves.push_back(curve);
   }

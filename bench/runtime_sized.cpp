@@ -214,8 +214,9 @@ template <bool Implicit>
         increment[p] = reach * (source - product(matrix, p, known));
       }
     }
-    for (std::size_t p = 0; Implicit && p < packs; ++p)
+    for (std::size_t p = 0; Implicit && p < packs; ++p) {
       increment[p] = product(matrix, p, unsolved) - known[p];
+    }
   }
   Pack size{};
   Pack error{};
@@ -227,8 +228,9 @@ template <bool Implicit>
     unsolved[p] = add_increments({}, tableau_.error_weights, p);
     if constexpr (!Implicit) error = widen(error, unsolved[p]);
   }
-  for (std::size_t p = 0; Implicit && p < packs; ++p)
+  for (std::size_t p = 0; Implicit && p < packs; ++p) {
     error = widen(error, product(matrix, p, unsolved));
+  }
   return {largest(error), largest(size)};
 }
 
@@ -261,8 +263,9 @@ const typename RuntimeSized<Lanes>::Pack* RuntimeSized<Lanes>::inverse(std::size
         inward_[own] = inward_[own] + pivot * unit;
         for (std::size_t j = 0; j < half_; ++j) {
           const double factor = row[j][lane] + (j == k ? 1 : 0);
-          for (std::size_t p = 0; p < packs_; ++p)
+          for (std::size_t p = 0; p < packs_; ++p) {
             a[p * half_ + j] = a[p * half_ + j] + factor * inward_[p];
+          }
         }
       }
     }

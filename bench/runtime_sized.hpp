@@ -101,8 +101,9 @@ class RuntimeSized {
 
   [[nodiscard, gnu::always_inline]] Pack add_increments(
       Pack sum, std::span<const RuntimeTableau::Weight> weights, std::size_t pack) const {
-    for (const auto [stage, value] : weights)
+    for (const auto [stage, value] : weights) {
       sum = sum + value * increments_[stage * packs_ + pack];
+    }
     return sum;
   }
 

@@ -79,8 +79,9 @@ void compare_curves(const Versions& versions, const char* title, Work work, std:
   }
   const std::vector<double> exact = versions[0].exact(work, count);
   double error = 0;
-  for (std::size_t i = 0; i < exact.size(); ++i)
+  for (std::size_t i = 0; i < exact.size(); ++i) {
     error = std::max(error, std::abs(rear.at(i) - exact[i]));
+  }
   print(title, seconds, "largest error", error);
 }
 

@@ -59,8 +59,9 @@ Array<> output_times() { return evenly_spaced(0, 1, 500); }
 std::vector<double> curves(Work work, std::size_t count, std::vector<double>& rear) {
   std::vector<Problem> problems;
   problems.reserve(count);
-  for (std::uint64_t seed = 0; seed < count; ++seed)
+  for (std::uint64_t seed = 0; seed < count; ++seed) {
     problems.emplace_back(random_problem(seed, work));
+  }
   const Array<> times = output_times();
   std::vector<double> seconds;
   if (work == Work::many) {

@@ -58,10 +58,12 @@ class RandomStacks {
   /// With depths and a lag, and either T^4 or the disc.
   radflash::Stack any(bool heated) {
     radflash::Stack stack = radiating();
-    if (chance(0.3))
+    if (chance(0.3)) {
       stack.laser.depth = stack.layers.front().thickness * random_.log_uniform(0.01, 3);
-    if (chance(0.3))
+    }
+    if (chance(0.3)) {
       stack.detector.depth = stack.layers.back().thickness * random_.log_uniform(0.01, 3);
+    }
     if (chance(0.3)) stack.detector.lag = time_scale(stack) * random_.log_uniform(1e-4, 0.1);
     if (heated) {
       stack.laser.energy = 1;
@@ -72,8 +74,9 @@ class RandomStacks {
       if (chance(0.3)) stack.detector.hole = stack.detector.spot * random_.uniform(0, 0.9);
       if (chance(0.7)) stack.rim.loss = random_.log_uniform(1, 3000);
       for (radflash::Layer& layer : stack.layers) {
-        if (chance(0.3))
+        if (chance(0.3)) {
           layer.radial_diffusivity = layer.diffusivity * random_.log_uniform(0.3, 30);
+        }
       }
     }
     return stack;

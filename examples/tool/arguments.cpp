@@ -103,8 +103,9 @@ std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
   }
   if (!width) {
     // A setup gives its shape to whichever width a shot has.
-    if (has("pulse-shape") && !has("setup"))
+    if (has("pulse-shape") && !has("setup")) {
       throw InvalidArgument("--pulse-shape needs the width of the pulse");
+    }
     return std::nullopt;
   }
   return shaped_pulse(shape, *width);

@@ -90,8 +90,9 @@ int fit(const Arguments& arguments) {
 
   if (!arguments.has("json")) std::cout << text_report(outcomes) << std::flush;
   for (const ShotOutcome& outcome : outcomes) {
-    if (arguments.has("json"))
+    if (arguments.has("json")) {
       std::cout << to_json(outcome, options.fit.automatic && !setup) << '\n';
+    }
     if (!outcome.result) {
       std::cerr << "radflash: " << outcome.error << '\n';
     } else if (!arguments.has("json")) {

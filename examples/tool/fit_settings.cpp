@@ -47,8 +47,9 @@ class Fittables {
         all_.push_back({.name = name, .implies_coupled = true});
       }
     }
-    for (const char* name : {"delay", "lag", "pulse_width"})
+    for (const char* name : {"delay", "lag", "pulse_width"}) {
       all_.push_back({name, Dimension::time});
+    }
     for (const char* name :
          {"see_through", "stray_light", "amplitude", "offset", "drift", "hum_sine", "hum_cosine"}) {
       all_.push_back({name});

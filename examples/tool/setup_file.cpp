@@ -112,8 +112,9 @@ class SetupReader {
 
   [[nodiscard]] const toml::table* table_of(const toml::table& top, std::string_view key) const {
     const toml::node* node = top.get(key);
-    if (node != nullptr && !node->is_table())
+    if (node != nullptr && !node->is_table()) {
       fail(*node, join(key, " must be a table: [", key, "]"));
+    }
     return node == nullptr ? nullptr : node->as_table();
   }
 
@@ -139,8 +140,9 @@ class SetupReader {
   template <class Owner, std::size_t Count>
   void read_table(const toml::table& top, std::string_view key, Owner& owner,
                   const std::array<detail::Member<Owner>, Count>& members) {
-    if (const toml::table* table = table_of(top, key))
+    if (const toml::table* table = table_of(top, key)) {
       read_values(*table, {key}, owner, members, {});
+    }
   }
 
   /// Any key but those of `members` and `others` is an error.

@@ -29,8 +29,9 @@ std::optional<SetupFile> setup_of(const Arguments& arguments) {
   if (arguments.has("thickness")) {
     file.warnings.emplace_back("--thickness is not used: thicknesses come from the setup alone");
   }
-  for (const std::string& warning : file.warnings)
+  for (const std::string& warning : file.warnings) {
     std::cerr << "radflash: warning: " << warning << '\n';
+  }
   Setup& setup = file.setup;
   const auto take = [&](const char* option, Dimension dimension, const char* name, double& value) {
     if (const auto given = arguments.positive(option, dimension)) {

@@ -21,8 +21,9 @@ struct KnownStack {
   [[nodiscard]] static std::vector<ParameterDescription> parameters() { return {}; }
   void evaluate(const SignalQuery& query, std::span<double> signal) const {
     Array<> theta = solver->solve(stack, query.times);
-    if (detector.see_through > 0)
+    if (detector.see_through > 0) {
       theta += detector.see_through * solver->solve_at(stack, {}, query.times);
+    }
     for (std::size_t i = 0; i < signal.size(); ++i) signal[i] = detector.amplitude * theta(i);
   }
 };

@@ -76,8 +76,9 @@ class Spectral {
     const std::size_t first = checked ? std::min(index, first_checked) : index;
     double change = 0;
     for (std::size_t rung = first; rung < ladder.size(); ++rung) {
-      if (equation.model == Model::coupled)
+      if (equation.model == Model::coupled) {
         modes_.build<Phase>(tables_->directions(rung), equation.optics);
+      }
       system_.build(equation, tables_->basis(rung), modes_);
       detail::FaceWriter<Real> writer(times, curve.front.data(), curve.rear.data(), rung > first);
       march_.run(system_, equation.pulse, ladder[rung].step_tolerance, writer);

@@ -65,8 +65,9 @@ inline void take_value(Metadata& metadata, std::string_view key, Rows& rows, std
   } else if (parts.size() > 1 && parts[0] == "spot" && parts[1] == "diameter") {
     // A placeholder here must not cost a shot that can be fitted without it.
     const std::optional<double> number = parse_number(rows.fields[column]);
-    if (number && *number > 0)
+    if (number && *number > 0) {
       metadata.laser_spot = value("spot", Dimension::length, milli, positive);
+    }
   } else if (has_word(key, {"temperature"}) &&
              (parts[0] == "test" || parts[0] == "sample" || parts[0] == "temperature")) {
     metadata.temperature = value("temperature", Dimension::temperature,

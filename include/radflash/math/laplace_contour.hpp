@@ -71,8 +71,9 @@ class LaplaceContour {
       }
     }
     Polynomial result;
-    for (std::size_t part = 0; part < sums.size(); ++part)
+    for (std::size_t part = 0; part < sums.size(); ++part) {
       sums[part].store_unaligned(&result[part * lanes]);
+    }
     return result;
   }
 

@@ -119,8 +119,9 @@ inline void follow_ties(Setup& setup, bool complete) {
       throw InvalidStack(tie.first, join(" is tied to ", source, ", which has no value"));
     }
   }
-  if (setup.ties.contains(pulse_name))
+  if (setup.ties.contains(pulse_name)) {
     setup.stack.laser.pulse = Pulse::rectangular(named.pulse_width);
+  }
 }
 
 /// All that can be checked without a shot. Throws InvalidStack.

@@ -101,8 +101,9 @@ class BandedTransfer {
 
   void sum(void (Operator::*read)(std::span<double>) const, double scale,
            std::span<double> values) {
-    if (!solved_)
+    if (!solved_) {
       throw ConvergenceError("there is no flux: the last solve failed, or none was made");
+    }
     detail::require_size("flux output", values.size(), part_.size());
     std::ranges::fill(values, 0.0);
     for (const Operator& band : operators_) {

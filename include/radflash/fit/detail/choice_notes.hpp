@@ -121,8 +121,9 @@ inline bool moves_diffusivity(const ReportedFit& reported, const Trial& other) {
 inline bool misses_a_spike(const ReportedFit& reported, const Account& account) {
   const std::vector<double> residuals = residuals_of(reported.record, reported.trial.fit);
   for (std::size_t i = 0; i < residuals.size(); ++i) {
-    if (reported.problem.spikes[i] && std::abs(residuals[i]) > 5 * account.trial.fit.rms)
+    if (reported.problem.spikes[i] && std::abs(residuals[i]) > 5 * account.trial.fit.rms) {
       return true;
+    }
   }
   return false;
 }

@@ -147,8 +147,9 @@ class CollocationStep {
       over_gap[i] = xsimd::exp(x * Batch((i > 0 ? stage_fraction[i - 1] : 0) - stage_fraction[i]));
     }
     left[0] = over_gap[0];
-    for (std::size_t i = 1; i < degree; ++i)
+    for (std::size_t i = 1; i < degree; ++i) {
       left[i] = left[i - 1] * over_gap[std::min(i, degree - 1 - i)];
+    }
     return left;
   }
 

@@ -92,8 +92,8 @@ class ModalMarch {
     peak_ = 0;
     for (std::size_t i = 0; i < pulse.segment_count(); ++i) {
       const PulseSegment piece = pulse.segment(i);
-      if (piece.duration >= instant)
-        peak_ = std::max({peak_, power_at_start(piece), power_at_end(piece)});
+      if (piece.duration < instant) continue;
+      peak_ = std::max({peak_, power_at_start(piece), power_at_end(piece)});
     }
   }
 

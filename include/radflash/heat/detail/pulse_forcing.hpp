@@ -25,8 +25,9 @@ class PulseForcing {
     pulse_ = &pulse;
     rate_ = rate;
     duration_ = -1;
-    for (AlignedVector* vector : {&whole_, &partial_, &left_, &level_, &ramp_})
+    for (AlignedVector* vector : {&whole_, &partial_, &left_, &level_, &ramp_}) {
       vector->resize(size);
+    }
   }
 
   /// Goes back to rest, before the pieces from `first` up to `last`.
@@ -40,8 +41,9 @@ class PulseForcing {
   const double* at(double time) {
     for (; next_ < last_; ++next_) {
       const PulseSegment piece = pulse_->segment(next_);
-      if (time < piece.start + piece.duration)
+      if (time < piece.start + piece.duration) {
         return within(piece, std::max(time - piece.start, 0.0));
+      }
       pass(piece);
     }
     return whole_.data();

@@ -97,8 +97,9 @@ struct CellStep {
   [[gnu::always_inline]] static Vector add(Vector sum, const Increments& increments) {
     boost::hana::for_each(boost::hana::range_c<std::size_t, First, End>, [&](auto stage) {
       constexpr std::size_t j = decltype(stage)::value;
-      if constexpr (Weights[j] != 0)
+      if constexpr (Weights[j] != 0) {
         sum = sum + static_cast<Real>(Weights[j] / unit) * increments[j];
+      }
     });
     return sum;
   }

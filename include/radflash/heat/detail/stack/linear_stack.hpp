@@ -34,8 +34,9 @@ class LinearStack {
     const double rate = 1 / window.length;
     for (std::size_t k = 0; k < count_; k += lanes) {
       ComplexBatch amplitude = rate * contour_->weight(k) * spectrum_.get(k);
-      if (probe.lag > 0)
+      if (probe.lag > 0) {
         amplitude = amplitude * reciprocal(1 + probe.lag * rate * contour_->node(k));
+      }
       spectrum_.set(k, amplitude);
     }
     response_.write(spectrum_, count_, stack.laser.pulse, window.length, times, values);

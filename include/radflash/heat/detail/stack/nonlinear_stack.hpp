@@ -215,8 +215,9 @@ class NonlinearStack {
     in_modes(probe.layer, probe.weighting, face);
     // The hottest place drives the remainder, so it is watched too, though less closely.
     sensitivity.resize(half);
-    for (std::size_t j = 0; j < half; ++j)
+    for (std::size_t j = 0; j < half; ++j) {
       sensitivity[j] = std::abs(face[j]) + std::abs(source[j]) / 30;
+    }
 
     const std::size_t columns = emitters_.back().column + emitters_.back().count;
     from_excess_.reset(half, columns);
