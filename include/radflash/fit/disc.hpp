@@ -69,13 +69,17 @@ class DiscModel {
   StackSignal signal_;
 };
 
+/// A shot's lengths, without its samples.
+inline Shot geometry_of(const Shot& shot) {
+  return {.thickness = shot.thickness,
+          .diameter = shot.diameter,
+          .laser_spot = shot.laser_spot,
+          .detector_spot = shot.detector_spot};
+}
+
 /// Gives the built-in models of a shot on its disc, and borrows their solvers from `workspaces`.
 inline ModelMaker disc_models(const Shot& shot, const StackSignal& workspaces) {
-  const Shot geometry{.thickness = shot.thickness,
-                      .diameter = shot.diameter,
-                      .laser_spot = shot.laser_spot,
-                      .detector_spot = shot.detector_spot};
-  return [geometry, workspaces](Model model, double duration) {
+  return [geometry = geometry_of(shot), workspaces](Model model, double duration) {
     return AnyModel(DiscModel(model, geometry, duration, workspaces));
   };
 }
@@ -108,10 +112,7 @@ inline PosedShot pose_disc(const Shot& shot, const FitOptions& options,
 
 /// Lets a fit in one dimension say what the shot's diameter and spots would change.
 inline void offer_disc(PosedShot& posed, const StackSignal& workspaces) {
-  Shot shot{.thickness = posed.shot.thickness,
-            .diameter = posed.shot.diameter,
-            .laser_spot = posed.shot.laser_spot,
-            .detector_spot = posed.shot.detector_spot};
+  Shot shot = geometry_of(posed.shot);
   const bool has_spot = shot.laser_spot || shot.detector_spot;
   if (!shot.diameter && !has_spot) return;
   if (!shot.diameter || is_heated(posed.options)) {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -90,18 +89,15 @@ inline std::vector<double> instrument_signal(AnyModel sample, const Experiment& 
                                              const Instrument& instrument,
                                              std::span<const double> times) {
   for (const double time : times) require("output time", time, finite);
-  std::vector<std::size_t> order(times.size());
-  std::iota(order.begin(), order.end(), std::size_t{0});
-  std::ranges::sort(order, {}, [&](std::size_t i) { return times[i]; });
-  std::vector<double> sorted(times.size());
-  std::ranges::transform(order, sorted.begin(), [&](std::size_t i) { return times[i]; });
+  TimeOrder order;
+  const std::span<const double> sorted = order.sort(times);
   const double duration = std::max(sorted.empty() ? 0 : sorted.back() - instrument.delay, 1e-100);
   AnyModel model = wrap(std::move(sample), terms::StrayLight{});
   if (instrument.lag > 0) model = wrap(std::move(model), terms::Lag(duration));
   model = wrap(std::move(model), terms::LaserPulse(experiment.pulse, duration),
                terms::Delay({}, 0, duration), terms::Offset{}, terms::Drift{},
                terms::Hum{instrument.mains});
-  const std::vector<double> found =
+  std::vector<double> found =
       signal_of(std::move(model),
                 {{"stray_light", instrument.stray_light},
                  {"lag", instrument.lag},
@@ -111,8 +107,8 @@ inline std::vector<double> instrument_signal(AnyModel sample, const Experiment& 
                  {"hum_sine", instrument.hum * std::cos(instrument.hum_phase)},
                  {"hum_cosine", instrument.hum * std::sin(instrument.hum_phase)}},
                 sorted);
-  for (std::size_t i = 0; i < order.size(); ++i) sorted[order[i]] = found[i];
-  return sorted;
+  order.restore(found.data());
+  return found;
 }
 
 /// The same as a shot, with its noise.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <numeric>
 #include <span>
 #include <vector>
 
@@ -37,14 +36,9 @@ class StackEngine {
   std::span<const double> solve(const Stack& stack, const Probe& probe,
                                 std::span<const double> times) {
     if (check_times(times)) return solve_sorted(stack, probe, times);
-    order_.resize(times.size());
-    std::iota(order_.begin(), order_.end(), std::size_t{0});
-    std::ranges::sort(order_, {}, [&](std::size_t i) { return times[i]; });
-    sorted_.resize(times.size());
-    std::ranges::transform(order_, sorted_.begin(), [&](std::size_t i) { return times[i]; });
-    const std::span<const double> values = solve_sorted(stack, probe, sorted_);
-    for (std::size_t i = 0; i < order_.size(); ++i) sorted_[order_[i]] = values[i];
-    return sorted_;
+    solve_sorted(stack, probe, order_.sort(times));
+    order_.restore(values_.data());
+    return values_;
   }
 
  private:
@@ -101,8 +95,7 @@ class StackEngine {
   ModalMarch<NonlinearStack> march_{0};
   std::vector<double> values_;
   std::vector<double> previous_;
-  std::vector<double> sorted_;
-  std::vector<std::size_t> order_;
+  TimeOrder order_;
 };
 
 }  // namespace detail::inline RADFLASH_ISA

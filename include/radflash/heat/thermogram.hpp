@@ -45,25 +45,41 @@ inline bool check_times(std::span<const double> times) {
   return sorted;
 }
 
+/// Sorts times, and remembers where each came from. It keeps its storage for the next ones.
+class TimeOrder {
+ public:
+  /// The result holds until the next call.
+  std::span<const double> sort(std::span<const double> times) {
+    origin_.resize(times.size());
+    std::iota(origin_.begin(), origin_.end(), std::size_t{0});
+    std::ranges::sort(origin_, {}, [&](std::size_t i) { return times[i]; });
+    buffer_.resize(times.size());
+    std::ranges::transform(origin_, buffer_.begin(), [&](std::size_t i) { return times[i]; });
+    return buffer_;
+  }
+
+  /// Moves values, one for each sorted time, to the places that the times came from.
+  template <std::floating_point Real>
+  void restore(Real* values) {
+    std::copy_n(values, origin_.size(), buffer_.begin());
+    for (std::size_t i = 0; i < origin_.size(); ++i)
+      values[origin_[i]] = static_cast<Real>(buffer_[i]);
+  }
+
+ private:
+  std::vector<std::size_t> origin_;
+  std::vector<double> buffer_;
+};
+
 /// Sizes `curve`, calls `fill(sorted times)`, and puts the values in the caller's order.
 template <std::floating_point Real, std::invocable<std::span<const double>> Fill>
 void solve_in_order(std::span<const double> times, Thermogram<Real>& curve, const Fill& fill) {
   curve.front.resize({times.size()});
   curve.rear.resize({times.size()});
-  std::vector<std::size_t> order;
-  std::vector<double> sorted;
-  if (!check_times(times)) {
-    order.resize(times.size());
-    std::iota(order.begin(), order.end(), std::size_t{0});
-    std::ranges::sort(order, {}, [&](std::size_t i) { return times[i]; });
-    for (const std::size_t i : order) sorted.push_back(times[i]);
-    times = sorted;
-  }
-  fill(times);
-  for (Array<Real>* face : {&curve.front, &curve.rear}) {
-    std::copy_n(face->data(), order.size(), sorted.begin());
-    for (std::size_t i = 0; i < order.size(); ++i) (*face)(order[i]) = static_cast<Real>(sorted[i]);
-  }
+  TimeOrder order;
+  fill(check_times(times) ? times : order.sort(times));
+  order.restore(curve.front.data());
+  order.restore(curve.rear.data());
 }
 
 }  // namespace detail

@@ -84,6 +84,12 @@ struct Stack {
     for (const Layer& layer : layers) sum += layer.heat_capacity();
     return sum;
   }
+  /// m^2 K / W, to conduction across the layers, without their contacts.
+  [[nodiscard]] double resistance() const {
+    double sum = 0;
+    for (const Layer& layer : layers) sum += layer.resistance();
+    return sum;
+  }
   /// m.
   [[nodiscard]] double thickness() const {
     double sum = 0;

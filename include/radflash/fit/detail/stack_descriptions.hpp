@@ -37,8 +37,7 @@ inline ParameterDescription describe_value(const Stack& stack, const StackPath& 
                                    .free = false,
                                    .allowed = field.range,
                                    .remedy = "measure it another way, and hold it"};
-  double resistance = 0;
-  for (const Layer& layer : stack.layers) resistance += layer.resistance();
+  const double resistance = stack.resistance();
   const Layer& layer =
       stack.layers[path.layer.value_or(path.table == "laser" ? 0 : stack.layers.size() - 1)];
   const std::string_view key = field.key;

@@ -28,8 +28,7 @@ class StackMesh {
   [[nodiscard]] std::size_t size() const { return elements.back().last() + 1; }
 
   void build(const Stack& stack, const StackRung& rung) {
-    double resistance = 0;
-    for (const Layer& layer : stack.layers) resistance += layer.resistance();
+    const double resistance = stack.resistance();
     // Anything less changes nothing, and its conductance would drown the rest in rounding.
     const double negligible = 1e-8 * resistance;
     const double width = stack.laser.pulse.end() - stack.laser.pulse.start();

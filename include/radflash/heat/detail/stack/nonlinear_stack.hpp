@@ -185,9 +185,7 @@ class NonlinearStack {
         vectors_(i, j) = conductance_(order_[i], order_[j]) * mass_[order_[i]] * mass_[order_[j]];
       }
     }
-    double resistance = 0;
-    for (const Layer& layer : stack.layers) resistance += layer.resistance();
-    if (!eigen_.decompose(vectors_, 1 / (resistance * stack.heat_capacity()))) {
+    if (!eigen_.decompose(vectors_, 1 / (stack.resistance() * stack.heat_capacity()))) {
       throw ConvergenceError("the decay rates of this stack cannot be told apart from rounding");
     }
     half = padded(size + (lags ? 1 : 0));
