@@ -140,6 +140,9 @@ class Setups(unittest.TestCase):
             self.assertIn(cause, self.run_tool("fit shot.csv --setup truth.toml " + more, 2).stderr)
         (held,) = self.fits("shot.csv --setup truth.toml")
         self.assertIn("held and not fitted", " ".join(held["warnings"]))
+        self.write("painted.toml", PAIR + '[[layer]]\nname = "paint"\nthickness = 0\ndiffusivity = "1mm2/s"\n')
+        (paint,) = self.fits("shot.csv --setup painted.toml --free paint.diffusivity")
+        self.assertEqual((paint["undetermined"], paint["conductivity_W_m_K"]), (["paint.diffusivity"], None))
         (wrong,) = self.fits("shot.csv --setup truth.toml --free zirconia.diffusivity --fix front.loss=2000")
         self.assertIn("held value of the setup", " ".join(wrong["warnings"]))
 

@@ -139,9 +139,12 @@ inline void finish_setup_result(const std::string& principal, double pulse_width
         join(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
   }
   const std::string layer = principal.substr(0, principal.find('.'));
-  result.conductivity = result.diffusivity() *
-                        find_estimate(result.estimates, join(layer, ".density"))->value *
-                        find_estimate(result.estimates, join(layer, ".specific_heat"))->value;
+  const ParameterEstimate* density = find_estimate(result.estimates, join(layer, ".density"));
+  const ParameterEstimate* heat = find_estimate(result.estimates, join(layer, ".specific_heat"));
+  // An ideal coating need have neither.
+  if (density != nullptr && heat != nullptr) {
+    result.conductivity = result.diffusivity() * density->value * heat->value;
+  }
   if (find_estimate(result.estimates, principal)->is_free()) {
     result.notes.push_back(join("the diffusivity is ", principal,
                                 "; its interval takes the setup's held values as exact"));
