@@ -50,10 +50,13 @@ struct Draft {
 /// The rear face within 1e-4.
 struct Standard {
   static constexpr double tolerance = 1e-4;
-  static constexpr std::array ladder{Resolution{24, 1.25, 16, 3e-5, 0, 6, 4e6},
+  static constexpr std::array ladder{Resolution{20, 1.25, 16, 6e-5, 0, 4, 1e5},
+                                     Resolution{24, 1.25, 16, 5e-5, 0, 6, 4e6},
+                                     Resolution{28, 1.75, 20, 5e-5, 0, 200, 4e6},
                                      Resolution{32, 1.75, 24, 2e-5, 0, detail::infinity, 1.5e7},
                                      Resolution{48, 2.75, 24, 1e-5, 0, detail::infinity, 4e8},
-                                     Resolution{72, 3.5, 40, 3e-6}, Resolution{128, 4.5, 64, 1e-6}};
+                                     Resolution{72, 3.5, 40, 3e-6},
+                                     Resolution{128, 4.5, 64, 1e-6}};
   static constexpr std::array stack_ladder{
       Resolution{16, 1, 12, 4e-5},   Resolution{24, 1.5, 16, 2e-5},
       Resolution{32, 2, 24, 1e-5},   Resolution{48, 2.75, 32, 5e-6},

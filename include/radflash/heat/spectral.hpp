@@ -58,6 +58,13 @@ class Spectral {
     return first;
   }();
 
+  /// The rung that checks another. One that is nearly as coarse could share its error.
+  static constexpr std::size_t check_of(std::size_t rung) {
+    std::size_t next = rung + 1;
+    while (next < first_checked && 3 * ladder[next].nodes < 4 * ladder[rung].nodes) ++next;
+    return next;
+  }
+
   void climb(const detail::Equation& equation, std::span<const double> times,
              Thermogram<Real>& curve) {
     const detail::Difficulty difficulty(equation, times);
@@ -75,12 +82,13 @@ class Spectral {
     const auto index = static_cast<std::size_t>(trusted - ladder.begin());
     const std::size_t first = checked ? std::min(index, first_checked) : index;
     double change = 0;
-    for (std::size_t rung = first; rung < ladder.size(); ++rung) {
+    for (std::size_t rung = first; rung < ladder.size(); rung = check_of(rung)) {
       if (equation.model == Model::coupled) {
         modes_.build<Phase>(tables_->directions(rung), equation.optics);
       }
       system_.build(equation, tables_->basis(rung), modes_);
-      detail::FaceWriter<Real> writer(times, curve.front.data(), curve.rear.data(), rung > first);
+      detail::FaceWriter<Real> writer(times, curve.front.data(), curve.rear.data(),
+                                      rung > first ? &equation.pulse : nullptr);
       march_.run(system_, equation.pulse, ladder[rung].step_tolerance, writer);
       change = writer.change();
       if (!checked || (rung > first && change <= Preset::tolerance)) return;

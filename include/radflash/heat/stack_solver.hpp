@@ -74,7 +74,7 @@ class StackEngine {
       } else {
         nonlinear_.build<Phase>(stack, probe, plan_.rung(index));
         // With one parity, both faces are the probe.
-        FaceWriter<double> writer(times, values.data(), values.data(), false);
+        FaceWriter<double> writer(times, values.data(), values.data());
         march_.run(nonlinear_, stack.laser.pulse, plan_.ladder[index].step_tolerance, writer);
       }
       change = 0;

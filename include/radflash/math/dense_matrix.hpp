@@ -10,17 +10,20 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
+/// A product takes this many columns at once, so spare columns fill the last group.
+inline constexpr std::size_t column_group = 4;
+
 /// A column-major matrix with padded columns. It reshapes without allocating, up to the largest
 /// size that it has had or reserved.
 class DenseMatrix {
  public:
   DenseMatrix() = default;
   DenseMatrix(std::size_t rows, std::size_t columns)
-      : rows_(rows), columns_(columns), stride_(padded(rows)), data_(stride_ * padded(columns)) {}
+      : rows_(rows), columns_(columns), stride_(padded(rows)), data_(stride_ * stored(columns)) {}
 
   /// Makes room without touching it, so that what is never used costs neither time nor memory.
   void reserve(std::size_t rows, std::size_t columns) {
-    data_.reserve(padded(rows) * padded(columns));
+    data_.reserve(padded(rows) * stored(columns));
   }
 
   /// Takes a new shape, filled with zeros.
@@ -28,7 +31,15 @@ class DenseMatrix {
     rows_ = rows;
     columns_ = columns;
     stride_ = padded(rows);
-    data_.assign(stride_ * padded(columns), 0.0);
+    data_.assign(stride_ * stored(columns), 0.0);
+  }
+
+  /// Takes a new shape, for a caller that writes every entry and the padding.
+  void reshape(std::size_t rows, std::size_t columns) {
+    rows_ = rows;
+    columns_ = columns;
+    stride_ = padded(rows);
+    data_.resize(stride_ * stored(columns));
   }
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
@@ -40,6 +51,10 @@ class DenseMatrix {
   double operator()(std::size_t i, std::size_t j) const { return column(j)[i]; }
 
  private:
+  static constexpr std::size_t stored(std::size_t columns) {
+    return (columns + column_group - 1) / column_group * column_group;
+  }
+
   std::size_t rows_ = 0;
   std::size_t columns_ = 0;
   std::size_t stride_ = 0;
@@ -51,36 +66,65 @@ inline void reserve_all(std::size_t rows, std::size_t columns,
   for (DenseMatrix* matrix : matrices) matrix->reserve(rows, columns);
 }
 
-/// to = a * from for `Columns` columns at once, whose sums stay in registers.
-template <std::size_t Columns>
-inline void multiply_columns(const DenseMatrix& a, const double* from, std::size_t from_stride,
-                             double* to, std::size_t to_stride) {
-  constexpr std::size_t parts = block / lanes;
+/// Any matrix in memory: entry (i, j) is at i * down + j * across.
+struct Strided {
+  const double* data;
+  std::size_t down;
+  std::size_t across;
+};
+
+/// `Parts` vectors of rows of a * from, from row `first` on. The sums stay in registers.
+template <std::size_t Columns, std::size_t Parts>
+[[gnu::always_inline]] inline void multiply_rows(const DenseMatrix& a, std::size_t first,
+                                                 Strided from, double* to, std::size_t to_stride) {
   const std::size_t stride = a.stride();
   const std::size_t inner = a.columns();
-  const double* entries = a.column(0);
-  for (std::size_t i = 0; i < stride; i += block) {
-    std::array<Batch, Columns * parts> sums;
+  const double* entries = a.column(0) + first;
+  std::array<Batch, Columns * Parts> sums;
 #pragma GCC unroll 32
-    for (std::size_t s = 0; s < Columns * parts; ++s) sums[s] = Batch(0.0);
-    for (std::size_t k = 0; k < inner; ++k) {
+  for (std::size_t s = 0; s < Columns * Parts; ++s) sums[s] = Batch(0.0);
+  for (std::size_t k = 0; k < inner; ++k) {
 #pragma GCC unroll 32
-      for (std::size_t s = 0; s < Columns * parts; ++s) {
-        sums[s] += load(entries + k * stride + i + s % parts * lanes) *
-                   Batch(from[s / parts * from_stride + k]);
-      }
+    for (std::size_t s = 0; s < Columns * Parts; ++s) {
+      sums[s] += load(entries + k * stride + s % Parts * lanes) *
+                 Batch(from.data[k * from.down + s / Parts * from.across]);
     }
+  }
 #pragma GCC unroll 32
-    for (std::size_t s = 0; s < Columns * parts; ++s) {
-      store(to + s / parts * to_stride + i + s % parts * lanes, sums[s]);
-    }
+  for (std::size_t s = 0; s < Columns * Parts; ++s) {
+    store(to + first + s / Parts * to_stride + s % Parts * lanes, sums[s]);
   }
 }
 
+/// to = a * from, for `Columns` columns at once.
+template <std::size_t Columns>
+[[gnu::always_inline]] inline void multiply_columns(const DenseMatrix& a, Strided from, double* to,
+                                                    std::size_t to_stride) {
+  std::size_t i = 0;
+  for (; i + lanes < a.stride(); i += 2 * lanes)
+    multiply_rows<Columns, 2>(a, i, from, to, to_stride);
+  if (i < a.stride()) multiply_rows<Columns, 1>(a, i, from, to, to_stride);
+}
+
 inline void multiply(const DenseMatrix& a, const DenseMatrix& b, DenseMatrix& product) {
-  product.reset(a.rows(), b.columns());
-  for (std::size_t j = 0; j < b.columns(); j += 4) {
-    multiply_columns<4>(a, b.column(j), b.stride(), product.column(j), product.stride());
+  product.reshape(a.rows(), b.columns());
+  for (std::size_t j = 0; j < b.columns(); j += column_group) {
+    multiply_columns<column_group>(a, {b.column(j), 1, b.stride()}, product.column(j),
+                                   product.stride());
+  }
+}
+
+/// product = a b^T.
+inline void multiply_by_transposed(const DenseMatrix& a, const DenseMatrix& b,
+                                   DenseMatrix& product) {
+  product.reshape(a.rows(), b.rows());
+  std::size_t j = 0;
+  for (; j + column_group <= b.rows(); j += column_group) {
+    multiply_columns<column_group>(a, {b.column(0) + j, b.stride(), 1}, product.column(j),
+                                   product.stride());
+  }
+  for (; j < b.rows(); ++j) {
+    multiply_columns<1>(a, {b.column(0) + j, b.stride(), 1}, product.column(j), product.stride());
   }
 }
 

@@ -21,10 +21,8 @@ namespace radflash::detail::inline RADFLASH_ISA {
 using Batch = xsimd::batch<double>;
 inline constexpr std::size_t lanes = Batch::size;
 
-/// Columns are padded with zeros to a whole number of blocks, so that no loop has a remainder.
-inline constexpr std::size_t block = std::max<std::size_t>(lanes, 4);
-
-constexpr std::size_t padded(std::size_t size) { return (size + block - 1) / block * block; }
+/// Columns are padded with zeros to a whole number of vectors, so that no loop has a remainder.
+constexpr std::size_t padded(std::size_t size) { return (size + lanes - 1) / lanes * lanes; }
 
 using AlignedVector = std::vector<double, xsimd::aligned_allocator<double, 64>>;
 

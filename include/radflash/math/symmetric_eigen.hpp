@@ -57,41 +57,46 @@ class SymmetricEigen {
     for (AlignedVector* vector : {&values_, &overlap_, &gap_, &cosine_, &tangent_}) {
       vector->resize(padded(size));
     }
-    pairs_.reserve(padded(size));
+    pairs_.resize(padded(size));
   }
 
-  /// Pairs with the same index sum share no column, so their angles are found as one vector.
+  /// Pairs whose index sums agree modulo the size share no column, so their angles are found as
+  /// one vector.
   bool rotate_all(DenseMatrix& a) {
     const std::size_t size = a.columns();
     const std::size_t stride = a.stride();
     for (std::size_t j = 0; j < size; ++j) values_[j] = dot(a.column(j), a.column(j), stride);
     bool settled = true;
-    for (std::size_t sum = 1; sum + 2 < 2 * size; ++sum) {
-      pairs_.clear();
-      for (std::size_t p = sum < size ? 0 : sum - size + 1; 2 * p < sum; ++p) {
-        const std::size_t q = sum - p;
+    for (std::size_t round = 1; round <= size; ++round) {
+      std::size_t count = 0;
+      const auto consider = [&](std::size_t p, std::size_t q) {
         const double overlap = dot(a.column(p), a.column(q), stride);
         const double norms = values_[p] * values_[q];
-        if (overlap * overlap <= negligible * norms) continue;
-        settled = settled && overlap * overlap < last_sweep * norms;
-        overlap_[pairs_.size()] = overlap;
-        gap_[pairs_.size()] = (values_[p] - values_[q]) / 2;
-        pairs_.push_back({p, q});
-      }
-      rotate_pairs(a);
+        settled &= overlap * overlap < last_sweep * norms;
+        overlap_[count] = overlap;
+        gap_[count] = (values_[p] - values_[q]) / 2;
+        pairs_[count] = {p, q};
+        count += overlap * overlap > negligible * norms ? 1U : 0U;
+      };
+      for (std::size_t p = 0; 2 * p < round % size; ++p) consider(p, round % size - p);
+      for (std::size_t p = round % size + 1; 2 * p < round % size + size; ++p)
+        consider(p, round % size + size - p);
+      rotate_pairs(a, count);
     }
     return settled;
   }
 
-  void rotate_pairs(DenseMatrix& a) {
-    for (std::size_t k = 0; k < pairs_.size(); ++k) {
-      const double radius = std::sqrt(gap_[k] * gap_[k] + overlap_[k] * overlap_[k]);
-      const double side = std::abs(gap_[k]) + radius;
-      tangent_[k] = overlap_[k] / std::copysign(side, gap_[k]);
-      cosine_[k] = std::sqrt(side / (2 * radius));
+  void rotate_pairs(DenseMatrix& a, std::size_t count) {
+    for (std::size_t k = 0; k < count; k += lanes) {
+      const Batch gap = load(&gap_[k]);
+      const Batch overlap = load(&overlap_[k]);
+      const Batch radius = xsimd::sqrt(gap * gap + overlap * overlap) + Batch(1e-300);
+      const Batch side = xsimd::abs(gap) + radius;
+      store(&tangent_[k], overlap / xsimd::copysign(side, gap));
+      store(&cosine_[k], xsimd::sqrt(side / (radius + radius)));
     }
     const std::size_t stride = a.stride();
-    for (std::size_t k = 0; k < pairs_.size(); ++k) {
+    for (std::size_t k = 0; k < count; ++k) {
       const auto [p, q] = pairs_[k];
       values_[p] += tangent_[k] * overlap_[k];
       values_[q] -= tangent_[k] * overlap_[k];

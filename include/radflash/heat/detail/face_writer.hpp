@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <span>
 
-#include <radflash/error.hpp>
+#include <radflash/model/pulse.hpp>
 
 namespace radflash::detail {
 
@@ -15,48 +15,59 @@ namespace radflash::detail {
 template <std::floating_point Real>
 class FaceWriter {
  public:
-  FaceWriter(std::span<const double> times, Real* front, Real* rear, bool compare)
-      : times_(times), front_(front), rear_(rear), compare_(compare) {}
+  /// It compares if it is given the pulse, which must then outlive it.
+  FaceWriter(std::span<const double> times, Real* front, Real* rear,
+             const Pulse* compared = nullptr)
+      : times_(times), front_(front), rear_(rear), compared_(compared) {}
 
   /// The times not yet written.
   [[nodiscard]] std::span<const double> pending() const { return times_; }
-
-  [[nodiscard]] std::span<const double> pending_until(double time) const {
-    return {times_.begin(), std::ranges::upper_bound(times_, time)};
-  }
 
   /// The largest change, relative where |theta| > 1. The front face counts a tenth. Just after an
   /// edge of the pulse, the rear face counts a tenth and the front face not at all.
   [[nodiscard]] double change() const { return change_; }
 
-  void mark_edge(double time) { edge_ = time; }
-
-  void write(std::span<const double> front, std::span<const double> rear) {
-    for (std::size_t i = 0; compare_ && i < rear.size(); ++i) {
-      const double rear_change = difference(rear[i], rear_[i]);
+  /// The front is the sum of the two parities, and the rear their difference.
+  void write(std::span<const double> even, std::span<const double> odd) {
+    for (std::size_t i = 0; compared_ != nullptr && i < even.size(); ++i) {
+      const double rear_change = difference(even[i] - odd[i], rear_[i]);
+      const double front_change = difference(even[i] + odd[i], front_[i]);
       change_ =
-          std::max(change_, times_[i] - edge_ <= edge_zone
-                                ? rear_change / 10
-                                : std::max(rear_change, difference(front[i], front_[i]) / 10));
+          std::max(change_, is_near_edge(times_[i]) ? rear_change / 10
+                                                    : std::max(rear_change, front_change / 10));
     }
-    for (std::size_t i = 0; i < rear.size(); ++i) {
-      front_[i] = static_cast<Real>(front[i]);
-      rear_[i] = static_cast<Real>(rear[i]);
+    for (std::size_t i = 0; i < even.size(); ++i) {
+      front_[i] = static_cast<Real>(even[i] + odd[i]);
+      rear_[i] = static_cast<Real>(even[i] - odd[i]);
     }
-    advance(rear.size());
+    advance(even.size());
   }
 
-  void write_zeros(std::size_t count) {
+  void write_zeros_until(double time) {
+    const auto count =
+        static_cast<std::size_t>(std::ranges::upper_bound(times_, time) - times_.begin());
     std::fill_n(front_, count, Real{0});
     std::fill_n(rear_, count, Real{0});
     advance(count);
   }
 
  private:
-  static constexpr double edge_zone = 1e-3;  // Fo
+  static constexpr double edge_zone = 1e-3;          // Fo
+  static constexpr double sampled_share = 1.0 / 60;  // Of the pulse: so short a piece is all edge.
 
   static double difference(double value, Real before) {
     return std::abs(value - static_cast<double>(before)) / std::max(1.0, std::abs(value));
+  }
+
+  /// For rising times.
+  bool is_near_edge(double time) {
+    for (; piece_ < compared_->segment_count(); ++piece_) {
+      const PulseSegment piece = compared_->segment(piece_);
+      if (time > piece.start + piece.duration) continue;
+      return time - piece.start <= edge_zone ||
+             piece.duration < sampled_share * (compared_->end() - compared_->start());
+    }
+    return time - compared_->end() <= edge_zone;
   }
 
   void advance(std::size_t count) {
@@ -68,8 +79,8 @@ class FaceWriter {
   std::span<const double> times_;
   Real* front_;
   Real* rear_;
-  bool compare_;
-  double edge_ = 0;
+  const Pulse* compared_;
+  std::size_t piece_ = 0;
   double change_ = 0;
 };
 

@@ -28,7 +28,7 @@ class ModalSystem {
       reserve_all(modes, modes, {&to_nodes.at(p), &from_excess.at(p), &from_theta.at(p)});
     }
     reserve_all(modes, modes, {&radiation_, &vectors_, &transposed_, &product_});
-    reserve_all(rate.size(), collocation_degree, {&nodal_, &excess_});
+    reserve_all(rate.size(), stage_count, {&nodal_, &excess_});
   }
 
   static constexpr std::size_t parities = 2;
@@ -51,8 +51,8 @@ class ModalSystem {
     heating = equation.heating;
     lossy = equation.model == Model::coupled && modes.emitted != modes.uniform;
     if (has_remainder()) {
-      nodal_.reset(2 * half, collocation_degree);
-      excess_.reset(2 * half, collocation_degree);
+      nodal_.reset(2 * half, stage_count);
+      excess_.reset(2 * half, stage_count);
     }
     for (std::size_t p = 0; p < 2; ++p) {
       const ParityBasis& own = basis.parity.at(p);
@@ -87,7 +87,7 @@ class ModalSystem {
       return theta * theta *
              (Batch(0.75 * r) + theta * (Batch(r * r / 2) + theta * Batch(r * r * r / 8)));
     };
-    for (std::size_t i = 0; i < collocation_degree; ++i) {
+    for (std::size_t i = 0; i < stage_count; ++i) {
       const double* nodal = nodal_.column(i);
       double* excess = excess_.column(i);
       for (std::size_t j = 0; j < half; j += lanes) {
@@ -102,7 +102,7 @@ class ModalSystem {
     apply(from_excess, excess_, result);
     if (lossy) {
       apply(from_theta, nodal_, excess_);
-      add_scaled(result.column(0), 1, excess_.column(0), collocation_degree * 2 * half);
+      add_scaled(result.column(0), 1, excess_.column(0), stage_count * 2 * half);
     }
   }
 
@@ -110,8 +110,8 @@ class ModalSystem {
   void apply(const std::array<DenseMatrix, 2>& matrices, const DenseMatrix& from,
              DenseMatrix& to) const {
     for (std::size_t p = 0; p < 2; ++p) {
-      multiply_columns<collocation_degree>(matrices[p], from.column(0) + p * half, 2 * half,
-                                           to.column(0) + p * half, 2 * half);
+      multiply_columns<stage_count>(matrices[p], {from.column(0) + p * half, 1, 2 * half},
+                                    to.column(0) + p * half, 2 * half);
     }
   }
 

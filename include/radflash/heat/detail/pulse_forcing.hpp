@@ -1,96 +1,219 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 
+#include <radflash/heat/detail/modal_form.hpp>
 #include <radflash/math/decay_integrals.hpp>
 #include <radflash/model/pulse.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// The exact response of decaying modes to consecutive pieces of a pulse: u' = -rate u + Phi, from
-/// rest. It lets one time step span many pieces.
+/// Where a time step lies: in one piece of the pulse, or across several whole ones. The time after
+/// the pulse counts as one more piece.
+struct StepSpan {
+  std::size_t first = 0;
+  std::size_t last = 0;  ///< the last piece that it touches
+  double offset = 0;     ///< from the start of the first piece
+  double duration = 0;
+};
+
+/// The exact response of decaying modes to a pulse, piece by piece: u' = -rate u + Phi, from rest.
+/// `WithSlope` adds a second column, du / d rate.
+template <bool WithSlope = false>
 class PulseForcing {
  public:
+  static constexpr std::size_t columns = WithSlope ? 2 : 1;
+  using Response = std::array<Batch, columns>;
+
   /// It allocates only for more than `modes`, and more than any before.
-  explicit PulseForcing(std::size_t modes) {
-    for (AlignedVector* vector : {&whole_, &partial_, &left_, &level_, &ramp_}) {
-      vector->reserve(padded(modes));
-    }
-  }
+  explicit PulseForcing(std::size_t modes) { table_.reserve(modes, table_columns); }
 
   /// The arguments must outlive the calls that follow. `size` is padded.
   void start(const Pulse& pulse, const double* rate, std::size_t size) {
     pulse_ = &pulse;
     rate_ = rate;
-    duration_ = -1;
-    for (AlignedVector* vector : {&whole_, &partial_, &left_, &level_, &ramp_}) {
-      vector->resize(size);
-    }
+    size_ = size;
+    passed_duration_ = -1;
+    table_.reset(size, table_columns);
+    enter(0);
+    marked_ = 0;
   }
 
-  /// Goes back to rest, before the pieces from `first` up to `last`.
-  void rewind(std::size_t first, std::size_t last) {
-    next_ = first;
-    last_ = last;
-    std::ranges::fill(whole_, 0.0);
+  [[nodiscard]] std::size_t index() const { return index_; }
+  [[nodiscard]] bool after_pulse() const { return after_pulse_; }
+  /// After the pulse, one without energy.
+  [[nodiscard]] const PulseSegment& piece() const { return piece_; }
+  [[nodiscard]] bool reaches(double time) const {
+    return after_pulse_ || time <= piece_.start + piece_.duration;
   }
 
-  /// u at a time that is not before the last one asked for. It stays as it is after the last piece.
-  const double* at(double time) {
-    for (; next_ < last_; ++next_) {
-      const PulseSegment piece = pulse_->segment(next_);
-      if (time < piece.start + piece.duration) {
-        return within(piece, std::max(time - piece.start, 0.0));
+  /// The response at the start of the present piece.
+  [[nodiscard]] const double* initial() const { return table_.column(initial_column); }
+
+  /// The response `elapsed` into the present piece. It holds until the next call.
+  const double* within(double elapsed) {
+    const double share = after_pulse_ ? 0 : elapsed / piece_.duration;
+    const Power power{Batch(share * (piece_.energy - piece_.tilt)),
+                      Batch(2 * piece_.tilt * share * share)};
+    double* to = table_.column(result_column);
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      const Batch x = load(rate_ + j) * Batch(elapsed);
+      if (after_pulse_) {
+        const Batch left = xsimd::all(x > Batch(decay_forgotten)) ? Batch(0.0) : decay(x);
+        advance(j, {left, {Batch(0.0)}}, nullptr, elapsed, to);
+      } else {
+        advance(j, decay_integrals<columns>(x), &power, elapsed, to);
       }
-      pass(piece);
     }
-    return whole_.data();
+    return to;
+  }
+
+  /// Goes on to the piece that holds `time`.
+  void seek(double time) {
+    while (!reaches(time)) pass();
+  }
+
+  /// Calls `take(stage, mode, response)` for each stage of a step and each vector of modes. No step
+  /// may begin in an earlier piece than the last one did.
+  template <std::invocable<std::size_t, std::size_t, const Response&> Take>
+  void at_stages(const StepSpan& span, const Take& take) {
+    begin(span);
+    const double origin = piece_.start;
+    if (after_pulse_) {
+      decay_at_stages(span, take);
+      return;
+    }
+    for (std::size_t i = 0; i < stage_count; ++i) {
+      const double elapsed = span.offset + galerkin_in_time::fraction[i] * span.duration;
+      while (index_ < span.last && !reaches(origin + elapsed)) pass();
+      const double* response = within(std::max(elapsed - (piece_.start - origin), 0.0));
+      for (std::size_t j = 0; j < size_; j += lanes) take(i, j, load_response(response + j));
+    }
   }
 
  private:
-  /// The pieces of a sampled pulse are equally long, and share their exponentials.
-  void pass(const PulseSegment& piece) {
-    const std::size_t size = whole_.size();
-    if (std::abs(piece.duration - duration_) > 1e-10 * piece.duration) {
-      duration_ = piece.duration;
-      for (std::size_t j = 0; j < size; j += lanes) {
-        const auto [remaining, moment] = decay_integrals<1>(load(rate_ + j) * Batch(duration_));
-        store(&left_[j], remaining);
-        store(&level_[j], moment[0]);
-        store(&ramp_[j], moment[1]);
+  using Integrals = DecayIntegrals<columns>;
+
+  /// The energy that a constant and a rising power would deliver in the time elapsed.
+  struct Power {
+    Batch level;
+    Batch ramp;
+  };
+
+  static constexpr std::size_t initial_column = 0;
+  static constexpr std::size_t result_column = columns;
+  static constexpr std::size_t marked_column = 2 * columns;
+  static constexpr std::size_t passed_column = 3 * columns;  // The Integrals of a whole piece.
+  static constexpr std::size_t table_columns = 4 * columns + 2;
+
+  [[nodiscard]] Response load_response(const double* from) const {
+    Response response;
+    for (std::size_t k = 0; k < columns; ++k) response[k] = load(from + k * size_);
+    return response;
+  }
+
+  /// The stages are symmetric, so their five gaps have three lengths.
+  template <std::invocable<std::size_t, std::size_t, const Response&> Take>
+  void decay_at_stages(const StepSpan& span, const Take& take) const {
+    using galerkin_in_time::fraction;
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      const Batch rate = load(rate_ + j);
+      std::array<Batch, stage_count> left;
+      left.fill(Batch(0.0));
+      if (xsimd::any(rate * Batch(span.offset + fraction[0] * span.duration) <
+                     Batch(decay_forgotten))) {
+        const Batch x = rate * Batch(span.duration);
+        const Batch outer = decay(x * Batch(fraction[0]));
+        const Batch inner = decay(x * Batch(fraction[1] - fraction[0]));
+        left[0] = decay(rate * Batch(span.offset)) * outer;
+        left[1] = left[0] * inner;
+        left[2] = left[1] * decay(x * Batch(fraction[2] - fraction[1]));
+        left[3] = left[2] * inner;
+        left[4] = left[3] * outer;
       }
-    }
-    const Batch level(piece.energy - piece.tilt);
-    const Batch ramp(2 * piece.tilt);
-    for (std::size_t j = 0; j < size; j += lanes) {
-      store(&whole_[j], load(&left_[j]) * load(&whole_[j]) +
-                            (level * load(&level_[j]) + ramp * load(&ramp_[j])));
+      const Response start = load_response(initial() + j);
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < stage_count; ++i) {
+        Response response{left[i] * start[0]};
+        if constexpr (WithSlope) {
+          response[1] =
+              left[i] * start[1] - Batch(span.offset + fraction[i] * span.duration) * response[0];
+        }
+        take(i, j, response);
+      }
     }
   }
 
-  const double* within(const PulseSegment& piece, double elapsed) {
-    const double share = elapsed / piece.duration;
-    const Batch level(share * (piece.energy - piece.tilt));
-    const Batch ramp(2 * piece.tilt * share * share);
-    for (std::size_t j = 0; j < whole_.size(); j += lanes) {
-      const auto [remaining, moment] = decay_integrals<1>(load(rate_ + j) * Batch(elapsed));
-      store(&partial_[j], remaining * load(&whole_[j]) + level * moment[0] + ramp * moment[1]);
+  /// Goes to the first piece of a step, and keeps the way back if the step leaves it.
+  void begin(const StepSpan& span) {
+    if (index_ > span.first) {
+      std::copy_n(table_.column(marked_column), columns * size_, table_.column(initial_column));
+      enter(marked_);
     }
-    return partial_.data();
+    while (index_ < span.first) pass();
+    if (span.last == span.first) return;
+    std::copy_n(initial(), columns * size_, table_.column(marked_column));
+    marked_ = index_;
+  }
+
+  void enter(std::size_t index) {
+    index_ = index;
+    after_pulse_ = index == pulse_->segment_count();
+    piece_ = after_pulse_ ? PulseSegment{pulse_->end(), 1} : pulse_->segment(index);
+  }
+
+  [[gnu::always_inline]] void advance(std::size_t j, const Integrals& integrals, const Power* power,
+                                      double elapsed, double* to) const {
+    const auto& [remaining, moment] = integrals;
+    const Batch left = remaining * load(initial() + j);
+    if constexpr (WithSlope) {
+      // The derivative of moment k in x is moment k + 1 less moment k.
+      const Batch lost = power == nullptr ? left
+                                          : left + power->level * (moment[0] - moment[1]) +
+                                                power->ramp * (moment[1] - moment[2]);
+      store(to + size_ + j, remaining * load(initial() + size_ + j) - Batch(elapsed) * lost);
+    }
+    store(to + j,
+          power == nullptr ? left : left + (power->level * moment[0] + power->ramp * moment[1]));
+  }
+
+  /// The pieces of a sampled pulse are equally long, and share their exponentials.
+  void pass() {
+    double* passed = table_.column(passed_column);
+    const std::size_t size = size_;
+    if (std::abs(piece_.duration - passed_duration_) > 1e-10 * piece_.duration) {
+      passed_duration_ = piece_.duration;
+      for (std::size_t j = 0; j < size; j += lanes) {
+        const Integrals whole = decay_integrals<columns>(load(rate_ + j) * Batch(piece_.duration));
+        store(passed + j, whole.remaining);
+        for (std::size_t k = 0; k <= columns; ++k)
+          store(passed + (k + 1) * size + j, whole.moment[k]);
+      }
+    }
+    const Power power{Batch(piece_.energy - piece_.tilt), Batch(2 * piece_.tilt)};
+    for (std::size_t j = 0; j < size; j += lanes) {
+      Integrals whole;
+      whole.remaining = load(passed + j);
+      for (std::size_t k = 0; k <= columns; ++k)
+        whole.moment[k] = load(passed + (k + 1) * size + j);
+      advance(j, whole, &power, piece_.duration, table_.column(initial_column));
+    }
+    enter(index_ + 1);
   }
 
   const Pulse* pulse_ = nullptr;
   const double* rate_ = nullptr;
-  std::size_t next_ = 0;
-  std::size_t last_ = 0;
-  AlignedVector whole_;  // u before piece `next_`.
-  AlignedVector partial_;
-  double duration_ = -1;  // Of the piece that the three vectors below are for.
-  AlignedVector left_;
-  AlignedVector level_;
-  AlignedVector ramp_;
+  std::size_t size_ = 0;
+  std::size_t index_ = 0;
+  std::size_t marked_ = 0;
+  bool after_pulse_ = false;
+  PulseSegment piece_;
+  double passed_duration_ = -1;
+  DenseMatrix table_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -13,7 +13,7 @@ class GalerkinRadiation {
  public:
   GalerkinRadiation(std::size_t modes, std::size_t ordinates)
       : compliance_(padded(ordinates)), diagonal_(padded(modes)), coupling_(ordinates) {
-    reserve_all(modes, ordinates, {&left_, &right_, &transposed_});
+    reserve_all(modes, ordinates, {&left_, &right_});
   }
 
   /// With `emitted` equal to `modes.uniform` the result is symmetric.
@@ -21,8 +21,8 @@ class GalerkinRadiation {
              double scale, DenseMatrix& result) {
     const std::size_t size = basis.to_nodes.rows();
     const bool symmetric = &emitted == &modes.uniform;
-    left_.reset(size, modes.size());
-    right_.reset(size, modes.size());
+    left_.reshape(size, modes.size());
+    if (!symmetric) right_.reshape(size, modes.size());
     std::ranges::fill(diagonal_, 0.0);
     for (std::size_t k = 0; k < modes.size(); ++k) {
       const Batch rate(modes.rate[k]);
@@ -38,6 +38,7 @@ class GalerkinRadiation {
         compliance += face * face * response;
         store(&diagonal_[j], load(&diagonal_[j]) + strength * escaping);
         store(left_.column(k) + j, face * uniform * escaping);
+        if (symmetric) continue;
         store(right_.column(k) + j, face * (uniform * escaping + lost * rate * response));
       }
       compliance_[k] = lane_sum(compliance);
@@ -45,8 +46,7 @@ class GalerkinRadiation {
     coupling_.build(modes, compliance_);
     coupling_.apply_factor(left_);
     if (!symmetric) coupling_.apply_factor(right_);
-    transpose(symmetric ? left_ : right_, transposed_);
-    multiply(left_, transposed_, result);
+    multiply_by_transposed(left_, symmetric ? left_ : right_, result);
     for (std::size_t j = 0; j < size; ++j) {
       result(j, j) += diagonal_[j];
       double* column = result.column(j);
@@ -62,7 +62,6 @@ class GalerkinRadiation {
   WallCoupling coupling_;
   DenseMatrix left_;
   DenseMatrix right_;
-  DenseMatrix transposed_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

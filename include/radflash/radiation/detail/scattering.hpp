@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 
@@ -30,22 +32,46 @@ struct Scattering {
   }
 
  private:
+  static constexpr std::size_t group = 6;
+
+  /// matrix += sum(weight value value^T).
+  static void add_outer_products(const std::array<const double*, group>& values,
+                                 const std::array<double, group>& weights, DenseMatrix& matrix) {
+    for (std::size_t i = 0; i < matrix.stride(); i += lanes) {
+      std::array<Batch, group> weighted;
+      for (std::size_t k = 0; k < group; ++k) weighted[k] = Batch(weights[k]) * load(values[k] + i);
+      for (std::size_t m = 0; m < matrix.columns(); ++m) {
+        Batch sum = load(matrix.column(m) + i);
+        for (std::size_t k = 0; k < group; ++k) sum += weighted[k] * Batch(values[k][m]);
+        store(matrix.column(m) + i, sum);
+      }
+    }
+  }
+
   /// Delta-M: the first moment left out becomes a spike, forward or backward as the next one tells.
   template <LegendrePhaseFunction Phase>
   void sum_moments(const Directions& directions, double anisotropy) {
     const std::size_t moments = directions.legendre.columns();
     const double spike = Phase::moment(moments, anisotropy);
     const double odd_spike = Phase::moment(moments + 1, anisotropy) < 0 ? -spike : spike;
-    for (std::size_t l = 0; l < moments; ++l) {
-      const double moment = require("phase function moment", Phase::moment(l, anisotropy),
-                                    {.lower = l == 0 ? 1. : -1., .upper = 1});
-      const double weight =
-          static_cast<double>(2 * l + 1) * (moment - (l % 2 == 0 ? spike : odd_spike));
-      if (std::abs(weight) < 1e-14) continue;
-      DenseMatrix& matrix = l % 2 == 0 ? even : odd;
-      const double* values = directions.legendre.column(l);
-      for (std::size_t m = 0; m < directions.size(); ++m) {
-        add_scaled(matrix.column(m), weight * values[m], values, matrix.stride());
+    for (std::size_t parity = 0; parity < 2; ++parity) {
+      // A few moments at a time, so that each entry is read and written once for them all.
+      std::array<const double*, group> values{};
+      std::array<double, group> weights{};
+      std::size_t count = 0;
+      for (std::size_t l = parity; l < moments; l += 2) {
+        const double moment = require("phase function moment", Phase::moment(l, anisotropy),
+                                      {.lower = l == 0 ? 1. : -1., .upper = 1});
+        weights[count] =
+            static_cast<double>(2 * l + 1) * (moment - (parity == 0 ? spike : odd_spike));
+        values[count] = directions.legendre.column(l);
+        if (std::abs(weights[count]) >= 1e-14) ++count;
+        if (count == group || (count > 0 && l + 2 >= moments)) {
+          std::fill(weights.begin() + count, weights.end(), 0.0);
+          std::fill(values.begin() + count, values.end(), values[0]);
+          add_outer_products(values, weights, parity == 0 ? even : odd);
+          count = 0;
+        }
       }
     }
     for (std::size_t m = 0; m < directions.size(); ++m) {

@@ -75,16 +75,18 @@ class LinearStack {
     const double rate = 1 / window.length;
     const double floor = frequency_share * tolerance_ / window.leverage;
     double bound = 0;
+    constexpr std::size_t block = padded(4);
     for (std::size_t first = 0; first < alive_; first += block) {
+      const std::size_t end = std::min(first + block, alive_);
       bool matters = false;
-      for (std::size_t k = first; k < first + block; k += lanes) {
+      for (std::size_t k = first; k < end; k += lanes) {
         const ComplexBatch value = transfer_.at(rate * contour_->node(k), square);
         const ComplexBatch share = weight * value;
         spectrum_.set(k, k < count_ ? spectrum_.get(k) + share : share);
         matters = matters || xsimd::any(squared_size(share) > Batch(floor * floor));
         if (k == 0) bound = 3 * window.leverage * std::sqrt(lane_sum(squared_size(value)));
       }
-      count_ = std::max(count_, first + block);
+      count_ = std::max(count_, end);
       if (!matters) return bound;
     }
     if (alive_ == contour_->size()) {

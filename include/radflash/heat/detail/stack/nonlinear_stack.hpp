@@ -59,12 +59,12 @@ class NonlinearStack {
   }
 
   void remainder(const DenseMatrix& states, DenseMatrix& result) {
-    multiply_columns<collocation_degree>(to_nodes_, states.column(0), half, nodal_.column(0),
-                                         nodal_.stride());
+    multiply_columns<stage_count>(to_nodes_, {states.column(0), 1, half}, nodal_.column(0),
+                                  nodal_.stride());
     for (const Emitter& emitter : emitters_) {
       // Node by node, so that even a single one fills vector lanes with its stages.
       std::size_t count = 0;
-      for (std::size_t stage = 0; stage < collocation_degree; ++stage) {
+      for (std::size_t stage = 0; stage < stage_count; ++stage) {
         std::copy_n(nodal_.column(stage) + emitter.first, emitter.count, &packed_[count]);
         count += emitter.count;
       }
@@ -72,13 +72,13 @@ class NonlinearStack {
       for (std::size_t k = 0; k < count; k += lanes) {
         store(&packed_[k], emitter.emission.excess(load(&packed_[k]), heating_));
       }
-      for (std::size_t stage = 0; stage < collocation_degree; ++stage) {
+      for (std::size_t stage = 0; stage < stage_count; ++stage) {
         std::copy_n(&packed_[stage * emitter.count], emitter.count,
                     excess_.column(stage) + emitter.column);
       }
     }
-    multiply_columns<collocation_degree>(from_excess_, excess_.column(0), excess_.stride(),
-                                         result.column(0), half);
+    multiply_columns<stage_count>(from_excess_, {excess_.column(0), 1, excess_.stride()},
+                                  result.column(0), half);
   }
 
  private:
@@ -227,9 +227,9 @@ class NonlinearStack {
                    vectors_.column(first + k % count), vectors_.stride());
       }
     }
-    nodal_.reset(size, collocation_degree);
-    excess_.reset(columns, collocation_degree);
-    packed_.resize(collocation_degree * size + lanes);
+    nodal_.reset(size, stage_count);
+    excess_.reset(columns, stage_count);
+    packed_.resize(stage_count * size + lanes);
   }
 
   /// lag y' + y = sum(face z) is solved by y = sum(face z / (1 - rate lag)) + w, where w is one

@@ -1,0 +1,225 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include <radflash/heat/detail/correction_step.hpp>
+#include <radflash/model/pulse.hpp>
+
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// Chooses the time steps of the correction, through the pulse and on to the last output. A long
+/// piece of the pulse takes many steps, and many short pieces share one.
+template <ModalForm System>
+class CorrectionMarch {
+ public:
+  /// It allocates only for more than `modes` in all, and more than any before.
+  explicit CorrectionMarch(std::size_t modes) : step_(modes) {}
+
+  /// The arguments must outlive the calls that follow.
+  void start(System& system, const Pulse& pulse, double tolerance, double last_output) {
+    pulse_ = &pulse;
+    tolerance_ = tolerance;
+    last_output_ = last_output;
+    length_ = pulse.end() - pulse.start();
+    duration_ = infinity;
+    group_duration_ = longest_group * length_;
+    attempts_left_ = max_attempts + 4 * pulse.segment_count();
+    step_.start(system, pulse);
+    peak_ = 0;
+    for (std::size_t i = 0; i < pulse.segment_count(); ++i) {
+      const PulseSegment piece = pulse.segment(i);
+      if (piece.duration < instant) continue;
+      peak_ = std::max({peak_, power_at_start(piece), power_at_end(piece)});
+    }
+    end_ = -infinity;
+    before_ = {.duration = 1};
+    enter(0);
+  }
+
+  /// These four describe the last step.
+  [[nodiscard]] const CorrectionStep<System>& step() const { return step_; }
+  [[nodiscard]] const StepSpan& span() const { return span_; }
+  [[nodiscard]] double begin() const { return begin_; }
+  [[nodiscard]] double end() const { return end_; }
+
+  /// Takes one step toward the next output. Throws ConvergenceError if none holds.
+  void advance(double next_output) {
+    if (end_ > -infinity) step_.accept();
+    for (bool held = false; !held;) {
+      const std::size_t last = done_ == 0 && !alone_ ? end_of_group() : index_;
+      alone_ = last <= index_ + 1;
+      held = alone_ ? try_within(next_output) : try_across(last, next_output);
+    }
+  }
+
+ private:
+  static constexpr std::size_t max_attempts = 20000;
+  static constexpr double instant = 1e-100;  // Any shorter, and the power could overflow.
+  /// The stages of a step cannot see all that the power does between them. So pieces share a step
+  /// only while it stays within this share of its peak, and for this share of the pulse.
+  static constexpr double widest_swing = 0.2;
+  static constexpr double longest_group = 1.0 / 30;
+  static constexpr double slow_growth = 1.08;
+
+  /// The estimate misses much of the error of an output in or just after the first step from an
+  /// edge.
+  static constexpr double edge_margin = 4;
+  /// Heat that is misplaced in a step spreads as the root of the time until it is seen. The
+  /// truncation misplaces heat only within the step, and so fades sooner still.
+  static constexpr double most_fading = 10;
+  static constexpr double truncation_fading = 3;
+
+  static double power_at_start(const PulseSegment& piece) {
+    return (piece.energy - piece.tilt) / piece.duration;
+  }
+  static double power_at_end(const PulseSegment& piece) {
+    return (piece.energy + piece.tilt) / piece.duration;
+  }
+
+  [[nodiscard]] bool after_pulse() const { return index_ >= pulse_->segment_count(); }
+
+  /// Goes to the start of the first piece from `index` on that takes any time.
+  void enter(std::size_t index) {
+    index_ = index;
+    while (!after_pulse() && pulse_->segment(index_).duration < instant) ++index_;
+    piece_ = after_pulse()
+                 ? PulseSegment{pulse_->end(), std::max(last_output_ - pulse_->end(), instant)}
+                 : pulse_->segment(index_);
+    done_ = 0;
+    alone_ = false;
+    const double longest = index_ == 0 ? length_ / 4 : first_step();
+    at_edge_ = longest < infinity;
+    duration_ = std::min(duration_, longest);
+  }
+
+  /// A jump in power starts a term in t^(1/2), and a kink one in t^(3/2). No polynomial follows
+  /// those far, and the error estimate does not see it, so the steps start again from short ones.
+  [[nodiscard]] double first_step() const {
+    if (length_ < instant) return 1e-8;
+    const double jump = power_at_start(piece_) - power_at_end(before_);
+    const double kink = piece_.tilt / piece_.duration / piece_.duration -
+                        before_.tilt / before_.duration / before_.duration;
+    const double step = std::abs(jump) * length_ > 0.1             ? length_ / 100
+                        : std::abs(kink) * length_ * length_ > 0.1 ? length_ / 30
+                                                                   : infinity;
+    // A sampled pulse jumps over one short piece.
+    const bool steep = 2 * std::abs(before_.tilt) / before_.duration > widest_swing * peak_;
+    return steep ? std::min(step, 2 * before_.duration) : step;
+  }
+
+  /// One past the last piece that can share a step with the present one.
+  [[nodiscard]] std::size_t end_of_group() const {
+    const double longest = std::min(duration_, group_duration_);
+    Range power{infinity, -infinity};
+    std::size_t last = index_;
+    for (; last < pulse_->segment_count(); ++last) {
+      const PulseSegment piece = pulse_->segment(last);
+      if (piece.duration < instant || piece.start + piece.duration - piece_.start > longest ||
+          !(piece.start + piece.duration > piece_.start)) {
+        break;
+      }
+      power = {std::min({power.lower, power_at_start(piece), power_at_end(piece)}),
+               std::max({power.upper, power_at_start(piece), power_at_end(piece)})};
+      if (power.upper - power.lower > widest_swing * peak_) break;
+    }
+    return last;
+  }
+
+  /// Tries one step over the pieces up to `last`.
+  bool try_across(std::size_t last, double next_output) {
+    const PulseSegment closing = pulse_->segment(last - 1);
+    const double end = closing.start + closing.duration;
+    span_ = {index_, last - 1, 0, end - piece_.start};
+    count_attempt(piece_.start, true);
+    const bool watched = next_output < end + span_.duration;
+    const double error = step_.attempt(span_, {tolerance_ / (watched ? 2 : 1), true});
+    if (!(error <= 1)) {
+      group_duration_ = span_.duration *
+                        (std::isfinite(error) ? std::clamp(0.6 / std::sqrt(error), 0.1, 0.6) : 0.3);
+      return false;
+    }
+    begin_ = piece_.start;
+    end_ = end;
+    lengthen_steps(error, true);
+    lengthen_groups(error < 0.1 ? 1.5 : error < 0.4 ? slow_growth : 1);
+    before_ = closing;
+    enter(last);
+    return true;
+  }
+
+  /// Tries one step inside the present piece.
+  bool try_within(double next_output) {
+    const double left = piece_.duration - done_;
+    const bool finishes = duration_ * 1.2 >= left;
+    const double duration = finishes ? left : std::min(duration_, left * 0.6);
+    const double start = piece_.start + done_;
+    span_ = {index_, index_, done_, duration};
+    count_attempt(start, done_ + duration > done_ && duration >= instant * instant);
+    const double unseen = (next_output - start) / duration - 1;  // Steps like it until an output.
+    const bool watched = done_ == 0 && at_edge_ && unseen < 1;
+    const double fading = unseen > 1 ? std::min(std::sqrt(unseen), most_fading) : 1;
+    const double error =
+        step_.attempt(span_, {watched ? tolerance_ / edge_margin : fading * tolerance_, false,
+                              after_pulse()}) /
+        (unseen > 1 ? truncation_fading : 1);
+    if (!(error <= 1)) {
+      // Next to an edge the error falls more slowly with the step.
+      const double cut = 0.7 * std::pow(error, done_ == 0 ? -0.7 : -0.3);
+      duration_ = duration * (std::isfinite(error) ? std::max(0.05, cut) : 0.3);
+      return false;
+    }
+    begin_ = start;
+    end_ = !finishes ? start + duration : after_pulse() ? infinity : piece_.start + piece_.duration;
+    done_ += duration;
+    lengthen_steps(error, finishes);
+    if (finishes && !after_pulse()) {
+      lengthen_groups(slow_growth);
+      before_ = piece_;
+      enter(index_ + 1);
+    }
+    return true;
+  }
+
+  /// A step that was `cut_short` by the end of a piece says nothing against a longer one.
+  void lengthen_steps(double error, bool cut_short) {
+    const double growth = std::min(6.0, 1.5 / std::sqrt(std::sqrt(error + 1e-9)));
+    duration_ = std::max(cut_short ? duration_ : 0, span_.duration * growth);
+  }
+
+  /// Noise gives errors that vary from step to step, so groups have a cautious length of their own.
+  void lengthen_groups(double factor) {
+    group_duration_ = std::min(group_duration_ * factor, longest_group * length_);
+  }
+
+  void count_attempt(double time, bool advances) {
+    if (attempts_left_-- == 0 || !advances) {
+      throw ConvergenceError(
+          join("the solve did not converge: the T^4 terms need ever shorter steps at time ", time));
+    }
+  }
+
+  CorrectionStep<System> step_;
+  StepSpan span_;
+  double begin_ = 0;
+  double end_ = 0;
+
+  const Pulse* pulse_ = nullptr;
+  double length_ = 0;  // Of the pulse.
+  double peak_ = 0;    // Of its power.
+  double tolerance_ = 0;
+  double last_output_ = 0;
+
+  std::size_t index_ = 0;  // Of the piece in which the next step starts.
+  PulseSegment piece_;
+  PulseSegment before_;
+  double done_ = 0;            // The time that has been stepped in that piece.
+  bool at_edge_ = false;       // It starts with a jump or a kink.
+  bool alone_ = false;         // It shares no step.
+  double duration_ = 0;        // Of the next step.
+  double group_duration_ = 0;  // The same, if it spans many pieces.
+  std::size_t attempts_left_ = 0;
+};
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

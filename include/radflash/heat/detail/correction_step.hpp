@@ -1,0 +1,215 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include <radflash/error.hpp>
+#include <radflash/heat/detail/modal_form.hpp>
+#include <radflash/heat/detail/pulse_forcing.hpp>
+
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// What a step must achieve.
+struct StepDemand {
+  double tolerance = 0;
+  bool rough = false;  ///< the power is noisy, so one coefficient can be small by chance
+  /// The pulse is over, so the error must also fall with what is left to change.
+  bool settling = false;
+};
+
+/// One time step of w, what the remainder adds to the exact linear response y:
+/// dw/dt = -rate w + remainder(y + w). The remainder at the stages is found by iteration.
+template <ModalForm System>
+class CorrectionStep {
+ public:
+  using FacePolynomial = galerkin_in_time::Polynomial<double, double>;
+  static constexpr std::size_t terms = galerkin_in_time::terms;
+
+  /// It allocates only for more than `modes` in all, and more than any before.
+  explicit CorrectionStep(std::size_t modes) : forcing_(modes) {
+    blocks_.reserve(modes / lanes);
+    reserve_all(modes, stage_count, {&stages_, &remainder_});
+  }
+
+  /// What is kept for one vector of modes.
+  struct Block {
+    Batch initial;                             ///< w
+    Batch initial_remainder;                   ///< of the whole state
+    galerkin_in_time::AtStages<Batch> linear;  ///< y
+    galerkin_in_time::Pivots<Batch> pivots;
+    galerkin_in_time::Series<Batch> shape;
+  };
+
+  /// These two describe the last attempt.
+  [[nodiscard]] const Block& modes_from(std::size_t mode) const { return blocks_[mode / lanes]; }
+  [[nodiscard]] const DenseMatrix& stages() const { return stages_; }
+  /// How much of an error is left by each iteration.
+  [[nodiscard]] double contraction() const { return contraction_; }
+
+  /// The arguments must outlive the calls that follow.
+  void start(System& system, const Pulse& pulse) {
+    system_ = &system;
+    size_ = System::parities * system.half;
+    forcing_.start(pulse, system.rate.data(), size_);
+    blocks_.resize(size_ / lanes);
+    for (Block& modes : blocks_) modes.initial = modes.initial_remainder = Batch(0.0);
+    stages_.reset(size_, stage_count);
+    remainder_.reset(size_, stage_count);
+    contraction_ = unknown_contraction;
+  }
+
+  /// Tries a step, and returns its error over the tolerance: infinite if the iteration fails.
+  double attempt(const StepSpan& span, const StepDemand& demand) {
+    forcing_.at_stages(
+        span, [this](std::size_t stage, std::size_t j, const PulseForcing<>::Response& response) {
+          blocks_[j / lanes].linear[stage] = response[0] * load(&system_->source[j]);
+        });
+    predict(span.duration);
+    if (!iterate(demand.tolerance)) return infinity;
+    const double tolerance = demand.settling
+                                 ? std::min(demand.tolerance, settling_share * change_of_faces() +
+                                                                  settled_share * demand.tolerance)
+                                 : demand.tolerance;
+    return truncation(span.duration, demand.rough) / tolerance;
+  }
+
+  /// The sum of face w over one parity, during the last attempt.
+  [[nodiscard]] FacePolynomial faces(std::size_t parity) const {
+    Batch initial(0.0);
+    galerkin_in_time::Series<Batch> shape;
+    shape.fill(Batch(0.0));
+    for (std::size_t j = parity * system_->half; j < (parity + 1) * system_->half; j += lanes) {
+      const Batch face = load(&system_->face[j]);
+      initial += face * modes_from(j).initial;
+      for (std::size_t k = 0; k < terms; ++k) shape[k] += face * modes_from(j).shape[k];
+    }
+    galerkin_in_time::Series<double> sums{};
+    for (std::size_t k = 0; k < terms; ++k) sums[k] = lane_sum(shape[k]);
+    return {lane_sum(initial), sums};
+  }
+
+  /// Moves to the end of the last attempt.
+  void accept() {
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      Block& modes = blocks_[j / lanes];
+      modes.initial += modes.shape[0] + modes.shape[0];
+      modes.initial_remainder = load(remainder_.column(stage_count - 1) + j);
+    }
+  }
+
+ private:
+  static constexpr double unknown_contraction = 0.5;
+  static constexpr double settling_share = 0.03;  // Of the change in a step.
+  static constexpr double settled_share = 1e-5;   // Of the tolerance.
+
+  /// How far w moves the faces in the last attempt, summed without signs.
+  [[nodiscard]] double change_of_faces() const {
+    Batch sum(0.0);
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      sum += load(&system_->sensitivity[j]) * xsimd::abs(modes_from(j).shape[0]);
+    }
+    return 2 * lane_sum(sum);
+  }
+
+  /// Eliminates for this duration, and guesses the stages from the first term of the shape.
+  void predict(double duration) {
+    const double per_duration = 1 / duration;
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      blocks_[j / lanes].pivots =
+          galerkin_in_time::pivots_of(load(&system_->rate[j]), per_duration);
+    }
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      Block& modes = blocks_[j / lanes];
+      const Batch rise = (modes.initial_remainder - load(&system_->rate[j]) * modes.initial) *
+                         modes.pivots.inverse[0];
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < stage_count; ++i) {
+        store(stages_.column(i) + j,
+              modes.linear[i] + modes.initial + rise * Batch(2 * galerkin_in_time::fraction[i]));
+      }
+    }
+  }
+
+  /// The contraction of one step, doubled, stands for that of the next until it is measured anew.
+  bool iterate(double tolerance) {
+    constexpr int max_iterations = 16;
+    constexpr double least_assumed = 0.02;  // So that a stale one cannot hide much.
+    constexpr double caution = 1.5;
+    constexpr double share = 0.3;  // Of the tolerance.
+    double previous = infinity;
+    contraction_ = std::clamp(2 * contraction_, least_assumed, unknown_contraction);
+    for (int iteration = 0; iteration < max_iterations; ++iteration) {
+      system_->remainder(stages_, remainder_);
+      const double change = update_stages();
+      if (iteration > 0) contraction_ = change / previous;
+      if (change * std::min(caution * contraction_, 1.0) < share * tolerance) return true;
+      if (!(contraction_ < (iteration > 1 ? 0.7 : 2))) break;
+      previous = change;
+    }
+    contraction_ = unknown_contraction;
+    return false;
+  }
+
+  [[nodiscard, gnu::always_inline]] galerkin_in_time::Series<Batch> analysed(std::size_t j) const {
+    galerkin_in_time::AtStages<Batch> remainder;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < stage_count; ++i) remainder[i] = load(remainder_.column(i) + j);
+    return galerkin_in_time::analyse<double>(modes_from(j).initial_remainder, remainder);
+  }
+
+  /// Returns how far the faces moved, summed over the modes without their signs.
+  double update_stages() {
+    Batch change(0.0);
+    const std::size_t size = size_;
+    double* stages = stages_.column(0);
+    for (std::size_t j = 0; j < size; j += lanes) {
+      Block& modes = blocks_[j / lanes];
+      galerkin_in_time::Series<Batch> series = analysed(j);
+      series[0] -= load(&system_->rate[j]) * modes.initial;
+      const auto shape = galerkin_in_time::solve(modes.pivots, series);
+      const auto correction = galerkin_in_time::at_stages<double>(modes.initial, shape);
+      modes.shape = shape;
+      Batch moved(0.0);
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < stage_count; ++i) {
+        const Batch stage = modes.linear[i] + correction[i];
+        if (i == 1 || i + 1 == stage_count) {
+          moved = xsimd::max(moved, xsimd::abs(stage - load(stages + i * size + j)));
+        }
+        store(stages + i * size + j, stage);
+      }
+      change += moved * load(&system_->sensitivity[j]);
+    }
+    return lane_sum(change);
+  }
+
+  /// How far the highest Legendre component of the remainder moves the faces; if it is `rough`,
+  /// the two highest. That of w itself counts where it is larger.
+  [[nodiscard]] double truncation(double duration, bool rough) const {
+    constexpr double own_share = 0.7;
+    const Batch frequency(4 * stage_count / duration);
+    Batch sum(0.0);
+    for (std::size_t j = 0; j < size_; j += lanes) {
+      const galerkin_in_time::Series<Batch> series = analysed(j);
+      Batch top = xsimd::abs(series[terms - 1]);
+      if (rough) top += xsimd::abs(series[terms - 2]);
+      sum += load(&system_->sensitivity[j]) *
+             xsimd::max(top / (load(&system_->rate[j]) + frequency),
+                        Batch(own_share) * xsimd::abs(modes_from(j).shape[terms - 1]));
+    }
+    return lane_sum(sum);
+  }
+
+  System* system_ = nullptr;
+  std::size_t size_ = 0;
+  double contraction_ = 0;
+  PulseForcing<> forcing_;
+  std::vector<Block> blocks_;
+  DenseMatrix stages_;  // y + w
+  DenseMatrix remainder_;
+};
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

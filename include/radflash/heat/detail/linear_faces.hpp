@@ -1,0 +1,230 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <radflash/heat/detail/modal_form.hpp>
+#include <radflash/heat/detail/pulse_forcing.hpp>
+
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// The faces of a system without its remainder, exactly, at rising times. In a piece of the pulse
+/// that holds many, the slow modes and the forced part of the fast ones merge into one polynomial,
+/// which leaves a few exponentials.
+class LinearFaces {
+ public:
+  /// It allocates only for more than `modes` in all, and more than any before.
+  explicit LinearFaces(std::size_t modes) : forcing_(modes) {
+    weight_.reserve(modes);
+    transients_.reserve(modes);
+  }
+
+  /// The arguments must outlive the calls that follow.
+  template <ModalForm System>
+  void start(const System& system, const Pulse& pulse) {
+    half_ = system.half;
+    rate_ = system.rate.data();
+    weight_.resize(System::parities * half_);
+    transients_.reserve(weight_.size());
+    for (std::size_t j = 0; j < weight_.size(); j += lanes) {
+      store(&weight_[j], load(&system.face[j]) * load(&system.source[j]));
+    }
+    forcing_.start(pulse, rate_, weight_.size());
+    prepared_ = none;
+  }
+
+  /// Sets the sums of a chunk whose times follow the start of the pulse, and those of the last one.
+  void fill(OutputChunk& chunk) {
+    constexpr std::size_t fewest_to_merge = 4;
+    for (std::size_t first = 0, last = 0; first < chunk.size; first = last) {
+      forcing_.seek(chunk.time[first]);
+      last = forcing_.after_pulse() ? chunk.size : first + 1;
+      while (last < chunk.size && forcing_.reaches(chunk.time[last])) ++last;
+      if (prepared_ != forcing_.index() && last - first >= fewest_to_merge) {
+        prepare(chunk.time[first] - forcing_.piece().start);
+      }
+      if (prepared_ == forcing_.index()) {
+        sum_merged(chunk, first, last);
+      } else {
+        sum_modes(chunk, first, last);
+      }
+    }
+  }
+
+ private:
+  static constexpr std::size_t none = SIZE_MAX;
+  /// Modes whose rate times the piece's duration is below `slow` are summed as a series.
+  static constexpr double slow = 0.1;
+  static constexpr std::size_t terms = 9;  // 0.1^7 / 9! is 3e-13.
+
+  struct Transient {
+    double rate;
+    double amplitude;
+    double life;  ///< rate times the time after which it is below 1e-11
+    std::size_t parity;
+  };
+
+  void sum_modes(OutputChunk& chunk, std::size_t first, std::size_t last) {
+    for (std::size_t k = first; k < last; ++k) {
+      const double* response =
+          forcing_.within(std::max(chunk.time[k] - forcing_.piece().start, 0.0));
+      chunk.parity[0][k] = dot(response, weight_.data(), half_);
+      chunk.parity[1][k] = dot(response + half_, weight_.data() + half_, weight_.size() - half_);
+    }
+  }
+
+  /// Splits the present piece into `polynomial_`, in the share of it that has passed, and
+  /// `transients_`.
+  void prepare(double first_elapsed) {
+    const PulseSegment& piece = forcing_.piece();
+    prepared_ = forcing_.index();
+    transients_.clear();
+    polynomial_ = {};
+    for (std::size_t p = 0; p * half_ < weight_.size(); ++p) {
+      std::array<Batch, terms> sums;
+      sums.fill(Batch(0.0));
+      for (std::size_t j = p * half_; j < (p + 1) * half_; j += lanes) {
+        const Batch rate = load(rate_ + j);
+        const Batch weight = load(&weight_[j]);
+        const Batch initial = weight * load(forcing_.initial() + j);
+        const Batch amplitude = forcing_.after_pulse()
+                                    ? initial
+                                    : merge(rate * Batch(piece.duration), weight, initial, sums);
+        keep_transients(rate, amplitude, p, first_elapsed);
+      }
+      for (std::size_t k = 0; k < terms; ++k) polynomial_.at(p)[k] = lane_sum(sums[k]);
+    }
+  }
+
+  /// Adds to `sums` the polynomial part of the solution of dy/ds = -x y + level + ramp s, and
+  /// returns the amplitude of the exponential that is left.
+  Batch merge(Batch x, Batch weight, Batch initial, std::array<Batch, terms>& sums) const {
+    const PulseSegment& piece = forcing_.piece();
+    const std::array forcing{weight * Batch(piece.energy - piece.tilt),
+                             weight * Batch(2 * piece.tilt)};
+    const auto is_slow = x < Batch(slow);
+    const Batch zero(0.0);
+    if (xsimd::any(is_slow)) {
+      const Batch bounded = xsimd::min(x, Batch(slow));
+      Batch term = initial;
+#pragma GCC unroll 16
+      for (std::size_t k = 0; k < terms; ++k) {
+        sums[k] += xsimd::select(is_slow, term, zero);
+        term = ((k < forcing.size() ? forcing[k] : zero) - bounded * term) *
+               Batch(1 / static_cast<double>(k + 1));
+      }
+    }
+    const Batch inverse = xsimd::select(is_slow, zero, Batch(1.0) / xsimd::max(x, Batch(slow)));
+    const Batch slope = inverse * forcing[1];
+    const Batch level = inverse * (forcing[0] - slope);
+    sums[0] += level;
+    sums[1] += slope;
+    return xsimd::select(is_slow, zero, initial - level);
+  }
+
+  void keep_transients(Batch rate, Batch amplitude, std::size_t parity, double first_elapsed) {
+    if (xsimd::all(rate * Batch(first_elapsed) > Batch(decay_forgotten))) return;
+    alignas(64) std::array<double, lanes> rates;
+    alignas(64) std::array<double, lanes> amplitudes;
+    store(rates.data(), rate);
+    store(amplitudes.data(), amplitude);
+    for (std::size_t k = 0; k < lanes; ++k) {
+      // The binary exponent is logarithm enough, and exp(-25.4) is 1e-11.
+      const auto exponent = (std::bit_cast<std::uint64_t>(amplitudes[k]) >> 52U) & 0x7ffU;
+      const double life = 0.7 * (static_cast<double>(exponent) - 1022) + 25.4;
+      if (life > rates[k] * first_elapsed)
+        transients_.push_back({rates[k], amplitudes[k], life, parity});
+    }
+  }
+
+  void sum_merged(OutputChunk& chunk, std::size_t first, std::size_t last) {
+    const PulseSegment& piece = forcing_.piece();
+    const std::size_t size = last - first;
+    const std::array sums{&chunk.parity[0][first], &chunk.parity[1][first]};
+    const Batch latest(chunk.time[last - 1]);
+    const Batch per_duration(1 / piece.duration);
+    for (std::size_t k = 0; k < size; k += lanes) {
+      const Batch time = xsimd::min(Batch::load_unaligned(&chunk.time[first + k]), latest);
+      const Batch elapsed = xsimd::max(time - Batch(piece.start), Batch(0.0));
+      store(&elapsed_[k], elapsed);
+      for (std::size_t p = 0; p < 2; ++p) {
+        Batch sum(0.0);
+        if (!forcing_.after_pulse()) {
+#pragma GCC unroll 16
+          for (std::size_t power = terms; power > 0; --power) {
+            sum = sum * (elapsed * per_duration) + Batch(polynomial_[p][power - 1]);
+          }
+        }
+        sum.store_unaligned(sums[p] + k);
+      }
+    }
+    std::erase_if(transients_, [&](const Transient& t) { return t.life < t.rate * elapsed_[0]; });
+    const double spacing = even_spacing(size);
+    for (const Transient& transient : transients_) {
+      add(transient, size, spacing, sums[transient.parity]);
+    }
+  }
+
+  /// The gap between the times if they are many and evenly spaced; otherwise 0.
+  [[nodiscard]] double even_spacing(std::size_t size) const {
+    if (size <= 2 * lanes) return 0;
+    const double spacing = (elapsed_[size - 1] - elapsed_[0]) / static_cast<double>(size - 1);
+    Batch worst(0.0);
+    const auto compare = [&](std::size_t k) {
+      const Batch gap =
+          Batch::load_unaligned(&elapsed_[k + 1]) - Batch::load_unaligned(&elapsed_[k]);
+      worst = xsimd::max(worst, xsimd::abs(gap - Batch(spacing)));
+    };
+    for (std::size_t k = 0; k + lanes < size; k += lanes) compare(k);
+    compare(size - 1 - lanes);
+    return xsimd::all(worst <= Batch(1e-9 * spacing)) ? spacing : 0;
+  }
+
+  /// Evenly spaced values of an exponential are a geometric series.
+  void add(const Transient& transient, std::size_t size, double spacing, double* sums) const {
+    const Batch rate(transient.rate);
+    const double end = transient.life / std::max(transient.rate, 1e-100);
+    const auto at = [&](std::size_t k) {
+      return Batch(transient.amplitude) * decay(rate * load(&elapsed_[k]));
+    };
+    const auto put = [&](std::size_t k, Batch value) {
+      (Batch::load_unaligned(sums + k) + value).store_unaligned(sums + k);
+    };
+    if (spacing == 0) {
+      for (std::size_t k = 0; k < size && elapsed_[k] <= end; k += lanes) put(k, at(k));
+      return;
+    }
+    const auto alive = static_cast<std::size_t>(
+        std::clamp((end - elapsed_[0]) / spacing + 1, 1.0, static_cast<double>(size)));
+    Batch left = at(0);
+    put(0, left);
+    if (alive <= lanes) return;
+    // Two series in turn hide the latency of the products.
+    const Batch ratio = decay(rate * Batch(spacing * lanes));
+    const Batch square = ratio * ratio;
+    Batch other = left * ratio;
+    for (std::size_t k = lanes; k < alive; k += 2 * lanes) {
+      left *= square;
+      put(k, other);
+      put(k + lanes, left);
+      other *= square;
+    }
+  }
+
+  alignas(64) OutputChunk::Row elapsed_{};
+  std::array<std::array<double, terms>, 2> polynomial_{};
+  PulseForcing<> forcing_;
+  const double* rate_ = nullptr;
+  std::size_t half_ = 0;
+  std::size_t prepared_ = none;  // The piece that `polynomial_` and `transients_` are for.
+  AlignedVector weight_;         // face times source
+  std::vector<Transient> transients_;
+};
+
+}  // namespace radflash::detail::inline RADFLASH_ISA
