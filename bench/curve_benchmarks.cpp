@@ -4,6 +4,7 @@
 
 #include <radflash/heat/batch.hpp>
 #include <radflash/heat/finite_difference.hpp>
+#include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
 
 #include "cases.hpp"
@@ -15,10 +16,29 @@ namespace bench {
 using namespace radflash;
 using detail::join;
 
+namespace {
+
+/// As time_curve, with the derivatives.
+void time_gradient(benchmark::State& state, const Problem& problem,
+                   const GradientOptions& options) {
+  const Array<> times = evenly_spaced(0, 1, 201);
+  SpectralGradient<> solver;
+  for ([[maybe_unused]] auto iteration : state) {
+    const CurveGradient result = solver.solve(problem, times, options);
+    benchmark::DoNotOptimize(result.biot.rear.data());
+  }
+}
+
+}  // namespace
+
 void add_curve_benchmarks() {
   for (const auto& [name, problem] : reference_cases()) {
     add(join("curve/default/", name),
         [problem](benchmark::State& state) { time_curve(state, Spectral<>(), problem); });
+    add(join("gradient/", name),
+        [problem](benchmark::State& state) { time_gradient(state, problem, {}); });
+    add(join("gradient_known_heating/", name),
+        [problem](benchmark::State& state) { time_gradient(state, problem, {.heating = false}); });
     add(join("curve/paper/", name), [problem](benchmark::State& state) {
       // The paper's own error rule, which is quicker than the library's default.
       time_curve(state, FiniteDifference<>({.transfer = {.depth_weight = 0}}), problem);

@@ -11,6 +11,37 @@
 using namespace radflash;
 using enum Parameter;
 
+TEST_CASE("a slab's derivatives pass through the terms, and follow the query") {
+  AnyModel model = wrap(SlabModel<>(Model::coupled, 2e-3, 1), terms::SeeThrough{},
+                        terms::Amplitude{}, terms::LaserPulse(Pulse::rectangular(0.01), 1));
+  const Array<> times = evenly_spaced(0.02, 1, 40);
+  const std::vector<std::size_t> varied{0, 1, 2, 3, 4, 5, 6, 7};
+  std::vector<double> values{3e-6, 0.2, 0.8, 1.5, 0.4, 0.3, 0.7, 0.02, 0.05, -3, 0.01};
+  const auto signal = [&](std::size_t index, double factor) {
+    std::vector<double> moved = values;
+    moved[index] *= factor;
+    Array<> found = times;
+    model.evaluate({moved, times}, found);
+    return found;
+  };
+  for (const std::size_t changed : {0U, 4U, 10U}) {
+    values[changed] *= 1.3;
+    for (const std::size_t index : varied) {
+      Array<> found = times;
+      REQUIRE(model.derivative({.values = values, .times = times, .draft = true, .varied = varied},
+                               index, found));
+      const Array<> expected = (signal(index, 1.01) - signal(index, 0.99)) / (0.02 * values[index]);
+      CAPTURE(changed, index);
+      CHECK(largest_difference(found, expected) <
+            5e-3 * largest_difference(expected, Array<>(0 * times)));
+    }
+  }
+  Array<> unused = times;
+  CHECK_FALSE(model.derivative(
+      {.values = values, .times = times, .draft = true, .varied = std::span(varied).first(2)}, 0,
+      unused));
+}
+
 TEST_CASE("an independent curve gives back its parameters") {
   const Table curves("curves.csv");
   const auto shot_of = [&](const char* name) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <radflash/math/decay_integrals.hpp>
+#include <radflash/math/galerkin_in_time.hpp>
 #include <radflash/math/least_squares.hpp>
 #include <radflash/math/slab_basis.hpp>
 #include <radflash/math/small_matrix.hpp>
@@ -69,6 +70,56 @@ TEST_CASE("decay integrals match quadrature on both sides of their switch") {
       }
       CHECK(lane_sum(integrals.moment[k]) / lanes == within(sum, 1e-11));
     }
+  }
+}
+
+TEST_CASE("the quick exponential and the short series keep their stated accuracy") {
+  for (int i = 0; i < 3000; ++i) {
+    const double x = i * i * 1e-5;
+    CHECK(lane_sum(decay(Batch(x))) / lanes == Approx(std::exp(-x)).epsilon(2e-14).scale(0));
+    CHECK(lane_sum(decay<7>(Batch(x))) / lanes == Approx(std::exp(-x)).epsilon(1e-8).scale(0));
+    const double level = i == 0 ? 1 : -std::expm1(-x) / x;
+    CHECK(lane_sum(decay_integrals<1>(Batch(x)).moment[0]) / lanes == within(level, 1e-13));
+  }
+}
+
+TEST_CASE("a Galerkin step has order 7 inside, and damps a stiff mode") {
+  namespace step = galerkin_in_time;
+  // w = sin(t + 1) solves w' + rate w = cos(t + 1) + rate sin(t + 1).
+  const auto error = [](double rate, double duration, double start) {
+    const auto forcing = [&](double s) {
+      return std::cos(s * duration + 1) + rate * std::sin(s * duration + 1);
+    };
+    step::AtStages<double> later{};
+    for (std::size_t i = 0; i < step::stages; ++i) later.at(i) = forcing(step::fraction.at(i));
+    step::Series<double> series = step::analyse<double>(forcing(0), later);
+    series[0] -= rate * start;
+    const auto shape = step::solve(step::pivots_of(rate, 1 / duration), series);
+    const auto values = step::at_stages<double>(start, shape);
+    for (std::size_t i = 0; i < step::stages; ++i) {
+      CHECK(step::Polynomial<double, double>(start, shape)(2 * step::fraction.at(i) - 1) ==
+            within(values.at(i), 1e-13));
+    }
+    return std::array{std::abs(values[1] - std::sin(step::fraction[1] * duration + 1)),
+                      std::abs(values[4] - std::sin(duration + 1))};
+  };
+  const double start = std::sin(1.0);
+  CHECK(std::log2(error(2, 0.2, start)[0] / error(2, 0.1, start)[0]) == within(7, 0.4));
+  CHECK(error(1e12, 0.5, start + 1)[1] < 1e-10);
+}
+
+TEST_CASE("matrices that share a reserved block keep their entries apart") {
+  DenseMatrix first;
+  DenseMatrix second;
+  reserve_all(40, 40, {&first, &second});
+  for (const std::size_t size : {3U, 16U, 17U, 40U, 41U, 5U}) {
+    first.reset(size, size);
+    second.reset(size, size);
+    std::fill_n(first.column(0), first.stride() * size, 1.0);
+    CHECK(dot(second.column(0), second.column(0), second.stride() * size) == 0);
+    second = first;
+    first.reset(size, size);
+    CHECK(second(size - 1, size - 1) == 1);
   }
 }
 

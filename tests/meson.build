@@ -28,6 +28,7 @@ programs = {
   'estimate': {'options': ['optimization=1']},
   'finite_difference': {},
   'fit': {},
+  'gradient': {},
   'io': {'options': ['optimization=1']},
   'math': {},
   'model': {},
@@ -65,6 +66,7 @@ endforeach
 pages = {
   'readme': files('../README.md'),
   'manual': files(
+    '../docs/derivatives.md',
     '../docs/embedding.md',
     '../docs/fitting.md',
     '../docs/getting-started.md',
@@ -88,6 +90,9 @@ if is_variable('tool')
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)
   if toml.found()
     test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)
+  endif
+  if wide_kernels
+    test('kernels', python, args: [files('kernels_test.py'), tool], timeout: 600)
   endif
   test('release_tool', python, args: [files('release/tool_test.py'), tool], timeout: 600)
   shots = meson.project_source_root() / '..' / 'shared' / 'shots'

@@ -1,4 +1,5 @@
 #include <array>
+#include <memory>
 #include <vector>
 
 #include "../bench/study/accuracy.hpp"
@@ -42,6 +43,9 @@ TEST_CASE("the default keeps its accuracy across the working range") {
     bench::WorstErrors worst;
     worst.include(sample, solver.solve(sample.problem, sample.times),
                   converged.solve(sample.problem, sample.times));
+    const bench::RandomProblem few = sample.thinned(seed);
+    worst.include(few, solver.solve(few.problem, few.times),
+                  converged.solve(few.problem, few.times));
     CAPTURE(seed);
     CHECK(worst.rear < 1e-4);
     CHECK(worst.rear_near_edge < 1e-4);
@@ -136,6 +140,18 @@ TEST_CASE("a solver keeps nothing from one problem to the next") {
     CHECK(largest_difference(used.solve(known.problem, times).rear,
                              Spectral<>().solve(known.problem, times).rear) == 0);
   }
+}
+
+TEST_CASE("a copied or a moved solver has a workspace of its own") {
+  const Array<> times = evenly_spaced(0, 1, 50);
+  const Problem problem = bench::reference_case("forward");
+  auto original = std::make_unique<Spectral<>>();
+  const Thermogram<> expected = original->solve(problem, times);
+  Spectral<> copy = *original;
+  Spectral<> moved = std::move(*original);
+  original.reset();
+  CHECK(largest_difference(copy.solve(problem, times).rear, expected.rear) == 0);
+  CHECK(largest_difference(moved.solve(problem, times).rear, expected.rear) == 0);
 }
 
 TEST_CASE("a ladder that cannot reach its tolerance says so") {

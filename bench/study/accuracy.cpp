@@ -3,6 +3,7 @@
 #include <array>
 #include <iostream>
 
+#include "gradient_survey.hpp"
 #include "stack_survey.hpp"
 #include "studies.hpp"
 
@@ -15,7 +16,7 @@ void study_accuracy() {
   Spectral<Draft> draft;
   Spectral<Standard> standard;
   Spectral<Fine> fine;
-  std::array<WorstErrors, 3> worst{};
+  std::array<WorstErrors, 4> worst{};
   // The seeds below `problems` set the limits of trust, so they would flatter.
   for (std::uint64_t seed = problems; seed < 2 * problems; ++seed) {
     const RandomProblem sample(seed);
@@ -23,14 +24,32 @@ void study_accuracy() {
     worst[0].include(sample, draft.solve(sample.problem, sample.times), exact);
     worst[1].include(sample, standard.solve(sample.problem, sample.times), exact);
     worst[2].include(sample, fine.solve(sample.problem, sample.times), exact);
+    const RandomProblem few = sample.thinned(seed);
+    worst[3].include(few, standard.solve(few.problem, few.times),
+                     converged.solve(few.problem, few.times));
   }
   std::cout << "Largest errors over " << problems << " problems\n\n"
             << "| preset | rear | rear, near an edge | front |\n|---|--:|--:|--:|\n";
   for (std::size_t i = 0; i < worst.size(); ++i) {
-    std::cout << detail::join("| ", std::array{"Draft", "Standard", "Fine"}.at(i), " | ",
-                              detail::to_text(worst.at(i).rear, 2), " | ",
-                              detail::to_text(worst.at(i).rear_near_edge, 2), " | ",
-                              detail::to_text(worst.at(i).front, 2), " |\n");
+    std::cout << detail::join(
+        "| ", std::array{"Draft", "Standard", "Fine", "Standard, few outputs"}.at(i), " | ",
+        detail::to_text(worst.at(i).rear, 2), " | ", detail::to_text(worst.at(i).rear_near_edge, 2),
+        " | ", detail::to_text(worst.at(i).front, 2), " |\n");
+  }
+}
+
+void study_gradients() {
+  using radflash::detail::to_text;
+  // The seeds below 10,000 set the rungs that derivatives take.
+  const GradientErrors errors = survey_gradients(10000, 10000);
+  std::cout << "Errors of the rear face's derivatives, over their peaks\n\n"
+            << "| derivative | median | largest | above 1e-3 |\n|---|--:|--:|--:|\n";
+  for (std::size_t part = 1; part < errors.size(); ++part) {
+    const std::vector<double>& sorted = errors.at(part);
+    std::cout << radflash::detail::join(
+        "| `", gradient_parts.at(part), "` | ", to_text(sorted.at(sorted.size() / 2), 1), " | ",
+        to_text(sorted.back(), 2), " | ", sorted.end() - std::ranges::upper_bound(sorted, 1e-3),
+        " of ", sorted.size(), " |\n");
   }
 }
 

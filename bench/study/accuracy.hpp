@@ -64,6 +64,22 @@ struct RandomProblem {
     }
   }
 
+  /// The same problem with few outputs, none of them early. The solver then works less hard.
+  [[nodiscard]] RandomProblem thinned(std::uint64_t seed) const {
+    radflash::detail::Random random(~seed);
+    const double first = random.log_uniform(1e-4, 0.3);
+    const double share = random.uniform(0.05, 1);
+    RandomProblem few = *this;
+    few.times.clear();
+    few.near_edge.clear();
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      if (i + 1 < times.size() && (times[i] < first || random.uniform() > share)) continue;
+      few.times.push_back(times[i]);
+      few.near_edge.push_back(near_edge[i]);
+    }
+    return few;
+  }
+
  private:
   static radflash::Pulse shaped(double width, radflash::detail::Random& random) {
     using radflash::Pulse;

@@ -14,6 +14,8 @@ int main(int argc, char** argv) try {
   };
   if (is("accuracy", 0)) {
     bench::study_accuracy();
+  } else if (is("gradients", 0)) {
+    bench::study_gradients();
   } else if (is("stacks", 0)) {
     bench::study_stacks();
   } else if (is("orders", 0)) {
@@ -30,10 +32,8 @@ int main(int argc, char** argv) try {
     std::filesystem::create_directories(words[2]);
     bench::study_alumina(words[1], words[2]);
   } else {
-    std::cerr
-        << "usage: radflash-study accuracy | stacks | orders | recovery | flaws [SHOTS] | figures "
-           "FOLDER | alumina "
-           "SHOTS FOLDER\n";
+    std::cerr << "usage: radflash-study accuracy | gradients | stacks | orders | recovery | flaws "
+                 "[SHOTS] | figures FOLDER | alumina SHOTS FOLDER\n";
     return 2;
   }
 } catch (const std::exception& error) {

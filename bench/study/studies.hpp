@@ -7,6 +7,7 @@ namespace bench {
 
 /// Each prints Markdown tables, or writes pictures into `folder`.
 void study_accuracy();
+void study_gradients();
 void study_stacks();
 void study_orders();
 void study_recovery();

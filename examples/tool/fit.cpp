@@ -6,12 +6,12 @@
 #include <vector>
 
 #include <radflash/io/report.hpp>
-#include <radflash/io/series.hpp>
 #include <radflash/io/tables.hpp>
 
 #include "fit_settings.hpp"
 #include "flag_hints.hpp"
 #include "json_output.hpp"
+#include "kernels.hpp"
 #include "setup_options.hpp"
 
 namespace tool {
@@ -68,6 +68,7 @@ bool write_outputs(const Arguments& arguments, const std::vector<ShotOutcome>& o
 }  // namespace
 
 int fit(const Arguments& arguments) {
+  const Kernels kernels = choose_kernels(arguments);
   const std::optional<SetupFile> file = setup_of(arguments);
   protect_inputs(arguments, file ? file->tables : std::vector<std::filesystem::path>());
   const std::optional<Setup> setup = file ? std::optional(file->setup) : std::nullopt;
@@ -85,7 +86,7 @@ int fit(const Arguments& arguments) {
   }
   const std::vector<std::filesystem::path> paths(arguments.all("files").begin(),
                                                  arguments.all("files").end());
-  std::vector<ShotOutcome> outcomes = fit_series(paths, options);
+  std::vector<ShotOutcome> outcomes = kernels.fit_series(paths, options);
   for (ShotOutcome& outcome : outcomes) add_flags(outcome);
 
   if (!arguments.has("json")) std::cout << text_report(outcomes) << std::flush;

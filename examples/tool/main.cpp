@@ -98,6 +98,7 @@ const std::vector<Option> fit_options{
     {"time-unit", "UNIT", "of the time column: s, ms or us"},
     {"columns", "TIME,SIGNAL", "counted from 1"},
     {"threads", "INTEGER", "default: one a core"},
+    {"kernels", "NAME", "baseline, avx2 or avx512; by default the widest that this processor has"},
     {"json", nullptr, "print one JSON object a line"},
     {"csv", "FILE", "write a table of the shots"},
     {"trend", "FILE", "write diffusivity against temperature as CSV"},

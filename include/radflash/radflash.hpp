@@ -12,6 +12,7 @@
 #include <radflash/fit/trend.hpp>
 #include <radflash/heat/batch.hpp>
 #include <radflash/heat/finite_difference.hpp>
+#include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
 #include <radflash/io/property_file.hpp>

@@ -13,14 +13,18 @@
 
 namespace radflash {
 
-/// What a model is asked. The estimator fills the first three fields; instrument terms fill the
-/// others on the way in.
+/// What a model is asked. Instrument terms fill `pulse` and `see_through` on the way in, and the
+/// estimator the rest.
 struct SignalQuery {
   std::span<const double> values;  ///< in the order of the model's parameters
   std::span<const double> times;   ///< s, never falling
   bool draft = false;              ///< a search is asking, so speed may cost some accuracy
   Pulse pulse{};                   ///< in seconds
   double see_through = 0;          ///< the share of the front face that the detector sees
+  /// A draft that only sifts scattered starts. An error of a thousandth of the signal does no harm.
+  bool rough = false;
+  /// With a derivative: all the parameters in which the search may ask for one at these times.
+  std::span<const std::size_t> varied{};
 };
 
 /// Parameters and times in, signal out. `evaluate` writes one value for each time. Where it has

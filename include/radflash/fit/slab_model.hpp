@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <concepts>
@@ -10,9 +11,8 @@
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
-#include <radflash/fit/detail/solver_pool.hpp>
+#include <radflash/fit/detail/slab_solvers.hpp>
 #include <radflash/fit/parameter.hpp>
-#include <radflash/heat/spectral.hpp>
 #include <radflash/model/remedy.hpp>
 #include <radflash/model/sample.hpp>
 
@@ -24,22 +24,6 @@ concept FitSolver = HeatSolver<Solver> && std::default_initializable<Solver> &&
                     std::same_as<typename Solver::Scalar, double>;
 
 namespace detail::inline RADFLASH_ISA {
-
-/// One unchecked rung: smooth in the parameters, and corrected by the exact solver afterwards.
-struct SearchPreset {
-  static constexpr double tolerance = 1e-3;
-  static constexpr std::array ladder{Resolution{32, 2, 16, 2e-4}};
-};
-
-template <FitSolver Solver>
-struct DraftSolver {
-  using Type = Solver;
-};
-
-template <AccuracyPreset Preset, PhaseFunction Phase>
-struct DraftSolver<Spectral<Preset, Phase>> {
-  using Type = Spectral<SearchPreset, Phase>;
-};
 
 /// The groups of all four models. Their bounds are the solver's working range, or wider.
 inline std::vector<ParameterDescription> group_descriptions() {
@@ -161,16 +145,49 @@ class SlabModel {
   }
 
   void evaluate(const SignalQuery& query, std::span<double> signal) {
-    const double rate = fourier_rate({.thickness = thickness_, .diffusivity = query.values[0]});
-    for (std::size_t i = 0; i < signal.size(); ++i) signal[i] = rate * query.times[i];
-    const Problem problem = problem_of(query.values.subspan(1), query.pulse.scaled(rate));
-    solvers_.lend(query.draft, [&](auto& solver) { solver.solve(problem, signal, curve_); });
-    for (std::size_t i = 0; i < signal.size(); ++i) {
-      signal[i] = curve_.rear.data()[i] + query.see_through * curve_.front.data()[i];
+    const Problem problem = pose(query, signal);
+    detect(solvers_.curve(query, problem, signal), query.see_through, 1, signal);
+  }
+
+  /// One solve gives a draft's derivatives in all the parameters. False if so few are varied that
+  /// differences are quicker.
+  bool derivative(const SignalQuery& query, std::size_t index, std::span<double> signal) {
+    if constexpr (detail::SlabSolvers<Solver>::has_gradient) {
+      const std::size_t count = query.values.size();
+      const bool heats = has_parameter(model_, Parameter::heating);
+      const auto varied =
+          std::ranges::count_if(query.varied, [&](std::size_t i) { return i < count; });
+      if (!query.draft || varied < (heats ? 4 : 2)) return false;
+      const Problem problem = pose(query, signal);
+      const CurveGradient& all =
+          solvers_.gradient(query, problem, signal,
+                            {.heating = heats && std::ranges::count(query.varied, count - 1) > 0});
+      const std::array parts{
+          &all.log_time_scale,    &all.biot,   model_ == Model::diathermic ? &all.eta : &all.planck,
+          &all.optical_thickness, &all.albedo, &all.anisotropy,
+          &all.emissivity,        &all.heating};
+      detect(*parts.at(index), query.see_through, index == 0 ? 1 / query.values[0] : 1, signal);
+      return true;
+    } else {
+      return false;
     }
   }
 
  private:
+  /// Writes the times in Fo.
+  [[nodiscard]] Problem pose(const SignalQuery& query, std::span<double> times) const {
+    const double rate = fourier_rate({.thickness = thickness_, .diffusivity = query.values[0]});
+    for (std::size_t i = 0; i < times.size(); ++i) times[i] = rate * query.times[i];
+    return problem_of(query.values.subspan(1), query.pulse.scaled(rate));
+  }
+
+  static void detect(const Thermogram<>& faces, double see_through, double scale,
+                     std::span<double> signal) {
+    for (std::size_t i = 0; i < signal.size(); ++i) {
+      signal[i] = scale * (faces.rear.data()[i] + see_through * faces.front.data()[i]);
+    }
+  }
+
   /// `groups` are in the order of `parameters`.
   [[nodiscard]] Problem problem_of(std::span<const double> groups, const Pulse& pulse) const {
     if (model_ == Model::classical) return ClassicalProblem{groups[0], pulse};
@@ -183,8 +200,7 @@ class SlabModel {
   Model model_;
   double thickness_;
   double duration_;
-  detail::SolverPair<typename detail::DraftSolver<Solver>::Type, Solver> solvers_;
-  Thermogram<> curve_;
+  detail::SlabSolvers<Solver> solvers_;
 };
 
 }  // namespace RADFLASH_ISA

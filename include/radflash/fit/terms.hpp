@@ -99,6 +99,7 @@ class Lag {
              std::span<double> signal) {
     const std::span<const double> times = query.times;
     if (times.empty()) return;
+    query.varied = {};  // Each derivative is sampled at times of its own.
     const auto sample = [&](std::span<const double> nodes, std::span<double> values) {
       query.times = nodes;
       inner(query, values);

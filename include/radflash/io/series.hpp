@@ -15,25 +15,10 @@
 #include <radflash/fit/detail/setup_problem.hpp>
 #include <radflash/fit/disc.hpp>
 #include <radflash/io/detail/series_plan.hpp>
+#include <radflash/io/series_options.hpp>
 #include <radflash/io/shot_outcome.hpp>
 
 namespace radflash {
-
-struct SeriesOptions {
-  FitOptions fit{};  ///< its threads are shared among the shots
-  ReadOptions read{};
-  Metadata overrides{};                             ///< wins over every file
-  std::optional<std::filesystem::path> metadata{};  ///< a .met file for all the shots
-  bool compare_models = false;
-  /// Called after each shot with the numbers done and in all, by one thread at a time.
-  std::function<void(std::size_t, std::size_t)> progress{};
-  /// Parameters with one value for all the shots, which are then fitted as by `fit_jointly`.
-  std::vector<std::string> shared{};
-  std::optional<Setup> setup{};  ///< fits every shot as `fit_setup` does
-  /// Fits every shot as `fit_disc` does. Without it or a setup, a shot that has a diameter is told
-  /// what its disc would change.
-  bool disc = false;
-};
 
 namespace detail::inline RADFLASH_ISA {
 

@@ -19,9 +19,11 @@ inline constexpr auto inverse_factorial = [] {
 /// exp(-x) is rounding beyond this.
 inline constexpr double decay_forgotten = 36;
 
-/// exp(-x) for x >= 0, within 1e-14 of itself. The cap keeps subnormal numbers, which are slow, out
-/// of later products. It has no division and no special cases, and so takes half the time of
-/// xsimd::exp.
+/// exp(-x) for x >= 0, within 1e-14 of itself; at degree 7, within 1e-8. The cap keeps subnormal
+/// numbers, which are slow, out of later products. It has no division and no special cases, and so
+/// takes half the time of xsimd::exp.
+template <std::size_t Degree = 11>
+  requires(Degree % 2 == 1 && Degree < inverse_factorial.size())
 [[gnu::always_inline]] inline Batch decay(Batch x) {
   constexpr double shifter =
       0x1.8p52 + 1023;  // Adding it leaves a biased exponent in the low bits.
@@ -35,11 +37,11 @@ inline constexpr double decay_forgotten = 36;
       std::bit_cast<Batch>(halvings | Bits(std::bit_cast<std::uint64_t>(0x1p52))) - Batch(0x1p52);
   const Batch rest = whole * Batch(std::numbers::ln2) - x;
   const Batch square = rest * rest;
-  // The Taylor series to degree 11, in its even and its odd terms.
-  Batch even(inverse_factorial[10]);
-  Batch odd(inverse_factorial[11]);
+  // The Taylor series, in its even and its odd terms.
+  Batch even(inverse_factorial[Degree - 1]);
+  Batch odd(inverse_factorial[Degree]);
 #pragma GCC unroll 8
-  for (std::size_t k = 10; k > 0; k -= 2) {
+  for (std::size_t k = Degree - 1; k > 0; k -= 2) {
     odd = odd * square + Batch(inverse_factorial[k - 1]);
     even = even * square + Batch(inverse_factorial[k - 2]);
   }

@@ -5,8 +5,9 @@
 #include <cmath>
 #include <cstddef>
 #include <initializer_list>
+#include <utility>
 
-#include <radflash/math/simd.hpp>
+#include <radflash/math/matrix_storage.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -18,35 +19,49 @@ inline constexpr std::size_t column_group = 4;
 class DenseMatrix {
  public:
   DenseMatrix() = default;
-  DenseMatrix(std::size_t rows, std::size_t columns)
-      : rows_(rows), columns_(columns), stride_(padded(rows)), data_(stride_ * stored(columns)) {}
-
-  /// Makes room without touching it, so that what is never used costs neither time nor memory.
-  void reserve(std::size_t rows, std::size_t columns) {
-    data_.reserve(padded(rows) * stored(columns));
+  DenseMatrix(std::size_t rows, std::size_t columns) { reset(rows, columns); }
+  DenseMatrix(const DenseMatrix& other) { *this = other; }
+  DenseMatrix(DenseMatrix&& other) noexcept { *this = std::move(other); }
+  DenseMatrix& operator=(const DenseMatrix& other) {
+    if (this == &other) return *this;
+    reshape(other.rows_, other.columns_);
+    std::copy_n(other.column(0), stride_ * columns_, column(0));
+    return *this;
   }
+  DenseMatrix& operator=(DenseMatrix&& other) noexcept {
+    std::swap(rows_, other.rows_);
+    std::swap(columns_, other.columns_);
+    std::swap(stride_, other.stride_);
+    storage_ = std::move(other.storage_);
+    return *this;
+  }
+  ~DenseMatrix() = default;
+
+  /// Empties the matrices, and makes room for this shape without touching it.
+  friend void reserve_all(std::size_t rows, std::size_t columns,
+                          std::initializer_list<DenseMatrix*> matrices);
+  void reserve(std::size_t rows, std::size_t columns);
 
   /// Takes a new shape, filled with zeros.
   void reset(std::size_t rows, std::size_t columns) {
-    rows_ = rows;
-    columns_ = columns;
-    stride_ = padded(rows);
-    data_.assign(stride_ * stored(columns), 0.0);
+    reshape(rows, columns);
+    std::fill_n(column(0), stride_ * columns, 0.0);
   }
 
   /// Takes a new shape, for a caller that writes every entry and the padding.
   void reshape(std::size_t rows, std::size_t columns) {
+    storage_.make_room(padded(rows) * stored(columns));
     rows_ = rows;
     columns_ = columns;
     stride_ = padded(rows);
-    data_.resize(stride_ * stored(columns));
+    std::fill_n(column(columns), stride_ * (stored(columns) - columns), 0.0);
   }
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t columns() const { return columns_; }
   [[nodiscard]] std::size_t stride() const { return stride_; }
-  [[nodiscard]] double* column(std::size_t j) { return data_.data() + j * stride_; }
-  [[nodiscard]] const double* column(std::size_t j) const { return data_.data() + j * stride_; }
+  [[nodiscard]] double* column(std::size_t j) { return storage_.data() + j * stride_; }
+  [[nodiscard]] const double* column(std::size_t j) const { return storage_.data() + j * stride_; }
   double& operator()(std::size_t i, std::size_t j) { return column(j)[i]; }
   double operator()(std::size_t i, std::size_t j) const { return column(j)[i]; }
 
@@ -58,12 +73,22 @@ class DenseMatrix {
   std::size_t rows_ = 0;
   std::size_t columns_ = 0;
   std::size_t stride_ = 0;
-  AlignedVector data_;
+  MatrixStorage storage_;
 };
 
 inline void reserve_all(std::size_t rows, std::size_t columns,
                         std::initializer_list<DenseMatrix*> matrices) {
-  for (DenseMatrix* matrix : matrices) matrix->reserve(rows, columns);
+  const std::size_t size = padded(rows) * DenseMatrix::stored(columns);
+  if (size == 0) return;
+  const MatrixStorage::Block block(matrices.size(), size);
+  for (std::size_t index = 0; DenseMatrix * matrix : matrices) {
+    block.lend(index++, matrix->storage_);
+    matrix->reshape(0, 0);
+  }
+}
+
+inline void DenseMatrix::reserve(std::size_t rows, std::size_t columns) {
+  reserve_all(rows, columns, {this});
 }
 
 /// Any matrix in memory: entry (i, j) is at i * down + j * across.
@@ -159,6 +184,19 @@ inline void divide_by_transposed(DenseMatrix& b, const DenseMatrix& lower) {
     for (std::size_t i = 0; i < b.stride(); i += lanes) {
       Batch sum = load(b.column(j) + i);
       for (std::size_t k = 0; k < j; ++k) sum -= Batch(lower(j, k)) * load(b.column(k) + i);
+      store(b.column(j) + i, sum * scale);
+    }
+  }
+}
+
+/// b = b L^-1: each row of b is back-substituted.
+inline void divide_by_lower(DenseMatrix& b, const DenseMatrix& lower) {
+  for (std::size_t j = b.columns(); j-- > 0;) {
+    const Batch scale(1 / lower(j, j));
+    for (std::size_t i = 0; i < b.stride(); i += lanes) {
+      Batch sum = load(b.column(j) + i);
+      for (std::size_t k = j + 1; k < b.columns(); ++k)
+        sum -= Batch(lower(k, j)) * load(b.column(k) + i);
       store(b.column(j) + i, sum * scale);
     }
   }

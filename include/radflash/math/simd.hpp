@@ -29,6 +29,12 @@ using AlignedVector = std::vector<double, xsimd::aligned_allocator<double, 64>>;
 [[gnu::always_inline]] inline Batch load(const double* from) { return Batch::load_aligned(from); }
 [[gnu::always_inline]] inline void store(double* to, Batch value) { value.store_aligned(to); }
 
+/// Adds to a vector of values that need not be aligned.
+[[gnu::always_inline]] inline void add_unaligned(double* to, Batch value) {
+  const Batch sum = Batch::load_unaligned(to) + value;
+  sum.store_unaligned(to);
+}
+
 [[gnu::always_inline]] inline double lane_sum(Batch value) {
 #if XSIMD_VERSION_MAJOR >= 9
   return xsimd::reduce_add(value);

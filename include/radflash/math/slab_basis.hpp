@@ -34,8 +34,10 @@ struct SlabBasis {
     for (ParityBasis& basis : parity) {
       basis.rate.reserve(padded(size));
       basis.face.reserve(padded(size));
-      reserve_all(size, size, {&basis.to_nodes, &basis.to_modes});
     }
+    reserve_all(
+        size, size,
+        {&parity[0].to_nodes, &parity[0].to_modes, &parity[1].to_nodes, &parity[1].to_modes});
   }
 };
 

@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <utility>
 
 #include <radflash/math/instruction_set.hpp>
@@ -44,6 +45,14 @@ struct SmallVector {
 
   std::array<Register<Real, lanes>, count> parts;
 
+  /// The spare lanes too.
+  [[gnu::always_inline]] static SmallVector filled(Real value) {
+    SmallVector all{};
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count; ++k) all.parts[k].value = value - all.parts[k].value;
+    return all;
+  }
+
   [[gnu::always_inline]] Real operator[](std::size_t i) const {
     return parts[i / lanes].value[i % lanes];
   }
@@ -64,6 +73,12 @@ struct SmallVector {
   [[gnu::always_inline]] friend SmallVector operator*(Real factor, SmallVector a) {
 #pragma GCC unroll 16
     for (std::size_t k = 0; k < count; ++k) a.parts[k].value *= factor;
+    return a;
+  }
+  /// Lane by lane.
+  [[gnu::always_inline]] friend SmallVector operator*(SmallVector a, const SmallVector& b) {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count; ++k) a.parts[k].value *= b.parts[k].value;
     return a;
   }
   [[gnu::always_inline]] friend Real dot(SmallVector a, const SmallVector& b) {
@@ -99,6 +114,18 @@ struct SmallVector {
     return largest(a);
   }
 };
+
+/// The same values in another precision. The vector must have no spare lanes.
+template <std::floating_point To, std::floating_point From, std::size_t N>
+[[gnu::always_inline]] inline SmallVector<To, N> converted(const SmallVector<From, N>& from) {
+  typename Register<From, N>::Type whole;
+  static_assert(sizeof whole == sizeof from);
+  std::memcpy(&whole, &from, sizeof whole);
+  const auto changed = __builtin_convertvector(whole, typename Register<To, N>::Type);
+  SmallVector<To, N> to;
+  std::memcpy(&to, &changed, sizeof to);
+  return to;
+}
 
 template <std::floating_point Real, std::size_t N>
 struct SmallMatrix {

@@ -113,6 +113,11 @@ class Pulse {
     return pulse;
   }
 
+  /// Whether two pulses are copies of one shape, at the same times.
+  [[nodiscard]] bool is_copy_of(const Pulse& other) const {
+    return shape_ == other.shape_ && scale_ == other.scale_ && delay_ == other.delay_;
+  }
+
   [[nodiscard]] std::size_t segment_count() const { return shape_ ? shape_->size() : 1; }
 
   /// Segments follow each other without gaps.

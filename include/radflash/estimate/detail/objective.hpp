@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -57,15 +58,27 @@ class Objective {
     return parts_[part].values();
   }
 
-  /// The coordinates in `held` stay where they are.
-  Minimum minimise(const Point& start, int iterations, std::span<const std::size_t> held = {}) {
+  /// The coordinates in `held` stay where they are. A gain counts if it is `slack` times the least.
+  Minimum minimise(const Point& start, int iterations, std::span<const std::size_t> held = {},
+                   double slack = 1) {
     std::vector<Range> box = box_;
     for (const std::size_t j : held) box[j] = {.lower = start[j], .upper = start[j]};
     std::vector<ResidualBlock> blocks;
     blocks.reserve(size());
     for (std::size_t k = 0; k < size(); ++k) blocks.push_back(residual_block(k));
     return LeastSquares(std::move(blocks), std::move(box), threads_)
-        .minimise(start, {.iterations = iterations, .absolute_gain = least_gain_});
+        .minimise(start, {.iterations = iterations, .absolute_gain = slack * least_gain_});
+  }
+
+  /// Runs `explore()`, which gives a Minimum, on the rough models. Its cost serves only to rank it
+  /// among others of its kind, and it counts as converged only if the drafts are no different.
+  template <std::invocable Explore>
+  Minimum roughly(const Explore& explore) {
+    for (Residuals& part : parts_) part.set_rough(true);
+    Minimum found = explore();
+    for (Residuals& part : parts_) part.set_rough(false);
+    if (!found.converged() || cost(found.point) != found.cost) found.descent = Descent::unfinished;
+    return found;
   }
 
  private:

@@ -96,9 +96,9 @@ class ProfileWalk {
     return height(minimum) < 1 || minimum.converged();
   }
 
-  Minimum refit(Point start, double target, int iterations) {
+  Minimum refit(Point start, double target, int iterations, double slack = 1) {
     start[settings_.axis] = target;
-    return objective_.minimise(start, iterations, {&settings_.axis, 1});
+    return objective_.minimise(start, iterations, {&settings_.axis, 1}, slack);
   }
 
   /// Starts on the line through two earlier fits, if that beats the nearer of them.
@@ -131,7 +131,9 @@ class ProfileWalk {
         };
         if (std::ranges::none_of(starts, coincides)) starts.push_back(minimum);
       }
-      for (Minimum& start : starts) start = refit(start.point, target, 8);
+      for (Minimum& start : starts) {
+        start = objective_.roughly([&] { return refit(start.point, target, 8, sifting_slack); });
+      }
       keep_best(starts, 3);
       for (const Minimum& start : starts) {
         const Minimum other = start.converged() ? start : refit(start.point, target, 40);

@@ -38,11 +38,22 @@ class Residuals {
     for (std::size_t i = 0; i < slots.size(); ++i) {
       if (slots[i].rule.prior) priors_.push_back(i);
     }
+    for (const Axis& axis : problem.space.axes) {
+      if (!slots[axis.parameter].is_linear() && !problem.space.is_linked(axis.parameter)) {
+        varied_.push_back(axis.parameter);
+      }
+    }
   }
 
   [[nodiscard]] const Reduced& problem() const { return *problem_; }
   [[nodiscard]] std::size_t rows() const {
     return problem_->data_rows() + priors_.size() + problem_->others.offset.size();
+  }
+
+  /// Whether the model is asked for its rough signal from now on.
+  void set_rough(bool rough) {
+    rough_ = rough;
+    point_.clear();
   }
 
   /// After `evaluate`: every parameter, and the change in the residuals per unit of each solved
@@ -80,10 +91,8 @@ class Residuals {
   bool derivative(const Point& point, std::size_t index, AlignedVector& column) {
     const ParameterSpace& space = problem_->space;
     const Axis& axis = space.axes[index];
-    const auto ask = [&] {
-      return model_.derivative({values_, problem_->means.time, true}, axis.parameter, unit_);
-    };
-    if (space.slots[axis.parameter].is_linear() || space.is_linked(axis.parameter) ||
+    const auto ask = [&] { return model_.derivative(query(), axis.parameter, unit_); };
+    if (std::ranges::count(varied_, axis.parameter) == 0 ||
         std::ranges::count(refused_, index) > 0) {
       return false;
     }
@@ -114,9 +123,16 @@ class Residuals {
     return problem_->means.root_weight[bin] / problem_->noise;
   }
 
+  [[nodiscard]] SignalQuery query() const {
+    return {.values = values_,
+            .times = problem_->means.time,
+            .draft = true,
+            .rough = rough_,
+            .varied = varied_};
+  }
+
   bool draft(std::vector<double>& signal) {
-    return has_value(*problem_->monitor, signal,
-                     [&] { model_.evaluate({values_, problem_->means.time, true}, signal); });
+    return has_value(*problem_->monitor, signal, [&] { model_.evaluate(query(), signal); });
   }
 
   /// The residuals with every solved parameter at 0.
@@ -213,7 +229,9 @@ class Residuals {
 
   const Reduced* problem_;
   AnyModel model_;
+  bool rough_ = false;
   std::vector<std::size_t> priors_;
+  std::vector<std::size_t> varied_;   // Parameters whose axes change nothing else.
   std::vector<std::size_t> refused_;  // Axes in which the model has no derivative.
   Point point_;                       // Where `values_` and `factor_` were solved.
   Values values_;

@@ -15,6 +15,9 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
+/// The gain that counts while starts are sifted, over the least one.
+inline constexpr double sifting_slack = 100;
+
 /// Sorts by cost, and keeps at most `count`.
 inline void keep_best(std::vector<Minimum>& minima, std::size_t count) {
   std::ranges::sort(minima, {}, &Minimum::cost);
@@ -122,31 +125,41 @@ inline std::vector<Minimum> scattered_starts(const ParameterSpace& space, const 
   return starts;
 }
 
-/// Adds to `minima` those that scattered starts lead to. Many take a few steps, and the best go on.
+/// Adds to `minima` those that scattered starts lead to. Many take a few steps on the rough model,
+/// and the best go on.
 inline std::vector<Minimum> search_globally(const Reduced& problem, std::vector<Minimum> minima,
                                             std::uint64_t seed, std::size_t threads) {
   constexpr std::size_t starts = 48;
   constexpr std::size_t survivors = 16;
+  constexpr std::ptrdiff_t finalists = 3;
+  constexpr double survivor_slack = 20;  // Enough to tell which can be the lowest.
   constexpr int first_iterations = 8;
   constexpr double scan_reach = 2;
-  constexpr double scan_step = 0.5;
+  constexpr double scan_step = 0.8;
   Random random(seed);
   const std::optional<std::size_t> scanned = scanned_axis(problem.space);
   std::vector<Minimum> found =
       scattered_starts(problem.space, minima.front().point, starts, random);
   improve_all(problem, threads, found, [&](Objective& objective, Minimum& start) {
-    if (scanned) {
-      const double centre = start.point[*scanned];
-      start.point = scan(objective, start.point, *scanned,
-                         {centre - scan_reach, centre + scan_reach}, scan_step);
-    }
-    start = objective.minimise(start.point, first_iterations);
+    start = objective.roughly([&] {
+      if (scanned) {
+        const double centre = start.point[*scanned];
+        start.point = scan(objective, start.point, *scanned,
+                           {centre - scan_reach, centre + scan_reach}, scan_step);
+      }
+      return objective.minimise(start.point, first_iterations, {}, sifting_slack);
+    });
   });
   keep_best(found, survivors);
   minima.insert(minima.end(), found.begin(), found.end());
   improve_all(problem, threads, minima, [](Objective& objective, Minimum& minimum) {
-    if (!minimum.converged()) minimum = objective.minimise(minimum.point, 60);
+    if (!minimum.converged()) minimum = objective.minimise(minimum.point, 60, {}, survivor_slack);
   });
+  std::vector<Minimum> best(minima.begin(), minima.begin() + finalists);
+  improve_all(problem, threads, best, [](Objective& objective, Minimum& minimum) {
+    minimum = objective.minimise(minimum.point, 60);
+  });
+  std::ranges::move(best, minima.begin());
   return minima;
 }
 

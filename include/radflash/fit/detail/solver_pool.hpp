@@ -32,7 +32,7 @@ class SolverPool {
   std::vector<std::unique_ptr<Solver>> idle_;
 };
 
-/// A quick solver for searches, and the one whose results are reported. Copies share them.
+/// A quick solver and a more exact one. Copies share them.
 template <std::default_initializable Quick, std::default_initializable Exact>
 class SolverPair {
  public:

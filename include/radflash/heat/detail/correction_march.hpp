@@ -18,9 +18,9 @@ class CorrectionMarch {
   explicit CorrectionMarch(std::size_t modes) : step_(modes) {}
 
   /// The arguments must outlive the calls that follow.
-  void start(System& system, const Pulse& pulse, double tolerance, double last_output) {
+  void start(System& system, const Pulse& pulse, const StepDemand& demand, double last_output) {
     pulse_ = &pulse;
-    tolerance_ = tolerance;
+    demand_ = demand;
     last_output_ = last_output;
     length_ = pulse.end() - pulse.start();
     duration_ = infinity;
@@ -70,6 +70,8 @@ class CorrectionMarch {
   /// truncation misplaces heat only within the step, and so fades sooner still.
   static constexpr double most_fading = 10;
   static constexpr double truncation_fading = 3;
+  /// After the pulse, this relative tolerance makes the error die away with the correction.
+  static constexpr double settling = 0.2;
 
   static double power_at_start(const PulseSegment& piece) {
     return (piece.energy - piece.tilt) / piece.duration;
@@ -79,6 +81,11 @@ class CorrectionMarch {
   }
 
   [[nodiscard]] bool after_pulse() const { return index_ >= pulse_->segment_count(); }
+
+  [[nodiscard]] StepDemand scaled_demand(double factor, bool rough) const {
+    const double relative = after_pulse() ? std::min(demand_.relative, settling) : demand_.relative;
+    return {factor * demand_.absolute, factor * relative, rough};
+  }
 
   /// Goes to the start of the first piece from `index` on that takes any time.
   void enter(std::size_t index) {
@@ -134,7 +141,7 @@ class CorrectionMarch {
     span_ = {index_, last - 1, 0, end - piece_.start};
     count_attempt(piece_.start, true);
     const bool watched = next_output < end + span_.duration;
-    const double error = step_.attempt(span_, {tolerance_ / (watched ? 2 : 1), true});
+    const double error = step_.attempt(span_, scaled_demand(watched ? 0.5 : 1, true));
     if (!(error <= 1)) {
       group_duration_ = span_.duration *
                         (std::isfinite(error) ? std::clamp(0.6 / std::sqrt(error), 0.1, 0.6) : 0.3);
@@ -161,8 +168,7 @@ class CorrectionMarch {
     const bool watched = done_ == 0 && at_edge_ && unseen < 1;
     const double fading = unseen > 1 ? std::min(std::sqrt(unseen), most_fading) : 1;
     const double error =
-        step_.attempt(span_, {watched ? tolerance_ / edge_margin : fading * tolerance_, false,
-                              after_pulse()}) /
+        step_.attempt(span_, scaled_demand(watched ? 1 / edge_margin : fading, false)) /
         (unseen > 1 ? truncation_fading : 1);
     if (!(error <= 1)) {
       // Next to an edge the error falls more slowly with the step.
@@ -208,7 +214,7 @@ class CorrectionMarch {
   const Pulse* pulse_ = nullptr;
   double length_ = 0;  // Of the pulse.
   double peak_ = 0;    // Of its power.
-  double tolerance_ = 0;
+  StepDemand demand_;
   double last_output_ = 0;
 
   std::size_t index_ = 0;  // Of the piece in which the next step starts.

@@ -12,12 +12,11 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// What a step must achieve.
+/// What a step must achieve. The error may exceed neither of the two tolerances.
 struct StepDemand {
-  double tolerance = 0;
-  bool rough = false;  ///< the power is noisy, so one coefficient can be small by chance
-  /// The pulse is over, so the error must also fall with what is left to change.
-  bool settling = false;
+  double absolute = 0;
+  double relative = 1;  ///< to how far the step moves the faces
+  bool rough = false;   ///< the power is noisy, so one coefficient can be small by chance
 };
 
 /// One time step of w, what the remainder adds to the exact linear response y:
@@ -43,9 +42,10 @@ class CorrectionStep {
     galerkin_in_time::Series<Batch> shape;
   };
 
-  /// These two describe the last attempt.
+  /// These three describe the last attempt.
   [[nodiscard]] const Block& modes_from(std::size_t mode) const { return blocks_[mode / lanes]; }
   [[nodiscard]] const DenseMatrix& stages() const { return stages_; }
+  [[nodiscard]] const DenseMatrix& remainder() const { return remainder_; }
   /// How much of an error is left by each iteration.
   [[nodiscard]] double contraction() const { return contraction_; }
 
@@ -59,6 +59,7 @@ class CorrectionStep {
     stages_.reset(size_, stage_count);
     remainder_.reset(size_, stage_count);
     contraction_ = unknown_contraction;
+    largest_moved_ = 0;
   }
 
   /// Tries a step, and returns its error over the tolerance: infinite if the iteration fails.
@@ -68,12 +69,8 @@ class CorrectionStep {
           blocks_[j / lanes].linear[stage] = response[0] * load(&system_->source[j]);
         });
     predict(span.duration);
-    if (!iterate(demand.tolerance)) return infinity;
-    const double tolerance = demand.settling
-                                 ? std::min(demand.tolerance, settling_share * change_of_faces() +
-                                                                  settled_share * demand.tolerance)
-                                 : demand.tolerance;
-    return truncation(span.duration, demand.rough) / tolerance;
+    if (!iterate(demand)) return infinity;
+    return truncation(span.duration, demand.rough) / tolerance(demand);
   }
 
   /// The sum of face w over one parity, during the last attempt.
@@ -93,6 +90,7 @@ class CorrectionStep {
 
   /// Moves to the end of the last attempt.
   void accept() {
+    largest_moved_ = std::max(largest_moved_, moved_);
     for (std::size_t j = 0; j < size_; j += lanes) {
       Block& modes = blocks_[j / lanes];
       modes.initial += modes.shape[0] + modes.shape[0];
@@ -102,16 +100,12 @@ class CorrectionStep {
 
  private:
   static constexpr double unknown_contraction = 0.5;
-  static constexpr double settling_share = 0.03;  // Of the change in a step.
-  static constexpr double settled_share = 1e-5;   // Of the tolerance.
 
-  /// How far w moves the faces in the last attempt, summed without signs.
-  [[nodiscard]] double change_of_faces() const {
-    Batch sum(0.0);
-    for (std::size_t j = 0; j < size_; j += lanes) {
-      sum += load(&system_->sensitivity[j]) * xsimd::abs(modes_from(j).shape[0]);
-    }
-    return 2 * lane_sum(sum);
+  /// A correction that has died away needs no relative accuracy.
+  [[nodiscard]] double tolerance(const StepDemand& demand) const {
+    const double floor =
+        std::min(1e-5 * demand.absolute, 1e-3 * demand.relative * largest_moved_) + 1e-300;
+    return std::min(demand.absolute, demand.relative * moved_ + floor);
   }
 
   /// Eliminates for this duration, and guesses the stages from the first term of the shape.
@@ -134,7 +128,7 @@ class CorrectionStep {
   }
 
   /// The contraction of one step, doubled, stands for that of the next until it is measured anew.
-  bool iterate(double tolerance) {
+  bool iterate(const StepDemand& demand) {
     constexpr int max_iterations = 16;
     constexpr double least_assumed = 0.02;  // So that a stale one cannot hide much.
     constexpr double caution = 1.5;
@@ -145,7 +139,7 @@ class CorrectionStep {
       system_->remainder(stages_, remainder_);
       const double change = update_stages();
       if (iteration > 0) contraction_ = change / previous;
-      if (change * std::min(caution * contraction_, 1.0) < share * tolerance) return true;
+      if (change * std::min(caution * contraction_, 1.0) < share * tolerance(demand)) return true;
       if (!(contraction_ < (iteration > 1 ? 0.7 : 2))) break;
       previous = change;
     }
@@ -163,6 +157,7 @@ class CorrectionStep {
   /// Returns how far the faces moved, summed over the modes without their signs.
   double update_stages() {
     Batch change(0.0);
+    Batch whole(0.0);
     const std::size_t size = size_;
     double* stages = stages_.column(0);
     for (std::size_t j = 0; j < size; j += lanes) {
@@ -182,7 +177,9 @@ class CorrectionStep {
         store(stages + i * size + j, stage);
       }
       change += moved * load(&system_->sensitivity[j]);
+      whole += xsimd::abs(shape[0]) * load(&system_->sensitivity[j]);
     }
+    moved_ = 2 * lane_sum(whole);
     return lane_sum(change);
   }
 
@@ -206,6 +203,8 @@ class CorrectionStep {
   System* system_ = nullptr;
   std::size_t size_ = 0;
   double contraction_ = 0;
+  double moved_ = 0;  // The faces, by w in the last attempt, summed over the modes without signs.
+  double largest_moved_ = 0;
   PulseForcing<> forcing_;
   std::vector<Block> blocks_;
   DenseMatrix stages_;  // y + w

@@ -13,13 +13,18 @@ namespace radflash::detail {
 
 /// What decides the resolution that a problem needs.
 struct Difficulty {
+  static constexpr double highest_peak = 1e9;  ///< of the power, for T^4
+
   bool in_working_range = false;         ///< apart from its times
   bool usual_times = false;              ///< the pulse and the outputs end within the working range
   double peak = 0;                       ///< of the pulse's power
   double soonest_after_edge = infinity;  ///< Fo from a pulse edge to the next output
   /// The largest step in power, over the Fo from it to the next output.
   double steepness = 0;
+  double warmth = 1;       ///< T / T0 of a face at its hottest
   double conductance = 0;  ///< radiative, at a face at its hottest
+  std::size_t least_nodes = 0;
+  std::size_t least_ordinates = 0;
 
   /// The times are sorted.
   Difficulty(const Equation& equation, std::span<const double> times) {
@@ -29,8 +34,8 @@ struct Difficulty {
     const double linear = equation.model == Model::coupled     ? 1 / equation.planck
                           : equation.model == Model::nonlinear ? equation.biot
                                                                : equation.biot * equation.eta;
-    const double absolute = 1 + equation.heating * hottest;
-    conductance = linear * absolute * absolute * absolute;
+    warmth = 1 + equation.heating * hottest;
+    conductance = linear * warmth * warmth * warmth;
     const Optics& optics = equation.optics;
     usual_times = pulse.end() - pulse.start() <= 0.2001 &&
                   (times.empty() || times.back() - pulse.start() <= 10.001);
@@ -41,8 +46,24 @@ struct Difficulty {
   }
 
   [[nodiscard]] bool trusts(const Resolution& rung) const {
-    return in_working_range && soonest_after_edge >= rung.trusted_after &&
-           steepness <= rung.trusted_steepness && conductance <= rung.trusted_conductance;
+    return in_working_range && rung.nodes >= least_nodes &&
+           soonest_after_edge >= rung.trusted_after && steepness <= rung.trusted_steepness &&
+           conductance <= rung.trusted_conductance;
+  }
+
+  /// Derivatives are held to their own peaks, which can be far below that of the curve. These
+  /// limits come from a survey, as the limits of trust do.
+  void allow_for_derivatives(const Equation& equation) {
+    const Optics& optics = equation.optics;
+    // A thick medium has thin layers at its walls, and a thin one shows a sharp phase function.
+    const double thickness = optics.optical_thickness;
+    const bool layered = thickness > 150 || (thickness > 20 && conductance > 3);
+    least_nodes = thickness > 500 && conductance > 1     ? 72
+                  : layered                              ? 48
+                  : equation.biot > 2 || conductance > 6 ? 32
+                                                         : 24;
+    const double sharpness = thickness < 5 ? std::abs(optics.anisotropy) : 0;
+    least_ordinates = sharpness > 0.8 ? 40 : sharpness > 0.6 && thickness < 0.5 ? 24 : 0;
   }
 
  private:

@@ -193,17 +193,15 @@ class LinearFaces {
     const auto at = [&](std::size_t k) {
       return Batch(transient.amplitude) * decay(rate * load(&elapsed_[k]));
     };
-    const auto put = [&](std::size_t k, Batch value) {
-      (Batch::load_unaligned(sums + k) + value).store_unaligned(sums + k);
-    };
     if (spacing == 0) {
-      for (std::size_t k = 0; k < size && elapsed_[k] <= end; k += lanes) put(k, at(k));
+      for (std::size_t k = 0; k < size && elapsed_[k] <= end; k += lanes)
+        add_unaligned(sums + k, at(k));
       return;
     }
     const auto alive = static_cast<std::size_t>(
         std::clamp((end - elapsed_[0]) / spacing + 1, 1.0, static_cast<double>(size)));
     Batch left = at(0);
-    put(0, left);
+    add_unaligned(sums, left);
     if (alive <= lanes) return;
     // Two series in turn hide the latency of the products.
     const Batch ratio = decay(rate * Batch(spacing * lanes));
@@ -211,8 +209,8 @@ class LinearFaces {
     Batch other = left * ratio;
     for (std::size_t k = lanes; k < alive; k += 2 * lanes) {
       left *= square;
-      put(k, other);
-      put(k + lanes, left);
+      add_unaligned(sums + k, other);
+      add_unaligned(sums + k + lanes, left);
       other *= square;
     }
   }

@@ -24,13 +24,12 @@ class ModalMarch {
 
   /// Writes every pending time. `follow(correction)` is called after each step of the correction.
   template <std::floating_point Real, std::invocable<const CorrectionMarch<System>&> Follow>
-  void run(System& system, const Pulse& pulse, double tolerance, FaceWriter<Real>& writer,
+  void run(System& system, const Pulse& pulse, const StepDemand& demand, FaceWriter<Real>& writer,
            const Follow& follow) {
     writer.write_zeros_until(pulse.start());
     if (writer.pending().empty()) return;
     linear_.start(system, pulse);
-    if (system.has_remainder())
-      correction_.start(system, pulse, tolerance, writer.pending().back());
+    if (system.has_remainder()) correction_.start(system, pulse, demand, writer.pending().back());
     while (!writer.pending().empty()) {
       chunk_.size = std::min(OutputChunk::capacity, writer.pending().size());
       std::copy_n(writer.pending().begin(), chunk_.size, chunk_.time.begin());
@@ -49,7 +48,7 @@ class ModalMarch {
 
   template <std::floating_point Real>
   void run(System& system, const Pulse& pulse, double tolerance, FaceWriter<Real>& writer) {
-    run(system, pulse, tolerance, writer, [](const CorrectionMarch<System>&) {});
+    run(system, pulse, {tolerance}, writer, [](const CorrectionMarch<System>&) {});
   }
 
  private:
@@ -65,8 +64,7 @@ class ModalMarch {
     for (std::size_t p = 0; p < System::parities; ++p) faces[p] = correction_.step().faces(p);
     const auto add = [&](std::size_t k, Batch x, const auto& kept) {
       for (std::size_t p = 0; p < System::parities; ++p) {
-        double* sums = &chunk_.parity[p][k];
-        (Batch::load_unaligned(sums) + kept(faces[p](x))).store_unaligned(sums);
+        add_unaligned(&chunk_.parity[p][k], kept(faces[p](x)));
       }
     };
     std::size_t k = first;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 
 #include <radflash/heat/detail/modal_form.hpp>
@@ -11,6 +12,14 @@
 #include <radflash/radiation/detail/galerkin_radiation.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
+
+/// What one parity of a ModalSystem was made from, in the modes of conduction.
+struct ParityParts {
+  std::size_t index;
+  const DenseMatrix& radiation;  ///< R: the part of the matrix that follows T^4
+  const DenseMatrix& vectors;
+  const WallCoupling& coupling;  ///< only of the coupled model
+};
 
 /// A problem in the eigenvectors of its linear part, even modes first:
 /// dz/dFo = -rate z + face Phi / 2 + from_excess (e - theta) + from_theta theta,
@@ -24,15 +33,16 @@ class ModalSystem {
         sensitivity(rate),
         galerkin_(modes, ordinates),
         eigen_(modes) {
-    for (std::size_t p = 0; p < 2; ++p) {
-      reserve_all(modes, modes, {&to_nodes.at(p), &from_excess.at(p), &from_theta.at(p)});
-    }
-    reserve_all(modes, modes, {&radiation_, &vectors_, &transposed_, &product_});
+    reserve_all(
+        modes, modes,
+        {&radiation_, &vectors_, &transposed_, &product_, &to_nodes.front(), &to_nodes.back(),
+         &from_excess.front(), &from_excess.back(), &from_theta.front(), &from_theta.back()});
     reserve_all(rate.size(), stage_count, {&nodal_, &excess_});
   }
 
   static constexpr std::size_t parities = 2;
-  std::size_t half = 0;  ///< padded size of one parity
+  std::size_t count = 0;  ///< of the modes of one parity
+  std::size_t half = 0;   ///< padded size of one parity
   AlignedVector rate;
   AlignedVector face;  ///< value at the front; odd modes have the other sign at the rear
   AlignedVector source;
@@ -47,6 +57,14 @@ class ModalSystem {
 
   /// `modes` is read only for the coupled model.
   void build(const Equation& equation, const SlabBasis& basis, const AngularModes& modes) {
+    build(equation, basis, modes, [](const ParityParts&) {});
+  }
+
+  /// The same, calling `inspect` as soon as the rates and faces of each parity are known.
+  template <std::invocable<const ParityParts&> Inspect>
+  void build(const Equation& equation, const SlabBasis& basis, const AngularModes& modes,
+             const Inspect& inspect) {
+    count = basis.size();
     half = padded(basis.size());
     heating = equation.heating;
     lossy = equation.model == Model::coupled && modes.emitted != modes.uniform;
@@ -65,6 +83,7 @@ class ModalSystem {
         loss = 0;
       }
       diagonalise(own, loss, p);
+      inspect({p, radiation_, vectors_, galerkin_.coupling()});
       if (!has_remainder()) continue;
       multiply(own.to_nodes, vectors_, to_nodes.at(p));
       project(own, from_excess.at(p));
@@ -79,6 +98,10 @@ class ModalSystem {
       }
     }
   }
+
+  /// theta and e - theta at the nodes, by parity, in the last call of `remainder`.
+  [[nodiscard]] const DenseMatrix& nodal() const { return nodal_; }
+  [[nodiscard]] const DenseMatrix& excess() const { return excess_; }
 
   void remainder(const DenseMatrix& states, DenseMatrix& result) {
     apply(to_nodes, states, nodal_);

@@ -116,22 +116,23 @@ class PulseForcing {
     return response;
   }
 
-  /// The stages are symmetric, so their five gaps have three lengths.
+  /// The stages are symmetric, so their five gaps have three lengths. They feed only the
+  /// remainder, for which 1e-8 is close enough.
   template <std::invocable<std::size_t, std::size_t, const Response&> Take>
   void decay_at_stages(const StepSpan& span, const Take& take) const {
     using galerkin_in_time::fraction;
+    constexpr double forgotten = 18;
     for (std::size_t j = 0; j < size_; j += lanes) {
       const Batch rate = load(rate_ + j);
       std::array<Batch, stage_count> left;
       left.fill(Batch(0.0));
-      if (xsimd::any(rate * Batch(span.offset + fraction[0] * span.duration) <
-                     Batch(decay_forgotten))) {
+      if (xsimd::any(rate * Batch(span.offset + fraction[0] * span.duration) < Batch(forgotten))) {
         const Batch x = rate * Batch(span.duration);
-        const Batch outer = decay(x * Batch(fraction[0]));
-        const Batch inner = decay(x * Batch(fraction[1] - fraction[0]));
-        left[0] = decay(rate * Batch(span.offset)) * outer;
+        const Batch outer = decay<7>(x * Batch(fraction[0]));
+        const Batch inner = decay<7>(x * Batch(fraction[1] - fraction[0]));
+        left[0] = decay<7>(rate * Batch(span.offset)) * outer;
         left[1] = left[0] * inner;
-        left[2] = left[1] * decay(x * Batch(fraction[2] - fraction[1]));
+        left[2] = left[1] * decay<7>(x * Batch(fraction[2] - fraction[1]));
         left[3] = left[2] * inner;
         left[4] = left[3] * outer;
       }

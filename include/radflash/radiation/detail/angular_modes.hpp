@@ -42,11 +42,23 @@ class AngularModes {
 
   /// V (mode, ordinate), where V V^T is the inverse of `wall`: sqrt(tau0) U^T Z^T sqrt(mu).
   void find_rays(const Directions& directions, DenseMatrix& rays) const {
-    rays.reset(size(), size());
+    find_intensities(rays);
     for (std::size_t m = 0; m < size(); ++m) {
-      const double scale = std::sqrt(optical_thickness_ * directions.half[m].cosine);
+      const double scale = std::sqrt(directions.half[m].cosine / optical_thickness_);
+      for (std::size_t k = 0; k < size(); ++k) rays(k, m) *= scale;
+    }
+  }
+
+  /// (mode, ordinate): the odd intensity of a unit u', apart from a factor.
+  [[nodiscard]] const DenseMatrix& fluxes() const { return first_; }
+
+  /// (mode, ordinate): the even intensity of a unit u, times sqrt(tau0). That is tau0 U^T Z^T.
+  void find_intensities(DenseMatrix& intensities) const {
+    intensities.reset(size(), size());
+    for (std::size_t m = 0; m < size(); ++m) {
       for (std::size_t k = 0; k < size(); ++k) {
-        rays(k, m) = scale * dot(vectors_.column(k), transposed_.column(m), vectors_.stride());
+        intensities(k, m) =
+            optical_thickness_ * dot(vectors_.column(k), transposed_.column(m), vectors_.stride());
       }
     }
   }
@@ -81,13 +93,7 @@ class AngularModes {
     std::ranges::fill(uniform, 0.0);
     // T = L^-T U takes the modes to the ordinates.
     transpose(vectors_, first_);
-    for (std::size_t m = size; m-- > 0;) {
-      for (std::size_t i = m + 1; i < size; ++i) {
-        add_scaled(first_.column(m), -lower(i, m), first_.column(i), first_.stride());
-      }
-      const double inverse = 1 / lower(m, m);
-      for (std::size_t k = 0; k < size; ++k) first_(k, m) *= inverse;
-    }
+    divide_by_lower(first_, lower);
     second_.reset(size, size);
     for (std::size_t m = 0; m < size; ++m) {
       const double mu = directions.half[m].cosine;
@@ -113,16 +119,16 @@ class AngularModes {
     const auto slowest =
         static_cast<std::size_t>(std::ranges::min_element(values) - values.begin());
     if (!conservative && values[slowest] < -1e-9) refuse_gain();
-    first_.reset(size, 1);
+    second_.reset(size, 1);
     for (std::size_t m = 0; m < size; ++m) {
-      add_scaled(first_.column(0), directions.root_weight[m], transposed_.column(m),
+      add_scaled(second_.column(0), directions.root_weight[m], transposed_.column(m),
                  first_.stride());
     }
     std::ranges::fill(rate, 1.0);
     std::ranges::fill(emitted, 0.0);
     for (std::size_t k = 0; k < size; ++k) {
       const double source = (1 - optics.albedo) / std::sqrt(tau) *
-                            dot(first_.column(0), vectors_.column(k), first_.stride());
+                            dot(second_.column(0), vectors_.column(k), first_.stride());
       const bool from_source = k == slowest && (conservative || values[k] < 1e-12);
       // Albedo 1 has a zero rate. Every later formula has a finite limit there.
       const double value = std::max(from_source ? source / uniform[k] : values[k], 1e-40);
@@ -151,7 +157,9 @@ class AngularModes {
 /// a grey wall; the inverse of the sum is kept as F F^T.
 class WallCoupling {
  public:
-  explicit WallCoupling(std::size_t capacity) : lower_(capacity, capacity), uniform_(1, capacity) {}
+  explicit WallCoupling(std::size_t capacity) {
+    reserve_all(capacity, capacity, {&lower_, &uniform_});
+  }
 
   void build(const AngularModes& modes, const AlignedVector& compliance) {
     lower_ = modes.wall;
@@ -166,28 +174,47 @@ class WallCoupling {
     for (std::size_t k = 0; k < modes.size(); ++k) norm += uniform_(0, k) * uniform_(0, k);
     // Reflection adds a term of rank one that is infinite for a mirror, so it is applied apart.
     const double reflected = 2 * (1 - modes.emissivity) * norm / modes.first_moment;
-    removed_ = (1 - std::sqrt(modes.emissivity / (modes.emissivity + reflected))) / norm;
+    kept_ = modes.emissivity / (modes.emissivity + reflected);
+    per_emissivity_ = std::sqrt(2 / modes.first_moment) / (modes.emissivity + reflected);
+    norm_ = norm;
   }
 
   /// rows = rows F.
   void apply_factor(DenseMatrix& rows) const {
     divide_by_transposed(rows, lower_);
+    reflect(rows, 1 - std::sqrt(kept_), nullptr);
+  }
+
+  /// rows = rows F F^T. The derivative of rows F F^T rows^T in the emissivity is the outer product
+  /// of `reflection` with itself.
+  void apply_inverse(DenseMatrix& rows, AlignedVector& reflection) const {
+    reflection.resize(rows.stride());
+    divide_by_transposed(rows, lower_);
+    reflect(rows, 1 - kept_, reflection.data());
+    divide_by_lower(rows, lower_);
+  }
+
+ private:
+  /// Takes a share of the uniform direction out of each row.
+  void reflect(DenseMatrix& rows, double removed, double* reflection) const {
     for (std::size_t i = 0; i < rows.stride(); i += lanes) {
       Batch share(0.0);
       for (std::size_t k = 0; k < rows.columns(); ++k) {
         share += load(rows.column(k) + i) * Batch(uniform_(0, k));
       }
+      if (reflection != nullptr) store(reflection + i, share * Batch(per_emissivity_));
+      share *= Batch(removed / norm_);
       for (std::size_t k = 0; k < rows.columns(); ++k) {
-        store(rows.column(k) + i,
-              load(rows.column(k) + i) - share * Batch(removed_ * uniform_(0, k)));
+        store(rows.column(k) + i, load(rows.column(k) + i) - share * Batch(uniform_(0, k)));
       }
     }
   }
 
- private:
   DenseMatrix lower_;
   DenseMatrix uniform_;
-  double removed_ = 0;
+  double norm_ = 1;  // Of `uniform_`, squared.
+  double kept_ = 1;  // Of the inverse, along `uniform_`.
+  double per_emissivity_ = 0;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

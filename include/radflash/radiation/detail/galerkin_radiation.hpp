@@ -56,6 +56,9 @@ class GalerkinRadiation {
     }
   }
 
+  /// That of the last build.
+  [[nodiscard]] const WallCoupling& coupling() const { return coupling_; }
+
  private:
   AlignedVector compliance_;
   AlignedVector diagonal_;
