@@ -1,7 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cstddef>
+#include <cstring>
 #include <vector>
 
 #include <radflash/math/instruction_set.hpp>
@@ -29,9 +32,16 @@ using AlignedVector = std::vector<double, xsimd::aligned_allocator<double, 64>>;
 [[gnu::always_inline]] inline Batch load(const double* from) { return Batch::load_aligned(from); }
 [[gnu::always_inline]] inline void store(double* to, Batch value) { value.store_aligned(to); }
 
+/// Not xsimd's, of which g++ 12 wrongly warns with AVX-512.
+[[gnu::always_inline]] inline Batch load_unaligned(const double* from) {
+  std::array<double, lanes> values;
+  std::memcpy(values.data(), from, sizeof values);
+  return std::bit_cast<Batch>(values);
+}
+
 /// Adds to a vector of values that need not be aligned.
 [[gnu::always_inline]] inline void add_unaligned(double* to, Batch value) {
-  const Batch sum = Batch::load_unaligned(to) + value;
+  const Batch sum = load_unaligned(to) + value;
   sum.store_unaligned(to);
 }
 

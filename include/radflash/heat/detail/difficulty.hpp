@@ -59,7 +59,7 @@ struct Difficulty {
     const double thickness = optics.optical_thickness;
     const bool layered = thickness > 150 || (thickness > 20 && conductance > 3);
     least_nodes = thickness > 500 && conductance > 1     ? 72
-                  : layered                              ? 48
+                  : layered || conductance > 100         ? 48
                   : equation.biot > 2 || conductance > 6 ? 32
                                                          : 24;
     const double sharpness = thickness < 5 ? std::abs(optics.anisotropy) : 0;

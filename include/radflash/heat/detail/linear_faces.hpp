@@ -150,7 +150,7 @@ class LinearFaces {
     const Batch latest(chunk.time[last - 1]);
     const Batch per_duration(1 / piece.duration);
     for (std::size_t k = 0; k < size; k += lanes) {
-      const Batch time = xsimd::min(Batch::load_unaligned(&chunk.time[first + k]), latest);
+      const Batch time = xsimd::min(load_unaligned(&chunk.time[first + k]), latest);
       const Batch elapsed = xsimd::max(time - Batch(piece.start), Batch(0.0));
       store(&elapsed_[k], elapsed);
       for (std::size_t p = 0; p < 2; ++p) {
@@ -177,8 +177,7 @@ class LinearFaces {
     const double spacing = (elapsed_[size - 1] - elapsed_[0]) / static_cast<double>(size - 1);
     Batch worst(0.0);
     const auto compare = [&](std::size_t k) {
-      const Batch gap =
-          Batch::load_unaligned(&elapsed_[k + 1]) - Batch::load_unaligned(&elapsed_[k]);
+      const Batch gap = load_unaligned(&elapsed_[k + 1]) - load_unaligned(&elapsed_[k]);
       worst = xsimd::max(worst, xsimd::abs(gap - Batch(spacing)));
     };
     for (std::size_t k = 0; k + lanes < size; k += lanes) compare(k);

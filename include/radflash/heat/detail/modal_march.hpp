@@ -69,10 +69,10 @@ class ModalMarch {
     };
     std::size_t k = first;
     for (; k + lanes <= last; k += lanes) {
-      add(k, (Batch::load_unaligned(times + k) - begin) * scale - Batch(1.0), std::identity());
+      add(k, (load_unaligned(times + k) - begin) * scale - Batch(1.0), std::identity());
     }
     if (k < last) {
-      const Batch time = Batch::load_unaligned(times + k);
+      const Batch time = load_unaligned(times + k);
       add(k, xsimd::min((time - begin) * scale - Batch(1.0), Batch(1.0)),
           [&](Batch value) { return xsimd::select(time <= Batch(end), value, Batch(0.0)); });
     }
