@@ -15,7 +15,7 @@ if cli11.found() and json.found()
     and get_option('b_sanitize') == 'none' and meson.get_compiler('cpp').get_define('__AVX__') == '')
   if wide_kernels
     avx2 = ['-mavx2', '-mfma']
-    kernel_flags += {'avx2': avx2, 'avx512': avx2 + ['-mavx512f', '-mavx512cd', '-mavx512dq', '-mavx512vl']}
+    kernel_flags += {'avx2': avx2, 'avx512': avx2 + ['-mavx512f', '-mavx512cd', '-mavx512dq', '-mavx512bw', '-mavx512vl']}
   endif
   kernels = []
   foreach name : wide_kernels ? ['baseline', 'avx2', 'avx512'] : ['baseline']

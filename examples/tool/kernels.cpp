@@ -12,7 +12,7 @@ std::vector<Kernels> built_kernels() {
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
                       __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
-                      __builtin_cpu_supports("avx512vl");
+                      __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
   all = {{"avx512", fit_series_avx512, avx512}, {"avx2", fit_series_avx2, avx2}};
 #endif
   all.push_back({"baseline", fit_series_baseline, true});

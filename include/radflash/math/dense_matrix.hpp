@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <initializer_list>
+#include <span>
 #include <utility>
 
 #include <radflash/math/matrix_storage.hpp>
@@ -39,7 +40,7 @@ class DenseMatrix {
 
   /// Empties the matrices, and makes room for this shape without touching it.
   friend void reserve_all(std::size_t rows, std::size_t columns,
-                          std::initializer_list<DenseMatrix*> matrices);
+                          std::span<DenseMatrix* const> matrices);
   void reserve(std::size_t rows, std::size_t columns);
 
   /// Takes a new shape, filled with zeros.
@@ -77,7 +78,7 @@ class DenseMatrix {
 };
 
 inline void reserve_all(std::size_t rows, std::size_t columns,
-                        std::initializer_list<DenseMatrix*> matrices) {
+                        std::span<DenseMatrix* const> matrices) {
   const std::size_t size = padded(rows) * DenseMatrix::stored(columns);
   if (size == 0) return;
   const MatrixStorage::Block block(matrices.size(), size);
@@ -85,6 +86,11 @@ inline void reserve_all(std::size_t rows, std::size_t columns,
     block.lend(index++, matrix->storage_);
     matrix->reshape(0, 0);
   }
+}
+
+inline void reserve_all(std::size_t rows, std::size_t columns,
+                        std::initializer_list<DenseMatrix*> matrices) {
+  reserve_all(rows, columns, std::span(matrices));
 }
 
 inline void DenseMatrix::reserve(std::size_t rows, std::size_t columns) {

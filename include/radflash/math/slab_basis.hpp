@@ -29,15 +29,14 @@ struct SlabBasis {
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
 
-  void reserve(std::size_t size) {
+  /// Reserves the vectors, and adds the matrices to `unreserved`.
+  void reserve(std::size_t size, std::vector<DenseMatrix*>& unreserved) {
     mass.reserve(size);
     for (ParityBasis& basis : parity) {
       basis.rate.reserve(padded(size));
       basis.face.reserve(padded(size));
+      unreserved.insert(unreserved.end(), {&basis.to_nodes, &basis.to_modes});
     }
-    reserve_all(
-        size, size,
-        {&parity[0].to_nodes, &parity[0].to_modes, &parity[1].to_nodes, &parity[1].to_modes});
   }
 };
 

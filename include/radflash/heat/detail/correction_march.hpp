@@ -68,7 +68,7 @@ class CorrectionMarch {
   static constexpr double edge_margin = 4;
   /// Heat that is misplaced in a step spreads as the root of the time until it is seen. The
   /// truncation misplaces heat only within the step, and so fades sooner still.
-  static constexpr double most_fading = 10;
+  static constexpr double most_fading = 30;
   static constexpr double truncation_fading = 3;
   /// After the pulse, this relative tolerance makes the error die away with the correction.
   static constexpr double settling = 0.2;
@@ -108,7 +108,7 @@ class CorrectionMarch {
     const double jump = power_at_start(piece_) - power_at_end(before_);
     const double kink = piece_.tilt / piece_.duration / piece_.duration -
                         before_.tilt / before_.duration / before_.duration;
-    const double step = std::abs(jump) * length_ > 0.1             ? length_ / 100
+    const double step = std::abs(jump) * length_ > 0.1             ? length_ / 70
                         : std::abs(kink) * length_ * length_ > 0.1 ? length_ / 30
                                                                    : infinity;
     // A sampled pulse jumps over one short piece.

@@ -56,8 +56,8 @@ class CorrectionStep {
     forcing_.start(pulse, system.rate.data(), size_);
     blocks_.resize(size_ / lanes);
     for (Block& modes : blocks_) modes.initial = modes.initial_remainder = Batch(0.0);
-    stages_.reset(size_, stage_count);
-    remainder_.reset(size_, stage_count);
+    stages_.reshape(size_, stage_count);
+    remainder_.reshape(size_, stage_count);
     contraction_ = unknown_contraction;
     largest_moved_ = 0;
   }
@@ -132,7 +132,7 @@ class CorrectionStep {
     constexpr int max_iterations = 16;
     constexpr double least_assumed = 0.02;  // So that a stale one cannot hide much.
     constexpr double caution = 1.5;
-    constexpr double share = 0.3;  // Of the tolerance.
+    constexpr double share = 0.4;  // Of the tolerance.
     double previous = infinity;
     contraction_ = std::clamp(2 * contraction_, least_assumed, unknown_contraction);
     for (int iteration = 0; iteration < max_iterations; ++iteration) {

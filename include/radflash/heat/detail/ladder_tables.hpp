@@ -23,11 +23,17 @@ class LadderTables {
         rungs_(ladder.size()),
         builder_(ladder.back().nodes / 2),
         rule_(GradedRule::reserved(ladder.back().ordinates / 2)) {
+    std::vector<DenseMatrix*> bases;
+    std::vector<DenseMatrix*> moments;
     for (std::size_t i = 0; i < ladder.size(); ++i) {
-      rungs_[i].basis.reserve(ladder[i].nodes / 2);
-      rungs_[i].directions.reserve(ladder[i].ordinates / 2,
-                                   GradedRule::moments_for(ladder[i].ordinates / 2));
+      rungs_[i].basis.reserve(ladder[i].nodes / 2, bases);
+      rungs_[i].directions.reserve(ladder[i].ordinates / 2, 0);
+      moments.push_back(&rungs_[i].directions.legendre);
     }
+    // One block for many, since each allocation touches a page.
+    const std::size_t ordinates = ladder.back().ordinates / 2;
+    reserve_all(ladder.back().nodes / 2, ladder.back().nodes / 2, bases);
+    reserve_all(ordinates, GradedRule::moments_for(ordinates), moments);
   }
 
   const SlabBasis& basis(std::size_t index) {

@@ -69,8 +69,8 @@ class ModalSystem {
     heating = equation.heating;
     lossy = equation.model == Model::coupled && modes.emitted != modes.uniform;
     if (has_remainder()) {
-      nodal_.reset(2 * half, stage_count);
-      excess_.reset(2 * half, stage_count);
+      nodal_.reshape(2 * half, stage_count);
+      excess_.reshape(2 * half, stage_count);
     }
     for (std::size_t p = 0; p < 2; ++p) {
       const ParityBasis& own = basis.parity.at(p);
