@@ -66,8 +66,8 @@ struct Standard {
 /// The rear face within 1e-6, always checked by a second solve.
 struct Fine {
   static constexpr double tolerance = 1e-6;
-  static constexpr std::array ladder{Resolution{64, 3, 32, 1e-7}, Resolution{96, 3.75, 48, 3e-8},
-                                     Resolution{144, 4.5, 80, 1e-8}};
+  static constexpr std::array ladder{Resolution{64, 3, 32, 1e-7}, Resolution{96, 3.75, 48, 1e-8},
+                                     Resolution{144, 4.5, 80, 5e-9}};
   static constexpr std::array stack_ladder{
       Resolution{40, 2.25, 24, 2e-7}, Resolution{64, 3, 40, 1e-7}, Resolution{96, 3.75, 56, 3e-8},
       Resolution{144, 4.5, 80, 1e-8}};

@@ -27,7 +27,7 @@ template <std::size_t Degree = 11>
 [[gnu::always_inline]] inline Batch decay(Batch x) {
   constexpr double shifter =
       0x1.8p52 + 1023;  // Adding it leaves a biased exponent in the low bits.
-  constexpr std::uint64_t shifter_bits = std::bit_cast<std::uint64_t>(shifter);
+  constexpr auto shifter_bits = std::bit_cast<std::uint64_t>(shifter);
   using Bits = xsimd::batch<std::uint64_t>;
   x = xsimd::min(x, Batch(100.0));
   const Batch shifted = Batch(shifter) - x * Batch(std::numbers::log2e);

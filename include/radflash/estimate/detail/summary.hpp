@@ -45,7 +45,9 @@ inline Range observed_range(const Findings& found, std::size_t axis) {
 
 /// A physical limit, such as no loss at all, is an answer and not a clamp.
 inline bool is_at_bound(const Findings& found, std::size_t parameter, std::size_t column) {
-  constexpr double margin = 1e-6;  // In a coordinate.
+  // In a coordinate. A descent may stop this short of a bound, since the rest gains nothing.
+  const double margin =
+      std::clamp(found.near.uncertainties[parameter].half_width() / 100, 1e-6, 1e-3);
   const Slot& slot = found.space().slots[parameter];
   const double value = found.exact.values[parameter];
   const double upper = found.space().upper_limit(parameter, found.exact.values);
