@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -50,6 +51,32 @@ struct Warning {
   std::string message;
 };
 
+/// The diffusivities of the usual half-rise methods, in m^2 / s. Each is empty where the record is
+/// too short or too sparse for it.
+struct HalfRise {
+  std::optional<double> parker_25{};
+  std::optional<double> parker_50{};
+  std::optional<double> parker_75{};
+  std::optional<double> cowan_5{};
+  std::optional<double> cowan_10{};
+  std::optional<double> clark_taylor{};
+};
+
+/// One of them, with its key in tables and its name in words.
+struct HalfRiseMethod {
+  std::string_view key;
+  std::string_view title;
+  std::optional<double> HalfRise::* value;
+};
+
+inline constexpr std::array<HalfRiseMethod, 6> half_rise_list{
+    {{"parker_25", "Parker, 25 %", &HalfRise::parker_25},
+     {"parker_50", "Parker half-rise", &HalfRise::parker_50},
+     {"parker_75", "Parker, 75 %", &HalfRise::parker_75},
+     {"cowan_5", "Cowan 5", &HalfRise::cowan_5},
+     {"cowan_10", "Cowan 10", &HalfRise::cowan_10},
+     {"clark_taylor", "Clark-Taylor", &HalfRise::clark_taylor}}};
+
 struct FitResult {
   Model model = Model::coupled;
   PerParameter<Estimate> parameters{};
@@ -73,6 +100,7 @@ struct FitResult {
   std::optional<double> mains{};     ///< Hz, if hum was fitted
   StopReason stop = StopReason::small_gain;
   std::size_t evaluations = 0;  ///< of any model, trial fits included
+  HalfRise standard{};
 
   [[nodiscard]] std::string_view model_name() const {
     return custom_model.empty() ? name(model) : custom_model;

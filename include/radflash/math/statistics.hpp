@@ -44,6 +44,13 @@ inline double quantile(std::vector<double> values, double share) {
   return *wanted;
 }
 
+/// Without the highest and the lowest tenth.
+inline double trimmed_mean(std::vector<double> values) {
+  std::ranges::sort(values);
+  return mean(
+      std::span(values).subspan(values.size() / 10, values.size() - 2 * (values.size() / 10)));
+}
+
 inline double median(std::vector<double> values) { return quantile(std::move(values), 0.5); }
 
 /// The standard deviation of zero-mean normal noise, from its median size.

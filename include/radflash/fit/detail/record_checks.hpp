@@ -77,29 +77,4 @@ inline std::vector<Warning> detector_faults(const Record& record, bool rises) {
   return warnings;
 }
 
-/// Parker's 0.1388 l^2 / t, with t the time to half the peak. `means` is a binned record with the
-/// baseline and the delay taken off, rising. Empty if it does not rise through one half.
-inline std::optional<double> parker_diffusivity(const Record& means, double thickness,
-                                                const Pulse& pulse) {
-  // The peak is sought late and over five bins, away from any early spike and from the noise.
-  std::size_t peak = 0;
-  double top = 0;
-  for (std::size_t i = 2; i + 2 < means.size(); ++i) {
-    const double level = mean(std::span(means.signal).subspan(i - 2, 5));
-    if (means.time[i - 2] > std::max(pulse.end(), means.time.back() / 50) && level > top) {
-      top = level;
-      peak = i;
-    }
-  }
-
-  for (std::size_t i = peak; i > 0 && means.time[i - 1] > pulse.end(); --i) {
-    const double before = means.signal[i - 1];
-    if (before >= top / 2 || means.signal[i] < top / 2) continue;
-    const double time = std::lerp(means.time[i - 1], means.time[i],
-                                  (top / 2 - before) / (means.signal[i] - before));
-    return 0.138785 * thickness * thickness / (time - pulse.centroid());
-  }
-  return std::nullopt;
-}
-
 }  // namespace radflash::detail

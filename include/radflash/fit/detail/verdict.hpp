@@ -6,9 +6,11 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <radflash/fit/detail/disc_check.hpp>
+#include <radflash/fit/half_rise.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -19,8 +21,26 @@ inline std::vector<double> background_of(const ReportedFit& reported) {
   return signal_of(reported.data.model, values, reported.record.time);
 }
 
-/// Parker's value, the detector's faults and the record's length. Throws DataError if only noise
-/// was fitted, which would give a diffusivity that means nothing.
+/// `rise` lacks the fit's baseline. Enough samples before the pulse give one that owes nothing to
+/// the model, as an instrument's does.
+inline HalfRise standard_methods(const ReportedFit& reported, std::vector<double> rise) {
+  constexpr std::size_t enough = 20;
+  const Estimation& fit = reported.trial.fit;
+  const Pulse pulse =
+      terms::LaserPulse(reported.problem.pulse, 1).at_width(fit["pulse_width"].value);
+  std::vector<double> time = reported.record.time;
+  const double delay = value_of(fit.values(), "delay");
+  for (double& instant : time) instant -= delay;
+  const auto before = std::ranges::lower_bound(time, pulse.start()) - time.begin();
+  if (std::cmp_greater_equal(before, enough)) {
+    const double level = trimmed_mean({rise.begin(), rise.begin() + before});
+    for (double& value : rise) value -= level;
+  }
+  return half_rise_methods(time, rise, reported.problem.thickness, pulse);
+}
+
+/// The half-rise methods, the detector's faults and the record's length. Throws DataError if only
+/// noise was fitted, which would give a diffusivity that means nothing.
 inline void check_rise(const ReportedFit& reported, FitResult& result) {
   const Record& record = reported.record;
   const Estimation& fit = reported.trial.fit;
@@ -39,11 +59,8 @@ inline void check_rise(const ReportedFit& reported, FitResult& result) {
   }
   const NamedValues values = fit.values();
   const Bounds lit = lit_times(reported.problem, values);
-  Record means = Bins(record.time, lit).average(record, rise);
-  for (double& time : means.time) time -= value_of(values, "delay");
-  result.parker_diffusivity = parker_diffusivity(
-      means, reported.problem.thickness,
-      terms::LaserPulse(reported.problem.pulse, 1).at_width(fit["pulse_width"].value));
+  result.standard = standard_methods(reported, rise);
+  result.parker_diffusivity = result.standard.parker_50;
   result.warnings = detector_faults(record, sign > 0);
   const auto late = static_cast<std::size_t>(
       std::ranges::lower_bound(record.time, std::lerp(std::min(lit.lower, record.time.back()),
