@@ -37,6 +37,7 @@ if cli11.found() and json.found()
     'tool/kernels.cpp',
     'tool/main.cpp',
     'tool/names.cpp',
+    'tool/printer.cpp',
     'tool/setup_file.cpp',
     'tool/setup_options.cpp',
     'tool/simulate.cpp',

@@ -34,6 +34,12 @@ class Measured(unittest.TestCase):
                 self.assertAlmostEqual(result["rms"] / float(row["rms"]), 1, delta=0.02)
                 self.assertNotRegex(" ".join(result["warnings"]), "clipped|saturated")
 
+    def test_the_half_rise_methods_agree_with_an_instrument(self):
+        for options in ("", "--model classical"):
+            (result,) = fit("molybdenum/shot_1.csv", "--thickness 3.152mm --pulse 0.4ms " + options)
+            self.assertAlmostEqual(result["standard"]["parker_50"] / 45.19e-6, 1, delta=0.02)
+            self.assertAlmostEqual(result["standard"]["clark_taylor"] / 42.97e-6, 1, delta=0.02)
+
     def test_detector_faults_are_flagged(self):
         for options in ("--model classical", ""):
             results = fit("tungsten/series.lfr", options)

@@ -29,12 +29,14 @@ programs = {
   'finite_difference': {},
   'fit': {},
   'gradient': {},
+  'half_rise': {'options': ['optimization=1']},
   'io': {'options': ['optimization=1']},
   'math': {},
   'model': {},
   'physics': {},
   # Dozens of solvers, each run briefly: compiling is the cost.
   'policy_product': {'options': ['optimization=1']},
+  'layouts': {'options': ['optimization=1']},
   'spectral': {},
   'stack': {},
   'threads': {'options': ['optimization=1']},
@@ -87,6 +89,8 @@ endforeach
 
 if is_variable('tool')
   test('tool', python, args: [files('tool_test.py'), tool], timeout: 600)
+  test('files', python, args: [files('files_test.py'), tool], timeout: 600)
+  test('report', python, args: [files('report_test.py'), tool], timeout: 600)
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)
   if toml.found()
     test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)

@@ -1,38 +1,19 @@
 """The radflash tool, as a user meets it. Usage: tool_test.py PATH_TO_RADFLASH"""
 
 import csv
-import json
 import math
 import os
 import pathlib
 import pty
 import subprocess
 import sys
-import tempfile
 import unittest
 
-TOOL = os.path.abspath(sys.argv.pop(1))
-SAMPLE = "--thickness 2mm --pulse 1ms"
+sys.dont_write_bytecode = True
+from support.tool_case import SAMPLE, TOOL, ToolCase
 
 
-class Tool(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = pathlib.Path(folder.name)
-
-    def run_tool(self, line, *more, status=0):
-        done = subprocess.run([TOOL, *line.split(), *more], capture_output=True, text=True, cwd=self.folder)
-        self.assertEqual(done.returncode, status, done.stderr)
-        return done
-
-    def fits(self, line, *more, status=0):
-        return [json.loads(row) for row in self.run_tool("fit --json " + line, *more, status=status).stdout.splitlines()]
-
-    def shot(self, name, diffusivity=4, more="--model classical"):
-        line = f"simulate {SAMPLE} --diffusivity {diffusivity}mm2/s --biot 0.2 --noise 0.003 --points 500 {more}"
-        (self.folder / name).write_text(self.run_tool(line).stdout)
-
+class Tool(ToolCase):
     def test_simulate_matches_the_reference(self):
         with open(pathlib.Path(__file__).parent / "reference/curves.csv") as file:
             reference = list(csv.DictReader(file))

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/shot_file.hpp>
@@ -81,10 +82,40 @@ radflash::Model Arguments::model() const {
   return index ? radflash::all_models.at(*index) : radflash::Model::coupled;
 }
 
+std::optional<double> Arguments::typed_value(std::string_view name,
+                                             radflash::Dimension dimension) const {
+  const std::string given = text(name).value_or("");
+  std::error_code missing;
+  if (given.find_first_not_of("0123456789+-.,eE ") == std::string::npos) return quantity(name);
+  const bool starts_as_number = given.find_first_of("0123456789+-.") == 0 &&
+                                given.find_first_of("/\\") != 1 && !given.starts_with("..");
+  if (!starts_as_number || given.ends_with(".tbl") || std::filesystem::exists(given, missing))
+    return std::nullopt;
+  return quantity(name, dimension);
+}
+
+std::optional<radflash::Expansion> Arguments::expansion() const {
+  const std::optional<std::string> given = text("expansion");
+  if (!given) return std::nullopt;
+  if (const auto coefficient = typed_value("expansion", radflash::Dimension::expansion))
+    return radflash::Expansion(*coefficient);
+  return radflash::read_expansion(radflash::TextFile::read(*given));
+}
+
+bool Arguments::has_pulse_pattern() const {
+  const std::string name = text("pulse-file").value_or("");
+  return name.find("{stem}") != std::string::npos || name.find("{number}") != std::string::npos;
+}
+
 std::optional<radflash::Property> Arguments::property(std::string_view name) const {
   const std::optional<std::string> given = text(name);
   if (!given) return std::nullopt;
-  if (given->find_first_not_of("0123456789+-.eE") == std::string::npos) return positive(name);
+  const auto dimension =
+      name == "density" ? radflash::Dimension::density : radflash::Dimension::specific_heat;
+  if (const std::optional<double> value = typed_value(name, dimension)) {
+    if (*value <= 0) refuse(name, *given, "in the range (0, inf)");
+    return *value;
+  }
   return radflash::read_property(radflash::TextFile::read(*given));
 }
 
@@ -95,19 +126,17 @@ std::string_view Arguments::pulse_shape() const {
 
 std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
   const std::string_view shape = pulse_shape();
-  if (const auto file = text("pulse-file")) {
-    if (width || has("pulse-shape")) {
-      throw InvalidArgument("--pulse-file gives the whole pulse, so it takes no width or shape");
-    }
+  const std::optional<std::string> file = text("pulse-file");
+  if ((file || has("pulse-column")) &&
+      (width || has("pulse-shape") || (file && has("pulse-column")))) {
+    throw InvalidArgument(
+        std::string(file ? "--pulse-file" : "--pulse-column")
+            .append(" gives the whole pulse, so it takes no width, shape or other pulse"));
+  }
+  // Only `fit` has shots, whose names fill a pattern.
+  if (file && !(has("files") && has_pulse_pattern()))
     return radflash::read_pulse(radflash::TextFile::read(*file));
-  }
-  if (!width) {
-    // A setup gives its shape to whichever width a shot has.
-    if (has("pulse-shape") && !has("setup")) {
-      throw InvalidArgument("--pulse-shape needs the width of the pulse");
-    }
-    return std::nullopt;
-  }
+  if (!width) return std::nullopt;
   return shaped_pulse(shape, *width);
 }
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <radflash/io/units.hpp>
-#include <radflash/model/property.hpp>
+#include <radflash/model/expansion.hpp>
 #include <radflash/model/pulse.hpp>
 
 namespace tool {
@@ -39,7 +39,18 @@ class Arguments {
   /// A number, or the name of a table.
   [[nodiscard]] std::optional<radflash::Property> property(std::string_view name) const;
 
+  /// A coefficient, or the name of a table.
+  [[nodiscard]] std::optional<radflash::Expansion> expansion() const;
+
+  /// The value of an option that may also name a file: empty if it does. A bare number is in SI
+  /// units.
+  [[nodiscard]] std::optional<double> typed_value(std::string_view name,
+                                                  radflash::Dimension dimension) const;
+
   [[nodiscard]] std::string_view pulse_shape() const;
+
+  /// Whether --pulse-file names one file for each shot.
+  [[nodiscard]] bool has_pulse_pattern() const;
 
   /// The pulse of this width with the shape that the options give, or a measured one.
   [[nodiscard]] std::optional<radflash::Pulse> pulse(std::optional<double> width) const;

@@ -1,64 +1,125 @@
-#include <unistd.h>
-
+#include <algorithm>
+#include <array>
 #include <filesystem>
 #include <iostream>
 #include <string>
 #include <vector>
 
+#include <radflash/io/output_guard.hpp>
 #include <radflash/io/report.hpp>
 #include <radflash/io/tables.hpp>
 
 #include "fit_settings.hpp"
 #include "flag_hints.hpp"
-#include "json_output.hpp"
 #include "kernels.hpp"
+#include "names.hpp"
+#include "printer.hpp"
 #include "setup_options.hpp"
 
 namespace tool {
 namespace {
 
 using namespace radflash;
+using detail::join;
+using Paths = std::vector<std::filesystem::path>;
 
-void show_progress(std::size_t done, std::size_t total) {
-  std::cerr << "\r\033[K";
-  if (done < total) std::cerr << "fitted " << done << " of " << total << " shots" << std::flush;
-}
-
-bool show_stage(const Progress& progress) {
-  std::cerr << "\r\033[Kjoint fit: " << progress.stage << ", " << progress.evaluations << " curves"
-            << std::flush;
-  return true;
-}
-
-/// A slip such as `--csv *.csv` must not cost a measurement.
-void protect_inputs(const Arguments& arguments, std::vector<std::filesystem::path> inputs) {
-  for (const char* input :
-       {"files", "metadata", "pulse-file", "density", "specific-heat", "setup"}) {
-    inputs.insert(inputs.end(), arguments.all(input).begin(), arguments.all(input).end());
+SeriesOptions series_options(const Arguments& arguments, const std::optional<Setup>& setup) {
+  SeriesOptions options{.fit = fit_options(arguments, setup),
+                        .read = read_options(arguments),
+                        .overrides = overrides(arguments),
+                        .metadata = arguments.text("metadata"),
+                        .compare_models = arguments.has("compare"),
+                        .shared = shared_names(arguments, setup),
+                        .setup = setup,
+                        .disc = arguments.has("disc"),
+                        .expansion = arguments.expansion()};
+  if (arguments.has("pulse-shape")) options.pulse_shape = shaped_pulse(arguments.pulse_shape(), 1);
+  if (arguments.has_pulse_pattern())
+    options.pulse_files = arguments.text("pulse-file").value_or("");
+  options.progress = [](std::size_t done, std::size_t total) {
+    show_progress(done < total ? join("fitted ", done, " of ", total, " shots") : "");
+  };
+  if (is_watched() && !options.shared.empty()) {
+    options.fit.progress = [](const Progress& progress) {
+      show_progress(join("joint fit: ", progress.stage, ", ", progress.evaluations, " curves"));
+      return true;
+    };
   }
-  for (const char* output : {"csv", "trend", "report"}) {
-    for (const std::filesystem::path& path : inputs) {
-      std::error_code missing;
-      if (std::filesystem::equivalent(path, arguments.text(output).value_or(""), missing)) {
-        throw InvalidArgument(
-            detail::join(path.string(), " is an input, and would be overwritten by --", output));
-      }
+  return options;
+}
+
+/// The regular files that options name, apart from the shots and their metadata.
+Paths option_files(const Arguments& arguments, const std::optional<SetupFile>& setup) {
+  Paths files = setup ? setup->tables : Paths();
+  for (const char* option : {"setup", "pulse-file", "density", "specific-heat", "expansion"}) {
+    std::error_code missing;
+    const std::string name = arguments.text(option).value_or("");
+    if (std::filesystem::is_regular_file(name, missing)) files.emplace_back(name);
+  }
+  return files;
+}
+
+/// What every result of this call rests on. Options that change no result are left out.
+std::vector<Setting> call_settings(const Arguments& arguments, std::string_view kernels,
+                                   const Paths& files) {
+  std::vector<Setting> settings{
+      {"version", RADFLASH_VERSION, "the program"},
+      {"kernels", std::string(kernels), arguments.has("kernels") ? "given" : "the processor"}};
+  constexpr std::array idle{"files", "threads", "json", "details", "csv", "trend", "report"};
+  std::string line;
+  for (const auto& [name, values] : arguments.values) {
+    if (std::ranges::count(idle, name) > 0) continue;
+    for (const std::string& value : values) {
+      const bool is_plain =
+          !value.empty() &&
+          value.find_first_not_of(
+              "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-_.,:=/") ==
+              std::string::npos;
+      std::string quoted = "'";
+      for (const char c : value) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+      line += join(line.empty() ? "--" : " --", name, "=", is_plain ? value : quoted + "'");
+    }
+  }
+  settings.push_back({"options", line, "given"});
+  for (std::size_t i = 0; i < files.size(); ++i) {
+    const TextFile file = TextFile::read(files[i]);
+    settings.push_back({join("input_file_", i + 1), file.name(), file.fingerprint()});
+  }
+  return settings;
+}
+
+std::vector<Output> outputs_of(const Arguments& arguments) {
+  std::vector<Output> outputs;
+  for (const char* option : {"csv", "trend", "report"}) {
+    if (const auto path = arguments.text(option)) outputs.push_back({join("--", option), *path});
+  }
+  return outputs;
+}
+
+/// A slip such as `--csv *.csv` must not cost a measurement, nor a file the printed results.
+void protect(std::span<const Output> outputs, const Paths& inputs) {
+  check_outputs(outputs, inputs);
+  for (const Output& output : outputs) {
+    std::error_code error;
+    if (std::filesystem::is_regular_file(output.path, error) &&
+        !output.path.string().starts_with("/dev/") &&
+        std::filesystem::equivalent(output.path, "/dev/stdout", error)) {
+      throw InvalidArgument(join("the standard output goes to ", output.path.string(),
+                                 ", and would be overwritten by ", output.role));
     }
   }
 }
 
 /// False if any could not be written; the others still are.
-bool write_outputs(const Arguments& arguments, const std::vector<ShotOutcome>& outcomes) {
+bool write_outputs(std::span<const Output> outputs, const std::vector<ShotOutcome>& outcomes) {
   bool written = true;
-  for (const std::string_view option : {"csv", "trend", "report"}) {
+  for (const auto& [role, path] : outputs) {
     try {
-      if (const auto path = arguments.text(option)) {
-        write_file(*path, option == "csv"     ? shots_csv(outcomes)
-                          : option == "trend" ? trend_csv(temperature_trend(outcomes))
-                                              : html_report(outcomes));
-      }
+      write_file(path, role == "--csv"     ? shots_csv(outcomes)
+                       : role == "--trend" ? trend_csv(temperature_trend(outcomes))
+                                           : html_report(outcomes));
     } catch (const DataError& error) {
-      std::cerr << "radflash: " << error.what() << '\n';
+      std::cerr << "radflash: " << printable(error.what()) << '\n';
       written = false;
     }
   }
@@ -70,45 +131,36 @@ bool write_outputs(const Arguments& arguments, const std::vector<ShotOutcome>& o
 int fit(const Arguments& arguments) {
   const Kernels kernels = choose_kernels(arguments);
   const std::optional<SetupFile> file = setup_of(arguments);
-  protect_inputs(arguments, file ? file->tables : std::vector<std::filesystem::path>());
-  const std::optional<Setup> setup = file ? std::optional(file->setup) : std::nullopt;
-  SeriesOptions options{.fit = fit_options(arguments, setup),
-                        .read = read_options(arguments),
-                        .overrides = overrides(arguments),
-                        .metadata = arguments.text("metadata"),
-                        .compare_models = arguments.has("compare"),
-                        .shared = shared_names(arguments, setup),
-                        .setup = setup,
-                        .disc = arguments.has("disc")};
-  if (isatty(STDERR_FILENO) != 0) {
-    options.progress = show_progress;
-    if (!options.shared.empty()) options.fit.progress = show_stage;
+  SeriesOptions options =
+      series_options(arguments, file ? std::optional(file->setup) : std::nullopt);
+  const Paths paths(arguments.all("files").begin(), arguments.all("files").end());
+  const std::vector<Output> outputs = outputs_of(arguments);
+  Paths inputs = option_files(arguments, file);
+  const std::vector<Setting> common = call_settings(arguments, kernels.name, inputs);
+  if (!outputs.empty()) {
+    const Paths read = series_inputs(paths, options);
+    inputs.insert(inputs.end(), read.begin(), read.end());
+    protect(outputs, inputs);
   }
-  const std::vector<std::filesystem::path> paths(arguments.all("files").begin(),
-                                                 arguments.all("files").end());
-  std::vector<ShotOutcome> outcomes = kernels.fit_series(paths, options);
-  for (ShotOutcome& outcome : outcomes) add_flags(outcome);
 
-  if (!arguments.has("json")) std::cout << text_report(outcomes) << std::flush;
-  for (const ShotOutcome& outcome : outcomes) {
-    if (arguments.has("json")) {
-      std::cout << to_json(outcome, options.fit.automatic && !setup) << '\n';
-    }
-    if (!outcome.result) {
-      std::cerr << "radflash: " << outcome.error << '\n';
-    } else if (!arguments.has("json")) {
-      for (const Warning& warning : outcome.result->warnings) {
-        std::cerr << "warning: " << outcome.file << ": " << warning.message << '\n';
-      }
-    }
-  }
-  const bool written = write_outputs(arguments, outcomes);
+  const Printer printer{.json = arguments.has("json"),
+                        .details = arguments.has("details") || options.compare_models,
+                        .automatic = options.fit.automatic && !file};
+  const auto annotate = [&](ShotOutcome& outcome) {
+    add_flags(outcome);
+    outcome.settings.insert(outcome.settings.begin(), common.begin(), common.end());
+  };
+  options.finished = [&](ShotOutcome outcome, std::size_t count) {
+    annotate(outcome);
+    printer.print(outcome, count);
+  };
+  std::vector<ShotOutcome> outcomes = kernels.fit_series(paths, options);
+  std::ranges::for_each(outcomes, annotate);
+  printer.print_summary(outcomes);
+  const bool written = write_outputs(outputs, outcomes);
   if (std::ranges::all_of(outcomes, &ShotOutcome::needs_setting)) return 2;
-  return written && std::ranges::all_of(
-                        outcomes,
-                        [](const ShotOutcome& outcome) { return outcome.result.has_value(); })
-             ? 0
-             : 1;
+  const auto has_result = [](const ShotOutcome& outcome) { return outcome.result.has_value(); };
+  return written && std::ranges::all_of(outcomes, has_result) ? 0 : 1;
 }
 
 }  // namespace tool

@@ -202,11 +202,17 @@ ReadOptions read_options(const Arguments& arguments) {
   if (const auto unit = arguments.choice("time-unit", {"s", "ms", "us"})) {
     options.time_unit = std::array{1.0, 1e-3, 1e-6}.at(*unit);
   }
-  if (const auto columns = arguments.text("columns")) {
+  options.skip_rows = arguments.count("skip-rows", 0, 1e9).value_or(0);
+  options.sample_interval = arguments.positive("sample-interval", Dimension::time);
+  options.pulse_column = arguments.count("pulse-column", 1, 1000);
+  const auto column = [](std::string_view text) {
+    return Arguments{{{"columns", {std::string(text)}}}}.count("columns", 1, 1000).value_or(0);
+  };
+  const std::optional<std::string> columns = arguments.text("columns");
+  if (columns && columns->find(',') == std::string::npos) {
+    options.columns = {0, column(*columns)};
+  } else if (columns) {
     const auto [time, signal] = cut(*columns, ',', "TIME,SIGNAL");
-    const auto column = [](std::string_view text) {
-      return Arguments{{{"columns", {std::string(text)}}}}.count("columns", 1, 1000).value_or(0);
-    };
     options.columns = {column(time), column(signal)};
     if (column(time) == column(signal)) {
       throw InvalidArgument("--columns needs two different columns");

@@ -2,6 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include <span>
+#include <variant>
+
+#include <radflash/io/text_file.hpp>
+
 namespace tool {
 namespace {
 
@@ -56,6 +61,18 @@ Json describe(const ModelScore& score) {
   return object;
 }
 
+/// Names to values, and under "sources" the same names to where each came from.
+Json describe(std::span<const Setting> settings) {
+  Json values = Json::object();
+  Json sources = Json::object();
+  for (const Setting& setting : settings) {
+    std::visit([&](const auto& value) { values[setting.name] = value; }, setting.value);
+    sources[setting.name] = setting.source;
+  }
+  values["sources"] = sources;
+  return values;
+}
+
 }  // namespace
 
 std::string to_json(const ShotOutcome& outcome, bool automatic) {
@@ -68,6 +85,8 @@ std::string to_json(const ShotOutcome& outcome, bool automatic) {
     object["diffusivity_interval_m2_s"] = ends_of(result.interval);
     object["parker_diffusivity_m2_s"] = or_null(result.parker_diffusivity);
     object["conductivity_W_m_K"] = or_null(result.conductivity);
+    for (const auto& [key, title, member] : half_rise_list)
+      object["standard"][std::string(key)] = or_null(result.standard.*member);
     object["rms"] = result.rms;
     add_parameters(result, automatic, object);
     object["mains_Hz"] = or_null(result.mains);
@@ -79,10 +98,12 @@ std::string to_json(const ShotOutcome& outcome, bool automatic) {
     object["warnings"] = Json::array();
     for (const Warning& warning : result.warnings) object["warnings"].push_back(warning.message);
     object["notes"] = result.notes;
+    object["settings"] = describe(outcome.settings);
   } else {
     object["error"] = outcome.error;
   }
-  return object.dump(-1, ' ', false, Json::error_handler_t::replace);
+  // Its escapes are those of JSON.
+  return printable(object.dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
 }  // namespace tool

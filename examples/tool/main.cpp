@@ -3,6 +3,7 @@
 #include <exception>
 #include <iostream>
 #include <span>
+#include <sstream>
 #include <string>
 #include <vector>
 
@@ -24,11 +25,12 @@ const std::vector<Option> shared_options{
     {"thickness", "LENGTH", "with a unit, as in 1.181mm"},
     {"pulse", "TIME", "pulse width, as in 1.5ms"},
     {"pulse-shape", "NAME", "rectangular (default), trapezoidal, triangular or emg"},
-    {"pulse-file", "FILE", "a measured pulse"},
+    {"pulse-file", "FILE",
+     "a measured pulse; to fit, {stem} or {number} names one beside each shot"},
     {"temperature", "TEMPERATURE", "as in 1213C or 1486K"},
     {"diameter", "LENGTH", "of the sample"},
-    {"density", "NUMBER|FILE", "kg/m3, or a .tbl table"},
-    {"specific-heat", "NUMBER|FILE", "J/(kg K), or a .tbl table"},
+    {"density", "NUMBER|FILE", "in kg/m3 unless it has a unit, or a .tbl table"},
+    {"specific-heat", "NUMBER|FILE", "in J/(kg K) unless it has a unit, or a .tbl table"},
     {"refractive-index", "NUMBER",
      "with density, specific heat and temperature, sets the Planck number"},
     {"emissivity", "NUMBER", "of the faces; with the same three, sets the Biot number"},
@@ -96,7 +98,13 @@ const std::vector<Option> fit_options{
     {"compare", nullptr, "also fit the other models, and rank them"},
     {"metadata", "FILE", "a .met file for all the shots"},
     {"time-unit", "UNIT", "of the time column: s, ms or us"},
-    {"columns", "TIME,SIGNAL", "counted from 1"},
+    {"columns", "[TIME,]SIGNAL", "counted from 1"},
+    {"skip-rows", "INTEGER", "lines at the top of each shot's file that are not read"},
+    {"sample-interval", "TIME", "for a file without times, as in 20us"},
+    {"pulse-column", "INTEGER", "of each shot's file: the laser's power"},
+    {"expansion", "NUMBER|FILE",
+     "corrects the thickness: a mean coefficient, as in 8ppm/K, or a table of dL/L"},
+    {"details", nullptr, "print every fact of each shot of a campaign, and not one line"},
     {"threads", "INTEGER", "default: one a core"},
     {"kernels", "NAME", "baseline, avx2 or avx512; by default the widest that this processor has"},
     {"json", nullptr, "print one JSON object a line"},
@@ -147,7 +155,10 @@ int run(int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : 2;
+    std::ostringstream message;
+    const int status = app.exit(error, std::cout, message);
+    std::cerr << radflash::printable(message.str());
+    return status == 0 ? 0 : 2;
   }
   if (fit.parsed()) return tool::fit(collect(fit));
   tool::simulate(collect(simulate));
@@ -162,10 +173,10 @@ int main(int argc, char** argv) {
     if (!std::cout.flush()) throw radflash::DataError("the standard output cannot be written");
     return status;
   } catch (const radflash::InvalidArgument& error) {
-    std::cerr << "radflash: " << tool::with_flags(error.what()) << '\n';
+    std::cerr << "radflash: " << radflash::printable(tool::with_flags(error.what())) << '\n';
     return 2;
   } catch (const std::exception& error) {
-    std::cerr << "radflash: " << tool::with_flags(error.what()) << '\n';
+    std::cerr << "radflash: " << radflash::printable(tool::with_flags(error.what())) << '\n';
     return 1;
   }
 }

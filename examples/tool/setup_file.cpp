@@ -82,12 +82,35 @@ class SetupReader {
       stops = c == '\n' ? 0 : stops + (c == '.' ? 1 : 0);
       if (stops > most_stops) fail(line, "this line is too long; write one value on each");
     }
+    refuse_bare_letters();
     try {
       return toml::parse(text);
     } catch (const toml::parse_error& error) {
-      line = error.source().begin.line;
-      fail(line, join(detail::quote(text_of(line)), " is not valid TOML (", error.description(),
-                      "); a value with a unit goes in quotes, as in \"1.2mm\""));
+      refuse_syntax(error.source().begin.line, error.description());
+    }
+  }
+
+  [[noreturn]] void refuse_syntax(std::size_t line, std::string_view cause) const {
+    fail(line, join(detail::quote(text_of(line)), " is not valid TOML (", cause,
+                    "); a value with a unit goes in quotes, as in \"1.2mm\""));
+  }
+
+  /// TOML has only ASCII outside its strings and comments. toml++ 3.3 has undefined behaviour for
+  /// anything else there, such as the micro sign of a unit without quotes.
+  void refuse_bare_letters() const {
+    std::size_t line = 1;
+    char closer = 0;  // Of the string or comment that is open.
+    bool escaped = false;
+    for (const char c : file_->text()) {
+      if (closer == 0 && static_cast<unsigned char>(c) >= 0x80)
+        refuse_syntax(line, "a character outside ASCII");
+      if (c == '\n' || (c == closer && !escaped)) {
+        closer = 0;
+      } else if (closer == 0 && (c == '"' || c == '\'' || c == '#')) {
+        closer = c == '#' ? '\n' : c;
+      }
+      escaped = !escaped && closer == '"' && c == '\\';
+      line += c == '\n' ? 1 : 0;
     }
   }
 

@@ -30,7 +30,7 @@ std::optional<SetupFile> setup_of(const Arguments& arguments) {
     file.warnings.emplace_back("--thickness is not used: thicknesses come from the setup alone");
   }
   for (const std::string& warning : file.warnings) {
-    std::cerr << "radflash: warning: " << warning << '\n';
+    std::cerr << "radflash: warning: " << printable(warning) << '\n';
   }
   Setup& setup = file.setup;
   const auto take = [&](const char* option, Dimension dimension, const char* name, double& value) {

@@ -10,6 +10,7 @@
 #include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
+#include <radflash/io/unit_doubts.hpp>
 
 #include "arguments.hpp"
 #include "setup_options.hpp"
@@ -26,6 +27,9 @@ Groups read_groups(const Arguments& arguments, const Experiment& experiment) {
   const auto density = arguments.property("density");
   const auto specific_heat = arguments.property("specific-heat");
   const auto temperature = arguments.positive("temperature", Dimension::temperature);
+  for (const std::string& doubt : unit_doubts(Material{density, specific_heat})) {
+    std::cerr << "radflash: warning: " << doubt << '\n';
+  }
   if (density && specific_heat && temperature) {
     const Sample sample{.thickness = experiment.thickness,
                         .diameter = arguments.quantity("diameter", Dimension::length).value_or(0),

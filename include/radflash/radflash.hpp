@@ -15,6 +15,7 @@
 #include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
+#include <radflash/io/output_guard.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/report.hpp>
 #include <radflash/io/series.hpp>

@@ -23,12 +23,17 @@ inline void read_everything(std::string_view bytes) {
              "a message lacks its file or is not UTF-8");
     }
   };
-  attempt([&](const TextFile& file) {
-    Shot shot = read_shot(file).shot;
-    shot.thickness = 1e-3;
-    shot.pulse = Pulse();
-    detail::validate(shot);
-  });
+  for (const ReadOptions& options :
+       {ReadOptions{}, ReadOptions{.skip_rows = 1, .sample_interval = 1e-3},
+        ReadOptions{.time_unit = 1, .columns = Columns{1, 2}, .pulse_column = 3}}) {
+    attempt([&](const TextFile& file) {
+      Shot shot = read_shot(file, options).shot;
+      shot.thickness = 1e-3;
+      shot.pulse = Pulse();
+      detail::validate(shot);
+    });
+  }
+  expect(printable(bytes).find('\x1b') == std::string::npos, "an escape code is printed");
   attempt([&](const TextFile& file) {
     const Pulse pulse = read_pulse(file);
     expect(std::abs(pulse.energy_between(0, 2 * pulse.end()) - 1) < 1e-6,
@@ -46,4 +51,5 @@ inline void read_everything(std::string_view bytes) {
     }
   });
   attempt([&](const TextFile& file) { static_cast<void>(read_property(file)); });
+  attempt([&](const TextFile& file) { static_cast<void>(read_expansion(file)); });
 }

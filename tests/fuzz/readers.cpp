@@ -1,10 +1,36 @@
 #include <cstddef>
 #include <cstdint>
 
+#include <filesystem>
+#include <string_view>
+
+#include "../../examples/tool/setup_file.hpp"
 #include "read_everything.hpp"
+
+namespace {
+
+/// A setup that is read must give a stack, or be refused with a reason.
+void read_as_setup(std::string_view bytes) {
+  try {
+    const radflash::TextFile file("input", bytes);
+    // A table is named by a path, and no input may send the reader to a file of this machine.
+    for (const char* way_out : {"\"/", "'/", " /", "\t/", "\n/", "\\"}) {
+      if (file.text().find(way_out) != std::string_view::npos) return;
+    }
+    const tool::SetupFile read = tool::read_setup(file, "absent-folder");
+    radflash::validate(
+        radflash::make_stack(read.setup, {1000, 0.01, radflash::Pulse::rectangular(1e-3)}));
+  } catch (const radflash::Error&) {
+    return;
+  }
+}
+
+}  // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  read_everything({reinterpret_cast<const char*>(data), size});
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  read_everything(bytes);
+  read_as_setup(bytes);
   return 0;
 }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
-#include <initializer_list>
 #include <map>
 #include <optional>
 #include <string>
@@ -11,7 +11,7 @@
 #include <vector>
 
 #include <radflash/fit/shot.hpp>
-#include <radflash/io/units.hpp>
+#include <radflash/io/detail/keyed_values.hpp>
 
 namespace radflash {
 
@@ -43,57 +43,30 @@ struct MetadataTable {
 
 namespace detail {
 
-/// Takes the value in a column if `key` is one that radflash uses. Without a unit in the key,
-/// lengths are in mm, temperatures in C and times in ms.
-inline void take_value(Metadata& metadata, std::string_view key, Rows& rows, std::size_t column) {
-  const std::vector<std::string> parts = words(key);
-  if (parts.empty() || column >= rows.fields.size() || rows.fields[column].empty()) return;
-  const auto value = [&](std::string_view quantity, Dimension dimension, const Unit& usual,
-                         const Range& range) {
-    const double result =
-        unit_in_title(key, dimension).value_or(usual).to_si(rows.number(column, quantity));
-    if (!range.contains(result)) {
-      rows.fail(join("the ", quantity, " ", quote(rows.fields[column]), " is out of range"));
-    }
-    return result;
-  };
-  const Unit milli{Dimension::none, "", 1e-3};
-  if (parts[0] == "thickness") {
-    metadata.thickness = value("thickness", Dimension::length, milli, positive);
-  } else if (parts[0] == "diameter") {
-    metadata.diameter = value("diameter", Dimension::length, milli, positive);
-  } else if (parts.size() > 1 && parts[0] == "spot" && parts[1] == "diameter") {
-    // A placeholder here must not cost a shot that can be fitted without it.
-    const std::optional<double> number = parse_number(rows.fields[column]);
-    if (number && *number > 0) {
-      metadata.laser_spot = value("spot", Dimension::length, milli, positive);
-    }
-  } else if (has_word(key, {"temperature"}) &&
-             (parts[0] == "test" || parts[0] == "sample" || parts[0] == "temperature")) {
-    metadata.temperature = value("temperature", Dimension::temperature,
-                                 {Dimension::none, "", 1, zero_celsius}, positive);
-  } else if (has_word(key, {"pulse"}) && has_word(key, {"width"})) {
-    metadata.pulse = Pulse::rectangular(value("pulse width", Dimension::time, milli, non_negative));
-  }
+inline Metadata metadata_of(const KeyedValues& keys) {
+  const std::optional<double> width = keys.value(Quantity::pulse_width);
+  return {keys.value(Quantity::thickness), keys.value(Quantity::diameter),
+          keys.value(Quantity::temperature),
+          width ? std::optional(Pulse::rectangular(*width)) : std::nullopt,
+          keys.value(Quantity::laser_spot)};
 }
 
-inline long shot_number(Rows& rows) {
-  const double number = rows.number(0, "shot number");
+inline long shot_number(Rows& rows, std::size_t column = 0) {
+  const double number = rows.number(column, "shot number");
   if (number != std::floor(number) || std::abs(number) > 1e9) {
-    rows.fail(join(quote(rows.fields[0]), " is not a shot number"));
+    rows.fail(join(quote(rows.fields[column]), " is not a shot number"));
   }
   return static_cast<long>(number);
 }
 
 /// The delimiter of a file whose rows mix words and numbers: the one after a known first word.
-inline std::optional<char> delimiter_after(const TextFile& file,
-                                           std::initializer_list<std::string_view> keys) {
+template <std::predicate<std::string_view> IsKnown>
+std::optional<char> delimiter_after(const TextFile& file, const IsKnown& is_known) {
   constexpr std::size_t rows_searched = 100;
   for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
     Rows rows(file, delimiter);
     for (std::size_t seen = 0; seen < rows_searched && rows.next(); ++seen) {
-      if (rows.fields.size() >= 2 &&
-          std::ranges::find(keys, lower_case(rows.fields[0])) != keys.end())
+      if (rows.fields.size() >= 2 && !rows.is_comment() && is_known(rows.fields[0]))
         return delimiter;
     }
   }
@@ -101,42 +74,73 @@ inline std::optional<char> delimiter_after(const TextFile& file,
 }
 
 inline std::optional<char> metadata_delimiter(const TextFile& file) {
-  return delimiter_after(file, {"id", "thickness", "diameter", "pulse_width", "test_temperature"});
+  return delimiter_after(file, [](std::string_view first) {
+    return lower_case(first) == "id" || recognise(Key(first)) != nullptr;
+  });
 }
 
-}  // namespace detail
-
-[[nodiscard]] inline MetadataTable read_metadata(const TextFile& file) {
-  const std::optional<char> delimiter = detail::metadata_delimiter(file);
-  if (!delimiter) {
-    file.fail(1,
-              "no metadata was found: expected rows such as 'Thickness 2.0', or a table headed ID");
+/// In a .met file, each row may have a separator of its own.
+inline void split_metadata_row(Rows& rows) {
+  if (rows.fields.size() > 1) return;
+  const std::string_view text = trim(rows.text());
+  for (const char delimiter : {'\t', ';', ' ', ','}) {
+    if (text.find(delimiter) == std::string_view::npos) continue;
+    rows.split_again(delimiter);
+    return;
   }
-  MetadataTable table;
-  std::vector<std::string_view> keys;
-  for (detail::Rows rows(file, *delimiter); rows.next();) {
-    if (rows.is_comment()) continue;
-    if (detail::lower_case(rows.fields[0]) == "id") {
-      keys = rows.fields;
-    } else if (!detail::parse_number(rows.fields[0])) {
-      if (rows.fields.size() > 2 && *delimiter == ',' && rows.count_numbers() >= 2) {
-        rows.fail("commas both separate the fields and mark the decimals; save the file with tabs");
-      }
-      detail::take_value(table.common, rows.fields[0], rows, 1);
-    } else if (!keys.empty()) {
-      if (rows.fields.size() > keys.size()) {
-        rows.fail("this row has more values than the table has titles");
-      }
-      if (rows.unfinished() && rows.fields.size() < keys.size()) {
-        rows.fail("the file is truncated in the middle of this row");
-      }
-      const auto [entry, is_new] = table.by_shot.try_emplace(detail::shot_number(rows));
-      if (!is_new) rows.fail(detail::join("shot ", entry->first, " is listed twice"));
-      for (std::size_t i = 1; i < rows.fields.size(); ++i) {
-        detail::take_value(entry->second, keys[i], rows, i);
+}
+
+/// A .met file, with the keys and lines of its values.
+struct KeyedTable {
+  KeyedValues common;
+  std::map<long, KeyedValues> by_shot;
+
+  explicit KeyedTable(const TextFile& file) {
+    const std::optional<char> delimiter = metadata_delimiter(file);
+    if (!delimiter) {
+      file.fail(
+          1, "no metadata was found: expected rows such as 'Thickness 2.0', or a table headed ID");
+    }
+    std::vector<Key> titles;
+    for (Rows rows(file, *delimiter); rows.next();) {
+      if (rows.is_comment()) continue;
+      split_metadata_row(rows);
+      if (lower_case(rows.fields[0]) == "id") {
+        titles = std::vector<Key>(rows.fields.begin(), rows.fields.end());
+      } else if (!parse_number(rows.fields[0])) {
+        if (rows.split_at() == ' ' && rows.fields.size() == 3 && !rows.fields[2].starts_with('#')) {
+          // A value and its unit.
+          rows.fields[1] = trim(trim(rows.text()).substr(rows.fields[0].size()));
+        }
+        take_pair(common, rows);
+      } else if (!titles.empty()) {
+        take_row(rows, titles);
       }
     }
   }
+
+ private:
+  void take_row(Rows& rows, const std::vector<Key>& titles) {
+    if (rows.fields.size() > titles.size()) {
+      rows.fail("this row has more values than the table has titles");
+    }
+    if (rows.unfinished() && rows.fields.size() < titles.size()) {
+      rows.fail("the file is truncated in the middle of this row");
+    }
+    const auto [entry, is_new] = by_shot.try_emplace(shot_number(rows));
+    if (!is_new) rows.fail(join("shot ", entry->first, " is listed twice"));
+    for (std::size_t i = 1; i < rows.fields.size(); ++i) entry->second.take(titles[i], rows, i);
+  }
+};
+
+}  // namespace detail
+
+/// Throws a DataError that names the file and the line. Keys: docs/formats.md.
+[[nodiscard]] inline MetadataTable read_metadata(const TextFile& file) {
+  const detail::KeyedTable keyed(file);
+  MetadataTable table{detail::metadata_of(keyed.common)};
+  for (const auto& [number, keys] : keyed.by_shot)
+    table.by_shot[number] = detail::metadata_of(keys);
   return table;
 }
 

@@ -1,205 +1,178 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <cstddef>
-#include <initializer_list>
+#include <numeric>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include <radflash/io/detail/facts.hpp>
-#include <radflash/io/detail/svg_plot.hpp>
+#include <radflash/io/detail/layer_sketch.hpp>
+#include <radflash/io/detail/report_plots.hpp>
+#include <radflash/io/text_report.hpp>
 
 namespace radflash {
 namespace detail {
 
-/// Keeps a page small. Each stretch gives its lowest and highest point, so outliers still show.
-inline std::vector<PlotPoint> thinned(std::span<const double> time, std::span<const double> values,
-                                      std::size_t stretches) {
-  std::vector<PlotPoint> points;
-  const std::size_t length = (values.size() + stretches - 1) / stretches;
-  for (std::size_t first = 0; first < values.size(); first += length) {
-    const auto stretch = values.subspan(first, std::min(length, values.size() - first));
-    const auto [lowest, highest] = std::ranges::minmax_element(stretch);
-    for (const auto extreme : {std::min(lowest, highest), std::max(lowest, highest)}) {
-      const std::size_t i = first + static_cast<std::size_t>(extreme - stretch.begin());
-      points.push_back({1e3 * time[i], values[i]});
-      if (lowest == highest) break;
-    }
-  }
-  return points;
+inline std::string_view class_of(Standing standing) {
+  constexpr std::array names{"sound", "check", "unreliable", "failed"};
+  return names.at(static_cast<std::size_t>(standing));
 }
 
-inline Plot fit_plot(std::string_view title, const FitResult& result, std::size_t first,
-                     std::size_t count) {
-  const auto part = [&](const Array<>& values) {
-    return std::span<const double>(values).subspan(first, count);
+inline std::string link_to(std::span<const ShotOutcome> outcomes, std::size_t index) {
+  return element(join("a href='#shot-", index + 1, "'"), outcomes[index].file);
+}
+
+inline std::string headline(const FitResult& result) {
+  const std::string interval =
+      result.interval ? join("95 % interval ", describe(*result.interval), " mm\u00B2/s")
+                      : "no interval";
+  return join(
+      "<p class='answer'>", in_mm2(result.diffusivity()), " <small>mm\u00B2/s</small></p>",
+      element("p class='interval'", join("Thermal diffusivity, ", interval)),
+      element("p class='quiet'",
+              join("Model: ", result.model_name(),
+                   result.temperature ? join(", at ", describe_temperature(*result.temperature))
+                                      : "")));
+}
+
+inline std::string settings_table(std::span<const Setting> settings) {
+  if (settings.empty()) return {};
+  std::string html = join("<h3>Inputs and settings</h3><table class='settings'><thead>",
+                          html_row("th", {"setting", "value", "from"}), "</thead>");
+  for (const Setting& setting : settings)
+    html += html_row("td", {setting.name, value_text(setting), setting.source});
+  return html + "</table>\n";
+}
+
+/// All that follows a shot's heading.
+inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::string> notes) {
+  const Verdict verdict = verdict_of(outcome);
+  const std::string judged =
+      element(join("p class='verdict ", class_of(verdict.standing), "'"), verdict.text);
+  if (!outcome.result) return join(judged, element("p", outcome.error), "\n");
+  const FitResult& result = *outcome.result;
+  std::vector<std::string> warnings;
+  warnings.reserve(result.warnings.size());
+  for (const Warning& warning : result.warnings) warnings.push_back(warning.message);
+  std::string html =
+      join(headline(result), judged, html_list("warnings", warnings), "<div class='pair plots'>");
+  for (const Plot& plot : shot_plots(result)) html += to_svg({&plot, 1});
+  return join(html, "</div><div class='pair'>", layer_sketch(layers_of(result, outcome.settings)),
+              fact_table("Half-rise methods", half_rise_facts(result)), "</div>",
+              fact_table("The fit", fit_facts(result, outcome.comparison)),
+              notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes),
+              settings_table(outcome.settings));
+}
+
+/// The worst shots, each with its first reason.
+inline std::string attention_list(std::span<const ShotOutcome> outcomes) {
+  constexpr std::size_t most_listed = 6;
+  std::vector<std::size_t> order;
+  const auto standing = [&](std::size_t i) { return verdict_of(outcomes[i]).standing; };
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    if (standing(i) != Standing::sound) order.push_back(i);
+  }
+  if (order.empty()) return "<p class='verdict sound'>No shot needs attention.</p>\n";
+  std::ranges::sort(order, {},
+                    [&](std::size_t i) { return std::pair(-static_cast<int>(standing(i)), i); });
+  std::string html = "<h3>Shots that need attention</h3><ul class='attention'>";
+  for (const std::size_t i : std::span(order).first(std::min(order.size(), most_listed))) {
+    html += join(
+        "<li>", link_to(outcomes, i), " ",
+        element(join("span class='", class_of(standing(i)), "'"), verdict_of(outcomes[i]).text),
+        "</li>");
+  }
+  if (order.size() > most_listed)
+    html += element("li", join(order.size() - most_listed, " more are marked in the table."));
+  return html + "</ul>\n";
+}
+
+/// By temperature; shots without one come last, in input order.
+inline std::string shot_table(std::span<const ShotOutcome> outcomes) {
+  std::vector<std::size_t> order(outcomes.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  const auto temperature = [&](std::size_t i) {
+    const std::optional<FitResult>& result = outcomes[i].result;
+    return (result ? result->temperature : number_of(outcomes[i].settings, "temperature_K"))
+        .value_or(infinity);
   };
-  return {
-      std::string(title),
-      "time (ms)",
-      "signal",
-      {{"measured", thinned(part(result.time), part(result.signal), 2000), Mark::dots},
-       {join(result.model_name(), " fit"), thinned(part(result.time), part(result.fitted), 600)}}};
+  std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair(temperature(i), i); });
+  std::string html =
+      "<h3>All shots</h3><table class='shots'><thead><tr><th>K</th><th "
+      "class='wide'>\u00B0C</th><th>shot</th><th>mm\u00B2/s</th>"
+      "<th>95 % interval</th><th class='wide'>model</th><th>verdict</th></tr></thead>\n";
+  for (const std::size_t i : order) {
+    const std::optional<FitResult>& result = outcomes[i].result;
+    const Verdict verdict = verdict_of(outcomes[i]);
+    const auto degrees = [&](double zero) {
+      return temperature(i) < infinity
+                 ? to_text(std::round(10 * (temperature(i) - zero)) / 10 + 0.0)
+                 : "";
+    };
+    html += join(
+        "<tr>", element("td class='number'", degrees(0)),
+        element("td class='number wide'", degrees(zero_celsius)), "<td>", link_to(outcomes, i),
+        "</td>", element("td class='number'", result ? in_mm2(result->diffusivity()) : ""),
+        element("td class='words'", result && result->interval ? describe(*result->interval) : ""),
+        element("td class='wide words'", result ? result->model_name() : ""),
+        element(join("td class='words ", class_of(verdict.standing), "'"),
+                verdict.text.substr(0, verdict.text.find(':'))),
+        "</tr>\n");
+  }
+  return html + "</table>\n";
 }
 
-inline std::vector<Plot> shot_plots(const FitResult& result) {
-  const std::span<const double> time = result.time;
-  const auto index = [&](double at) {
-    return static_cast<std::size_t>(std::ranges::lower_bound(time, at) - time.begin());
-  };
-  const double onset =
-      std::clamp(result.parameters[Parameter::delay].value, time.front(), time.back());
-  const std::size_t first = index(onset - (time.back() - onset) / 100);
-  std::vector<double> residuals(time.size());
-  for (std::size_t i = 0; i < time.size(); ++i) residuals[i] = result.signal(i) - result.fitted(i);
-  std::vector<Plot> plots{
-      fit_plot("Data and fit", result, 0, time.size()),
-      fit_plot("Early time", result, first, index(onset + (time.back() - onset) / 10) - first),
-      {"Residuals",
-       "time (ms)",
-       "measured - fitted",
-       {{"", thinned(time, residuals, 2000), Mark::dots}}}};
-  if (result.profile.empty()) return plots;
-  Curve profile{"best fit at each value", {}, Mark::line_and_points};
-  for (const ProfilePoint& point : result.profile) {
-    profile.points.push_back({1e6 * point.diffusivity, std::min(point.excess, 4.0)});
-  }
-  const Curve level{
-      "95 % level", {{profile.points.front().x, 1}, {profile.points.back().x, 1}}, Mark::dashed};
-  plots.push_back({"Profile of the diffusivity",
-                   "diffusivity (mm2/s)",
-                   "excess cost (capped at 4)",
-                   {profile, level}});
-  return plots;
-}
-
-inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> trend,
-                         bool suspect = false) {
-  Curve curve{std::string(label), {}, suspect ? Mark::points : Mark::line_and_points};
-  for (const TrendPoint& point : trend) {
-    if (point.suspect != suspect) continue;
-    curve.points.push_back({point.temperature, 1e6 * point.diffusivity,
-                            Range{1e6 * point.interval.lower.value_or(-infinity),
-                                  1e6 * point.interval.upper.value_or(infinity)}});
-  }
-  if (curve.points.empty()) curve.label.clear();
-  return curve;
-}
-
-inline std::string html_row(std::string_view cell, std::initializer_list<std::string_view> values) {
-  std::string row = "<tr>";
-  for (const std::string_view value : values) {
-    row += join("<", cell, ">", escape(value), "</", cell, ">");
-  }
-  row += "</tr>\n";
-  return row;
-}
-
-inline std::string series_section(std::span<const ShotOutcome> outcomes) {
-  std::string html = join("<h2>Series</h2><table>",
-                          html_row("th", {"file", "temperature (K)", "diffusivity (mm2/s)",
-                                          "95 % interval", "rms", "warnings"}));
-  for (const ShotOutcome& outcome : outcomes) {
-    if (!outcome.result) {
-      html += html_row("td", {outcome.file, "", "failed", "", "", ""});
-      continue;
-    }
-    const FitResult& result = *outcome.result;
-    html += html_row(
-        "td", {outcome.file, result.temperature ? to_text(*result.temperature, 6) : "",
-               in_mm2(result.diffusivity()), result.interval ? describe(*result.interval) : "",
-               to_text(result.rms, 4), join(result.warnings.size())});
-  }
-  html += "</table>\n";
+inline std::string campaign_page(std::span<const ShotOutcome> outcomes,
+                                 std::span<const std::string> notes) {
   const std::vector<TrendPoint> trend = temperature_trend(outcomes);
-  if (trend.empty()) return html;
-  const std::vector<Plot> plots{
-      {"Diffusivity against temperature",
-       "temperature (K)",
-       "diffusivity (mm2/s)",
-       {trend_curve("mean of repeats, 95 %", trend), trend_curve("suspect", trend, true)}}};
-  return join(html, to_svg(plots));
-}
-
-inline std::string html_notes(std::span<const std::string> notes) {
-  std::string html;
-  for (const std::string& note : notes) html += join("<p class='note'>", escape(note), "</p>\n");
-  return html;
-}
-
-inline std::string shot_section(const ShotOutcome& outcome, std::span<const std::string> notes) {
-  std::string html = join("<h2>", escape(outcome.file), "</h2>\n");
-  if (!outcome.result) return join(html, "<p class='error'>", escape(outcome.error), "</p>\n");
-  for (const Warning& warning : outcome.result->warnings) {
-    html += join("<p class='warning'>", escape(warning.message), "</p>\n");
+  std::string html = join("<section id='campaign'><h1>Thermal diffusivity against temperature</h1>",
+                          element("p class='quiet'", tally(outcomes)));
+  if (trend.empty()) {
+    html += "<p>No shot with a result has a temperature, so there is no plot.</p>";
+  } else {
+    const Plot plot = trend_plot(trend);
+    html += join("<div class='trend'>", to_svg({&plot, 1}), "</div>");
   }
-  html += join(html_notes(notes), to_svg(shot_plots(*outcome.result)), "<table>");
-  for (const Fact& fact : facts(*outcome.result, outcome.comparison)) {
-    html += html_row("td", {fact.label, fact.value});
-  }
-  html += "</table>\n";
-  return html;
+  return join(html, attention_list(outcomes), shot_table(outcomes),
+              fact_table("Shared by the shots", shared_facts(outcomes)),
+              notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes), "</section>\n");
 }
 
 }  // namespace detail
 
-/// One page with plots and tables. It has no scripts and refers to nothing outside itself.
+/// One file with the answer first: for one shot its page, and for several the trend, the shots that
+/// need attention, a table and then their pages. It has no scripts and refers to nothing outside.
 [[nodiscard]] inline std::string html_report(std::span<const ShotOutcome> outcomes) {
-  std::string html =
+  using detail::join;
+  std::string html = join(
       "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
       "<meta name='viewport' content='width=device-width, initial-scale=1'><title>radflash "
-      "report</title><style>"
-      "body{font:15px/1.45 "
-      "system-ui,sans-serif;color:#222;background:#fff;max-width:980px;margin:2em auto;padding:0 "
-      "1em}"
-      "h2{margin-top:1.8em;border-bottom:1px solid "
-      "#ccc;overflow-wrap:anywhere}svg{max-width:100%;margin-top:1em}"
-      "table{border-collapse:collapse}td,th{padding:.15em 1.2em .15em "
-      "0;text-align:left;border-bottom:1px solid #eee}"
-      "p{margin:.3em 0;padding:.2em "
-      ".6em}.note{background:#f2f4f7}.warning{background:#fff6dd}.error{background:#fde3e0}"
-      "</style></head><body><h1>radflash report</h1>\n";
-  if (outcomes.size() > 1) html += detail::series_section(outcomes);
+      "report</title><style>",
+      detail::report_style, "</style></head><body>\n");
+  const bool is_campaign = outcomes.size() != 1;
   const detail::SortedNotes notes = detail::sort_notes(outcomes);
-  html += detail::html_notes(notes.common);
+  if (is_campaign) html += detail::campaign_page(outcomes, notes.common);
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    html += detail::shot_section(outcomes[i], notes.own[i]);
+    html += join("<section id='shot-", i + 1, "'>",
+                 is_campaign ? "<p class='back'><a href='#campaign'>All shots</a></p>" : "",
+                 detail::element(is_campaign ? "h2" : "h1", outcomes[i].file),
+                 detail::shot_page(outcomes[i], notes.own[i]), "</section>\n");
   }
-  html += "</body></html>\n";
-  return html;
-}
-
-/// The same facts and notes as plain text, without the warnings.
-[[nodiscard]] inline std::string text_report(std::span<const ShotOutcome> outcomes) {
-  std::string text;
-  const auto add = [&](std::string label, std::string_view value) {
-    label.resize(std::max<std::size_t>(label.size() + 1, 19), ' ');
-    text += detail::join("  ", label, value, "\n");
-  };
-  const detail::SortedNotes notes = detail::sort_notes(outcomes);
-  for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    const ShotOutcome& outcome = outcomes[i];
-    if (!outcome.result) continue;
-    text += detail::join(text.empty() ? "" : "\n", outcome.file, "\n");
-    for (const detail::Fact& fact : detail::facts(*outcome.result, outcome.comparison)) {
-      add(fact.label, fact.value);
-    }
-    for (const std::string& note : notes.own[i]) add("note", note);
-  }
-  if (!notes.common.empty()) text += "\nnotes\n";
-  for (const std::string& note : notes.common) text += detail::join("  ", note, "\n");
-  const std::vector<TrendPoint> trend = temperature_trend(outcomes);
-  if (outcomes.size() < 2 || trend.empty()) return text;
-  text += "\ndiffusivity against temperature\n";
-  for (const TrendPoint& point : trend) {
-    add(detail::join(detail::to_text(point.temperature, 6), " K"),
-        detail::join(detail::in_mm2(point.diffusivity), " mm2/s (",
-                     detail::describe(point.interval), "), shots: ", point.shots,
-                     point.suspect ? ", clipped, saturated or undetermined" : ""));
-  }
-  return text;
+  const auto fitted = std::ranges::find_if(outcomes, [](const ShotOutcome& outcome) {
+    return detail::find_setting(outcome.settings, "version") != nullptr;
+  });
+  const std::string version =
+      fitted == outcomes.end()
+          ? ""
+          : join(" ", detail::value_text(*detail::find_setting(fitted->settings, "version")));
+  return join(html, detail::element("footer", join("Made by radflash", version)),
+              "</body></html>\n");
 }
 
 }  // namespace radflash

@@ -9,12 +9,14 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <radflash/fit/compare.hpp>
 #include <radflash/fit/detail/setup_problem.hpp>
 #include <radflash/fit/disc.hpp>
-#include <radflash/io/detail/series_plan.hpp>
+#include <radflash/io/detail/fit_record.hpp>
+#include <radflash/io/detail/intake.hpp>
 #include <radflash/io/series_options.hpp>
 #include <radflash/io/shot_outcome.hpp>
 
@@ -35,21 +37,62 @@ void record_failure(ShotOutcome& outcome, const Work& work) {
   }
 }
 
-/// Empty, with the reason in the outcome, if the file cannot be read.
-inline std::optional<ShotFile> read_planned(const PlannedShot& planned,
-                                            const SeriesOptions& options, ShotOutcome& outcome) {
+/// Empty, with the reason in the outcome, if the shot cannot be read.
+inline std::optional<Intake> read_planned(const PlannedShot& planned, const SeriesOptions& options,
+                                          ShotOutcome& outcome) {
   outcome = {.file = to_utf8(planned.path.string()), .error = planned.error};
-  if (!outcome.error.empty()) return std::nullopt;
-  try {
-    ShotFile file = read_shot(TextFile::read(planned.path), options.read);
-    for (const Metadata& metadata : planned.metadata) apply(metadata, file.shot);
-    apply(options.overrides, file.shot);
-    return file;
-  } catch (const Error& error) {
-    outcome.error = error.what();
-    return std::nullopt;
-  }
+  std::optional<Intake> intake;
+  if (!outcome.error.empty()) return intake;
+  record_failure(outcome, [&] {
+    try {
+      outcome.settings = intake.emplace(planned, options).settings;
+    } catch (const DataError& error) {
+      outcome.error = error.what();  // It names its file.
+    }
+  });
+  return intake;
 }
+
+/// Gives an outcome its result, with what the reading of its shot had to say.
+inline void complete(ShotOutcome& outcome, FitResult result, const Intake& intake,
+                     const SeriesOptions& options) {
+  result.warnings.insert(result.warnings.begin(), intake.warnings.begin(), intake.warnings.end());
+  result.notes.insert(result.notes.end(), intake.notes.begin(), intake.notes.end());
+  record_fit(options, intake.shot, result, outcome.settings);
+  outcome.result = std::move(result);
+}
+
+/// Tells the callbacks of a series of each shot that is done. Any thread may call it.
+class SeriesHerald {
+ public:
+  SeriesHerald(const SeriesOptions& options, std::span<const ShotOutcome> outcomes)
+      : options_(&options), outcomes_(outcomes), is_done_(outcomes.size()) {}
+
+  void announce(std::size_t index) {
+    const std::scoped_lock lock(guard_);
+    is_done_[index] = true;
+    for (; passed_ < is_done_.size() && is_done_[passed_]; ++passed_) {
+      if (options_->finished) options_->finished(outcomes_[passed_], outcomes_.size());
+    }
+    if (options_->progress) options_->progress(++done_, outcomes_.size());
+  }
+
+  /// False, from then on, once the fit's own callback has cancelled.
+  bool goes_on(const Progress& progress) {
+    const std::scoped_lock lock(guard_);
+    going_on_ = going_on_ && (!options_->fit.progress || options_->fit.progress(progress));
+    return going_on_;
+  }
+
+ private:
+  const SeriesOptions* options_;
+  std::span<const ShotOutcome> outcomes_;
+  std::mutex guard_;
+  std::vector<bool> is_done_;
+  std::size_t passed_ = 0;
+  std::size_t done_ = 0;
+  bool going_on_ = true;
+};
 
 /// The models of a series, whose shots share their solvers.
 template <FitSolver Solver>
@@ -60,6 +103,11 @@ class SeriesModels {
       : shared(series.shared), settings(series.fit), series_(&series) {
     if ((series.setup ? 1 : 0) + (series.disc ? 1 : 0) + (series.compare_models ? 1 : 0) > 1) {
       throw InvalidArgument("a setup, the disc and a comparison of models exclude each other");
+    }
+    if (series.setup && series.expansion) {
+      throw InvalidArgument(
+          "the expansion does not go with a setup, whose layers expand differently; give their "
+          "thicknesses at the temperature");
     }
     require("thickness deviation", settings.thickness_deviation, non_negative);
     if (series.setup) {
@@ -113,39 +161,32 @@ template <FitSolver Solver = Spectral<>>
   const bool joint = !options.shared.empty();
   const detail::SeriesModels<Solver> models(options);
   FitOptions settings = models.settings;
-  const std::vector<detail::PlannedShot> plan = detail::plan_series(paths, options.metadata);
+  const std::vector<detail::PlannedShot> plan =
+      detail::plan_series(paths, {options.metadata, options.pulse_files}).shots;
   const std::size_t threads = detail::thread_count(settings.threads);
-  std::mutex guard;
-  bool going_on = true;
-  settings.progress = [&](const Progress& progress) {
-    const std::scoped_lock lock(guard);
-    going_on = going_on && (!options.fit.progress || options.fit.progress(progress));
-    return going_on;
-  };
+  std::vector<ShotOutcome> outcomes(plan.size());
+  detail::SeriesHerald herald(options, outcomes);
+  settings.progress = [&](const Progress& progress) { return herald.goes_on(progress); };
   FitOptions each = settings;
   each.threads = std::max<std::size_t>(1, threads / std::max<std::size_t>(1, plan.size()));
 
-  std::vector<ShotOutcome> outcomes(plan.size());
-  std::vector<std::vector<Warning>> assumed(plan.size());
+  std::vector<std::optional<detail::Intake>> intakes(plan.size());
   std::vector<std::optional<detail::PreparedShot>> prepared(plan.size());
-  std::size_t done = 0;
   const auto finish = [&](std::size_t i, const std::function<FitResult()>& conclude) {
-    if (outcomes[i].error.empty()) {
-      detail::record_failure(outcomes[i], [&] {
-        std::vector<Warning>& warnings = outcomes[i].result.emplace(conclude()).warnings;
-        warnings.insert(warnings.begin(), assumed[i].begin(), assumed[i].end());
-      });
+    if (std::optional<detail::Intake>& intake = intakes[i]; intake && outcomes[i].error.empty()) {
+      detail::record_failure(outcomes[i],
+                             [&] { detail::complete(outcomes[i], conclude(), *intake, options); });
     }
-    const std::scoped_lock lock(guard);
-    if (options.progress) options.progress(++done, plan.size());
+    intakes[i].reset();
+    herald.announce(i);
   };
   detail::Monitor monitor(settings.progress);
   detail::parallel_for(plan.size(), threads, [&] {
     return [&](std::size_t i) {
-      const std::optional<ShotFile> file = detail::read_planned(plan[i], options, outcomes[i]);
-      if (!file) return finish(i, {});
-      const Shot& shot = file->shot;
-      assumed[i] = file->warnings;
+      const std::optional<detail::Intake>& intake = intakes[i] =
+          detail::read_planned(plan[i], options, outcomes[i]);
+      if (!intake) return finish(i, {});
+      const Shot& shot = intake->shot;
       detail::record_failure(outcomes[i], [&] {
         if (options.compare_models) outcomes[i].comparison = compare_models<Solver>(shot, each);
         if (joint) {

@@ -8,7 +8,10 @@
 #include <vector>
 
 #include <radflash/fit/options.hpp>
-#include <radflash/io/shot_file.hpp>
+#include <radflash/io/metadata.hpp>
+#include <radflash/io/read_options.hpp>
+#include <radflash/io/shot_outcome.hpp>
+#include <radflash/model/expansion.hpp>
 #include <radflash/model/setup.hpp>
 
 namespace radflash {
@@ -27,6 +30,15 @@ struct SeriesOptions {
   /// Fits every shot as `fit_disc` does. Without it or a setup, a shot that has a diameter is told
   /// what its disc would change.
   bool disc = false;
+  /// The shape, for a width of 1 s, that a pulse takes whose width comes from a file.
+  std::optional<Pulse> pulse_shape{};
+  /// The name of each shot's measured pulse, in the shot's folder. {stem} stands for the shot's
+  /// name without its extension, and {number} for its number.
+  std::string pulse_files{};
+  std::optional<Expansion> expansion{};  ///< corrects the thickness and the diameter
+  /// Called with each outcome as soon as it and all before it are known, by one thread at a time.
+  /// The second argument is the number of shots in all.
+  std::function<void(const ShotOutcome&, std::size_t)> finished{};
 };
 
 }  // namespace radflash

@@ -20,7 +20,8 @@ namespace detail {
 
 /// Empty if the file is not a list of shots.
 inline std::optional<char> list_delimiter(const TextFile& file) {
-  const std::optional<char> delimiter = delimiter_after(file, {"nr"});
+  const std::optional<char> delimiter =
+      delimiter_after(file, [](std::string_view first) { return lower_case(first) == "nr"; });
   if (!delimiter) return std::nullopt;
   for (Rows rows(file, *delimiter); rows.next();) {
     if (lower_case(rows.fields[0]) != "nr") continue;

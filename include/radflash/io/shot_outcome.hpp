@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <radflash/fit/trend.hpp>
+#include <radflash/io/setting.hpp>
 
 namespace radflash {
 
@@ -16,7 +17,8 @@ struct ShotOutcome {
   std::optional<FitResult> result{};
   std::vector<ModelScore> comparison{};
   std::string error{};
-  bool needs_setting = false;  ///< the fault is a missing or wrong setting, not the data
+  bool needs_setting = false;       ///< the fault is a missing or wrong setting, not the data
+  std::vector<Setting> settings{};  ///< the inputs, and all that was given or assumed
 };
 
 [[nodiscard]] inline std::vector<TrendPoint> temperature_trend(

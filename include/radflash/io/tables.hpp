@@ -52,7 +52,7 @@ inline std::string csv_name(std::string_view name) {
 }  // namespace detail
 
 /// One row for each shot. A value that is not known is left empty. After `notes` comes a column for
-/// each further parameter that any shot has.
+/// each further parameter that any shot has, and then one for each half-rise method.
 [[nodiscard]] inline std::string shots_csv(std::span<const ShotOutcome> outcomes) {
   using detail::csv_number;
   using detail::join;
@@ -64,12 +64,13 @@ inline std::string csv_name(std::string_view name) {
   table += ",warnings,error,notes";
   const std::vector<std::string> further = detail::further_columns(outcomes);
   for (const std::string& title : further) table += join(",", detail::csv_name(title));
+  for (const HalfRiseMethod& method : half_rise_list) table += join(",", method.key, "_m2_s");
   table += '\n';
   for (const ShotOutcome& outcome : outcomes) {
     table += detail::csv_text(outcome.file);
     if (!outcome.result) {
       table += join(std::string(10 + others.size(), ','), detail::csv_text(outcome.error),
-                    std::string(1 + further.size(), ','), "\n");
+                    std::string(1 + further.size() + half_rise_list.size(), ','), "\n");
       continue;
     }
     const FitResult& result = *outcome.result;
@@ -93,6 +94,8 @@ inline std::string csv_name(std::string_view name) {
       const ParameterEstimate* estimate = find_estimate(result.estimates, title);
       table += estimate == nullptr ? "," : join(",", estimate->value);
     }
+    for (const HalfRiseMethod& method : half_rise_list)
+      table += join(",", csv_number(result.standard.*method.value));
     table += '\n';
   }
   return table;

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <boost/crc.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <fstream>
 #include <random>
@@ -12,6 +15,7 @@
 
 #include <radflash/error.hpp>
 #include <radflash/io/detail/encoding.hpp>
+#include <radflash/io/detail/file_kind.hpp>
 
 namespace radflash {
 
@@ -24,6 +28,13 @@ class TextFile {
   /// `name` is for messages. Throws DataError if the bytes are empty, binary or too many.
   TextFile(std::string_view name, std::string_view bytes) : name_(detail::to_utf8(name)) {
     if (bytes.size() > max_file_bytes) refuse_size(name_);
+    if (const auto kind = detail::binary_kind(bytes)) {
+      fail(1, detail::join("this is ", *kind, "; export the samples as text, such as CSV"));
+    }
+    boost::crc_32_type checksum;
+    checksum.process_bytes(bytes.data(), bytes.size());
+    checksum_ = checksum.checksum();
+    size_ = bytes.size();
     text_ = detail::decode(bytes);
     tidy();
     if (text_.find_first_not_of(" \t\n") == std::string::npos) fail(1, "the file is empty");
@@ -55,6 +66,14 @@ class TextFile {
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::string_view text() const { return text_; }
+
+  /// Tells these bytes from others, as in "5214 bytes, CRC-32 0c3a91fe".
+  [[nodiscard]] std::string fingerprint() const {
+    std::string digits;
+    for (unsigned shift = 32; shift > 0; shift -= 4)
+      digits += "0123456789abcdef"[(checksum_ >> (shift - 4)) & 15U];
+    return detail::join(size_, " bytes, CRC-32 ", digits);
+  }
 
   /// Throws a DataError that names this file and a line of it.
   [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
@@ -100,7 +119,8 @@ class TextFile {
       } else {
         text_.resize(end);
         fail(static_cast<std::size_t>(std::ranges::count(text_, '\n')) + 1,
-             "binary or damaged data where text was expected");
+             "binary or damaged data where text was expected; if this is an instrument's own file, "
+             "export the samples as text, such as CSV");
       }
     }
     text_.resize(end);
@@ -108,7 +128,26 @@ class TextFile {
 
   std::string name_;
   std::string text_;
+  std::size_t size_ = 0;
+  std::uint32_t checksum_ = 0;
 };
+
+/// Text that a terminal shows and does not obey: control characters but the line end are spelled
+/// out.
+[[nodiscard]] inline std::string printable(std::string_view bytes) {
+  const std::string text = detail::to_utf8(bytes);
+  std::string safe;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool is_wide = detail::byte_at(text, i) == 0xc2 && detail::byte_at(text, i + 1) < 0xa0;
+    const unsigned code = detail::byte_at(text, i += is_wide ? 1 : 0);
+    if (is_wide || code == 0x7f || (code < ' ' && code != '\n')) {
+      safe += {'\\', 'u', '0', '0', "0123456789abcdef"[code >> 4U], "0123456789abcdef"[code & 15U]};
+    } else {
+      safe += text[i];
+    }
+  }
+  return safe;
+}
 
 /// Replaces a file whole or not at all: the text goes to a neighbour, which is then renamed.
 /// A device or a pipe cannot be replaced, and is written to.

@@ -20,7 +20,10 @@ enum class Dimension : std::uint8_t {
   temperature,
   diffusivity,
   energy,
-  frequency
+  frequency,
+  density,
+  specific_heat,
+  expansion
 };
 
 namespace detail {
@@ -42,6 +45,8 @@ inline constexpr std::array units{
     Unit{Dimension::length, "um", 1e-6},
     Unit{Dimension::length, "\u00B5m", 1e-6},
     Unit{Dimension::length, "nm", 1e-9},
+    Unit{Dimension::length, "in", 0.0254},
+    Unit{Dimension::length, "mil", 2.54e-5},
     Unit{Dimension::time, "s", 1},
     Unit{Dimension::time, "ms", 1e-3},
     Unit{Dimension::time, "us", 1e-6},
@@ -50,12 +55,26 @@ inline constexpr std::array units{
     Unit{Dimension::temperature, "K", 1},
     Unit{Dimension::temperature, "C", 1, zero_celsius},
     Unit{Dimension::temperature, "\u00B0C", 1, zero_celsius},
+    Unit{Dimension::temperature, "\u00B0F", 5.0 / 9, zero_celsius - 160.0 / 9},
     Unit{Dimension::diffusivity, "m2/s", 1},
     Unit{Dimension::diffusivity, "cm2/s", 1e-4},
     Unit{Dimension::diffusivity, "mm2/s", 1e-6},
     Unit{Dimension::energy, "J", 1},
     Unit{Dimension::energy, "mJ", 1e-3},
     Unit{Dimension::frequency, "Hz", 1},
+    Unit{Dimension::frequency, "kHz", 1e3},
+    Unit{Dimension::frequency, "MHz", 1e6},
+    Unit{Dimension::density, "kg/m3", 1},
+    Unit{Dimension::density, "g/cm3", 1e3},
+    Unit{Dimension::specific_heat, "J/(kg K)", 1},
+    Unit{Dimension::specific_heat, "J/kg/K", 1},
+    Unit{Dimension::specific_heat, "J/(g K)", 1e3},
+    Unit{Dimension::specific_heat, "J/g/K", 1e3},
+    Unit{Dimension::specific_heat, "kJ/(kg K)", 1e3},
+    Unit{Dimension::specific_heat, "kJ/kg/K", 1e3},
+    Unit{Dimension::expansion, "/K", 1},
+    Unit{Dimension::expansion, "1/K", 1},
+    Unit{Dimension::expansion, "ppm/K", 1e-6},
 };
 
 /// A temperature that a file gives in C, in K.
@@ -67,40 +86,125 @@ inline double read_celsius(Rows& rows, std::size_t column) {
   return kelvin;
 }
 
-/// The unit that the title of a column or a key names, in any case.
-inline std::optional<Unit> unit_in_title(std::string_view title, Dimension dimension) {
-  for (std::string word : words(title)) {
-    if (word == "sec" || word.starts_with("second")) word.assign(1, 's');
-    if (word == "msec" || word.starts_with("millisec")) word = "ms";
-    if (word == "usec" || word == "\u00B5sec" || word.starts_with("microsec")) word = "us";
-    for (const Unit& unit : units) {
-      if (unit.dimension == dimension && word == lower_case(unit.symbol)) return unit;
-    }
+/// The unit with this symbol or name, which is in lower case.
+inline std::optional<Unit> unit_named(std::string_view word, Dimension dimension) {
+  struct Alias {
+    std::string_view start;
+    std::string_view symbol;
+  };
+  constexpr std::array<Alias, 17> aliases{{{"sec", "s"},
+                                           {"msec", "ms"},
+                                           {"millisec", "ms"},
+                                           {"usec", "us"},
+                                           {"\u00B5sec", "us"},
+                                           {"microsec", "us"},
+                                           {"inch", "in"},
+                                           {"micron", "um"},
+                                           {"millimet", "mm"},
+                                           {"kelvin", "k"},
+                                           {"celsius", "c"},
+                                           {"degc", "c"},
+                                           {"deg_c", "c"},
+                                           {"\u00B0_c", "c"},
+                                           {"degf", "\u00B0f"},
+                                           {"deg_f", "\u00B0f"},
+                                           {"fahrenheit", "\u00B0f"}}};
+  for (const Alias& alias : aliases) {
+    const std::string_view rest = word.substr(std::min(alias.start.size(), word.size()));
+    const bool is_ending = rest.empty() || rest == "s" || rest == "es" || rest.starts_with("ond") ||
+                           rest.starts_with("er") || rest.starts_with("re");
+    if (word.starts_with(alias.start) && is_ending && rest.size() <= 4) word = alias.symbol;
+  }
+  if (word == "f") word = "\u00B0f";
+  // The degree sign is often mangled.
+  if (word == "oc" || (word.ends_with('c') && word.size() <= 7 && byte_at(word, 0) >= 0x80))
+    word = "c";
+  for (const Unit& unit : units) {
+    if (unit.dimension == dimension && word == lower_case(unit.symbol)) return unit;
   }
   return std::nullopt;
 }
 
+/// The unit that the title of a column names, in any case.
+inline std::optional<Unit> unit_in_title(std::string_view title, Dimension dimension) {
+  for (const std::string& word : words(title)) {
+    if (const std::optional<Unit> unit = unit_named(word, dimension)) return unit;
+  }
+  return std::nullopt;
+}
+
+/// A quantity with the characters that keyboards and word processors give made plain.
+inline std::string plain_quantity(std::string_view typed) {
+  struct Substitute {
+    std::string_view from;
+    std::string_view to;
+  };
+  constexpr std::array<Substitute, 13> substitutes{{{"\u03BC", "\u00B5"},
+                                                    {"\u00A0", " "},
+                                                    {"\u202F", " "},
+                                                    {"\u2212", "-"},
+                                                    {"\u00B2", "2"},
+                                                    {"\u00B3", "3"},
+                                                    {"m^", "m"},
+                                                    {"\u00B7", " "},
+                                                    {"g*", "g "},
+                                                    {"\u00BA", "\u00B0"},
+                                                    {"\u2103", "C"},
+                                                    {"deg", "\u00B0"},
+                                                    {"sec", "s"}}};
+  std::string text = to_utf8(typed.substr(0, 200));
+  for (const auto& [from, to] : substitutes) {
+    for (std::size_t at = text.find(from); at != std::string::npos;
+         at = text.find(from, at + to.size())) {
+      text.replace(at, from.size(), to);
+    }
+  }
+  return text;
+}
+
+/// What stands before `symbol` at the end of `text`. Blanks do not count.
+inline std::optional<std::string_view> before_symbol(std::string_view text,
+                                                     std::string_view symbol) {
+  for (std::size_t i = symbol.size(); i-- > 0;) {
+    if (symbol[i] == ' ') continue;
+    text = trim(text);
+    if (!text.ends_with(symbol[i])) return std::nullopt;
+    text.remove_suffix(1);
+  }
+  return trim(text);
+}
+
+/// Whether a comma could separate thousands, as in 1,181.
+inline bool has_ambiguous_comma(std::string_view digits) {
+  digits = trim(digits, "+-");
+  const std::size_t comma = digits.find(',');
+  return comma >= 1 && comma <= 3 && digits.size() == comma + 4 && digits[0] != '0' &&
+         digits.find_first_not_of("0123456789,") == std::string_view::npos;
+}
+
 }  // namespace detail
 
-/// The SI value of text such as "1.181mm" or "1213 C". A number without its unit is refused.
-/// `quantity` names it in messages.
+/// The SI value of text such as "1.181mm", "2,0 mm" or "1213 C". A number without its unit is
+/// refused, and so is a comma that could separate thousands. `quantity` names it in messages.
 inline double parse_quantity(std::string_view text, Dimension dimension,
                              std::string_view quantity) {
-  text = detail::trim(text);
+  const std::string plain = detail::plain_quantity(text);
   std::string symbols;
   for (const detail::Unit& unit : detail::units) {
     if (unit.dimension != dimension) continue;
-    const std::string_view digits =
-        detail::trim(text.substr(0, text.size() - std::min(text.size(), unit.symbol.size())));
-    // On a command line, a comma could as well separate thousands.
-    if (text.ends_with(unit.symbol) && digits.find(',') == std::string_view::npos) {
-      if (const auto value = detail::parse_number(digits)) {
-        return detail::require(quantity, unit.to_si(*value), detail::finite);
+    const std::string_view digits = detail::before_symbol(plain, unit.symbol).value_or("");
+    if (const auto value = detail::parse_number(digits)) {
+      if (detail::has_ambiguous_comma(digits)) {
+        throw InvalidArgument(detail::join(
+            quantity, " = ", detail::quote(text),
+            " is ambiguous: the comma may mark decimals or thousands; write a point, or no mark"));
       }
+      return detail::require(quantity, unit.to_si(*value), detail::finite);
     }
     symbols += detail::join(symbols.empty() ? " followed by one of the units " : ", ", unit.symbol);
   }
-  throw InvalidArgument(detail::join(quantity, " = ", detail::quote(text), " must be a number",
+  throw InvalidArgument(detail::join(quantity, " = ", detail::quote(detail::trim(text)),
+                                     " must be a number",
                                      dimension == Dimension::none ? "" : symbols));
 }
 

@@ -33,6 +33,9 @@ class Property {
     }
   }
 
+  /// One, at 0 K, for a plain number.
+  [[nodiscard]] const std::vector<PropertyPoint>& points() const { return points_; }
+
   /// Linear between rows. A table is never extrapolated.
   [[nodiscard]] double at(std::optional<double> temperature) const {
     if (points_.size() == 1) return points_.front().value;

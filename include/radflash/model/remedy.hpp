@@ -8,12 +8,15 @@ namespace radflash::remedy {
 
 inline constexpr std::string_view give_thickness = "give the thickness";
 inline constexpr std::string_view give_pulse_width = "give the pulse width";
+inline constexpr std::string_view give_pulse_shape = "give the pulse's shape";
 inline constexpr std::string_view give_temperature = "give the temperature";
 inline constexpr std::string_view give_diameter = "give the diameter";
 inline constexpr std::string_view give_detector_spot = "give the detector's spot";
 inline constexpr std::string_view give_heat_capacity = "give the density and the specific heat";
 inline constexpr std::string_view give_refractive_index = "give the refractive index";
 inline constexpr std::string_view give_time_unit = "give the unit of time";
+inline constexpr std::string_view give_sample_interval = "give the sample interval";
+inline constexpr std::string_view skip_rows = "skip those rows";
 inline constexpr std::string_view give_as_pulse = "give it as the pulse";
 inline constexpr std::string_view give_mains = "give the mains frequency";
 inline constexpr std::string_view give_baseline = "give the kind of baseline";

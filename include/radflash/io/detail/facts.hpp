@@ -2,16 +2,19 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <variant>
 #include <vector>
 
-#include <radflash/io/shot_outcome.hpp>
+#include <radflash/io/verdict.hpp>
 #include <radflash/model/sample.hpp>
 
 namespace radflash::detail {
@@ -92,21 +95,27 @@ inline void add_parameters(std::span<const ParameterEstimate> estimates, std::ve
   list.insert(list.end(), held.begin(), held.end());
 }
 
-/// A fit in words, for the terminal and the report alike.
-inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelScore> comparison) {
-  std::vector<Fact> list{{"model", std::string(result.model_name())}};
-  if (result.temperature) {
-    list.push_back({"temperature", join(to_text(*result.temperature, 6), " K (",
-                                        to_text(*result.temperature - zero_celsius, 6), " C)")});
+inline std::string describe_temperature(double kelvin) {
+  return join(to_text(kelvin, 6), " K (",
+              to_text(std::round(100 * (kelvin - zero_celsius)) / 100 + 0.0, 6), " C)");
+}
+
+inline std::vector<Fact> half_rise_facts(const FitResult& result) {
+  HalfRise values = result.standard;
+  if (!values.parker_50) values.parker_50 = result.parker_diffusivity;
+  std::vector<Fact> list;
+  for (const auto& [key, title, member] : half_rise_list) {
+    const std::optional<double>& value = values.*member;
+    list.push_back({std::string(title),
+                    value ? join(to_text(*value * 1e6, 4), " mm2/s") : "not given by this record"});
   }
-  list.push_back({"diffusivity", join(in_mm2(result.diffusivity()), " mm2/s",
-                                      describe(result.parameters[Parameter::diffusivity].state))});
-  if (result.interval) {
-    list.push_back({"95 % interval", join(describe(*result.interval), " mm2/s")});
-  }
-  if (result.parker_diffusivity) {
-    list.push_back({"Parker half-rise", join(in_mm2(result.parker_diffusivity), " mm2/s")});
-  }
+  return list;
+}
+
+/// What a fit found beside the diffusivity.
+inline std::vector<Fact> fit_facts(const FitResult& result,
+                                   std::span<const ModelScore> comparison) {
+  std::vector<Fact> list;
   if (result.conductivity) {
     list.push_back({"conductivity", join(to_text(*result.conductivity, 4), " W/(m K)")});
   }
@@ -126,10 +135,89 @@ inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelSco
   return list;
 }
 
+/// All of a fit in words.
+inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelScore> comparison) {
+  std::vector<Fact> list{{"model", std::string(result.model_name())}};
+  if (result.temperature)
+    list.push_back({"temperature", describe_temperature(*result.temperature)});
+  list.push_back({"diffusivity", join(in_mm2(result.diffusivity()), " mm2/s",
+                                      describe(result.parameters[Parameter::diffusivity].state))});
+  if (result.interval)
+    list.push_back({"95 % interval", join(describe(*result.interval), " mm2/s")});
+  for (const std::vector<Fact>& more : {fit_facts(result, comparison), half_rise_facts(result)}) {
+    list.insert(list.end(), more.begin(), more.end());
+  }
+  return list;
+}
+
+/// Null if there is none.
+inline const Setting* find_setting(std::span<const Setting> settings, std::string_view name) {
+  const auto found = std::ranges::find(settings, name, &Setting::name);
+  return found == settings.end() ? nullptr : &*found;
+}
+
+inline std::optional<double> number_of(std::span<const Setting> settings, std::string_view name) {
+  const Setting* setting = find_setting(settings, name);
+  const double* number = setting == nullptr ? nullptr : std::get_if<double>(&setting->value);
+  return number == nullptr ? std::nullopt : std::optional(*number);
+}
+
+inline std::string value_text(const Setting& setting) {
+  const double* number = std::get_if<double>(&setting.value);
+  return number == nullptr ? std::get<std::string>(setting.value) : to_text(*number, 10);
+}
+
+/// What was read of the sample, and from where.
+inline std::vector<Fact> sample_facts(const ShotOutcome& outcome) {
+  struct Shown {
+    const char* name;
+    const char* label;
+    const char* unit;
+    double scale;
+  };
+  std::vector<Fact> list;
+  for (const Shown& shown :
+       {Shown{"thickness_m", "thickness", " mm", 1e3}, Shown{"diameter_m", "diameter", " mm", 1e3},
+        Shown{"pulse_width_s", "pulse width", " ms", 1e3},
+        Shown{"temperature_K", "test temperature", " K", 1}}) {
+    if (const std::optional<double> value = number_of(outcome.settings, shown.name)) {
+      list.push_back({shown.label, join(to_text(*value * shown.scale, 6), shown.unit, " (",
+                                        find_setting(outcome.settings, shown.name)->source, ")")});
+    }
+  }
+  return list;
+}
+
+/// The values of a joint fit that all its shots have.
+inline std::vector<Fact> shared_facts(std::span<const ShotOutcome> outcomes) {
+  std::vector<Fact> list;
+  for (const ShotOutcome& outcome : outcomes) {
+    if (!outcome.result) continue;
+    for (const ParameterEstimate& estimate : outcome.result->estimates) {
+      if (estimate.shared) list.push_back({estimate.name, describe(estimate)});
+    }
+    break;
+  }
+  return list;
+}
+
+/// Such as "5 shots: 3 sound, 2 to check".
+inline std::string tally(std::span<const ShotOutcome> outcomes) {
+  constexpr std::array words{" sound", " to check", " unreliable", " without a result"};
+  std::array<std::size_t, words.size()> counts{};
+  for (const ShotOutcome& outcome : outcomes)
+    ++counts.at(static_cast<std::size_t>(verdict_of(outcome).standing));
+  std::string text;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (counts.at(i) > 0) text += join(text.empty() ? ": " : ", ", counts.at(i), words.at(i));
+  }
+  return join(outcomes.size(), " shots", text);
+}
+
 /// The notes of a series, each said once: with its shot if only one has it, and otherwise apart.
 struct SortedNotes {
   std::vector<std::vector<std::string>> own;
-  std::vector<std::string> common{};  ///< each says which shots it is about
+  std::vector<std::string> common{};  ///< the commonest first; each says which shots it is about
 };
 
 inline SortedNotes sort_notes(std::span<const ShotOutcome> outcomes) {
@@ -141,6 +229,7 @@ inline SortedNotes sort_notes(std::span<const ShotOutcome> outcomes) {
     ++fitted;
     for (const std::string& note : outcome.result->notes) files[note].push_back(outcome.file);
   }
+  std::multimap<std::size_t, std::string, std::greater<>> common;
   SortedNotes sorted{std::vector<std::vector<std::string>>(outcomes.size())};
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
     const std::optional<FitResult>& result = outcomes[i].result;
@@ -154,9 +243,10 @@ inline SortedNotes sort_notes(std::span<const ShotOutcome> outcomes) {
            ++k) {
         which += join(k == 0 ? ": " : ", ", about[k]);
       }
-      sorted.common.push_back(join(note, " (", which, ")"));
+      common.emplace(about.size(), join(note, " (", which, ")"));
     }
   }
+  for (auto& [count, note] : common) sorted.common.push_back(std::move(note));
   return sorted;
 }
 

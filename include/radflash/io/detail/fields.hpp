@@ -64,6 +64,16 @@ inline std::optional<double> parse_number(std::string_view text) {
   return parsed.ec == std::errc{} ? value : std::nan("");
 }
 
+/// What an instrument or a spreadsheet writes in place of a sample that it could not take.
+inline bool is_bad_value(std::string_view text) {
+  constexpr std::array<std::string_view, 22> marks{
+      "#n/a", "#div/0!", "#value!", "#num!",  "#ref!",   "#name?",  "#null!", "#nv",
+      "n/a",  "na",      "nan",     "inf",    "-inf",    "null",    "none",   "-",
+      "--",   "---",     "?",       "\u221e", "-\u221e", "overflow"};
+  return !text.empty() && text.size() <= 8 && (text.back() < '0' || text.back() > '9') &&
+         std::ranges::find(marks, lower_case(text)) != marks.end();
+}
+
 /// Splits at `delimiter` outside quotes, where ' ' stands for any run of blanks. Empty fields at
 /// the end are dropped, so a blank row has none.
 inline void split(std::string_view line, char delimiter, std::vector<std::string_view>& fields) {
@@ -87,9 +97,15 @@ inline void split(std::string_view line, char delimiter, std::vector<std::string
 class Rows {
  public:
   /// Takes the delimiter that gives the most rows of two numbers.
-  explicit Rows(const TextFile& file) : Rows(file, guess_delimiter(file)) {}
-  Rows(const TextFile& file, char delimiter)
-      : file_(&file), rest_(file.text()), delimiter_(delimiter) {}
+  static Rows guessed(const TextFile& file, std::size_t skipped_lines = 0) {
+    return {file, guess_delimiter(file, skipped_lines), skipped_lines};
+  }
+  Rows(const TextFile& file, char delimiter, std::size_t skipped_lines = 0)
+      : file_(&file), rest_(file.text()), delimiter_(delimiter) {
+    for (; line_ < skipped_lines && !rest_.empty(); ++line_) {
+      rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size() - 1) + 1);
+    }
+  }
 
   std::vector<std::string_view> fields;
 
@@ -100,12 +116,22 @@ class Rows {
       unfinished_ = end == rest_.size();
       rest_.remove_prefix(std::min(end + 1, rest_.size()));
       ++line_;
+      split_at_ = delimiter_;
       split(text_, delimiter_, fields);
       if (!fields.empty()) return true;
     }
     return false;
   }
 
+  /// Splits the present row at another delimiter, unless that leaves nothing.
+  void split_again(char delimiter) {
+    split_at_ = delimiter;
+    // A spreadsheet puts quotes around a row that it took for one cell.
+    split(fields.size() == 1 ? fields.front() : text_, delimiter, fields);
+    if (fields.empty()) split(text_, split_at_ = delimiter_, fields);
+  }
+
+  [[nodiscard]] char split_at() const { return split_at_; }
   [[nodiscard]] std::size_t line() const { return line_; }
   [[nodiscard]] std::string_view text() const { return text_; }
   [[nodiscard]] char delimiter() const { return delimiter_; }
@@ -113,11 +139,13 @@ class Rows {
   [[nodiscard]] bool unfinished() const { return unfinished_; }
   /// A spreadsheet's #N/A or #DIV/0! is a damaged value, not a comment.
   [[nodiscard]] bool is_comment() const {
+    return fields.front().starts_with('#') && !is_bad_value(fields.front());
+  }
+
+  /// Whether the first field is a word, as in a header.
+  [[nodiscard]] bool opens_with_key() const {
     const std::string_view first = fields.front();
-    const bool damaged = fields.size() > 1 &&
-                         (first == "#N/A" || first.ends_with('!') || first.ends_with('?')) &&
-                         parse_number(fields[1]);
-    return first.starts_with('#') && !damaged;
+    return !first.empty() && !parse_number(first) && !is_bad_value(first) && !words(first).empty();
   }
 
   [[nodiscard]] std::size_t count_numbers() const {
@@ -150,20 +178,23 @@ class Rows {
   }
 
  private:
-  static char guess_delimiter(const TextFile& file) {
-    constexpr std::size_t enough = 200;
-    constexpr std::size_t give_up = 20000;
+  static char guess_delimiter(const TextFile& file, std::size_t skipped_lines) {
+    constexpr std::size_t keyed_discount = 1000;
+    constexpr std::size_t enough = 200 * keyed_discount;
+    constexpr std::size_t give_up = 100000;
     char best = '\t';
     std::size_t most = 0;
     // A comma comes last, because it may be a decimal mark.
     for (const char delimiter : {'\t', ';', '|', ' ', ','}) {
-      Rows rows(file, delimiter);
+      Rows rows(file, delimiter, skipped_lines);
       std::size_t score = 0;
       for (std::size_t seen = 0; score < enough && seen < give_up && rows.next(); ++seen) {
         const bool cut_at_blank =
             delimiter == ' ' && rows.fields.size() > 1 &&
             (rows.fields[0].ends_with(',') || rows.fields[1].starts_with(','));
-        score += rows.count_numbers() >= 2 && !cut_at_blank ? 1U : 0U;
+        // The rows of a header open with a word, and may have another delimiter.
+        if (rows.count_numbers() < 2 || cut_at_blank || rows.is_comment()) continue;
+        score += rows.opens_with_key() ? 1 : keyed_discount;
       }
       if (2 * score > 3 * most) {
         most = score;
@@ -178,6 +209,7 @@ class Rows {
   std::string_view text_;
   std::size_t line_ = 0;
   char delimiter_;
+  char split_at_ = 0;
   char mark_ = 0;
   bool unfinished_ = false;
 };

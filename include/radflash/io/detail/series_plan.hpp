@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <filesystem>
-
+#include <memory>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -16,19 +17,32 @@
 
 namespace radflash::detail {
 
-struct PlannedShot {
-  std::filesystem::path path;
-  std::optional<long> number{};
-  std::vector<Metadata> metadata{};  ///< later entries win
-  std::string error{};
+/// A file that describes shots.
+struct DescribingFile {
+  std::string name;
+  std::string fingerprint;
+  std::optional<KeyedTable> table{};  ///< of a .met file
 
-  void add(const MetadataTable& table) {
-    metadata.push_back(table.common);
-    if (const auto own = number ? table.by_shot.find(*number) : table.by_shot.end();
-        own != table.by_shot.end()) {
-      metadata.push_back(own->second);
-    }
+  static std::shared_ptr<const DescribingFile> of(const TextFile& file, bool is_metadata) {
+    return std::make_shared<const DescribingFile>(
+        DescribingFile{file.name(), file.fingerprint(),
+                       is_metadata ? std::optional(KeyedTable(file)) : std::nullopt});
   }
+};
+
+struct PlannedShot {
+  std::filesystem::path path{};
+  std::optional<long> number{};  ///< from its list, or else from its name
+  std::shared_ptr<const DescribingFile> list{};
+  std::optional<double> listed_temperature{};
+  std::vector<std::shared_ptr<const DescribingFile>> metadata{};  ///< later entries win
+  std::optional<std::filesystem::path> pulse_path{};
+  std::string error{};
+};
+
+struct SeriesPlan {
+  std::vector<PlannedShot> shots;
+  std::vector<std::filesystem::path> found;  ///< .met files that were not named
 };
 
 /// The file with the same stem and another extension, in any case.
@@ -55,15 +69,18 @@ inline std::optional<long> number_in_name(const std::filesystem::path& path) {
 }
 
 inline void plan_list(const std::filesystem::path& path, const TextFile& file, bool has_metadata,
-                      std::vector<PlannedShot>& plan) {
-  const auto beside = has_metadata ? std::nullopt : sibling(path, ".met");
-  const MetadataTable table = beside ? read_metadata(TextFile::read(*beside)) : MetadataTable{};
+                      SeriesPlan& plan) {
+  PlannedShot shot{.list = DescribingFile::of(file, false)};
+  if (const auto beside = sibling(path, ".met")) {
+    plan.found.push_back(*beside);
+    if (!has_metadata) shot.metadata.push_back(DescribingFile::of(TextFile::read(*beside), true));
+  }
   for (const ListedShot& listed : read_shot_list(file)) {
     std::filesystem::path named = path.parent_path() / listed.file;
-    plan.push_back({sibling(named, ".TXT").value_or(named.replace_extension(".TXT")),
-                    listed.number,
-                    {{.temperature = listed.temperature}}});
-    plan.back().add(table);
+    shot.path = sibling(named, ".TXT").value_or(named.replace_extension(".TXT"));
+    shot.number = listed.number;
+    shot.listed_temperature = listed.temperature;
+    plan.shots.push_back(shot);
   }
 }
 
@@ -72,12 +89,11 @@ inline bool is_metadata(const TextFile& file) {
   const std::optional<char> delimiter = metadata_delimiter(file);
   if (!delimiter) return false;
   for (Rows rows(file, *delimiter); rows.next();) {
-    if (lower_case(rows.fields[0]) == "id") {
-      return !std::ranges::any_of(rows.fields, Preamble::names_time);
-    }
-    if (!rows.is_comment() && rows.count_numbers() >= 2 && parse_number(rows.fields[0])) {
+    if (rows.is_comment()) continue;
+    split_metadata_row(rows);
+    if (lower_case(rows.fields[0]) == "id") return !std::ranges::any_of(rows.fields, names_time);
+    if (parse_number(rows.fields[0]) || (rows.fields[0].empty() && rows.count_numbers() > 0))
       return false;
-    }
   }
   return true;
 }
@@ -89,34 +105,63 @@ inline bool may_describe_shots(const std::filesystem::path& path) {
   return std::filesystem::file_size(path, error) <= largest && !error;
 }
 
-/// Expands lists into their shots, and gives each shot its metadata.
-inline std::vector<PlannedShot> plan_series(std::span<const std::filesystem::path> paths,
-                                            const std::optional<std::filesystem::path>& metadata) {
-  std::vector<PlannedShot> plan;
-  std::vector<MetadataTable> tables;
+/// Gives each shot the file that `pattern` names beside it. Such a file is then no shot itself.
+inline void plan_pulses(std::string_view pattern, std::vector<PlannedShot>& shots) {
+  std::set<std::filesystem::path> pulses;
+  for (PlannedShot& shot : shots) {
+    std::string name(pattern);
+    const auto fill = [&](std::string_view mark, const std::string& text) {
+      if (const std::size_t at = name.find(mark); at != std::string::npos)
+        name.replace(at, mark.size(), text);
+    };
+    if (shot.number) fill("{number}", join(*shot.number));
+    fill("{stem}", shot.path.stem().string());
+    shot.pulse_path = shot.path.parent_path() / name;
+    if (shot.pulse_path->lexically_normal() != shot.path.lexically_normal())
+      pulses.insert(shot.pulse_path->lexically_normal());
+  }
+  std::erase_if(shots, [&](const PlannedShot& shot) {
+    return pulses.contains(shot.path.lexically_normal());
+  });
+}
+
+/// What a series is given beside its paths.
+struct PlanOptions {
+  std::optional<std::filesystem::path> metadata;
+  std::string_view pulse_files;
+  bool reads_metadata = true;  ///< false leaves the named .met file, which may be a pipe, unread
+};
+
+/// Expands lists into their shots, and finds the files that describe each.
+inline SeriesPlan plan_series(std::span<const std::filesystem::path> paths,
+                              const PlanOptions& options) {
+  SeriesPlan plan;
+  std::vector<std::shared_ptr<const DescribingFile>> tables;
   for (const std::filesystem::path& path : paths) {
     bool applies_to_all = false;
     try {
       const auto file =
           may_describe_shots(path) ? std::optional(TextFile::read(path)) : std::nullopt;
       if (file && list_delimiter(*file)) {
-        plan_list(path, *file, metadata.has_value(), plan);
+        plan_list(path, *file, options.metadata.has_value(), plan);
       } else if (file && is_metadata(*file)) {
         applies_to_all = true;
-        tables.push_back(read_metadata(*file));
+        tables.push_back(DescribingFile::of(*file, true));
       } else {
-        plan.push_back({path, number_in_name(path)});
+        plan.shots.push_back({path, number_in_name(path)});
       }
     } catch (const DataError& error) {
       if (applies_to_all) throw;
-      plan.push_back({.path = path, .error = error.what()});
+      plan.shots.push_back({.path = path, .error = error.what()});
     }
   }
-  if (metadata) tables.push_back(read_metadata(TextFile::read(*metadata)));
-  for (PlannedShot& shot : plan) {
-    for (const MetadataTable& table : tables) shot.add(table);
+  if (options.metadata && options.reads_metadata) {
+    tables.push_back(DescribingFile::of(TextFile::read(*options.metadata), true));
   }
-  if (plan.empty() && !paths.empty()) {
+  for (PlannedShot& shot : plan.shots)
+    shot.metadata.insert(shot.metadata.end(), tables.begin(), tables.end());
+  if (!options.pulse_files.empty()) plan_pulses(options.pulse_files, plan.shots);
+  if (plan.shots.empty() && !paths.empty()) {
     throw InvalidArgument("only metadata was given; name the shots too");
   }
   return plan;

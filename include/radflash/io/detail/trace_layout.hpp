@@ -1,150 +1,263 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/units.hpp>
+#include <radflash/io/detail/file_kind.hpp>
+#include <radflash/io/detail/header.hpp>
+#include <radflash/io/read_options.hpp>
 #include <radflash/model/remedy.hpp>
 
-namespace radflash {
+namespace radflash::detail {
 
-/// Counted from 1.
-struct Columns {
-  std::size_t time = 1;
-  std::size_t signal = 2;
-};
+using ColumnList = std::vector<std::size_t>;
 
-/// What settles a file that is ambiguous. Each overrides what the file says.
-struct ReadOptions {
-  std::optional<double> time_unit{};  ///< seconds in one unit of the time column
-  std::optional<Columns> columns{};
-};
+inline ColumnList numeric_columns(const Rows& rows) {
+  ColumnList columns;
+  for (std::size_t i = 0; i < rows.fields.size(); ++i) {
+    if (parse_number(rows.fields[i])) columns.push_back(i);
+  }
+  return columns;
+}
 
-namespace detail {
-
-/// What stands above the numbers of a signal against time.
-struct Preamble {
-  std::vector<std::string> titles;    ///< of the columns, with a row of units joined on
-  std::optional<double> lone_number;  ///< Kvant's temperature, in K
-  std::size_t title_line = 0;
-
-  /// Leaves `rows` at the first row of data.
-  explicit Preamble(Rows& rows) {
-    std::optional<Rows> damaged;  // The first row below the titles that is only part numbers.
-    while (rows.next()) {
-      const std::size_t numbers = rows.is_comment() ? 0 : rows.count_numbers();
-      // In a title cut at blanks, a date or a run number is not data.
-      if (numbers >= 2 &&
-          (numbers == rows.fields.size() || (rows.delimiter() != ' ' && !is_title(rows)))) {
-        if (damaged && damaged->line() > title_line) rows = *damaged;  // The caller reports it.
-        return;
-      }
-      if (numbers == 1 && rows.fields.size() == 1) {
-        if (lone_number) {
-          rows.fail("a time and a signal are needed in each row, and this has one number");
-        }
-        lone_number = read_celsius(rows, 0);
-      } else if (numbers == 0) {
-        take_titles(rows);
-      } else if (rows.fields.size() == titles.size() && std::ranges::any_of(titles, names_time) &&
-                 (!damaged || damaged->line() < title_line)) {
-        damaged = rows;
-      }
+/// The columns that hold numbers in the longest run of rows that are alike. Rows that open with a
+/// word count for little, since those of a header do.
+inline ColumnList steady_columns(Rows rows) {
+  constexpr std::size_t enough = 200;
+  constexpr std::size_t give_up = 100000;
+  constexpr std::size_t keyed_discount = 1000;
+  ColumnList best;
+  ColumnList present;
+  std::size_t most = 0;
+  std::size_t run = 0;
+  for (std::size_t seen = 0; most < enough * keyed_discount && seen < give_up && rows.next();
+       ++seen) {
+    if (rows.is_comment()) continue;
+    const ColumnList own = numeric_columns(rows);
+    run = (own == present ? run : 0) + (own.empty()             ? 0
+                                        : rows.opens_with_key() ? 1
+                                                                : keyed_discount);
+    present = own;
+    // Of two single rows, the later is the likelier to be data.
+    if (run >= std::max<std::size_t>(most, 1)) {
+      most = run;
+      best = own;
     }
-    rows.fail("no rows of time and signal were found");
+  }
+  return best;
+}
+
+/// The numbers of a signal against time, and what stands above them.
+class DataBlock {
+ public:
+  /// Throws DataError if the file has none.
+  DataBlock(const TextFile& file, const ReadOptions& options)
+      : rows(Rows::guessed(file, options.skip_rows)), numeric(steady_columns(rows)) {
+    if (has_decimal_commas()) {
+      rows = Rows(file, '\t', options.skip_rows);
+      numeric = steady_columns(rows);
+    }
+    needed_.assign(numeric.begin(),
+                   numeric.begin() + std::min<std::ptrdiff_t>(std::ssize(numeric), 2));
+    if (options.columns && options.columns->time > 0 &&
+        std::ranges::count(numeric, options.columns->time - 1) > 0) {
+      needed_ = {options.columns->time - 1};
+      if (std::ranges::count(numeric, options.columns->signal - 1) > 0)
+        needed_.push_back(options.columns->signal - 1);
+    }
+    if (!find_start()) {
+      const std::optional<std::string_view> kind = text_kind(file.text());
+      rows.fail(join("no rows of time and signal were found", kind ? ": this is " : "",
+                     kind.value_or("")));
+    }
+    const auto names_result = [](const std::string& title) {
+      return has_word(title, {"diffusivity"});
+    };
+    if (std::ranges::any_of(header.titles, names_result) &&
+        !std::ranges::any_of(header.titles, [](const std::string& title) {
+          return names_time(title) && !has_word(title, {"half"}) &&
+                 title.find("1/2") == std::string::npos;
+        })) {
+      file.fail(header.title_line,
+                "this is a table of results, and holds no shot; export the detector's signal "
+                "against time");
+    }
   }
 
-  [[nodiscard]] std::string_view title(std::size_t column) const {
-    return column < titles.size() ? std::string_view(titles[column]) : std::string_view();
-  }
-
-  static bool names_time(std::string_view title) {
-    const std::vector<std::string> found = words(title);
-    return has_word(title, {"time", "zeit", "temps"}) ||
-           (!found.empty() && found[0] == "t" && !has_word(title, {"k", "c", "\u00B0c"}));
-  }
+  Rows rows;           ///< at the first row of data
+  ColumnList numeric;  ///< the columns that hold numbers
+  Header header;
 
  private:
-  static bool is_title(const Rows& rows) {
-    return std::ranges::any_of(rows.fields,
-                               [](std::string_view field) { return field.ends_with(':'); });
+  /// Whether what look like two columns of whole numbers are one column with decimal commas.
+  [[nodiscard]] bool has_decimal_commas() const {
+    constexpr std::size_t enough = 100;
+    if (rows.delimiter() != ',' || numeric.size() != 2) return false;
+    std::size_t count = 0;
+    std::size_t rises = 0;
+    double before = -infinity;
+    for (Rows ahead = rows; count < enough && ahead.next();) {
+      if (ahead.is_comment() || numeric_columns(ahead) != numeric) continue;
+      const std::string_view whole = ahead.fields[numeric[0]];
+      if (ahead.fields.size() != 2 ||
+          whole.find_first_not_of("+-0123456789") != std::string_view::npos ||
+          ahead.fields[1].find('.') != std::string_view::npos ||
+          ahead.text().find(", ") != std::string_view::npos) {
+        return false;
+      }
+      const double value = parse_number(whole).value_or(0);
+      rises += value > before ? 1U : 0U;
+      before = value;
+      ++count;
+    }
+    // Titles of two columns say otherwise.
+    return count >= 20 && 2 * rises < count && !titled_with_commas();
   }
 
-  void take_titles(const Rows& rows) {
-    std::vector<std::string> found;
-    std::vector<std::string_view> fields = rows.fields;
-    // Titles may hold blanks, or be separated otherwise than the numbers are.
-    for (const char delimiter : {'\t', ';', ','}) {
-      if (rows.delimiter() == ' ' && rows.text().find(delimiter) != std::string_view::npos) {
-        split(rows.text(), delimiter, fields);
-        break;
+  [[nodiscard]] bool titled_with_commas() const {
+    for (Rows ahead = rows; ahead.next() && numeric_columns(ahead) != numeric;) {
+      if (ahead.fields.size() == 2 && names_time(ahead.fields[0]) && ahead.count_numbers() == 0 &&
+          ahead.text().find('\t') == std::string_view::npos) {
+        return true;
       }
     }
-    for (const std::string_view field : fields) {
-      if (field == "#") continue;
-      if (rows.delimiter() == ' ' && !found.empty() && field.find_first_of("([/") == 0) {
-        found.back() += field;
-      } else {
-        found.emplace_back(field);
-      }
-    }
-    const auto is_unit = [](const std::string& field) {
-      return words(field).size() == 1 && unit_in_title(field, Dimension::time);
-    };
-    if (std::ranges::any_of(found, is_unit) && !titles.empty() && found.size() <= titles.size() &&
-        !std::ranges::any_of(found, names_time)) {
-      for (std::size_t i = 0; i < found.size(); ++i) {
-        titles[i] = join(titles[i].substr(0, 100), " ", found[i]);
-      }
-    } else if (found.size() >= 2 && (std::ranges::any_of(found, names_time) ||
-                                     !std::ranges::any_of(titles, names_time))) {
-      titles = found;
-      title_line = rows.line();
-    }
+    return false;
   }
+
+  [[nodiscard]] bool looks_like_data(const Rows& row) const {
+    const auto holds_number = [&](std::size_t i) {
+      return i < row.fields.size() && parse_number(row.fields[i]);
+    };
+    if (row.is_comment() || needed_.empty() || !std::ranges::all_of(needed_, holds_number))
+      return false;
+    // A single column has no key before it, and a title that blanks cut up is not data.
+    if (numeric.size() == 1 && numeric[0] > 0 && row.opens_with_key()) {
+      return false;
+    }
+    return row.delimiter() != ' ' || numeric.size() < row.count_numbers() ||
+           row.count_numbers() == row.fields.size() || !is_placeholder(row.fields.back());
+  }
+
+  /// The line of a row soon after this one that shows it to be a part of the header; 0 if none
+  /// does.
+  [[nodiscard]] std::size_t header_ahead() const {
+    constexpr std::size_t rows_searched = 30;
+    Rows ahead = rows;
+    for (std::size_t seen = 0; seen < rows_searched && ahead.next(); ++seen) {
+      if (looks_like_data(ahead)) continue;
+      Rows split = ahead;
+      split_as_header(split);
+      const bool titles = split.fields.size() >= 2 && split.count_numbers() == 0 &&
+                          std::ranges::any_of(split.fields, names_time);
+      // Titles above this row make it data, and then more of them open a second record.
+      if (titles && !(header.titles_time() && seen >= 3)) return ahead.line();
+      if (seen == 0 && !header.titles_time() && !ahead.is_comment() && ahead.opens_with_key()) {
+        return ahead.line();
+      }
+    }
+    return 0;
+  }
+
+  bool find_start() {
+    std::optional<Rows> damaged;  // The first row below the titles that is only part numbers.
+    for (std::size_t header_until = 0; rows.next();) {
+      if (rows.line() > header_until && looks_like_data(rows)) {
+        header_until = header_ahead();
+        if (header_until == 0) {
+          if (damaged && damaged->line() > header.title_line) rows = *damaged;
+          return true;
+        }
+      }
+      const bool is_part = !rows.is_comment() && rows.count_numbers() > 0 && header.titles_time() &&
+                           rows.line() > header_until;
+      // A row that opens with a word is a sample only if the data follows it at once.
+      if (damaged && (damaged->line() < header.title_line || damaged->opens_with_key()))
+        damaged.reset();
+      if (is_part && !damaged &&
+          (!rows.opens_with_key() || rows.fields.size() == header.titles.size()))
+        damaged = rows;
+      header.take(rows);
+    }
+    return false;
+  }
+
+  ColumnList needed_;  // A row of data has numbers in these.
 };
 
-/// Which columns to read, counted from 0.
-inline Columns choose_columns(const Rows& rows, const Preamble& preamble,
-                              const ReadOptions& options) {
-  if (options.columns) {
-    const Columns given{require_count("time column", options.columns->time, 1) - 1,
-                        require_count("signal column", options.columns->signal, 1) - 1};
-    if (given.time == given.signal) {
-      throw InvalidArgument("the time and the signal must be different columns");
-    }
-    return given;
-  }
-  std::vector<std::size_t> times;
-  std::vector<std::size_t> signals;
-  std::vector<std::size_t> filled;
-  for (std::size_t i = 0; i < rows.fields.size(); ++i) {
-    const std::string_view title = preamble.title(i);
-    if (rows.fields[i].empty() && title.empty()) continue;
-    filled.push_back(i);
+/// Counted from 0.
+struct TraceColumns {
+  std::optional<std::size_t> time;  ///< it may hold sample numbers
+  std::size_t signal = 0;
+  std::optional<std::size_t> pulse{};
+};
+
+/// By their titles, or else by their order. `counted` says that times can do without a column.
+inline TraceColumns guess_columns(const DataBlock& data, ColumnList columns, bool counted) {
+  ColumnList times;
+  ColumnList signals;
+  for (const std::size_t i : columns) {
+    const std::string_view title = data.header.title(i);
     if (has_word(title, {"modell", "model", "fit"})) continue;
-    if (Preamble::names_time(title)) {
+    if (names_time(title)) {
       times.push_back(i);
     } else if (has_word(title, {"signal", "rise", "detector", "voltage", "pulse"})) {
       signals.push_back(i);
     }
   }
+  if (columns.size() == 1 && counted) return {std::nullopt, columns[0]};
+  if (columns.size() <= 1) {
+    data.rows.fail(join("a time and a signal are needed in each row, and this has one number; ",
+                        remedy::give_sample_interval));
+  }
   if (times.size() == 1 && signals.size() == 1) return {times[0], signals[0]};
-  if (filled.size() == 2 && times.size() == 1 && times[0] == filled[1]) {
-    return {filled[1], filled[0]};
+  if (columns.size() == 2 && times.size() == 1 && times[0] == columns[1])
+    return {columns[1], columns[0]};
+  // Two channels below an empty column of times are no time and signal.
+  const bool has_time = !counted || columns[0] == 0;
+  if (has_time &&
+      (columns.size() == 2 || (columns.size() == 3 && data.header.lone_numbers.size() == 1))) {
+    return {columns[0], columns[1]};
   }
-  if (filled.size() == 2 || (filled.size() == 3 && preamble.lone_number)) {
-    return {filled[0], filled[1]};
-  }
-  rows.fail(join("there are ", filled.size(),
-                 " columns, and their titles do not say which are the time and the "
-                 "signal; ",
-                 remedy::name_columns));
+  data.rows.fail(join("there are ", columns.size(),
+                      " columns, and their titles do not say which are the time and the signal; ",
+                      remedy::name_columns));
 }
 
-}  // namespace detail
-}  // namespace radflash
+inline TraceColumns choose_columns(const DataBlock& data, const ReadOptions& options) {
+  const bool counted = options.sample_interval || data.header.interval;
+  ColumnList others = data.numeric;
+  std::optional<std::size_t> pulse;
+  if (options.pulse_column) {
+    pulse = require_count("pulse column", *options.pulse_column, 1) - 1;
+    std::erase(others, *pulse);
+  }
+  TraceColumns chosen;
+  if (options.columns) {
+    chosen.signal = require_count("signal column", options.columns->signal, 1) - 1;
+    std::erase(others, chosen.signal);
+    const auto titled = std::ranges::find_if(
+        others, [&](std::size_t i) { return names_time(data.header.title(i)); });
+    if (options.columns->time > 0) {
+      chosen.time = options.columns->time - 1;
+    } else if (titled != others.end() ||
+               (!others.empty() && others[0] == 0 && !options.sample_interval)) {
+      chosen.time = titled != others.end() ? *titled : 0;
+    } else if (!counted) {
+      data.rows.fail(join("no column holds the time; ", remedy::give_sample_interval));
+    }
+  } else {
+    chosen = guess_columns(data, others, counted);
+  }
+  chosen.pulse = pulse;
+  if (chosen.time == chosen.signal || (pulse && (pulse == chosen.time || pulse == chosen.signal))) {
+    throw InvalidArgument("the time, the signal and the pulse must be different columns");
+  }
+  return chosen;
+}
+
+}  // namespace radflash::detail

@@ -1,0 +1,205 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <radflash/io/detail/series_plan.hpp>
+#include <radflash/io/series_options.hpp>
+#include <radflash/io/unit_doubts.hpp>
+
+namespace radflash::detail {
+
+/// One shot of a series, with all that its files and the options say of it. From the weakest to the
+/// strongest: its own file, its list, a .met file's common values, its row there, and the options.
+class Intake {
+ public:
+  /// Throws DataError for a file that cannot be used, and InvalidArgument for a missing setting.
+  Intake(const PlannedShot& planned, const SeriesOptions& options) {
+    const TextFile text = TextFile::read(planned.path);
+    ShotReading reading(text, options.read);
+    constexpr std::array formats{"plain", "Kvant", "Linseis", "Netzsch"};
+    settings = {{"shot_file", text.name(), text.fingerprint()},
+                {"format", formats.at(static_cast<std::size_t>(reading.file.format)), "the file"}};
+    settings.insert(settings.end(), reading.settings.begin(), reading.settings.end());
+    shot = std::move(reading.file.shot);
+    warnings = std::move(reading.file.warnings);
+    const std::optional<Pulse> recorded = options.read.pulse_column ? shot.pulse : std::nullopt;
+    if (shot.temperature)
+      origin(Quantity::temperature) = {join(text.name(), ", above the samples")};
+    take(reading.keys, text.name());
+    if (planned.list) {
+      settings.push_back({"list_file", planned.list->name, planned.list->fingerprint});
+      take({.temperature = planned.listed_temperature}, planned.list->name);
+    }
+    take_tables(planned, planned.list || !reading.number ? planned.number : reading.number);
+    shape_pulse(options);
+    if (recorded) take({.pulse = recorded}, join("column ", options.read.pulse_column.value_or(0)));
+    if (planned.pulse_path) take_pulse_file(*planned.pulse_path);
+    take(options.overrides, "given");
+    refuse_incomplete(options);
+    record_values();
+    doubt_units(options);
+    if (options.expansion) expand(*options.expansion);
+  }
+
+  Shot shot;
+  std::vector<Warning> warnings;
+  std::vector<std::string> notes;
+  std::vector<Setting> settings;
+
+ private:
+  struct Origin {
+    std::string place;
+    std::string note{};
+    std::string key{};  ///< as in known_keys
+  };
+
+  static constexpr std::array quantities{Quantity::thickness, Quantity::diameter,
+                                         Quantity::temperature, Quantity::pulse_width,
+                                         Quantity::laser_spot};
+
+  Origin& origin(Quantity quantity) { return origins_.at(static_cast<std::size_t>(quantity)); }
+
+  void take(const Metadata& values, const std::string& place) {
+    apply(values, shot);
+    const std::array has{values.thickness.has_value(), values.diameter.has_value(),
+                         values.temperature.has_value(), values.pulse.has_value(),
+                         values.laser_spot.has_value()};
+    for (std::size_t i = 0; i < has.size(); ++i) {
+      if (has.at(i)) origins_.at(i) = {place};
+    }
+  }
+
+  void take(const KeyedValues& keys, const std::string& file) {
+    apply(metadata_of(keys), shot);
+    if (!keys.pulse_shape.empty()) named_shape_ = keys.pulse_shape;
+    for (const Quantity quantity : quantities) {
+      if (const KeyedValue* found = keys.best(quantity)) {
+        origin(quantity) = {join(file, ", line ", found->line, ", ", found->key),
+                            keys.rivalry(quantity).value_or(""), std::string(found->known->name)};
+      }
+    }
+  }
+
+  void take_tables(const PlannedShot& planned, std::optional<long> number) {
+    bool has_row = false;
+    for (const auto& file : planned.metadata) {
+      const std::optional<KeyedTable>& held = file->table;
+      if (!held) continue;
+      const KeyedTable& table = *held;
+      const bool is_first = file == planned.metadata.front();
+      settings.push_back(
+          {join("metadata_file", is_first ? "" : join("_", &file - planned.metadata.data() + 1)),
+           file->name, file->fingerprint});
+      take(table.common, file->name);
+      if (const auto row = number ? table.by_shot.find(*number) : table.by_shot.end();
+          row != table.by_shot.end()) {
+        take(row->second, file->name);
+        has_row = true;
+      } else if (!table.by_shot.empty()) {
+        missing_row_ =
+            number ? join(file->name, " has no row for shot ", *number)
+                   : join(file->name, " has no row for this shot, whose name ends in no number");
+      }
+    }
+    if (has_row) missing_row_.clear();
+    if (number && !planned.metadata.empty())
+      settings.push_back(
+          {"shot_number", static_cast<double>(*number), planned.list ? "the list" : "the file"});
+  }
+
+  /// Files give a width and at most the name of a shape, which says nothing of its ramps.
+  void shape_pulse(const SeriesOptions& options) {
+    if (!shot.pulse) return;
+    std::string& note = origin(Quantity::pulse_width).note;
+    const double width = shot.pulse->end();
+    if (options.pulse_shape && width > 0) {
+      shot.pulse = options.pulse_shape->scaled(width);
+    } else if (width == 0) {
+      note = "the pulse width is 0, so the pulse was taken as instantaneous";
+    } else if (!named_shape_.empty() && !is_bad_value(named_shape_) &&
+               !lower_case(named_shape_).starts_with("rect") && !options.setup) {
+      note = join("TemporalShape is ", named_shape_,
+                  " but gives no ramps, so the pulse was taken as rectangular; to change that, ",
+                  remedy::give_pulse_shape);
+    }
+  }
+
+  void take_pulse_file(const std::filesystem::path& path) {
+    try {
+      const TextFile file = TextFile::read(path);
+      take({.pulse = read_pulse(file)}, file.name());
+      settings.push_back({"pulse_file", file.name(), file.fingerprint()});
+    } catch (const DataError& error) {
+      throw DataError(
+          join(std::get<std::string>(settings.front().value), ": its pulse: ", error.what()));
+    }
+  }
+
+  void refuse_incomplete(const SeriesOptions& options) {
+    if (missing_row_.empty()) return;
+    if (!options.setup && !(shot.thickness && shot.pulse)) {
+      throw InvalidArgument(join(missing_row_, ", so its ",
+                                 shot.thickness ? "pulse width" : "thickness",
+                                 " is not known; add that row"));
+    }
+    warnings.push_back({WarningKind::assumption, missing_row_});
+  }
+
+  void record_values() {
+    const auto record = [&](const char* name, const std::optional<double>& value,
+                            Quantity quantity) {
+      if (!value) return;
+      settings.push_back({name, *value, origin(quantity).place});
+      if (!origin(quantity).note.empty()) notes.push_back(origin(quantity).note);
+    };
+    record("thickness_m", shot.thickness, Quantity::thickness);
+    record("diameter_m", shot.diameter, Quantity::diameter);
+    record("temperature_K", shot.temperature, Quantity::temperature);
+    record("laser_spot_m", shot.laser_spot, Quantity::laser_spot);
+    if (shot.detector_spot) settings.push_back({"detector_spot_m", *shot.detector_spot, "given"});
+    if (!shot.pulse) return;
+    const Pulse& pulse = *shot.pulse;
+    record("pulse_width_s", pulse.end() - pulse.start(), Quantity::pulse_width);
+    const bool is_rectangular = pulse.segment_count() == 1 && pulse.segment(0).tilt == 0;
+    settings.push_back({"pulse_shape",
+                        is_rectangular ? "rectangular"
+                                       : join(pulse.segment_count(), " pieces, centroid at ",
+                                              to_text(pulse.centroid(), 5), " s"),
+                        is_rectangular ? "default" : "given"});
+  }
+
+  void doubt_units(const SeriesOptions& options) {
+    for (const std::vector<std::string>& doubts :
+         {unit_doubts(shot),
+          options.setup ? unit_doubts(*options.setup) : unit_doubts(options.fit.material)}) {
+      for (const std::string& doubt : doubts) warnings.push_back({WarningKind::assumption, doubt});
+    }
+  }
+
+  void expand(const Expansion& expansion) {
+    const double factor = expansion.factor(shot.temperature);
+    if (shot.diameter) *shot.diameter *= factor;
+    if (origin(Quantity::thickness).key == "thickness_t") {
+      notes.emplace_back(
+          "Thickness_T is the thickness at the shot's temperature, so it was not expanded");
+      return;
+    }
+    if (!shot.thickness) return;
+    *shot.thickness *= factor;
+    settings.push_back({"expansion_factor", factor, "given"});
+    settings.push_back(
+        {"expanded_thickness_m", *shot.thickness, "the thickness times that factor"});
+    notes.emplace_back("the thickness was corrected for thermal expansion");
+  }
+
+  std::array<Origin, quantities.size()> origins_;
+  std::string named_shape_;
+  std::string missing_row_;
+};
+
+}  // namespace radflash::detail

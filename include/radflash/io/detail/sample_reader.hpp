@@ -1,0 +1,200 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <radflash/io/detail/trace_layout.hpp>
+
+namespace radflash::detail {
+
+/// Tells a file that stops in the middle of a row from one that only lacks its last line end.
+class TruncationCheck {
+ public:
+  void see(const Rows& rows) {
+    const std::string_view last = rows.fields.back();
+    const std::size_t mark = last.find_first_of(".,");
+    const std::size_t decimals = mark == std::string_view::npos ? 0 : last.size() - mark;
+    if (rows.unfinished() && (rows.fields.size() < fields_ || (regular_ && decimals < decimals_))) {
+      rows.fail("the file is truncated in the middle of this row");
+    }
+    regular_ = fields_ == 0 || (regular_ && decimals == decimals_);
+    decimals_ = decimals;
+    fields_ = rows.fields.size();
+  }
+
+ private:
+  std::size_t fields_ = 0;
+  std::size_t decimals_ = 0;
+  bool regular_ = false;
+};
+
+/// The columns of a data block. Without one of times, `time` counts the rows.
+struct Samples {
+  std::vector<double> time;
+  std::vector<double> signal;
+  std::vector<double> power;
+  std::size_t bad = 0;
+  std::vector<std::string> skipped;  ///< what was left out, in words
+};
+
+/// Reads a data block to the end of its file. It passes over a few bad samples and a footer.
+class SampleReader {
+ public:
+  SampleReader(const TextFile& file, const DataBlock& data, const TraceColumns& columns)
+      : file_(&file), rows_(data.rows), columns_(columns) {}
+
+  Samples read() && {
+    for (bool more = true; more; more = rows_.next()) {
+      count_row();
+      if (!rows_.is_comment()) read_row();
+    }
+    report();
+    if (samples_.time.front() == samples_.time.back()) {
+      rows_.fail(
+          join("time does not advance: the file is truncated, or time is in another column; ",
+               remedy::name_columns));
+    }
+    return std::move(samples_);
+  }
+
+ private:
+  static constexpr double most_bad = 0.03;  // Of the samples.
+  static constexpr std::size_t longest_footer = 100;
+
+  struct Faults {
+    std::size_t count = 0;
+    std::size_t first_line = 0;
+    std::string first_cause{};
+
+    void add(const Faults& later) {
+      if (count == 0) *this = {0, later.first_line, later.first_cause};
+      count += later.count;
+    }
+  };
+
+  /// In a single column, an empty cell is a blank line. Those that space all the rows do not count.
+  void count_row() {
+    const std::size_t gap = rows_.line() - last_line_;
+    if (last_line_ > 0 && !columns_.time) {
+      if (spacing_ == 0) spacing_ = usual_spacing(gap);
+      if (const std::size_t empty = gap / spacing_; empty > 1) {
+        trailing_.add({empty - 1, last_line_ + 1, "the signal is missing"});
+        position_ += empty - 1;
+      }
+    }
+    last_line_ = rows_.line();
+  }
+
+  [[nodiscard]] std::size_t usual_spacing(std::size_t gap) const {
+    Rows ahead = rows_;
+    for (int seen = 0; seen < 5; ++seen) {
+      const std::size_t line = ahead.line();
+      if (ahead.next()) gap = std::min(gap, ahead.line() - line);
+    }
+    return gap;
+  }
+
+  /// Why a column has no value in the present row; empty if it has one.
+  [[nodiscard]] std::string fault_of(std::optional<std::size_t> column,
+                                     std::string_view quantity) const {
+    if (!column) return {};
+    if (*column >= rows_.fields.size() || rows_.fields[*column].empty())
+      return join("the ", quantity, " is missing");
+    const double value = parse_number(rows_.fields[*column]).value_or(infinity);
+    // Instruments that speak SCPI write 9.9e37 for a value over their range.
+    if (std::isfinite(value) && !(std::abs(value) >= 9.9e37 && std::abs(value) < 1e38)) return {};
+    return join("the ", quantity, " ", quote(rows_.fields[*column]), " is not a finite number");
+  }
+
+  void read_row() {
+    const std::size_t leading = columns_.time.value_or(columns_.signal);
+    const std::string_view first = leading < rows_.fields.size() ? rows_.fields[leading] : "";
+    const bool is_keyed = !columns_.time && leading > 0 && rows_.opens_with_key();
+    const bool is_sample =
+        !is_keyed && (parse_number(first) || is_bad_value(first) ||
+                      (first.empty() && rows_.count_numbers() > 0 && rows_.fields[0].empty()));
+    std::string fault = is_keyed ? "this row is no sample" : fault_of(columns_.time, "time");
+    if (fault.empty()) fault = fault_of(columns_.signal, "signal");
+    if (fault.empty()) fault = fault_of(columns_.pulse, "pulse");
+    if (is_sample && !is_bad_value(rows_.fields.back())) truncation_.see(rows_);
+    if (is_sample) {
+      if (words_ && !columns_.time) {
+        file_->fail(trailing_.first_line,
+                    "words stand among samples that have no times, so these cannot be counted");
+      }
+      bad_.add(std::exchange(trailing_, {}));
+    }
+    words_ = !is_sample;
+    if (fault.empty()) {
+      keep_row();
+    } else {
+      (is_sample ? bad_ : trailing_).add({1, rows_.line(), std::move(fault)});
+    }
+    ++position_;
+  }
+
+  void keep_row() {
+    std::vector<double>& time = samples_.time;
+    if (time.size() == max_samples)
+      rows_.fail("the file has more than the limit of 5 million samples");
+    const double now =
+        columns_.time ? rows_.number(*columns_.time, "time") : static_cast<double>(position_);
+    if (!time.empty() && now < time.back()) {
+      rows_.fail(join(
+          "time runs backwards, from ", time.back(), " to ", now,
+          time.size() < 30 ? join("; if the rows above are a header, ", remedy::skip_rows) : ""));
+    }
+    const double value = rows_.number(columns_.signal, "signal");
+    const double power = columns_.pulse ? rows_.number(*columns_.pulse, "pulse") : 0;
+    if (std::max({std::abs(now), std::abs(value), std::abs(power)}) > 1e100) {
+      rows_.fail("this value is too large to be a measurement");
+    }
+    time.push_back(now);
+    samples_.signal.push_back(value);
+    if (columns_.pulse) samples_.power.push_back(power);
+  }
+
+  void report() {
+    const auto share = [&](std::size_t count) {
+      return static_cast<double>(count) / static_cast<double>(samples_.time.size() + count);
+    };
+    if (trailing_.count > longest_footer || samples_.time.empty())
+      bad_.add(std::exchange(trailing_, {}));
+    if (bad_.count > 0 && share(bad_.count) > most_bad) {
+      file_->fail(bad_.first_line, join(bad_.first_cause, "; ", bad_.count, " of ",
+                                        samples_.time.size() + bad_.count,
+                                        " samples are bad, and at most 3 % may be"));
+    }
+    if (samples_.time.empty()) rows_.fail("no rows of time and signal were found");
+    samples_.bad = bad_.count;
+    if (bad_.count > 0) {
+      samples_.skipped.push_back(
+          join(bad_.count, bad_.count == 1 ? " bad sample was" : " bad samples were",
+               " skipped; in line ", bad_.first_line, " ", bad_.first_cause));
+    }
+    if (trailing_.count > 0) {
+      samples_.skipped.push_back(
+          join("a footer was skipped, from line ", trailing_.first_line, " on"));
+    }
+  }
+
+  const TextFile* file_;
+  Rows rows_;
+  TraceColumns columns_;
+  Samples samples_;
+  TruncationCheck truncation_;
+  Faults bad_;
+  Faults trailing_;     // Rows since the last sample: a footer, unless another follows.
+  bool words_ = false;  // The last row was no sample.
+  std::size_t position_ = 0;
+  std::size_t last_line_ = 0;
+  std::size_t spacing_ = 0;  // Lines from one row to the next.
+};
+
+}  // namespace radflash::detail

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <radflash/io/detail/facts.hpp>
+#include <radflash/io/text_file.hpp>
+#include <radflash/io/verdict.hpp>
+
+/// Results for a terminal. Control characters in names are spelled out.
+namespace radflash {
+namespace detail {
+
+/// Followed by blanks up to `width` characters, and at least one.
+inline std::string in_column(std::string_view text, std::size_t width) {
+  const auto length = static_cast<std::size_t>(std::ranges::count_if(
+      text, [](char c) { return (static_cast<unsigned char>(c) & 0xc0U) != 0x80; }));
+  return join(text, std::string(std::max(width, length + 1) - length, ' '));
+}
+
+/// A name on one line.
+inline std::string file_label(const ShotOutcome& outcome) {
+  std::string name = printable(outcome.file);
+  std::ranges::replace(name, '\n', ' ');
+  return name;
+}
+
+inline std::string text_line(std::string_view label, std::string_view value) {
+  return join("  ", in_column(label, 19), value, "\n");
+}
+
+inline std::string trend_text(std::span<const ShotOutcome> outcomes) {
+  const std::vector<TrendPoint> trend = temperature_trend(outcomes);
+  if (outcomes.size() < 2 || trend.empty()) return {};
+  std::string text = "\ndiffusivity against temperature\n";
+  for (const TrendPoint& point : trend) {
+    text += text_line(join(to_text(point.temperature, 6), " K"),
+                      join(in_mm2(point.diffusivity), " mm2/s (", describe(point.interval),
+                           "), shots: ", point.shots,
+                           point.suspect ? ", clipped, saturated or undetermined" : ""));
+  }
+  return text;
+}
+
+inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::string> notes) {
+  if (!outcome.result) return {};
+  std::string text =
+      join(file_label(outcome), "\n", text_line("verdict", verdict_of(outcome).text));
+  for (const Fact& fact : facts(*outcome.result, outcome.comparison))
+    text += text_line(fact.label, fact.value);
+  for (const Fact& fact : sample_facts(outcome)) text += text_line(fact.label, fact.value);
+  for (const std::string& note : notes) text += text_line("note", note);
+  return printable(text);
+}
+
+}  // namespace detail
+
+/// Every fact and note of every shot that has a result, without the warnings. A note that several
+/// shots have is said once.
+[[nodiscard]] inline std::string text_report(std::span<const ShotOutcome> outcomes) {
+  std::string text;
+  const detail::SortedNotes notes = detail::sort_notes(outcomes);
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    const std::string own = detail::shot_text(outcomes[i], notes.own[i]);
+    text += detail::join(text.empty() || own.empty() ? "" : "\n", own);
+  }
+  if (!notes.common.empty()) text += "\nnotes\n";
+  for (const std::string& note : notes.common) text += detail::join("  ", printable(note), "\n");
+  return text + detail::trend_text(outcomes);
+}
+
+/// One shot of a campaign on one line: its file, temperature, diffusivity, interval, model and
+/// verdict.
+[[nodiscard]] inline std::string campaign_line(const ShotOutcome& outcome) {
+  using detail::in_column;
+  using detail::join;
+  std::string line = in_column(detail::file_label(outcome), 24);
+  if (const std::optional<FitResult>& result = outcome.result) {
+    line += join(
+        in_column(result->temperature ? join(detail::to_text(*result->temperature, 5), " K") : "",
+                  10),
+        in_column(join(detail::in_mm2(result->diffusivity()), " mm2/s"), 14),
+        in_column(result->interval ? join("(", detail::describe(*result->interval), ")") : "", 20),
+        in_column(printable(result->model_name()), 11));
+  }
+  return join(line, verdict_of(outcome).text, "\n");
+}
+
+/// What follows those lines: the count of each verdict, the shared values, the commonest notes, and
+/// the means of repeated shots.
+[[nodiscard]] inline std::string campaign_summary(std::span<const ShotOutcome> outcomes) {
+  using detail::join;
+  constexpr std::size_t most_notes = 4;
+  std::string text = join("\n", detail::tally(outcomes), "\n");
+  for (const detail::Fact& fact : detail::shared_facts(outcomes))
+    text += detail::text_line(fact.label, fact.value);
+  const std::vector<std::string> notes = detail::sort_notes(outcomes).common;
+  for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
+    text += join("  note: ", note, "\n");
+  }
+  const std::vector<TrendPoint> trend = temperature_trend(outcomes);
+  if (std::ranges::any_of(trend, [](const TrendPoint& point) { return point.shots > 1; }))
+    text += detail::trend_text(outcomes);
+  return printable(text);
+}
+
+}  // namespace radflash

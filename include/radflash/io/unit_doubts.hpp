@@ -1,0 +1,93 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <radflash/fit/options.hpp>
+#include <radflash/model/setup.hpp>
+
+/// Words of warning for values that are absurd in SI units, and ordinary in others.
+namespace radflash {
+namespace detail {
+
+/// `thousandfold` is the unit that is a thousand times the SI one.
+inline void doubt_property(const Property& property, std::string_view words, std::string_view unit,
+                           std::string_view thousandfold, std::vector<std::string>& doubts) {
+  constexpr double least_value = 30;  // Osmium has 22.6 g/cm3, and any solid over 100 J/(kg K).
+  constexpr double least_start = 30;  // K
+  const PropertyPoint& last = property.points().back();
+  if (last.value < least_value) {
+    doubts.push_back(join("a ", words, " of ", last.value, " ", unit,
+                          " is absurdly low; it is likely in ", thousandfold));
+  }
+  const double start = property.points().front().temperature;
+  if (property.points().size() > 1 && start < least_start && last.temperature > 100) {
+    doubts.push_back(
+        join("the table of the ", words, " starts at ", start,
+             " K; its temperatures are likely in C, and if so title their column T/C"));
+  }
+}
+
+inline void doubt_density(const Property& density, std::vector<std::string>& doubts) {
+  doubt_property(density, "density", "kg/m3", "g/cm3", doubts);
+}
+
+inline void doubt_specific_heat(const Property& heat, std::vector<std::string>& doubts) {
+  doubt_property(heat, "specific heat", "J/(kg K)", "J/(g K)", doubts);
+}
+
+}  // namespace detail
+
+[[nodiscard]] inline std::vector<std::string> unit_doubts(const Material& material) {
+  std::vector<std::string> doubts;
+  if (material.density) detail::doubt_density(*material.density, doubts);
+  if (material.specific_heat) detail::doubt_specific_heat(*material.specific_heat, doubts);
+  return doubts;
+}
+
+/// A layer may be a gas, so the lowest densities pass.
+[[nodiscard]] inline std::vector<std::string> unit_doubts(const Setup& setup) {
+  constexpr double densest_gas = 1.5;  // kg/m3
+  std::vector<std::string> doubts;
+  for (const Layer& layer : setup.stack.layers) {
+    if (layer.density > densest_gas) detail::doubt_density(layer.density, doubts);
+    if (layer.specific_heat > 0) detail::doubt_specific_heat(layer.specific_heat, doubts);
+  }
+  for (const auto& [name, table] : setup.tables) {
+    (name.ends_with("density") ? detail::doubt_density : detail::doubt_specific_heat)(table,
+                                                                                      doubts);
+  }
+  return doubts;
+}
+
+[[nodiscard]] inline std::vector<std::string> unit_doubts(const Shot& shot) {
+  using detail::join;
+  std::vector<std::string> doubts;
+  const auto doubt_length = [&](const std::optional<double>& length, std::string_view words,
+                                const Bounds& usual) {
+    if (length > usual.upper)
+      doubts.push_back(join("a ", words, " of ", *length, " m is absurd; it is likely in mm"));
+    if (length && *length < usual.lower) {
+      doubts.push_back(
+          join("a ", words, " of ", *length * 1e3, " mm is very small; it is likely in m"));
+    }
+  };
+  doubt_length(shot.thickness, "thickness", {6e-6, 0.3});
+  doubt_length(shot.diameter, "diameter", {1e-4, 1});
+  if (shot.temperature && *shot.temperature < 60) {
+    doubts.push_back(
+        join("a temperature of ", *shot.temperature, " K is very low; it is likely in C"));
+  }
+  const double width = shot.pulse ? shot.pulse->end() - shot.pulse->start() : 0;
+  if (shot.pulse && shot.time.size() > 0 && width > 0 &&
+      shot.pulse->centroid() > shot.time(shot.time.size() - 1) / 2 &&
+      shot.pulse->segment_count() <= 3) {
+    doubts.push_back(join("a pulse of ", width, " s outlasts the record; it is likely in ",
+                          width > 0.05 ? "ms" : "us"));
+  }
+  return doubts;
+}
+
+}  // namespace radflash

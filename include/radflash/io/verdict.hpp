@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include <radflash/io/shot_outcome.hpp>
+
+namespace radflash {
+
+/// From the best to the worst.
+enum class Standing : std::uint8_t {
+  sound,       ///< no warning was raised
+  check,       ///< the value may be used once its warnings have been looked at
+  unreliable,  ///< the detector was at fault, or the shot does not determine the diffusivity
+  failed,
+};
+
+/// What a laboratory should do with a shot, in a few plain words.
+struct Verdict {
+  Standing standing = Standing::sound;
+  std::string text;
+};
+
+[[nodiscard]] inline Verdict verdict_of(const ShotOutcome& outcome) {
+  if (!outcome.result) return {Standing::failed, "No result"};
+  const FitResult& result = *outcome.result;
+  // In the order of WarningKind.
+  constexpr std::array causes{"clipped signal",
+                              "saturated detector",
+                              "outliers",
+                              "short record",
+                              "misfit",
+                              "a value on its bound",
+                              "a value not determined",
+                              "several minima",
+                              "solver failures",
+                              "an assumption"};
+  std::string reasons;
+  for (std::size_t kind = 0; kind < causes.size(); ++kind) {
+    if (result.has_warning(static_cast<WarningKind>(kind)))
+      reasons += detail::join(reasons.empty() ? "" : ", ", causes.at(kind));
+  }
+  if (result.has_warning(WarningKind::clipped) || result.has_warning(WarningKind::saturated)) {
+    return {Standing::unreliable, detail::join("Do not use: ", reasons)};
+  }
+  const ParameterState state = result.parameters[Parameter::diffusivity].state;
+  if (state == ParameterState::undetermined) {
+    return {Standing::unreliable,
+            "Quote only the interval: the shot does not determine the diffusivity"};
+  }
+  if (state == ParameterState::fixed)
+    return {Standing::check, "Check: the diffusivity was held, not measured"};
+  if (!reasons.empty()) return {Standing::check, detail::join("Check: ", reasons)};
+  return {Standing::sound, "Sound: no warnings"};
+}
+
+}  // namespace radflash

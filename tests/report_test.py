@@ -1,0 +1,102 @@
+"""Opens both kinds of report in headless Chromium. Usage: report_test.py PATH_TO_RADFLASH"""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import unittest
+import urllib.parse
+
+sys.dont_write_bytecode = True
+from support.tool_case import SAMPLE, ToolCase
+
+BROWSER = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+WIDTHS = (340, 700, 1200)
+
+# A report has no scripts, so it is measured in frames of a page that has one.
+MEASURE = """
+function measure(frame) {
+  const page = frame.contentDocument, width = page.documentElement.clientWidth, overflowing = [];
+  const leaves = (inner, outer) => inner.left < outer.left - 1 || inner.right > outer.right + 1;
+  for (const node of page.querySelectorAll('body *')) {
+    const box = node.getBoundingClientRect(), picture = node.closest('svg');
+    if (box.width == 0 || (picture && node.tagName != 'text')) continue;
+    const frame = picture && picture.getBoundingClientRect();
+    const cut = picture ? leaves(box, frame) || box.top < frame.top - 1 || box.bottom > frame.bottom + 1
+                        : node.clientWidth > 0 && node.scrollWidth > node.clientWidth + 1;
+    if (cut || leaves(box, {left: 0, right: width})) overflowing.push(node.outerHTML.slice(0, 100));
+  }
+  const texts = (selector) => [...page.querySelectorAll(selector)].map((node) => node.textContent);
+  const top = (selector) => page.querySelector(selector)?.getBoundingClientRect().top;
+  return {
+    overflowing,
+    heading: texts('h1'), answers: texts('.answer'), intervals: texts('.interval'), verdicts: texts('.verdict'),
+    attention: texts('.attention a'), table: texts('.shots a'), layers: texts('.sketch + ol li'),
+    links: [...page.querySelectorAll('a')].map((link) => [link.textContent, page.querySelector(link.getAttribute('href'))?.querySelector('h1,h2').textContent]),
+    order: ['.answer', '.verdict', 'svg', '.attention', '.shots'].map(top),
+    requests: frame.contentWindow.performance.getEntriesByType('resource').length,
+  };
+}
+onload = () => { document.body.innerHTML = ''.concat(encodeURIComponent(JSON.stringify([...document.querySelectorAll('iframe')].map(measure)))); };
+"""
+
+
+@unittest.skipUnless(BROWSER, "needs Chromium")
+class Report(ToolCase):
+    def open(self, name):
+        """What the page shows at each width."""
+        page = (self.folder / name).read_text()
+        self.assertNotRegex(page, r"<script|src=|url\(|@import|href='[^#]")
+        frames = "".join(f'<iframe width={width} height=800 srcdoc="{html.escape(page)}"></iframe>' for width in WIDTHS)
+        self.write("frames.html", f"<!DOCTYPE html><meta charset=utf-8><script>{MEASURE}</script><body>{frames}")
+        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom"
+        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+        command = [BROWSER, *flags.split(), *as_root, f"--user-data-dir={self.folder}/profile", (self.folder / "frames.html").as_uri()]
+        shown = subprocess.run(command, capture_output=True, text=True, check=True, timeout=200).stdout
+        return json.loads(urllib.parse.unquote(re.search(r"<body>(%5B[^<]*)<", shown)[1]))
+
+    def check_fits(self, views):
+        self.assertEqual([(view["overflowing"], view["requests"]) for view in views], [([], 0)] * len(WIDTHS))
+
+    def test_a_shot_opens_with_its_answer(self):
+        name = "a_" + "very_long_name_" * 8 + ".csv"
+        self.shot(name, more="--model diathermic --eta 0.8 --offset=-12345.6")
+        (result,) = self.fits(f"{name} {SAMPLE} --temperature 1200K --report r.html")
+        views = self.open("r.html")
+        self.check_fits(views)
+        for view in views:
+            self.assertEqual(view["heading"], [name])
+            self.assertEqual(view["answers"], [f"{result['diffusivity_m2_s'] * 1e6:.5g} mm²/s"])
+            self.assertIn("{:.5g} to {:.5g}".format(*(1e6 * end for end in result["diffusivity_interval_m2_s"])), view["intervals"][0])
+            self.assertEqual(view["verdicts"], ["Sound: no warnings"])
+            self.assertEqual(view["layers"][1], "sample: 2 mm, passes radiation")
+            answer, verdict, plot = view["order"][:3]
+            self.assertTrue(answer < verdict < plot < 600)
+
+    def test_a_campaign_opens_with_its_trend_and_links_to_each_shot(self):
+        for number, more in ((1, ""), (2, "--duration 0.2s"), (3, ""), (4, "")):
+            self.shot(f"s_{number}.csv", 5 - number / 2, f"--model classical --seed {number} {more}")
+        self.write("s_5.csv", "no shot")
+        self.write("run.met", "ID\tTest_Temperature\n1\t900\n2\t300\n3\t20\n4\t600\n5\t100\n")
+        self.fits(f"s_1.csv s_2.csv s_3.csv s_4.csv s_5.csv run.met {SAMPLE} --model classical --report r.html", status=1)
+        views = self.open("r.html")
+        self.check_fits(views)
+        for view in views:
+            self.assertEqual(view["heading"], ["Thermal diffusivity against temperature"])
+            self.assertEqual(view["attention"], ["s_5.csv", "s_2.csv"])
+            self.assertEqual(view["table"], ["s_3.csv", "s_2.csv", "s_4.csv", "s_1.csv", "s_5.csv"])
+            self.assertEqual(len(view["links"]), 2 + 5 + 5)
+            for text, target in view["links"]:
+                self.assertEqual(target, view["heading"][0] if text == "All shots" else text)
+            answer, _, plot, attention, table = view["order"]
+            self.assertTrue(plot < attention < table < answer)
+
+    def test_the_measure_sees_text_that_overflows(self):
+        self.write("bad.html", f"<h1>{'wide' * 200}</h1><svg width=50 height=20><text y=12>far too wide for it</text></svg>")
+        self.assertEqual([len(view["overflowing"]) for view in self.open("bad.html")], [2] * len(WIDTHS))
+
+
+unittest.main()
