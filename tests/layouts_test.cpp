@@ -1,5 +1,6 @@
 #include <string>
 
+#include <radflash/io/detail/series_plan.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/shot_file.hpp>
 #include <radflash/io/unit_doubts.hpp>
@@ -115,6 +116,10 @@ TEST_CASE("times are counted from an interval") {
   CHECK_THROWS_WITH(read(join(single, "second record\n", single), options),
                     says("cannot be counted"));
 
+  const std::string no_times = rows([](int i) { return join(i % 3 / 7.0, ";", 1.5 + i); });
+  CHECK_THROWS_WITH(read(no_times, options), says("two signals and no time"));
+  check_line(read(no_times, {.columns = Columns{0, 2}, .sample_interval = 0.01}), 200);
+
   const ShotFile commas =
       read(rows([](int i) { return join(i / 100, ",", 100 + i % 100); }), options);
   CHECK((commas.shot.signal(7) == 0.107 && commas.shot.time(7) == 0.07));
@@ -190,6 +195,12 @@ TEST_CASE("keys match whole, with known units, in one order") {
                      "Test_Temperature\n3  1.5  100\n"});
   CHECK((table.common.thickness == 2e-3 && !table.common.diameter));
   CHECK(table.by_shot.at(3).temperature == 373.15);
+}
+
+TEST_CASE("a shot with keys above its samples is no metadata") {
+  const std::string keys = "Temperature\t25\n---\n";
+  CHECK(detail::is_metadata({"f", keys}));
+  CHECK_FALSE(detail::is_metadata({"f", join(keys, "-0.1, 0.2\n0.0, 0.3\n")}));
 }
 
 TEST_CASE("a pulse is found in a column of the shot") {

@@ -92,8 +92,9 @@ inline bool is_metadata(const TextFile& file) {
     if (rows.is_comment()) continue;
     split_metadata_row(rows);
     if (lower_case(rows.fields[0]) == "id") return !std::ranges::any_of(rows.fields, names_time);
-    if (parse_number(rows.fields[0]) || (rows.fields[0].empty() && rows.count_numbers() > 0))
-      return false;
+    const std::string_view first = *std::ranges::find_if_not(rows.fields, &std::string_view::empty);
+    const std::size_t digit = first.find_first_of("0123456789");
+    if (digit != std::string_view::npos && digit == first.find_first_not_of("+-.")) return false;
   }
   return true;
 }

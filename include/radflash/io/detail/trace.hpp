@@ -4,7 +4,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -38,8 +40,16 @@ class Trace {
       Rows lone = data.header.lone_numbers.front();
       temperature = read_celsius(lone, 0);
     }
-    const bool numbered = columns.time && holds_numbering(data, *columns.time);
-    if (options.sample_interval && !numbered) columns.time.reset();
+    const std::vector<double> leading =
+        columns.time ? leading_values(data, *columns.time) : std::vector<double>();
+    const bool numbered = is_numbering(leading);
+    if (options.sample_interval && columns.time && !numbered) {
+      const bool rises = std::ranges::adjacent_find(leading, std::greater_equal{}) == leading.end();
+      if (!options.columns && !names_time(time_title) && !rises) {
+        data.rows.fail(join("there are two signals and no time; ", remedy::name_columns));
+      }
+      columns.time.reset();
+    }
     samples = SampleReader(file, data, columns).read();
     for (std::string& text : samples.skipped)
       warnings.push_back({WarningKind::assumption, std::move(text)});
@@ -87,21 +97,28 @@ class Trace {
                : ShotFormat::csv;
   }
 
-  /// Whether a column starts with whole numbers that rise by one.
-  static bool holds_numbering(const DataBlock& data, std::size_t column) {
-    constexpr int enough = 10;
+  /// The first few numbers of a column.
+  static std::vector<double> leading_values(const DataBlock& data, std::size_t column) {
+    constexpr std::size_t enough = 12;
+    std::vector<double> values;
     Rows rows = data.rows;
-    std::optional<double> before;
-    int steps = 0;
-    for (int seen = 0; seen < enough; ++seen) {
-      const std::optional<double> now =
+    for (std::size_t seen = 0; seen < enough; ++seen) {
+      const auto value =
           column < rows.fields.size() ? parse_number(rows.fields[column]) : std::nullopt;
-      if (now && *now != std::floor(*now)) return false;
-      steps += now && before && *now == *before + 1 ? 1 : 0;
-      before = now;
+      if (value && std::isfinite(*value)) values.push_back(*value);
       if (!rows.next()) break;
     }
-    return 2 * steps >= enough;
+    return values;
+  }
+
+  /// Whether they are whole, and mostly rise by one.
+  static bool is_numbering(std::span<const double> values) {
+    std::size_t steps = 0;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (values[i] != std::floor(values[i])) return false;
+      steps += i > 0 && values[i] == values[i - 1] + 1 ? 1U : 0U;
+    }
+    return 2 * steps > values.size();
   }
 
   /// For times that are sample numbers. Negative ones come before time zero.
