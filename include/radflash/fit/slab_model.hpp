@@ -157,7 +157,7 @@ class SlabModel {
       const bool heats = has_parameter(model_, Parameter::heating);
       const auto varied =
           std::ranges::count_if(query.varied, [&](std::size_t i) { return i < count; });
-      if (!query.draft || varied < (heats ? 4 : 2)) return false;
+      if (!query.draft || varied < (heats ? 4 : 3)) return false;
       const Problem problem = pose(query, signal);
       const CurveGradient& all =
           solvers_.gradient(query, problem, signal,

@@ -104,7 +104,7 @@ class CorrectionStep {
   /// A correction that has died away needs no relative accuracy.
   [[nodiscard]] double tolerance(const StepDemand& demand) const {
     const double floor =
-        std::min(1e-5 * demand.absolute, 1e-3 * demand.relative * largest_moved_) + 1e-300;
+        std::min(1e-6 * demand.absolute, 1e-3 * demand.relative * largest_moved_) + 1e-300;
     return std::min(demand.absolute, demand.relative * moved_ + floor);
   }
 

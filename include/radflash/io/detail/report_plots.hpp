@@ -93,7 +93,8 @@ inline std::vector<Plot> shot_plots(const FitResult& result) {
   return plots;
 }
 
-inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> trend, bool suspect) {
+inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> trend,
+                         bool suspect = false) {
   Curve curve{std::string(label), {}, suspect ? Mark::points : Mark::line_and_points};
   for (const TrendPoint& point : trend) {
     if (point.suspect != suspect) continue;

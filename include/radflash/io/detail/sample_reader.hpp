@@ -13,6 +13,9 @@
 
 namespace radflash::detail {
 
+inline constexpr std::string_view too_many_samples =
+    "the file has more than the limit of 5 million samples";
+
 /// Tells a file that stops in the middle of a row from one that only lacks its last line end.
 class TruncationCheck {
  public:
@@ -141,8 +144,7 @@ class SampleReader {
 
   void keep_row() {
     std::vector<double>& time = samples_.time;
-    if (time.size() == max_samples)
-      rows_.fail("the file has more than the limit of 5 million samples");
+    if (time.size() == max_samples) rows_.fail(too_many_samples);
     const double now =
         columns_.time ? rows_.number(*columns_.time, "time") : static_cast<double>(position_);
     if (!time.empty() && now < time.back()) {

@@ -30,6 +30,7 @@ class Trace {
     if (options.time_unit) require("time unit in s", *options.time_unit, positive);
     if (options.sample_interval)
       require("sample interval in s", *options.sample_interval, positive);
+    refuse_too_long(file);
     const DataBlock data(file, options);
     TraceColumns columns = choose_columns(data, options);
     const std::string_view time_title = columns.time ? data.header.title(*columns.time) : "";
@@ -86,6 +87,23 @@ class Trace {
   bool unit_assumed = false;
 
  private:
+  /// At a glance, before any time or memory is spent.
+  static void refuse_too_long(const TextFile& file) {
+    constexpr std::size_t room_for_header = 1000;
+    std::size_t rows = 0;
+    std::size_t line = 1;
+    bool counted = false;
+    for (const char c : file.text()) {
+      if (c == '\n') {
+        counted = false;
+        ++line;
+      } else if (!counted && c >= '0' && c <= '9') {
+        counted = true;
+        if (++rows > max_samples + room_for_header) file.fail(line, too_many_samples);
+      }
+    }
+  }
+
   [[nodiscard]] ShotFormat format_of(const Header& header, std::string_view time_title) const {
     if ((time_title.starts_with('#') || header.has_marked_keys) &&
         has_word(signal_title, {"detector", "pulse"})) {
