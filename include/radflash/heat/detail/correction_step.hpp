@@ -101,11 +101,17 @@ class CorrectionStep {
  private:
   static constexpr double unknown_contraction = 0.5;
 
-  /// A correction that has died away needs no relative accuracy.
+  /// A long step damps a dying correction far less than time does, so its end is followed more
+  /// closely, down to a floor.
   [[nodiscard]] double tolerance(const StepDemand& demand) const {
+    constexpr double dying = 1e-4;  // Of the largest change in a step.
+    constexpr double dying_relative = 0.02;
+    const double relative = moved_ < dying * largest_moved_
+                                ? std::min(demand.relative, dying_relative)
+                                : demand.relative;
     const double floor =
-        std::min(1e-6 * demand.absolute, 1e-3 * demand.relative * largest_moved_) + 1e-300;
-    return std::min(demand.absolute, demand.relative * moved_ + floor);
+        std::min(1e-5 * demand.absolute, 1e-3 * demand.relative * largest_moved_) + 1e-300;
+    return std::min(demand.absolute, relative * moved_ + floor);
   }
 
   /// Eliminates for this duration, and guesses the stages from the first term of the shape.
