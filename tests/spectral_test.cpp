@@ -66,6 +66,17 @@ TEST_CASE("the rear face holds just after an edge, in the survey's hardest cases
   }
 }
 
+TEST_CASE("rounding in the modes of a fine basis stays far below Fine's tolerance") {
+  // Strong exchange passes the front face's sharp peak to the rear, and with it any error there.
+  const DiathermicProblem problem{10, 3, Pulse::rectangular(1e-4)};
+  const std::vector<double> times{2e-5, 5e-5, 1e-4, 2e-4};
+  const Thermogram<> fine = Spectral<Fine>().solve(problem, times);
+  const Thermogram<> finer = Spectral<bench::Converged>().solve(problem, times);
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    CHECK(std::abs(fine.rear(i) - finer.rear(i)) < 5e-8);
+  }
+}
+
 TEST_CASE("a long pulse or a late time is checked, even on a trusted rung") {
   const auto solve = [](double width, double time) {
     return Spectral<Trusting>().solve(ClassicalProblem{1, Pulse::rectangular(width)},

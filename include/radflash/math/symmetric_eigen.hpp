@@ -49,9 +49,12 @@ class SymmetricEigen {
 
   static constexpr int max_sweeps = 40;
   // Squared cosines between two columns. Convergence is quadratic, so a sweep that meets none
-  // above `last_sweep` leaves them near `negligible`.
-  static constexpr double negligible = 1e-22;
+  // above `last_sweep` leaves them near its square.
   static constexpr double last_sweep = 1e-11;
+
+  /// A pair with a smaller squared cosine is not rotated. The rates of a large basis span so many
+  /// digits that what is left of a fast mode in a slow one must be smaller still.
+  static constexpr double negligible_for(std::size_t size) { return size > 24 ? 1e-28 : 1e-22; }
 
   void make_room(std::size_t size) {
     for (AlignedVector* vector : {&values_, &overlap_, &gap_, &cosine_, &tangent_}) {
@@ -66,6 +69,7 @@ class SymmetricEigen {
     const std::size_t size = a.columns();
     const std::size_t stride = a.stride();
     for (std::size_t j = 0; j < size; ++j) values_[j] = dot(a.column(j), a.column(j), stride);
+    const double negligible = negligible_for(size);
     bool settled = true;
     for (std::size_t round = 1; round <= size; ++round) {
       std::size_t count = 0;
