@@ -3,6 +3,7 @@
 #include <numbers>
 #include <vector>
 
+#include <radflash/fit/detail/stack_signal.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
 
@@ -262,6 +263,29 @@ TEST_CASE("a bad stack is refused by the name of the value to change") {
   CHECK(fault("unequal_coatings", [](Stack& s) { s.detector.depth = 1e-6; }) == "detector.depth");
   CHECK_THROWS_AS(StackSolver<>().solve_at(stack_case(hot), {3, 0}, std::vector{1.0}),
                   InvalidArgument);
+}
+
+TEST_CASE("what a search's solver remembers of a layer never outlives a change to it") {
+  for (const char* name : {"loose_coatings", "bare_glass", "coated_disc"}) {
+    Stack stack = stack_case(name);
+    const Array<> times = times_for(stack);
+    StackSolver<detail::StackSearchPreset> remembering;
+    const auto agrees = [&] {
+      StackSolver<detail::StackSearchPreset> fresh;
+      return remembering.solve(stack, times) == fresh.solve(stack, times) &&
+             remembering.solve_at(stack, {}, times) == fresh.solve_at(stack, {}, times);
+    };
+    visit_values(stack, [&](const StackPath& path, const StackField& field, double& value) {
+      if (value == field.absent || value == 0 || field.key == "from" || field.key == "diameter")
+        return;
+      CAPTURE(name, value_name(stack, path, field.key));
+      const double before = value;
+      value *= field.key == "refractive_index" ? 1.01 : 0.99;
+      CHECK(agrees());
+      value = before;
+      CHECK(agrees());
+    });
+  }
 }
 
 TEST_CASE("a stack that two rungs do not agree on is an error") {

@@ -25,11 +25,12 @@ class StackEngine {
     const StackRung& (*rung)(std::size_t);
     const LaplaceContour* contour;
     double tolerance;
+    std::size_t remembered;
   };
 
   explicit StackEngine(const Plan& plan)
       : plan_(plan),
-        linear_(*plan.contour, plan.ladder.back().ordinates, plan.tolerance),
+        linear_(*plan.contour, plan.ladder.back().ordinates, plan.remembered, plan.tolerance),
         nonlinear_(plan.ladder.back().ordinates) {}
 
   /// The stack is valid. The result, in the order of the times, holds until the next call.
@@ -161,7 +162,8 @@ class StackSolver {
   }
 
   detail::StackEngine<Phase> engine_{{detail::stack_ladder<Preset>, &detail::stack_rung<Preset>,
-                                      &detail::stack_contour<Preset>(), Preset::tolerance}};
+                                      &detail::stack_contour<Preset>(), Preset::tolerance,
+                                      detail::remembered_layers<Preset>}};
 };
 
 }  // namespace RADFLASH_ISA

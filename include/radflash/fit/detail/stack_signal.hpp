@@ -17,6 +17,9 @@ struct StackSearchPreset {
   static constexpr std::array ladder{Resolution{20, 1.5, 8, 2e-4}};
 };
 
+template <>
+inline constexpr std::size_t remembered_layers<StackSearchPreset> = 4;
+
 /// Answers a query with a stack's signal, plus any see-through share of its front face. Copies
 /// share their solvers.
 class StackSignal {

@@ -15,11 +15,12 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// and inverted once for all the times.
 class LinearStack {
  public:
-  /// For up to `ordinates` in a hemisphere, split ones included.
-  LinearStack(const LaplaceContour& contour, std::size_t ordinates, double tolerance)
+  /// `ordinates` and `remembered` are those of TransferFunction.
+  LinearStack(const LaplaceContour& contour, std::size_t ordinates, std::size_t remembered,
+              double tolerance)
       : contour_(&contour),
         tolerance_(tolerance),
-        transfer_(ordinates),
+        transfer_(ordinates, remembered),
         response_(contour),
         spectrum_(contour.size()) {}
 

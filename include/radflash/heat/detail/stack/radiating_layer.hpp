@@ -10,6 +10,7 @@
 #include <radflash/heat/detail/stack/layout.hpp>
 #include <radflash/heat/detail/stack/tables.hpp>
 #include <radflash/heat/detail/stack/two_port.hpp>
+#include <radflash/math/memo.hpp>
 #include <radflash/radiation/detail/planck.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -58,6 +59,15 @@ struct RadiatingLayer {
   }
 };
 
+/// What one layer keeps from solve to solve. A fit's differences change one value at a time, and
+/// most values leave R as it was, or the modes too.
+struct LayerMemory {
+  Memo<DenseMatrix> radiation;  ///< R, summed over the bands
+  Memo<RadiatingLayer> modes;
+
+  explicit LayerMemory(std::size_t capacity = 0) : radiation(capacity), modes(capacity) {}
+};
+
 /// Finds the modes of a RadiatingLayer. The jumps across the contacts hold no heat, so they are
 /// eliminated first: instant = (1 + contact R_jj)^-1 contact, with R that of LayerRadiation.
 class RadiatingLayerBuilder {
@@ -65,54 +75,78 @@ class RadiatingLayerBuilder {
   /// For up to `ordinates` in a hemisphere, split ones included.
   explicit RadiatingLayerBuilder(std::size_t ordinates) : radiation_(ordinates) {}
 
+  /// A `memory` that keeps anything must always meet the same rung. It holds the result.
   template <PhaseFunction Phase>
-  void build(const Stack& stack, std::size_t index, const StackRung& rung,
-             const std::optional<Weighting>& probe, const std::optional<Weighting>& source,
-             RadiatingLayer& result) {
+  const RadiatingLayer& build(const Stack& stack, std::size_t index, const StackRung& rung,
+                              const std::optional<Weighting>& probe,
+                              const std::optional<Weighting>& source, LayerMemory& memory) {
     const Layer& layer = stack.layers[index];
-    const std::size_t size = rung.full.size();
     const Walls walls = walls_of(stack, index);
-    radiation_.set_layer(rung.full, rung.angles, walls, layer.bands);
-    total_.reset(size + 2, size + 2);
-    const double black = layer.refractive_index * layer.refractive_index * black_conductance(stack);
+    inputs_.clear();
     for (const Band& band : layer.bands) {
-      add_scaled(total_.column(0), black * BandEmission(band, stack.temperature).slope(),
-                 radiation_.build<Phase>(optics_of(band, layer.thickness)).column(0),
-                 total_.stride() * total_.columns());
+      inputs_.insert(inputs_.end(),
+                     {band.from, band.to, band.absorption, band.scattering, band.anisotropy});
     }
+    for (const Wall& wall : {walls.front, walls.rear}) {
+      inputs_.push_back(wall.bare ? -1 : wall.emissivity);
+    }
+    inputs_.insert(inputs_.end(), {layer.refractive_index, layer.thickness, stack.temperature});
+    const DenseMatrix& total = memory.radiation.get(
+        inputs_, [&](DenseMatrix& sum) { sum_bands<Phase>(stack, index, rung, sum); });
+
     const double front = index > 0 ? stack.layers[index - 1].contact : 0;
     const double rear = index + 1 < stack.layers.size() ? layer.contact : 0;
-    result.instant = eliminate_jumps(rung.full, front, rear);
-    project(rung.full, probe, taps_[0]);
-    project(rung.full, source, taps_[1]);
-    result.poles.clear();
-    // Mirror symmetry keeps the even and the odd modes apart.
-    const std::size_t step = walls.front == walls.rear && front == rear ? 2 : 1;
-    for (std::size_t first = 0; first < step; ++first) {
-      add_poles(rung.full, layer, first, step, result.poles);
+    inputs_.insert(inputs_.end(), {front, rear, layer.resistance(), layer.heat_capacity()});
+    for (const std::optional<Weighting>& tap : {probe, source}) {
+      inputs_.insert(inputs_.end(), {tap ? tap->position : -1, tap ? tap->depth : -1});
     }
+    return memory.modes.get(inputs_, [&](RadiatingLayer& result) {
+      result.instant = eliminate_jumps(rung.full, total, front, rear);
+      project(rung.full, probe, taps_[0]);
+      project(rung.full, source, taps_[1]);
+      result.poles.clear();
+      // Mirror symmetry keeps the even and the odd modes apart.
+      const std::size_t step = walls.front == walls.rear && front == rear ? 2 : 1;
+      for (std::size_t first = 0; first < step; ++first) {
+        add_poles(rung.full, layer, first, step, result.poles);
+      }
+    });
   }
 
  private:
+  /// total = 4 n^2 sigma T0^3 sum(share of the band times its R).
+  template <PhaseFunction Phase>
+  void sum_bands(const Stack& stack, std::size_t index, const StackRung& rung, DenseMatrix& total) {
+    const Layer& layer = stack.layers[index];
+    radiation_.set_layer(rung.full, rung.angles, walls_of(stack, index), layer.bands);
+    total.reset(rung.full.size() + 2, rung.full.size() + 2);
+    const double black = layer.refractive_index * layer.refractive_index * black_conductance(stack);
+    for (const Band& band : layer.bands) {
+      add_scaled(total.column(0), black * BandEmission(band, stack.temperature).slope(),
+                 radiation_.build<Phase>(optics_of(band, layer.thickness)).column(0),
+                 total.stride() * total.columns());
+    }
+  }
+
   /// Leaves the modes' matrix in `matrix_`, and their coupling to the ports in `ports_`.
-  RadiatingLayer::PortMatrix eliminate_jumps(const LayerBasis& basis, double front, double rear) {
+  RadiatingLayer::PortMatrix eliminate_jumps(const LayerBasis& basis, const DenseMatrix& total,
+                                             double front, double rear) {
     const std::size_t size = basis.size();
-    const double first = 1 + front * total_(size, size);
-    const double second = 1 + rear * total_(size + 1, size + 1);
-    const double across = front * rear * total_(size, size + 1);
-    const double determinant = first * second - across * total_(size, size + 1);
+    const double first = 1 + front * total(size, size);
+    const double second = 1 + rear * total(size + 1, size + 1);
+    const double across = front * rear * total(size, size + 1);
+    const double determinant = first * second - across * total(size, size + 1);
     const RadiatingLayer::PortMatrix instant{front * second / determinant, -across / determinant,
                                              rear * first / determinant};
     matrix_.reset(size, size);
     ports_.reset(size, 2);
     for (std::size_t j = 0; j < size; ++j) {
-      const double to_front =
-          total_(j, size) * instant.front + total_(j, size + 1) * instant.across;
-      const double to_rear = total_(j, size) * instant.across + total_(j, size + 1) * instant.rear;
+      const double to_front = total(j, size) * instant.front + total(j, size + 1) * instant.across;
+      const double to_rear = total(j, size) * instant.across + total(j, size + 1) * instant.rear;
       ports_(j, 0) = basis.face[0][j] - to_front;
       ports_(j, 1) = basis.face[1][j] - to_rear;
       for (std::size_t i = 0; i < size; ++i) {
-        matrix_(i, j) = total_(i, j) - total_(i, size) * to_front - total_(i, size + 1) * to_rear;
+        matrix_(i, j) = total(i, j) - total(i, size) * to_front - total(i, size + 1) * to_rear;
       }
     }
     return instant;
@@ -159,7 +193,7 @@ class RadiatingLayerBuilder {
 
   LayerRadiation radiation_;
   SymmetricEigen eigen_{0};
-  DenseMatrix total_{0, 0};  // R, summed over the bands.
+  std::vector<double> inputs_;
   DenseMatrix matrix_{0, 0};
   DenseMatrix vectors_{0, 0};
   DenseMatrix ports_{0, 0};

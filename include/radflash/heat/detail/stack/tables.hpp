@@ -40,6 +40,10 @@ inline constexpr std::span<const Resolution> stack_ladder = [] {
   }
 }();
 
+/// How many sets of modes each layer keeps. Only the preset of a search, of one rung, asks for any.
+template <AccuracyPreset Preset>
+inline constexpr std::size_t remembered_layers = 0;
+
 /// Constants, each rung's computed when it is first used.
 template <AccuracyPreset Preset, std::size_t Index = 0>
 const StackRung& stack_rung(std::size_t index) {

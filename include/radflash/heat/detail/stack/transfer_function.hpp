@@ -12,8 +12,10 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// The Laplace transform of theta at a probe, after an instantaneous pulse on a linear stack.
 class TransferFunction {
  public:
-  /// For up to `ordinates` in a hemisphere, split ones included.
-  explicit TransferFunction(std::size_t ordinates) : builder_(ordinates) {}
+  /// For up to `ordinates` in a hemisphere, split ones included. Each layer keeps its last
+  /// `remembered` sets of modes.
+  TransferFunction(std::size_t ordinates, std::size_t remembered)
+      : builder_(ordinates), remembered_(remembered) {}
 
   /// `rung` is read only if a layer is semi-transparent. The probe's lag is left to the caller.
   template <PhaseFunction Phase>
@@ -22,7 +24,8 @@ class TransferFunction {
     for (std::size_t i = 0; i < count_; ++i) {
       Section& section = sections_[i];
       if (!section.radiates) continue;
-      builder_.build<Phase>(stack, i, *rung, section.probe, section.source, section.modes);
+      section.modes =
+          &builder_.build<Phase>(stack, i, *rung, section.probe, section.source, section.memory);
     }
   }
 
@@ -50,7 +53,7 @@ class TransferFunction {
         const ComplexBatch rear_flux = load * pass(port, behind, gain);
         gain = taps.probe.front * behind - taps.probe.rear * rear_flux;
       } else if (section.radiates) {
-        pass(section.modes.two_port(shifted, nullptr), behind, gain);
+        pass(section.modes->two_port(shifted, nullptr), behind, gain);
       } else {
         pass(OpaqueLayer(section.time * shifted, section.resistance).two_port(), behind, gain);
       }
@@ -68,12 +71,13 @@ class TransferFunction {
     bool probe_at_rear = false;
     std::optional<Weighting> probe;   ///< if it is anywhere else in this layer
     std::optional<Weighting> source;  ///< if it has a depth
-    RadiatingLayer modes;
+    const RadiatingLayer* modes = nullptr;
+    LayerMemory memory;
   };
 
   void lay_out(const Stack& stack, const Probe& probe) {
     count_ = stack.layers.size();
-    if (sections_.size() < count_) sections_.resize(count_);
+    while (sections_.size() < count_) sections_.emplace_back().memory = LayerMemory(remembered_);
     for (std::size_t i = 0; i < count_; ++i) {
       const Layer& layer = stack.layers[i];
       Section& section = sections_[i];
@@ -107,7 +111,7 @@ class TransferFunction {
   }
 
   static TwoPort tapped(const Section& section, const ComplexBatch& s, Taps& taps) {
-    if (section.radiates) return section.modes.two_port(s, &taps);
+    if (section.radiates) return section.modes->two_port(s, &taps);
     const OpaqueLayer layer(section.time * s, section.resistance);
     taps = layer.taps(section.probe, section.source);
     return layer.two_port();
@@ -138,6 +142,7 @@ class TransferFunction {
   }
 
   RadiatingLayerBuilder builder_;
+  std::size_t remembered_;
   std::vector<Section> sections_;  // Those beyond `count_` keep their storage.
   std::size_t count_ = 0;
   double front_loss_ = 0;
