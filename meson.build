@@ -9,12 +9,11 @@ project(
 
 boost = dependency('boost', include_type: 'system')
 xtensor = dependency('xtensor', include_type: 'system')
-xsimd = dependency('xsimd', include_type: 'system')
 threads = dependency('threads')
 
 radflash_dep = declare_dependency(
   include_directories: 'include',
-  dependencies: [boost, xtensor, xsimd, threads],
+  dependencies: [boost, xtensor, threads],
   version: meson.project_version(),
 )
 meson.override_dependency('radflash', radflash_dep)

@@ -8,7 +8,7 @@ install_subdir('radflash', install_dir: get_option('includedir'))
 import('pkgconfig').generate(
   name: 'radflash',
   description: 'Laser flash analysis of semi-transparent samples (header-only, C++20)',
-  requires: ['xtensor', 'xsimd'],
+  requires: ['xtensor'],
   libraries: ['-pthread'],
 )
 

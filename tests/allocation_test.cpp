@@ -38,12 +38,12 @@ void check(Solver solver, const std::vector<Problem>& problems) {
 
 }  // namespace
 
-// The linker sends this program's calls to the C++ and the aligned allocator through these.
+// The linker sends this program's calls to operator new through these.
 // NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
 extern "C" {
 void* __real__Znwm(std::size_t size);
 void* __real__Znam(std::size_t size);
-int __real_posix_memalign(void** memory, std::size_t alignment, std::size_t size);
+void* __real__ZnwmSt11align_val_t(std::size_t size, std::align_val_t alignment);
 
 void* __wrap__Znwm(std::size_t size) {
   ++allocations;
@@ -53,9 +53,9 @@ void* __wrap__Znam(std::size_t size) {
   ++allocations;
   return __real__Znam(size);
 }
-int __wrap_posix_memalign(void** memory, std::size_t alignment, std::size_t size) {
+void* __wrap__ZnwmSt11align_val_t(std::size_t size, std::align_val_t alignment) {
   ++allocations;
-  return __real_posix_memalign(memory, alignment, size);
+  return __real__ZnwmSt11align_val_t(size, alignment);
 }
 }
 // NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)

@@ -59,6 +59,25 @@ TEST_CASE("the order conditions pass each tableau at its order and no higher") {
   STATIC_REQUIRE(!has_order(Dp5::tableau, Dp5::tableau.b_embedded, 5));
 }
 
+TEST_CASE("the functions of a batch match those of the standard library in every lane") {
+  AlignedVector x(lanes);
+  for (int step = -2000; step <= 2000; ++step) {
+    for (std::size_t k = 0; k < lanes; ++k) x[k] = 0.1237 * step + static_cast<double>(k);
+    const auto [sine, cosine] = sine_cosine(load(x.data()));
+    const Batch left = decay(load(x.data()) * 0.2);
+    const Batch root = sqrt(abs(load(x.data())));
+    for (std::size_t k = 0; k < lanes; ++k) {
+      REQUIRE(sine.value[k] == within(std::sin(x[k]), 1e-15 * (1 + std::abs(x[k]))));
+      REQUIRE(cosine.value[k] == within(std::cos(x[k]), 1e-15 * (1 + std::abs(x[k]))));
+      REQUIRE(left.value[k] / std::exp(-0.2 * x[k]) == within(1, 2e-14));
+      REQUIRE(root.value[k] == std::sqrt(std::abs(x[k])));
+    }
+    const LaneMask negative = load(x.data()) < 0.0;
+    REQUIRE(any_lane(negative) == (x.front() < 0));
+    REQUIRE(all_lanes(negative) == (x.back() < 0));
+  }
+}
+
 TEST_CASE("decay integrals match quadrature on both sides of their switch") {
   for (const double x : {0.0, 1e-9, 0.01, 0.499, 0.501, 3.0, 35.0, 50.0}) {
     const auto integrals = decay_integrals<5>(Batch(x));

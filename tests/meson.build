@@ -22,7 +22,7 @@ test_dep = declare_dependency(
 selection = get_option('b_sanitize') == 'none' ? [] : ['~[study]']
 
 programs = {
-  'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=posix_memalign']},
+  'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
   'automatic': {},
   'baseline': {'sources': ['../bench/runtime_sized.cpp']},
   'estimate': {'options': ['optimization=1']},

@@ -1,9 +1,5 @@
 #pragma once
 
-#if __cplusplus < 202002L
-#error "radflash needs C++20: set cpp_std=c++20, or pass -std=c++20"
-#endif
-
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -15,6 +11,8 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+
+#include <radflash/config.hpp>
 
 namespace radflash {
 

@@ -3,6 +3,8 @@
 #include <concepts>
 #include <cstdint>
 
+#include <radflash/config.hpp>
+
 namespace radflash {
 
 /// The `weight` of the new time level, and whether the scheme is `compact`: fourth order in space.

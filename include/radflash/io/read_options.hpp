@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <optional>
 
+#include <radflash/config.hpp>
+
 namespace radflash {
 
 /// Counted from 1.

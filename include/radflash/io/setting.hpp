@@ -3,6 +3,8 @@
 #include <string>
 #include <variant>
 
+#include <radflash/config.hpp>
+
 namespace radflash {
 
 /// Something that a result rests on, and where it came from.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <radflash/config.hpp>
+
 // xtensor 0.26 moved its headers into folders.
 #if __has_include(<xtensor/containers/xtensor.hpp>)
 #include <xtensor/containers/xtensor.hpp>

@@ -4,6 +4,8 @@
 #include <memory>
 #include <type_traits>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 template <class Value>

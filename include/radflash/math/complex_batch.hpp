@@ -2,11 +2,12 @@
 
 #include <cstddef>
 
+#include <radflash/math/batch_functions.hpp>
 #include <radflash/math/simd.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// One complex number in each vector lane. Unlike xsimd's own, it spends nothing on infinities and
+/// One complex number in each vector lane. Unlike std::complex, it spends nothing on infinities and
 /// overflow, so magnitudes must stay between 1e-150 and 1e150.
 struct ComplexBatch {
   Batch real = Batch(0.0);
@@ -43,17 +44,17 @@ struct ComplexBatch {
 
 /// The principal root, for z in the upper half plane and well off the negative axis.
 [[gnu::always_inline]] inline ComplexBatch root(const ComplexBatch& z) {
-  const Batch real = xsimd::sqrt(Batch(0.5) * (xsimd::sqrt(squared_size(z)) + z.real));
+  const Batch real = sqrt(Batch(0.5) * (sqrt(squared_size(z)) + z.real));
   return {real, Batch(0.5) * z.imaginary / real};
 }
 
 /// exp(-z), and exactly 0 where that is below rounding.
 inline ComplexBatch decay(const ComplexBatch& z) {
-  const Batch forgotten(40.0);
+  const Batch forgotten(40.0);  // exp(-40) is 4e-18.
   const auto alive = z.real < forgotten;
-  if (!xsimd::any(alive)) return {};
-  const Batch size = xsimd::select(alive, xsimd::exp(-xsimd::min(z.real, forgotten)), Batch(0.0));
-  const auto [sine, cosine] = xsimd::sincos(xsimd::select(alive, z.imaginary, Batch(0.0)));
+  if (!any_lane(alive)) return {};
+  const Batch size = select(alive, decay(z.real), Batch(0.0));
+  const auto [sine, cosine] = sine_cosine(select(alive, z.imaginary, Batch(0.0)));
   return {size * cosine, -size * sine};
 }
 

@@ -61,12 +61,18 @@ class DenseMatrix {
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t columns() const { return columns_; }
   [[nodiscard]] std::size_t stride() const { return stride_; }
-  [[nodiscard]] double* column(std::size_t j) { return storage_.data() + j * stride_; }
-  [[nodiscard]] const double* column(std::size_t j) const { return storage_.data() + j * stride_; }
-  double& operator()(std::size_t i, std::size_t j) { return column(j)[i]; }
-  double operator()(std::size_t i, std::size_t j) const { return column(j)[i]; }
+  [[nodiscard]] double* column(std::size_t j) { return storage_.data() + offset(0, j); }
+  [[nodiscard]] const double* column(std::size_t j) const { return storage_.data() + offset(0, j); }
+  double& operator()(std::size_t i, std::size_t j) { return storage_.data()[offset(i, j)]; }
+  double operator()(std::size_t i, std::size_t j) const { return storage_.data()[offset(i, j)]; }
 
  private:
+  /// The end of the last column may be pointed to.
+  [[nodiscard]] std::size_t offset(std::size_t i, std::size_t j) const {
+    RADFLASH_ASSERT(i == 0 ? j <= columns_ : i < stride_ && j < columns_);
+    return j * stride_ + i;
+  }
+
   static constexpr std::size_t stored(std::size_t columns) {
     return (columns + column_group - 1) / column_group * column_group;
   }
@@ -77,8 +83,8 @@ class DenseMatrix {
   MatrixStorage storage_;
 };
 
-inline void reserve_all(std::size_t rows, std::size_t columns,
-                        std::span<DenseMatrix* const> matrices) {
+[[gnu::noinline]] inline void reserve_all(std::size_t rows, std::size_t columns,
+                                          std::span<DenseMatrix* const> matrices) {
   const std::size_t size = padded(rows) * DenseMatrix::stored(columns);
   if (size == 0) return;
   const MatrixStorage::Block block(matrices.size(), size);
@@ -127,17 +133,20 @@ template <std::size_t Columns, std::size_t Parts>
   }
 }
 
-/// to = a * from, for `Columns` columns at once.
+/// to = a * from, for `Columns` columns at once. Those of `to` are aligned, and `to_stride` apart.
 template <std::size_t Columns>
 [[gnu::always_inline]] inline void multiply_columns(const DenseMatrix& a, Strided from, double* to,
                                                     std::size_t to_stride) {
+  RADFLASH_ASSERT(to_stride >= a.stride() && to_stride % lanes == 0);
   std::size_t i = 0;
   for (; i + lanes < a.stride(); i += 2 * lanes)
     multiply_rows<Columns, 2>(a, i, from, to, to_stride);
   if (i < a.stride()) multiply_rows<Columns, 1>(a, i, from, to, to_stride);
 }
 
+/// product = a b.
 inline void multiply(const DenseMatrix& a, const DenseMatrix& b, DenseMatrix& product) {
+  RADFLASH_ASSERT(a.columns() == b.rows() && &product != &a && &product != &b);
   product.reshape(a.rows(), b.columns());
   for (std::size_t j = 0; j < b.columns(); j += column_group) {
     multiply_columns<column_group>(a, {b.column(j), 1, b.stride()}, product.column(j),
@@ -148,6 +157,7 @@ inline void multiply(const DenseMatrix& a, const DenseMatrix& b, DenseMatrix& pr
 /// product = a b^T.
 inline void multiply_by_transposed(const DenseMatrix& a, const DenseMatrix& b,
                                    DenseMatrix& product) {
+  RADFLASH_ASSERT(a.columns() == b.columns() && &product != &a && &product != &b);
   product.reshape(a.rows(), b.rows());
   std::size_t j = 0;
   for (; j + column_group <= b.rows(); j += column_group) {
@@ -159,7 +169,9 @@ inline void multiply_by_transposed(const DenseMatrix& a, const DenseMatrix& b,
   }
 }
 
+/// result = a^T.
 inline void transpose(const DenseMatrix& a, DenseMatrix& result) {
+  RADFLASH_ASSERT(&result != &a);
   result.reset(a.columns(), a.rows());
   for (std::size_t j = 0; j < a.columns(); ++j) {
     for (std::size_t i = 0; i < a.rows(); ++i) result(j, i) = a(i, j);
@@ -168,6 +180,7 @@ inline void transpose(const DenseMatrix& a, DenseMatrix& result) {
 
 /// Replaces a symmetric matrix by L, where a = L L^T. False unless it is positive definite.
 [[nodiscard]] inline bool cholesky(DenseMatrix& a) {
+  RADFLASH_ASSERT(a.rows() == a.columns());
   const std::size_t stride = a.stride();
   for (std::size_t j = 0; j < a.columns(); ++j) {
     double* column = a.column(j);
@@ -185,6 +198,7 @@ inline void transpose(const DenseMatrix& a, DenseMatrix& result) {
 
 /// b = b L^-T: each row of b is forward-substituted.
 inline void divide_by_transposed(DenseMatrix& b, const DenseMatrix& lower) {
+  RADFLASH_ASSERT(b.columns() == lower.columns());
   for (std::size_t j = 0; j < b.columns(); ++j) {
     const Batch scale(1 / lower(j, j));
     for (std::size_t i = 0; i < b.stride(); i += lanes) {
@@ -197,6 +211,7 @@ inline void divide_by_transposed(DenseMatrix& b, const DenseMatrix& lower) {
 
 /// b = b L^-1: each row of b is back-substituted.
 inline void divide_by_lower(DenseMatrix& b, const DenseMatrix& lower) {
+  RADFLASH_ASSERT(b.columns() == lower.columns());
   for (std::size_t j = b.columns(); j-- > 0;) {
     const Batch scale(1 / lower(j, j));
     for (std::size_t i = 0; i < b.stride(); i += lanes) {

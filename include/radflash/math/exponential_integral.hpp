@@ -4,6 +4,8 @@
 
 #include <boost/math/special_functions/expint.hpp>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 /// E_n(x).

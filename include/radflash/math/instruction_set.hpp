@@ -1,5 +1,7 @@
 #pragma once
 
+#include <radflash/config.hpp>
+
 /// The inline namespace of everything whose layout or code follows the vector width. Translation
 /// units with different CPU flags then share no such symbol, and can be linked together. Plain
 /// data, such as problems, shots and results, stays outside it and can pass between them.

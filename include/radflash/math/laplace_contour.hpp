@@ -72,7 +72,7 @@ class LaplaceContour {
     }
     Polynomial result;
     for (std::size_t part = 0; part < sums.size(); ++part) {
-      sums[part].store_unaligned(&result[part * lanes]);
+      store_unaligned(&result[part * lanes], sums[part]);
     }
     return result;
   }

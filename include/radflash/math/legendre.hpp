@@ -5,6 +5,8 @@
 #include <numbers>
 #include <span>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 /// Walks up the Legendre polynomials at a point: P_0(x), P_1(x), ...

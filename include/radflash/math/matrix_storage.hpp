@@ -26,13 +26,14 @@ class MatrixStorage {
     own_.swap(other.own_);
     return *this;
   }
-  ~MatrixStorage() = default;
+  /// What is seldom run stays out of line: a solver has dozens of matrices, each slow to compile.
+  [[gnu::noinline]] ~MatrixStorage() = default;
 
   [[nodiscard]] double* data() const { return data_; }
 
   /// The entries are lost. It allocates only for more than was reserved, and than any before.
   void make_room(std::size_t size) {
-    if (size > large_.size() && size > own_.size()) own_.resize(size);
+    if (size > large_.size() && size > own_.size()) grow(size);
     data_ = size <= small_.size()   ? small_.data()
             : size <= large_.size() ? large_.data()
                                     : own_.data();
@@ -67,6 +68,8 @@ class MatrixStorage {
   };
 
  private:
+  [[gnu::noinline]] void grow(std::size_t size) { own_ = AlignedVector(size); }
+
   double* data_ = nullptr;
   std::span<double> small_;
   std::span<double> large_;

@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 /// The latest results of a costly function of numbers.

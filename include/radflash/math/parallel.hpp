@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 /// 0 means one thread a core.

@@ -34,6 +34,7 @@ class ThinQr {
 
   /// Returns Q^T target, and leaves in `target` what the columns cannot explain.
   std::vector<double> project(AlignedVector& target) const {
+    RADFLASH_ASSERT(target.size() >= columns.stride());
     std::vector<double> shares(columns.columns());
     for (std::size_t k = 0; k < shares.size(); ++k) shares[k] = remove(k, target.data());
     return shares;

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <random>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 /// Seeded variates. The standard fixes its engines but not its distributions, so those would

@@ -1,67 +1,80 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <bit>
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
+#include <new>
+#include <type_traits>
 #include <vector>
 
-#include <radflash/math/instruction_set.hpp>
+#include <radflash/math/register.hpp>
 
-// g++ 12 warns of the deliberately undefined values inside its own AVX-512 intrinsics.
-#pragma GCC diagnostic push
-#if !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
-#include <xsimd/xsimd.hpp>
-#pragma GCC diagnostic pop
-
+// Arrays that are worked on a Batch at a time.
 namespace radflash::detail::inline RADFLASH_ISA {
-
-/// The widest vector of doubles that the user's target flags allow.
-using Batch = xsimd::batch<double>;
-inline constexpr std::size_t lanes = Batch::size;
 
 /// Columns are padded with zeros to a whole number of vectors, so that no loop has a remainder.
 constexpr std::size_t padded(std::size_t size) { return (size + lanes - 1) / lanes * lanes; }
 
-using AlignedVector = std::vector<double, xsimd::aligned_allocator<double, 64>>;
+/// A cache line, which suits every vector width.
+inline constexpr std::size_t array_alignment = 64;
 
-[[gnu::always_inline]] inline Batch load(const double* from) { return Batch::load_aligned(from); }
-[[gnu::always_inline]] inline void store(double* to, Batch value) { value.store_aligned(to); }
+template <class Value>
+  requires std::is_trivial_v<Value>
+struct AlignedAllocator {
+  using value_type = Value;
 
-/// Not xsimd's, of which g++ 12 wrongly warns with AVX-512.
+  static Value* allocate(std::size_t count) {
+    return static_cast<Value*>(
+        ::operator new(count * sizeof(Value), std::align_val_t{array_alignment}));
+  }
+  static void deallocate(Value* values, std::size_t /*count*/) {
+    ::operator delete(values, std::align_val_t{array_alignment});
+  }
+  bool operator==(const AlignedAllocator&) const = default;
+};
+
+using AlignedVector = std::vector<double, AlignedAllocator<double>>;
+
+inline bool is_aligned(const double* address) {
+  return reinterpret_cast<std::uintptr_t>(address) % register_bytes == 0;
+}
+
+[[gnu::always_inline]] inline Batch load(const double* from) {
+  RADFLASH_ASSERT(is_aligned(from));
+  return *reinterpret_cast<const Batch::Type*>(from);
+}
+
+[[gnu::always_inline]] inline void store(double* to, Batch value) {
+  RADFLASH_ASSERT(is_aligned(to));
+  *reinterpret_cast<Batch::Type*>(to) = value.value;
+}
+
 [[gnu::always_inline]] inline Batch load_unaligned(const double* from) {
-  std::array<double, lanes> values;
-  std::memcpy(values.data(), from, sizeof values);
-  return std::bit_cast<Batch>(values);
+  Batch::Type value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
 }
 
-/// Adds to a vector of values that need not be aligned.
+[[gnu::always_inline]] inline void store_unaligned(double* to, Batch value) {
+  std::memcpy(to, &value.value, sizeof value);
+}
+
 [[gnu::always_inline]] inline void add_unaligned(double* to, Batch value) {
-  const Batch sum = load_unaligned(to) + value;
-  sum.store_unaligned(to);
+  store_unaligned(to, load_unaligned(to) + value);
 }
 
-[[gnu::always_inline]] inline double lane_sum(Batch value) {
-#if XSIMD_VERSION_MAJOR >= 9
-  return xsimd::reduce_add(value);
-#else
-  return xsimd::hadd(value);
-#endif
-}
-
-/// Both take aligned arrays of a padded size.
+/// sum(a b), over aligned arrays of a padded size.
 [[gnu::always_inline]] inline double dot(const double* a, const double* b, std::size_t size) {
+  RADFLASH_ASSERT(size % lanes == 0);
   Batch sum(0.0);
   for (std::size_t i = 0; i < size; i += lanes) sum += load(a + i) * load(b + i);
   return lane_sum(sum);
 }
 
+/// to += factor from, over the same.
 [[gnu::always_inline]] inline void add_scaled(double* to, double factor, const double* from,
                                               std::size_t size) {
+  RADFLASH_ASSERT(size % lanes == 0);
   for (std::size_t i = 0; i < size; i += lanes) {
     store(to + i, load(to + i) + Batch(factor) * load(from + i));
   }

@@ -6,34 +6,12 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <cstdint>
 #include <cstring>
 #include <utility>
 
-#include <radflash/math/instruction_set.hpp>
+#include <radflash/math/register.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
-
-#if defined(__AVX512F__)
-inline constexpr std::size_t register_bytes = 64;
-#elif defined(__AVX__)
-inline constexpr std::size_t register_bytes = 32;
-#else
-inline constexpr std::size_t register_bytes = 16;
-#endif
-
-/// A compiler vector. Unlike an xsimd batch, it can be narrower than the widest register.
-template <std::floating_point Real, std::size_t Lanes>
-struct Register {
-  using Type [[gnu::vector_size(Lanes * sizeof(Real))]] = Real;
-  using Bits [[gnu::vector_size(Lanes * sizeof(Real))]] = std::int32_t;
-  Type value;
-
-  /// Clears the sign bits.
-  [[nodiscard, gnu::always_inline]] Type magnitude() const {
-    return std::bit_cast<Type>(std::bit_cast<Bits>(value) & ~std::bit_cast<Bits>(-Type{}));
-  }
-};
 
 /// N values in as few registers as hold them. Spare lanes stay zero. Every loop is unrolled.
 template <std::floating_point Real, std::size_t N>
@@ -49,7 +27,7 @@ struct SmallVector {
   [[gnu::always_inline]] static SmallVector filled(Real value) {
     SmallVector all{};
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < count; ++k) all.parts[k].value = value - all.parts[k].value;
+    for (std::size_t k = 0; k < count; ++k) all.parts[k] = value;
     return all;
   }
 
@@ -94,7 +72,7 @@ struct SmallVector {
   [[gnu::always_inline]] friend SmallVector widen(SmallVector bound, const SmallVector& a) {
 #pragma GCC unroll 16
     for (std::size_t k = 0; k < count; ++k) {
-      const auto size = a.parts[k].magnitude();
+      const auto size = abs(a.parts[k]).value;
       bound.parts[k].value = bound.parts[k].value > size ? bound.parts[k].value : size;
     }
     return bound;
@@ -110,7 +88,7 @@ struct SmallVector {
   }
   [[gnu::always_inline]] friend Real max_norm(SmallVector a) {
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < count; ++k) a.parts[k].value = a.parts[k].magnitude();
+    for (std::size_t k = 0; k < count; ++k) a.parts[k] = abs(a.parts[k]);
     return largest(a);
   }
 };
@@ -123,7 +101,7 @@ template <std::floating_point To, std::floating_point From, std::size_t N>
   std::memcpy(&whole, &from, sizeof whole);
   const auto changed = __builtin_convertvector(whole, typename Register<To, N>::Type);
   SmallVector<To, N> to;
-  std::memcpy(&to, &changed, sizeof to);
+  std::memcpy(static_cast<void*>(&to), &changed, sizeof to);
   return to;
 }
 

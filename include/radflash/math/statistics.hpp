@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 inline constexpr double normal_quantile_95 = 1.959963984540054;  // Two-sided.

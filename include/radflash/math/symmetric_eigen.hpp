@@ -94,10 +94,10 @@ class SymmetricEigen {
     for (std::size_t k = 0; k < count; k += lanes) {
       const Batch gap = load(&gap_[k]);
       const Batch overlap = load(&overlap_[k]);
-      const Batch radius = xsimd::sqrt(gap * gap + overlap * overlap) + Batch(1e-300);
-      const Batch side = xsimd::abs(gap) + radius;
-      store(&tangent_[k], overlap / xsimd::copysign(side, gap));
-      store(&cosine_[k], xsimd::sqrt(side / (radius + radius)));
+      const Batch radius = sqrt(gap * gap + overlap * overlap) + Batch(1e-300);
+      const Batch side = abs(gap) + radius;
+      store(&tangent_[k], overlap / with_sign_of(side, gap));
+      store(&cosine_[k], sqrt(side / (radius + radius)));
     }
     const std::size_t stride = a.stride();
     for (std::size_t k = 0; k < count; ++k) {

@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 template <std::floating_point Real>
@@ -35,6 +37,7 @@ class Tridiagonal {
   /// In place. Rows go in pairs, which halves the chain of dependent operations.
   void solve(std::span<Real> values) const {
     const std::size_t size = factors_.size();
+    RADFLASH_ASSERT(values.size() >= size);
     Real carried = 0;
     std::size_t i = 0;
     for (; i + 1 < size; i += 2) {

@@ -2,6 +2,8 @@
 
 #include <string_view>
 
+#include <radflash/config.hpp>
+
 /// The words with which errors, warnings and notes ask for a setting. A program with a user
 /// interface can look for them, and add the name of its own control.
 namespace radflash::remedy {

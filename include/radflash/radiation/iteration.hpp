@@ -2,6 +2,8 @@
 
 #include <concepts>
 
+#include <radflash/config.hpp>
+
 namespace radflash {
 
 /// How the two hemispheres are brought to agree: the `relaxation` of each sweep, and whether a

@@ -4,6 +4,8 @@
 #include <concepts>
 #include <cstddef>
 
+#include <radflash/config.hpp>
+
 namespace radflash {
 
 /// Given by `moment(l, g)`, in Phi = sum of (2l + 1) moment(l) P_l(mu) P_l(mu'). moment(0) is 1.

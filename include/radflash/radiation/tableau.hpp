@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <vector>
 
+#include <radflash/config.hpp>
+
 namespace radflash {
 
 /// An embedded Runge-Kutta pair. The first stage is explicit. The diagonal of the others is all

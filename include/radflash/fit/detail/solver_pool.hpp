@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 /// Lends solvers, so that the many copies of a model need only one workspace for each thread.

@@ -178,12 +178,12 @@ class CorrectionStep {
       for (std::size_t i = 0; i < stage_count; ++i) {
         const Batch stage = modes.linear[i] + correction[i];
         if (i == 1 || i + 1 == stage_count) {
-          moved = xsimd::max(moved, xsimd::abs(stage - load(stages + i * size + j)));
+          moved = max(moved, abs(stage - load(stages + i * size + j)));
         }
         store(stages + i * size + j, stage);
       }
       change += moved * load(&system_->sensitivity[j]);
-      whole += xsimd::abs(shape[0]) * load(&system_->sensitivity[j]);
+      whole += abs(shape[0]) * load(&system_->sensitivity[j]);
     }
     moved_ = 2 * lane_sum(whole);
     return lane_sum(change);
@@ -197,11 +197,11 @@ class CorrectionStep {
     Batch sum(0.0);
     for (std::size_t j = 0; j < size_; j += lanes) {
       const galerkin_in_time::Series<Batch> series = analysed(j);
-      Batch top = xsimd::abs(series[terms - 1]);
-      if (rough) top += xsimd::abs(series[terms - 2]);
+      Batch top = abs(series[terms - 1]);
+      if (rough) top += abs(series[terms - 2]);
       sum += load(&system_->sensitivity[j]) *
-             xsimd::max(top / (load(&system_->rate[j]) + frequency),
-                        Batch(own_share) * xsimd::abs(modes_from(j).shape[terms - 1]));
+             max(top / (load(&system_->rate[j]) + frequency),
+                 Batch(own_share) * abs(modes_from(j).shape[terms - 1]));
     }
     return lane_sum(sum);
   }

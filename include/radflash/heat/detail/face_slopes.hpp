@@ -116,7 +116,7 @@ class FaceSlopes {
 
   void find_decay(std::span<const double> times, double end) {
     constexpr double forgotten = 22;  // 22 exp(-22) is 6e-9.
-    alignas(64) std::array<double, run> elapsed;
+    alignas(array_alignment) std::array<double, run> elapsed;
     for (std::size_t i = 0; i < run; ++i)
       elapsed[i] = std::max(times[std::min(i, times.size() - 1)] - end, 0.0);
     for (std::vector<Term>& terms : terms_) {
@@ -124,7 +124,7 @@ class FaceSlopes {
         terms.pop_back();
       for (Term& term : terms) {
         for (std::size_t i = 0; i < run; i += lanes) {
-          decay(Batch(term.rate) * load(&elapsed[i])).store_unaligned(&term.left[i]);
+          store_unaligned(&term.left[i], decay(Batch(term.rate) * load(&elapsed[i])));
         }
       }
     }

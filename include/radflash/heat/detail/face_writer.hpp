@@ -29,6 +29,7 @@ class FaceWriter {
 
   /// The front is the sum of the two parities, and the rear their difference.
   void write(std::span<const double> even, std::span<const double> odd) {
+    RADFLASH_ASSERT(even.size() == odd.size() && even.size() <= times_.size());
     for (std::size_t i = 0; compared_ != nullptr && i < even.size(); ++i) {
       const double rear_change = difference(even[i] - odd[i], rear_[i]);
       const double front_change = difference(even[i] + odd[i], front_[i]);

@@ -110,28 +110,28 @@ class LinearFaces {
                              weight * Batch(2 * piece.tilt)};
     const auto is_slow = x < Batch(slow);
     const Batch zero(0.0);
-    if (xsimd::any(is_slow)) {
-      const Batch bounded = xsimd::min(x, Batch(slow));
+    if (any_lane(is_slow)) {
+      const Batch bounded = min(x, Batch(slow));
       Batch term = initial;
 #pragma GCC unroll 16
       for (std::size_t k = 0; k < terms; ++k) {
-        sums[k] += xsimd::select(is_slow, term, zero);
+        sums[k] += select(is_slow, term, zero);
         term = ((k < forcing.size() ? forcing[k] : zero) - bounded * term) *
                Batch(1 / static_cast<double>(k + 1));
       }
     }
-    const Batch inverse = xsimd::select(is_slow, zero, Batch(1.0) / xsimd::max(x, Batch(slow)));
+    const Batch inverse = select(is_slow, zero, Batch(1.0) / max(x, Batch(slow)));
     const Batch slope = inverse * forcing[1];
     const Batch level = inverse * (forcing[0] - slope);
     sums[0] += level;
     sums[1] += slope;
-    return xsimd::select(is_slow, zero, initial - level);
+    return select(is_slow, zero, initial - level);
   }
 
   void keep_transients(Batch rate, Batch amplitude, std::size_t parity, double first_elapsed) {
-    if (xsimd::all(rate * Batch(first_elapsed) > Batch(decay_forgotten))) return;
-    alignas(64) std::array<double, lanes> rates;
-    alignas(64) std::array<double, lanes> amplitudes;
+    if (all_lanes(rate * Batch(first_elapsed) > Batch(decay_forgotten))) return;
+    alignas(array_alignment) std::array<double, lanes> rates;
+    alignas(array_alignment) std::array<double, lanes> amplitudes;
     store(rates.data(), rate);
     store(amplitudes.data(), amplitude);
     for (std::size_t k = 0; k < lanes; ++k) {
@@ -150,8 +150,8 @@ class LinearFaces {
     const Batch latest(chunk.time[last - 1]);
     const Batch per_duration(1 / piece.duration);
     for (std::size_t k = 0; k < size; k += lanes) {
-      const Batch time = xsimd::min(load_unaligned(&chunk.time[first + k]), latest);
-      const Batch elapsed = xsimd::max(time - Batch(piece.start), Batch(0.0));
+      const Batch time = min(load_unaligned(&chunk.time[first + k]), latest);
+      const Batch elapsed = max(time - Batch(piece.start), Batch(0.0));
       store(&elapsed_[k], elapsed);
       for (std::size_t p = 0; p < 2; ++p) {
         Batch sum(0.0);
@@ -161,7 +161,7 @@ class LinearFaces {
             sum = sum * (elapsed * per_duration) + Batch(polynomial_[p][power - 1]);
           }
         }
-        sum.store_unaligned(sums[p] + k);
+        store_unaligned(sums[p] + k, sum);
       }
     }
     std::erase_if(transients_, [&](const Transient& t) { return t.life < t.rate * elapsed_[0]; });
@@ -178,11 +178,11 @@ class LinearFaces {
     Batch worst(0.0);
     const auto compare = [&](std::size_t k) {
       const Batch gap = load_unaligned(&elapsed_[k + 1]) - load_unaligned(&elapsed_[k]);
-      worst = xsimd::max(worst, xsimd::abs(gap - Batch(spacing)));
+      worst = max(worst, abs(gap - Batch(spacing)));
     };
     for (std::size_t k = 0; k + lanes < size; k += lanes) compare(k);
     compare(size - 1 - lanes);
-    return xsimd::all(worst <= Batch(1e-9 * spacing)) ? spacing : 0;
+    return all_lanes(worst <= Batch(1e-9 * spacing)) ? spacing : 0;
   }
 
   /// Evenly spaced values of an exponential are a geometric series.
@@ -214,7 +214,7 @@ class LinearFaces {
     }
   }
 
-  alignas(64) OutputChunk::Row elapsed_{};
+  alignas(array_alignment) OutputChunk::Row elapsed_{};
   std::array<std::array<double, terms>, 2> polynomial_{};
   PulseForcing<> forcing_;
   const double* rate_ = nullptr;

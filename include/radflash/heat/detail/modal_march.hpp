@@ -73,8 +73,8 @@ class ModalMarch {
     }
     if (k < last) {
       const Batch time = load_unaligned(times + k);
-      add(k, xsimd::min((time - begin) * scale - Batch(1.0), Batch(1.0)),
-          [&](Batch value) { return xsimd::select(time <= Batch(end), value, Batch(0.0)); });
+      add(k, min((time - begin) * scale - Batch(1.0), Batch(1.0)),
+          [&](Batch value) { return select(time <= Batch(end), value, Batch(0.0)); });
     }
     return last;
   }

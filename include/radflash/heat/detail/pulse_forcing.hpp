@@ -34,6 +34,7 @@ class PulseForcing {
 
   /// The arguments must outlive the calls that follow. `size` is padded.
   void start(const Pulse& pulse, const double* rate, std::size_t size) {
+    RADFLASH_ASSERT(is_aligned(rate) && size % lanes == 0);
     pulse_ = &pulse;
     rate_ = rate;
     size_ = size;
@@ -63,7 +64,7 @@ class PulseForcing {
     for (std::size_t j = 0; j < size_; j += lanes) {
       const Batch x = load(rate_ + j) * Batch(elapsed);
       if (after_pulse_) {
-        const Batch left = xsimd::all(x > Batch(decay_forgotten)) ? Batch(0.0) : decay(x);
+        const Batch left = all_lanes(x > Batch(decay_forgotten)) ? Batch(0.0) : decay(x);
         advance(j, {left, {Batch(0.0)}}, nullptr, elapsed, to);
       } else {
         advance(j, decay_integrals<columns>(x), &power, elapsed, to);
@@ -126,7 +127,7 @@ class PulseForcing {
       const Batch rate = load(rate_ + j);
       std::array<Batch, stage_count> left;
       left.fill(Batch(0.0));
-      if (xsimd::any(rate * Batch(span.offset + fraction[0] * span.duration) < Batch(forgotten))) {
+      if (any_lane(rate * Batch(span.offset + fraction[0] * span.duration) < Batch(forgotten))) {
         const Batch x = rate * Batch(span.duration);
         const Batch outer = decay<7>(x * Batch(fraction[0]));
         const Batch inner = decay<7>(x * Batch(fraction[1] - fraction[0]));

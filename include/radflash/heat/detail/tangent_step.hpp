@@ -163,7 +163,7 @@ class TangentStep {
           const Batch rise = Batch(r) * theta;
           return theta * theta * (Batch(0.75) + rise * (Batch(1.0) + Batch(0.375) * rise));
         };
-        alignas(64) std::array<std::array<double, lanes>, 4> found;
+        alignas(array_alignment) std::array<std::array<double, lanes>, 4> found;
         store(found[0].data(), slope(front) + slope(rear));
         store(found[1].data(), slope(front) - slope(rear));
         store(found[2].data(), by_heating(front) + by_heating(rear));

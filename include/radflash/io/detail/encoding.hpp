@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 inline unsigned byte_at(std::string_view bytes, std::size_t index) {

@@ -5,6 +5,8 @@
 #include <optional>
 #include <string_view>
 
+#include <radflash/config.hpp>
+
 namespace radflash::detail {
 
 /// What a file that is not text is, if its first bytes tell.

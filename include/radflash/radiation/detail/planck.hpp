@@ -30,8 +30,8 @@ inline Batch planck_tail(Batch x) {
   }();
   const auto small = x < Batch(switch_at);
   Batch tail(0.0);
-  if (!xsimd::all(small)) {
-    const Batch t = xsimd::min(x, Batch(100.0));
+  if (!all_lanes(small)) {
+    const Batch t = min(x, Batch(100.0));
     const Batch ratio = decay(t);
 #pragma GCC unroll 16
     for (std::size_t n = exponentials; n > 0; --n) {
@@ -40,14 +40,14 @@ inline Batch planck_tail(Batch x) {
                       Batch(6 * u * u * u * u));
     }
     tail *= Batch(planck_norm);
-    if (!xsimd::any(small)) return tail;
+    if (!any_lane(small)) return tail;
   }
-  const Batch t = xsimd::min(x, Batch(switch_at));
+  const Batch t = min(x, Batch(switch_at));
   Batch sum(0.0);
 #pragma GCC unroll 32
   for (std::size_t k = bernoulli.size(); k > 0; --k) sum = sum * (t * t) + Batch(bernoulli[k - 1]);
   const Batch head = t * t * t * (sum - t * Batch(0.125));
-  return xsimd::select(small, Batch(1.0) - Batch(planck_norm) * head, tail);
+  return select(small, Batch(1.0) - Batch(planck_norm) * head, tail);
 }
 
 /// The black-body emission of a band near a temperature T0: g(x) = x^4 f(x T0), where f is the
@@ -78,12 +78,12 @@ class BandEmission {
       return theta * rise * (Batch(1.5) + rise * (Batch(1.0) + rise * Batch(0.25)));
     }
     // Where the difference would cancel, its leading term is enough.
-    const auto slight = xsimd::abs(rise) < Batch(1e-5);
+    const auto slight = abs(rise) < Batch(1e-5);
     const Batch leading = Batch(curvature_) * theta * rise;
-    if (xsimd::all(slight)) return leading;
-    const Batch x = xsimd::max(Batch(1.0) + rise, Batch(1e-3));
+    if (all_lanes(slight)) return leading;
+    const Batch x = max(Batch(1.0) + rise, Batch(1e-3));
     const Batch gain = (x * x * x * x * share_at(x) - Batch(share_)) * Batch(0.25 / heating);
-    return xsimd::select(slight, leading, gain - Batch(slope_) * theta);
+    return select(slight, leading, gain - Batch(slope_) * theta);
   }
 
  private:

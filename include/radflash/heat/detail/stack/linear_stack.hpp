@@ -84,7 +84,7 @@ class LinearStack {
         const ComplexBatch value = transfer_.at(rate * contour_->node(k), square);
         const ComplexBatch share = weight * value;
         spectrum_.set(k, k < count_ ? spectrum_.get(k) + share : share);
-        matters = matters || xsimd::any(squared_size(share) > Batch(floor * floor));
+        matters = matters || any_lane(squared_size(share) > Batch(floor * floor));
         if (k == 0) bound = 3 * window.leverage * std::sqrt(lane_sum(squared_size(value)));
       }
       count_ = std::max(count_, end);

@@ -77,19 +77,19 @@ class PulseResponse {
       const ComplexBatch z = span * contour_->node(k);
       const auto small = squared_size(z) < Batch(0.04);
       const auto choose = [&](const ComplexBatch& if_small, const ComplexBatch& otherwise) {
-        return ComplexBatch{xsimd::select(small, if_small.real, otherwise.real),
-                            xsimd::select(small, if_small.imaginary, otherwise.imaginary)};
+        return ComplexBatch{select(small, if_small.real, otherwise.real),
+                            select(small, if_small.imaginary, otherwise.imaginary)};
       };
       ComplexBatch ramp;
       ComplexBatch level;
       ComplexBatch growth;
-      if (!xsimd::all(small)) {
+      if (!all_lanes(small)) {
         const ComplexBatch inverse = reciprocal(choose({Batch(1.0)}, z));
         growth = decay(-1 * z);
         level = (-1 + growth) * inverse;
         ramp = (-1 + level) * inverse;
       }
-      if (xsimd::any(small)) {
+      if (any_lane(small)) {
         const ComplexBatch bounded = choose(z, {});
         ComplexBatch series{Batch(1.0)};
 #pragma GCC unroll 16

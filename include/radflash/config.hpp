@@ -1,0 +1,19 @@
+#pragma once
+
+// What the build's flags decide. Every header includes this before any code of its own.
+
+#if __cplusplus < 202002L
+#error "radflash needs C++20: set cpp_std=c++20, or pass -std=c++20"
+// A compiler goes on after #error, and stops only for a missing file.
+#include <radflash/stopped: the rest needs C++20>
+#endif
+
+#include <cassert>
+
+/// Checks a kernel's sizes and alignment in a build without optimisation, or with RADFLASH_DEBUG.
+/// Many optimised builds lack NDEBUG, and must not pay for it.
+#if defined(RADFLASH_DEBUG) || !defined(__OPTIMIZE__)
+#define RADFLASH_ASSERT(...) assert((__VA_ARGS__))
+#else
+#define RADFLASH_ASSERT(...) static_cast<void>(sizeof(__VA_ARGS__))
+#endif
