@@ -17,6 +17,7 @@ using namespace radflash;
 namespace {
 
 std::size_t allocations = 0;
+std::size_t bytes = 0;
 
 template <class Work>
 std::size_t count(Work work) {
@@ -47,14 +48,17 @@ void* __real__ZnwmSt11align_val_t(std::size_t size, std::align_val_t alignment);
 
 void* __wrap__Znwm(std::size_t size) {
   ++allocations;
+  bytes += size;
   return __real__Znwm(size);
 }
 void* __wrap__Znam(std::size_t size) {
   ++allocations;
+  bytes += size;
   return __real__Znam(size);
 }
 void* __wrap__ZnwmSt11align_val_t(std::size_t size, std::align_val_t alignment) {
   ++allocations;
+  bytes += size;
   return __real__ZnwmSt11align_val_t(size, alignment);
 }
 }
@@ -77,6 +81,28 @@ TEST_CASE("a solve allocates only its result") {
   check(FiniteDifference<>(), problems);
   check(FiniteDifference<FullyImplicit, FluxOperator<>>(), problems);
   check(FiniteDifference<Explicit, ExactTransfer<>>(), {bench::reference_case("thin")});
+}
+
+TEST_CASE("many ordinates reserve little, and grow to the grid that a problem needs") {
+  const Array<> nodes = evenly_spaced(0, 1, 17);
+  bytes = 0;
+  DiscreteOrdinates<Gauss<32>> transfer({nodes}, {.tolerance = {1e-5, 1e-6, 1e-7}});
+  CHECK(bytes < 4'500'000);
+
+  const Optics optics{100, 0.9, 0.5, 0.8};
+  std::vector<double> emission(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) emission[i] = std::exp(-3 * nodes(i));
+  transfer.set_optics(optics);
+  CHECK(count([&] { CHECK(transfer.solve(emission).cells > 500); }) > 0);
+
+  FluxOperator<Gauss<32>> exact({nodes});
+  exact.set_optics(optics);
+  REQUIRE(exact.solve(emission).converged());
+  std::vector<double> found(nodes.size());
+  std::vector<double> expected(nodes.size());
+  transfer.flux(found);
+  exact.flux(expected);
+  CHECK(largest_difference(found, expected) < 1e-4 * bench::peak(expected));
 }
 
 TEST_CASE("repeated solves of stacks allocate nothing") {

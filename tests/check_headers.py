@@ -14,7 +14,7 @@ import sys
 import tempfile
 
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
-LAYERS = ["config.hpp", "error.hpp", "math", "model", "estimate", "radiation", "heat", "fit", "io", "radflash.hpp"]
+LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "math", "model", "estimate", "radiation", "heat", "fit", "io", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
 MISTAKES = [
     ("radiation/ordinates.hpp", "Gauss<7> set;", "must be even"),

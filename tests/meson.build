@@ -25,6 +25,7 @@ programs = {
   'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
   'automatic': {},
   'baseline': {'sources': ['../bench/runtime_sized.cpp']},
+  'embedding': {'options': ['optimization=1']},
   'estimate': {'options': ['optimization=1']},
   'finite_difference': {},
   'fit': {},

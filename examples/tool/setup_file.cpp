@@ -222,14 +222,14 @@ class SetupReader {
   static double number_of(const toml::node& node, const std::string& name, const StackField& field,
                           Dimension dimension) {
     const double bare = node.is_integer() ? static_cast<double>(node.as_integer()->get())
-                                          : node.value<double>().value_or(std::nan(""));
+                                          : node.value<double>().value_or(0.0);
     if (dimension == Dimension::none) {
       if (node.is_number()) return bare;
       throw InvalidArgument(join(name, " must be a number without quotes",
                                  field.unit.empty() ? "" : ", in ", field.unit));
     }
     if (node.is_string()) return parse_quantity(node.as_string()->get(), dimension, name);
-    if (node.is_number() && (bare == 0 || bare == field.absent)) return bare;
+    if (node.is_number() && (bare == 0 || field.is_absent(bare))) return bare;
     throw InvalidArgument(
         join(name, " needs a unit, in quotes, as in \"", example_of(dimension), "\""));
   }

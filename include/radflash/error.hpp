@@ -6,13 +6,12 @@
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
-#include <limits>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <type_traits>
 
-#include <radflash/config.hpp>
+#include <radflash/finite.hpp>
 
 namespace radflash {
 
@@ -41,8 +40,6 @@ class DataError : public Error {
 };
 
 namespace detail {
-
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// Locale-independent text of a number.
 [[gnu::noinline]] inline std::string to_text(double value, int digits = 8) {
@@ -96,12 +93,15 @@ struct Range {
   bool open_upper = false;
 
   [[nodiscard]] bool contains(double value) const {
-    return std::isfinite(value) && (open_lower ? value > lower : value >= lower) &&
+    return is_finite(value) && (open_lower ? value > lower : value >= lower) &&
            (open_upper ? value < upper : value <= upper);
   }
   [[nodiscard]] std::string text() const {
-    return join(open_lower || std::isinf(lower) ? "(" : "[", lower, ", ", upper,
-                open_upper || std::isinf(upper) ? ")" : "]");
+    const auto end = [](double value) {
+      return is_unbounded(value) ? (value < 0 ? "-inf" : "inf") : to_text(value);
+    };
+    return join(open_lower || is_unbounded(lower) ? "(" : "[", end(lower), ", ", end(upper),
+                open_upper || is_unbounded(upper) ? ")" : "]");
   }
 };
 
@@ -124,6 +124,16 @@ inline std::size_t require_count(std::string_view quantity, std::size_t count, d
                                  double most = infinity) {
   require(quantity, static_cast<double>(count), {.lower = least, .upper = most});
   return count;
+}
+
+/// Throws InvalidArgument unless `index` is one of `count` places, counted from 0.
+constexpr std::size_t require_index(std::string_view quantity, std::size_t index,
+                                    std::size_t count) {
+  if (index >= count) {
+    refuse(quantity, static_cast<double>(index),
+           {.lower = 0, .upper = static_cast<double>(count), .open_upper = true});
+  }
+  return index;
 }
 
 inline void require_size(std::string_view quantity, std::size_t size, std::size_t expected) {

@@ -33,7 +33,7 @@ inline Solution search(std::span<const Dataset> datasets, const EstimateOptions&
         minima[k] = search_globally(problem, minima[k], options.seed,
                                     fits.size() == 1 ? options.threads : 1);
       }
-      if (std::isinf(minima[k].front().cost)) refuse_no_value(monitor);
+      if (is_unbounded(minima[k].front().cost)) refuse_no_value(monitor);
       alone[k] = Objective(problem).values(minima[k].front().point, 0);
     };
   });

@@ -27,6 +27,16 @@ struct SignalQuery {
   std::span<const std::size_t> varied{};
 };
 
+namespace detail {
+
+inline void check_query(const SignalQuery& query, std::size_t parameters,
+                        std::span<const double> signal) {
+  require_count("number of values", query.values.size(), static_cast<double>(parameters));
+  require_size("signal", signal.size(), query.times.size());
+}
+
+}  // namespace detail
+
 /// Parameters and times in, signal out. `evaluate` writes one value for each time. Where it has
 /// none it throws a radflash::Error or writes NaN, and the search avoids that point. Each thread
 /// works on a copy of its own.

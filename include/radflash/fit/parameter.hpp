@@ -46,15 +46,21 @@ inline constexpr std::array all_parameters{Parameter::diffusivity,
                                            Parameter::offset,
                                            Parameter::drift};
 
+namespace detail {
+
+constexpr std::size_t index_of(Parameter parameter) {
+  return require_index("parameter", static_cast<std::size_t>(parameter), all_parameters.size());
+}
+
+}  // namespace detail
+
 /// One value for each parameter.
 template <std::semiregular Value>
 class PerParameter {
  public:
-  constexpr Value& operator[](Parameter parameter) {
-    return values_.at(static_cast<std::size_t>(parameter));
-  }
+  constexpr Value& operator[](Parameter parameter) { return values_[detail::index_of(parameter)]; }
   constexpr const Value& operator[](Parameter parameter) const {
-    return values_.at(static_cast<std::size_t>(parameter));
+    return values_[detail::index_of(parameter)];
   }
 
  private:
@@ -66,14 +72,24 @@ constexpr std::string_view name(Parameter parameter) {
       "diffusivity", "biot",       "eta",        "planck",  "optical_thickness",
       "albedo",      "anisotropy", "emissivity", "heating", "see_through",
       "delay",       "amplitude",  "offset",     "drift"};
-  return names.at(static_cast<std::size_t>(parameter));
+  return names[detail::index_of(parameter)];
 }
 
 constexpr bool has_parameter(Model model, Parameter parameter) {
-  if (parameter == Parameter::eta) return model == Model::diathermic;
-  if (parameter == Parameter::heating) return model == Model::nonlinear || model == Model::coupled;
-  return model == Model::coupled || parameter < Parameter::planck ||
-         parameter > Parameter::emissivity;
+  switch (parameter) {
+    case Parameter::eta:
+      return model == Model::diathermic;
+    case Parameter::heating:
+      return model == Model::nonlinear || model == Model::coupled;
+    case Parameter::planck:
+    case Parameter::optical_thickness:
+    case Parameter::albedo:
+    case Parameter::anisotropy:
+    case Parameter::emissivity:
+      return model == Model::coupled;
+    default:
+      return true;
+  }
 }
 
 namespace detail {

@@ -144,6 +144,7 @@ class SlabModel {
     return has_parameter(model_, Parameter::heating) ? 2e-4 : 1e-5;
   }
 
+  /// Throws as the solver does, and InvalidArgument for too few values or a signal of another size.
   void evaluate(const SignalQuery& query, std::span<double> signal) {
     const Problem problem = pose(query, signal);
     detect(solvers_.curve(query, problem, signal), query.see_through, 1, signal);
@@ -152,6 +153,7 @@ class SlabModel {
   /// One solve gives a draft's derivatives in all the parameters. False if so few are varied that
   /// differences are quicker.
   bool derivative(const SignalQuery& query, std::size_t index, std::span<double> signal) {
+    detail::require_index("parameter", index, parameter_count());
     if constexpr (detail::SlabSolvers<Solver>::has_gradient) {
       const std::size_t count = query.values.size();
       const bool heats = has_parameter(model_, Parameter::heating);
@@ -174,8 +176,13 @@ class SlabModel {
   }
 
  private:
-  /// Writes the times in Fo.
+  [[nodiscard]] std::size_t parameter_count() const {
+    return model_ == Model::classical ? 2 : model_ == Model::coupled ? 8 : 3;
+  }
+
+  /// The problem that a query asks about. Its times in Fo are written to `times`.
   [[nodiscard]] Problem pose(const SignalQuery& query, std::span<double> times) const {
+    detail::check_query(query, parameter_count(), times);
     const double rate = fourier_rate({.thickness = thickness_, .diffusivity = query.values[0]});
     for (std::size_t i = 0; i < times.size(); ++i) times[i] = rate * query.times[i];
     return problem_of(query.values.subspan(1), query.pulse.scaled(rate));

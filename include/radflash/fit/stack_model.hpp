@@ -39,7 +39,10 @@ class StackModel {
   /// T^4 takes adaptive time steps, whose small jumps a longer difference step rides over.
   [[nodiscard]] double difference_step() const { return stack_.laser.energy > 0 ? 2e-4 : 1e-5; }
 
+  /// Throws as StackSolver does, and InvalidArgument for too few values or a signal of another
+  /// size.
   void evaluate(const SignalQuery& query, std::span<double> signal) {
+    detail::check_query(query, parameters_->size(), signal);
     std::size_t place = 0;
     std::size_t index = 0;
     visit_values(stack_, [&](const StackPath&, const StackField&, double& value) {
@@ -57,7 +60,7 @@ class StackModel {
     std::vector<ParameterDescription> all;
     is_parameter_.clear();
     visit_values(stack_, [&](const StackPath& path, const StackField& field, double value) {
-      is_parameter_.push_back(value != field.absent && field.key != "lag");
+      is_parameter_.push_back(!field.is_absent(value) && field.key != "lag");
       if (!is_parameter_.back()) return;
       all.push_back(detail::describe_value(stack_, path, field, value, duration));
       if (all.back().name == time_scale) all.back().spread = Spread::scanned;

@@ -70,6 +70,8 @@ inline TrendPoint average(std::vector<const FitResult*> repeats) {
 [[nodiscard]] inline std::vector<TrendPoint> temperature_trend(
     std::vector<const FitResult*> results, double window = 5) {
   detail::require("temperature window", window, detail::non_negative);
+  if (std::ranges::count(results, nullptr) > 0)
+    throw InvalidArgument("a result of the trend is null");
   std::erase_if(results, [](const FitResult* result) { return !result->temperature; });
   const auto temperature = [](const FitResult* result) { return result->temperature.value_or(0); };
   std::ranges::sort(results, {}, temperature);

@@ -191,7 +191,7 @@ class SpectralGradient {
                     rears[lane][k] = rear[lane];
                   }
                 });
-    if (!std::isfinite(dot(total, Lanes::filled(1)))) {
+    if (!detail::is_finite(dot(total, Lanes::filled(1)))) {
       throw ConvergenceError("the derivatives of this problem are too large to compute");
     }
   }

@@ -57,7 +57,7 @@ class StackEngine {
     }
     double sum = 0;
     for (const double value : values) sum += value;
-    if (!std::isfinite(sum)) {
+    if (!is_finite(sum)) {
       throw ConvergenceError("the solve did not converge: the stack's values are too far apart");
     }
     return values_;
@@ -82,7 +82,7 @@ class StackEngine {
       for (std::size_t i = 0; i < values.size(); ++i) {
         const double moved =
             std::abs(values[i] - previous_[i]) / std::max(1.0, std::abs(values[i]));
-        change = std::isnan(moved) ? infinity : std::max(change, moved);
+        change = is_nan(moved) ? infinity : std::max(change, moved);
       }
       if (plan_.ladder.size() == 1 || (index > 0 && change <= plan_.tolerance / 2)) return;
     }

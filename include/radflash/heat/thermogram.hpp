@@ -36,7 +36,7 @@ inline bool check_times(std::span<const double> times) {
   bool sorted = true;
   double previous = allowed.lower;
   for (const double time : times) {
-    if (!(time >= previous && time <= allowed.upper)) {
+    if (!is_finite(time) || time < previous || time > allowed.upper) {
       require("output time", time, allowed);
       sorted = false;
     }

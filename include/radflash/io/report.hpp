@@ -111,7 +111,7 @@ inline std::string shot_table(std::span<const ShotOutcome> outcomes) {
     const std::optional<FitResult>& result = outcomes[i].result;
     const Verdict verdict = verdict_of(outcomes[i]);
     const auto degrees = [&](double zero) {
-      return temperature(i) < infinity
+      return !is_unbounded(temperature(i))
                  ? to_text(std::round(10 * (temperature(i) - zero)) / 10 + 0.0)
                  : "";
     };

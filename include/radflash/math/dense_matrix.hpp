@@ -8,6 +8,7 @@
 #include <span>
 #include <utility>
 
+#include <radflash/finite.hpp>
 #include <radflash/math/matrix_storage.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -184,7 +185,7 @@ inline void transpose(const DenseMatrix& a, DenseMatrix& result) {
   const std::size_t stride = a.stride();
   for (std::size_t j = 0; j < a.columns(); ++j) {
     double* column = a.column(j);
-    if (!(column[j] > 0) || std::isinf(column[j])) return false;
+    if (!is_finite(column[j]) || column[j] <= 0) return false;
     const Batch scale(1 / std::sqrt(column[j]));
     const std::size_t top = j / lanes * lanes;
     for (std::size_t i = top; i < stride; i += lanes) store(column + i, load(column + i) * scale);

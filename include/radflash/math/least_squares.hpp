@@ -57,7 +57,7 @@ class LeastSquares {
     double damping = 0;
     int small_gains = 0;
     for (int iteration = 0; iteration < limits.iterations; ++iteration) {
-      if (std::isinf(best.cost) || !linearise(best.point)) {
+      if (is_unbounded(best.cost) || !linearise(best.point)) {
         best.descent = Descent::blocked;
         break;
       }
@@ -100,7 +100,7 @@ class LeastSquares {
   double cost_at(const Point& point, Residuals& residuals) const {
     residuals.resize(blocks_.size());
     double cost = 0;
-    for (std::size_t k = 0; k < blocks_.size() && std::isfinite(cost); ++k) {
+    for (std::size_t k = 0; k < blocks_.size() && !is_unbounded(cost); ++k) {
       cost += blocks_[k].cost(blocks_[k].place.gather(point), residuals[k]);
     }
     return cost;
@@ -153,7 +153,7 @@ class LeastSquares {
       const Step step = stepper_.solve(linear_, box_, best.point, damping);
       Minimum next{moved(best.point, step.change)};
       next.cost = cost_at(next.point, trial_);
-      if (std::isfinite(next.cost) && best.cost - next.cost < good_share * step.predicted_gain) {
+      if (!is_unbounded(next.cost) && best.cost - next.cost < good_share * step.predicted_gain) {
         correct(best.point, step, damping, next);
       }
       const double gain = best.cost - next.cost;
@@ -221,7 +221,7 @@ class LeastSquares {
           return Descent::unfinished;
         }
       }
-      if (std::isinf(cost)) verdict = Descent::blocked;
+      if (is_unbounded(cost)) verdict = Descent::blocked;
     }
     return verdict;
   }

@@ -39,13 +39,14 @@ void parallel_for(std::size_t count, std::size_t threads, const MakeWorker& make
       }
     }
   };
-  {
-    std::vector<std::jthread> helpers;
-    for (std::size_t i = 1; i < std::min(thread_count(threads), count); ++i) {
-      helpers.emplace_back(run);
-    }
-    run();
+  std::vector<std::thread> helpers;  // libc++ 19 has no std::jthread.
+  try {
+    while (helpers.size() + 1 < std::min(thread_count(threads), count)) helpers.emplace_back(run);
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
+    // Where no more threads can be had, those that there are do all the work.
   }
+  run();
+  for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);
 }
 

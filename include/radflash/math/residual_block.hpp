@@ -23,7 +23,7 @@ struct ResidualBlock {
   double cost(const Point& point, AlignedVector& values) const {
     if (!residuals(point, values)) return infinity;
     const double sum = dot(values.data(), values.data(), values.size());
-    return std::isfinite(sum) ? sum : infinity;
+    return is_unbounded(sum) ? infinity : sum;
   }
 
   /// Fills one column for each coordinate that `box` lets move, given the residuals at `point`.
@@ -56,7 +56,7 @@ struct ResidualBlock {
     for (const double share : {1.0, -1.0, 1.0 / 16, -1.0 / 16}) {
       const double step = share * std::min(difference_step, room / 2);
       point[j] = origin + step;
-      if (limits.contains(point[j]) && std::isfinite(cost(point, trial))) return point[j] - origin;
+      if (limits.contains(point[j]) && !is_unbounded(cost(point, trial))) return point[j] - origin;
     }
     return 0;
   }

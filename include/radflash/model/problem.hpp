@@ -49,7 +49,7 @@ inline constexpr std::array all_models{Model::classical, Model::nonlinear, Model
 
 constexpr std::string_view name(Model model) {
   constexpr std::array names{"classical", "nonlinear", "diathermic", "coupled"};
-  return names.at(static_cast<std::size_t>(model));
+  return names[detail::require_index("model", static_cast<std::size_t>(model), names.size())];
 }
 
 /// The dimensionless groups of all four models.

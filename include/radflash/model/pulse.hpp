@@ -120,9 +120,11 @@ class Pulse {
 
   [[nodiscard]] std::size_t segment_count() const { return shape_ ? shape_->size() : 1; }
 
-  /// Segments follow each other without gaps.
+  /// Segments follow each other without gaps. Throws InvalidArgument unless index <
+  /// segment_count().
   [[nodiscard]] PulseSegment segment(std::size_t index) const {
-    PulseSegment piece = shape_ ? shape_->at(index) : PulseSegment{.duration = 1, .energy = 1};
+    detail::require_index("pulse segment", index, segment_count());
+    PulseSegment piece = shape_ ? (*shape_)[index] : PulseSegment{.duration = 1, .energy = 1};
     piece.start = delay_ + scale_ * piece.start;
     piece.duration *= scale_;
     return piece;

@@ -81,7 +81,9 @@ inline Groups to_groups(const Sample& sample, double energy = 0) {
                      .albedo = extinction > 0 ? sample.scattering / extinction : 0,
                      .anisotropy = sample.anisotropy,
                      .emissivity = emissivity},
-          .heating = energy == 0 ? 0 : adiabatic_rise(sample, energy) / sample.temperature};
+          .heating = require("energy", energy, detail::non_negative) == 0
+                         ? 0
+                         : adiabatic_rise(sample, energy) / sample.temperature};
 }
 
 /// The way back: `sample` with the optical properties that the groups imply.

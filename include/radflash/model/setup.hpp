@@ -46,7 +46,7 @@ class NamedStack {
     StackField field;
     double* value;
 
-    [[nodiscard]] bool is_absent() const { return *value == field.absent; }
+    [[nodiscard]] bool is_absent() const { return field.is_absent(*value); }
   };
 
   explicit NamedStack(Stack& stack)

@@ -100,11 +100,11 @@ inline void check_layer(const Stack& stack, std::size_t index) {
 
 /// Whether a laser or a detector leaves out part of the face.
 inline bool is_partial(double spot, double hole, double diameter) {
-  return hole > 0 || (spot < infinity && (diameter == 0 || spot < diameter));
+  return hole > 0 || (!is_unbounded(spot) && (diameter == 0 || spot < diameter));
 }
 
 inline void check_ring(std::string_view table, double spot, double hole, double diameter) {
-  if (diameter > 0 && spot < infinity && spot > diameter * (1 + 1e-12)) {
+  if (diameter > 0 && !is_unbounded(spot) && spot > diameter * (1 + 1e-12)) {
     throw InvalidStack(join(table, ".spot"), " is wider than the disc; leave it out for the face");
   }
   if (hole > 0 && !(hole * (1 + 1e-6) < std::min(spot, diameter > 0 ? diameter : infinity))) {

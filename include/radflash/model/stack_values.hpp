@@ -19,7 +19,14 @@ struct StackField {
   detail::Range range;
   std::optional<double> absent{};  ///< the value that stands for "not given"
 
-  [[nodiscard]] bool allows(double value) const { return value == absent || range.contains(value); }
+  [[nodiscard]] bool is_absent(double value) const {
+    if (!absent || detail::is_nan(value)) return false;
+    return detail::is_unbounded(*absent) ? detail::is_unbounded(value) && value > 0
+                                         : value == *absent;
+  }
+  [[nodiscard]] bool allows(double value) const {
+    return is_absent(value) || range.contains(value);
+  }
 };
 
 /// Where a number is in a stack.
@@ -31,7 +38,8 @@ struct StackPath {
 
 /// A layer's own name, or else layer1, layer2 and so on.
 [[nodiscard]] inline std::string layer_name(const Stack& stack, std::size_t index) {
-  const std::string& own = stack.layers.at(index).name;
+  const std::string& own =
+      stack.layers[detail::require_index("layer", index, stack.layers.size())].name;
   return own.empty() ? detail::join("layer", index + 1) : own;
 }
 

@@ -56,8 +56,8 @@ class DiscreteOrdinates {
       : options_(checked(options)),
         guard_(grid),
         profile_(grid.nodes),
-        grid_(options.max_cells),
-        adding_(Rounds::direct ? options.max_cells : 0) {}
+        grid_(reserved_cells(options)),
+        adding_(Rounds::direct ? reserved_cells(options) : 0) {}
 
   void set_optics(const Optics& optics) {
     guard_.begin_optics(optics);
@@ -126,6 +126,14 @@ class DiscreteOrdinates {
     detail::require_count("initial_cells", options.initial_cells, 2,
                           static_cast<double>(options.max_cells));
     return options;
+  }
+
+  /// As many as fit in 4 MiB, which is all of the default `max_cells` for up to 8 ordinates.
+  static std::size_t reserved_cells(const Options& options) {
+    constexpr std::size_t budget = std::size_t{4} << 20U;
+    constexpr std::size_t each = decltype(grid_)::bytes_per_cell +
+                                 (Rounds::direct ? decltype(adding_)::bytes_per_cell() : 0);
+    return std::clamp(budget / each, options.initial_cells, options.max_cells);
   }
 
   void start_grid(std::size_t cells) {
@@ -213,7 +221,7 @@ class DiscreteOrdinates {
     }
     extremes = {change, highest};
     // A sum passes on the NaN that a maximum drops.
-    return std::isfinite(dot(ray.intensity, medium.ones));
+    return detail::is_finite(dot(ray.intensity, medium.ones));
   }
 
   [[nodiscard]] detail::NodeFlux<Real> node_flux(std::size_t l) const {

@@ -4,6 +4,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <new>
 #include <optional>
 #include <span>
 #include <vector>
@@ -26,17 +27,19 @@ class ExactTransfer {
       : guard_(grid),
         profile_(grid.nodes),
         emission_(grid.nodes.size()),
-        views_(guard_.probes().size()) {}
+        views_(guard_.probes().size()),
+        across_(1) {}
 
   void set_optics(const Optics& optics) {
     guard_.begin_optics(optics);
     detail::require("albedo of the exact solution", optics.albedo, {.lower = 0, .upper = 0});
     optics_ = optics;
-    across_ = look(2, 1);
+    look(2, 1, across_.front());
     for (std::size_t i = 0; i < views_.size(); ++i) {
       const double y = guard_.probes()[i];
       for (unsigned order = 1; order <= 2; ++order) {
-        views_[i][order - 1] = {look(order, y), look(order, 1 - y)};
+        look(order, y, views_[i][order - 1].to_front);
+        look(order, 1 - y, views_[i][order - 1].to_rear);
       }
     }
     guard_.end_optics();
@@ -49,10 +52,10 @@ class ExactTransfer {
     profile_.fit(emission_);
     const double reflectivity = 1 - optics_.emissivity;
     const double front =
-        optics_.emissivity * wall.front + 2 * reflectivity * gather(across_, 0, 1, 0);
+        optics_.emissivity * wall.front + 2 * reflectivity * gather(across_.front(), 0, 1, 0);
     const double rear =
-        optics_.emissivity * wall.rear + 2 * reflectivity * gather(across_, 1, -1, 0);
-    const double returned = 2 * reflectivity * across_.wall;
+        optics_.emissivity * wall.rear + 2 * reflectivity * gather(across_.front(), 1, -1, 0);
+    const double returned = 2 * reflectivity * across_.front().wall;
     front_wall_ = (front + returned * rear) / (1 - returned * returned);
     rear_wall_ = (rear + returned * front) / (1 - returned * returned);
     return guard_.end_solve({});
@@ -82,7 +85,7 @@ class ExactTransfer {
  private:
   /// The medium between a point and a wall, and that wall, seen through the kernel E_n.
   struct View {
-    std::array<KernelPoint, Quadrature::size> medium{};
+    std::array<KernelPoint, Quadrature::size> medium;
     double wall = 0;
   };
 
@@ -91,13 +94,15 @@ class ExactTransfer {
     View to_rear;
   };
 
-  [[nodiscard]] View look(unsigned order, double distance) const {
+  /// A rule of thousands of points would overflow a small stack, so it is built in place.
+  void look(unsigned order, double distance, View& view) const {
     const double length = distance * optics_.optical_thickness;
-    View view{Quadrature::rule(order, length), detail::exponential_integral(order + 1, length)};
+    ::new (&view.medium) decltype(view.medium)(Quadrature::rule(order, length));
+    view.wall = detail::exponential_integral(order + 1, length);
     for (KernelPoint& point : view.medium) point.distance /= optics_.optical_thickness;
-    return view;
   }
 
+  /// The intensity of the wall seen through the kernel, plus the integral of e times it.
   [[nodiscard]] double gather(const View& view, double y, double direction,
                               double wall_intensity) const {
     double sum = view.wall * wall_intensity;
@@ -112,7 +117,7 @@ class ExactTransfer {
   std::vector<double> emission_;
   std::vector<std::array<BothWays, 2>> views_;  // For E_1 and E_2.
   Optics optics_;
-  View across_;
+  std::vector<View> across_;  // One, from wall to wall.
   double front_wall_ = 0;
   double rear_wall_ = 0;
 };

@@ -110,7 +110,7 @@ class TransferGuard {
     // One sum finds any NaN or overflow, and only then is the culprit sought.
     const Real total = std::transform_reduce(emission.begin(), emission.end(), Real{0}, std::plus{},
                                              [](Real value) { return std::abs(value); });
-    for (std::size_t i = 0; !(total <= allowed.upper) && i < nodes_; ++i) {
+    for (std::size_t i = 0; !allowed.contains(total) && i < nodes_; ++i) {
       require("emissive power", emission[i], allowed);
     }
     if (!walls) return {emission.front(), emission.back()};

@@ -132,7 +132,7 @@ inline Solution refine(Solution solution, const EstimateOptions& options) {
   Monitor& monitor = *solution.fits.front().reduced.monitor;
   monitor.begin("refining");
   Point& point = solution.minima.front().point;
-  if (std::isinf(solution.minima.front().cost)) refuse_no_value(monitor);
+  if (is_unbounded(solution.minima.front().cost)) refuse_no_value(monitor);
   solution.exact = fit_all_exactly(solution, point);
   for (int round = 0;; ++round) {
     if (solution.exact.empty()) refuse_no_value(monitor);

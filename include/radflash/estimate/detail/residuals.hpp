@@ -24,8 +24,8 @@ bool has_value(Monitor& monitor, std::span<const double> signal, const Evaluate&
   }
   double total = 0;
   for (const double value : signal) total += value;
-  if (!std::isfinite(total)) monitor.count_failure("the signal is not finite");
-  return std::isfinite(total);
+  if (!is_finite(total)) monitor.count_failure("the signal is not finite");
+  return is_finite(total);
 }
 
 /// The residuals of a reduced problem as a function of its search coordinates, with the linear

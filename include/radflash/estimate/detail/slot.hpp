@@ -63,10 +63,10 @@ inline void check_mapping(const Slot& slot) {
   const auto demand = [&](bool holds, std::string_view what) {
     if (!holds) throw InvalidArgument(join("the description of ", slot.name(), " needs ", what));
   };
-  demand(lower < upper, "a lower bound below its upper bound");
-  demand(std::isfinite(description.typical), "a finite typical value");
+  demand(!is_nan(lower) && !is_nan(upper) && lower < upper, "a lower bound below its upper bound");
+  demand(is_finite(description.typical), "a finite typical value");
   if (slot.is_linear()) return;
-  demand(std::isfinite(upper - lower), "finite bounds, since it is not linear");
+  demand(!is_unbounded(lower) && !is_unbounded(upper), "finite bounds, since it is not linear");
   if (description.mapping == Mapping::logarithmic) {
     demand(lower + description.scale > 0, "a positive lower bound or scale, to take its logarithm");
   }

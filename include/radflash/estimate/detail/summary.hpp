@@ -67,12 +67,12 @@ inline Interval within_limits(const Slot& slot, const Bounds& ends) {
   Interval interval;
   if (ends.lower > slot.bounds.lower) {
     interval.lower = ends.lower;
-  } else if (std::isfinite(allowed.lower) && slot.bounds.lower == allowed.lower) {
+  } else if (!is_unbounded(allowed.lower) && slot.bounds.lower == allowed.lower) {
     interval.lower = allowed.lower;
   }
   if (ends.upper < slot.bounds.upper) {
     interval.upper = ends.upper;
-  } else if (std::isfinite(allowed.upper) && slot.bounds.upper == allowed.upper) {
+  } else if (!is_unbounded(allowed.upper) && slot.bounds.upper == allowed.upper) {
     interval.upper = allowed.upper;
   }
   return interval;
@@ -153,7 +153,7 @@ inline void describe_tied(const Findings& found, std::size_t parameter,
   const std::size_t axis = space.axis_of(sources[0]).value_or(0);
   const auto carried = [&](const std::optional<double>& end) -> std::optional<double> {
     const double value = end ? value_at(axis, space.axes[axis].coordinate(*end)) : infinity;
-    return std::isfinite(value) ? std::optional(value) : std::nullopt;
+    return is_unbounded(value) ? std::nullopt : std::optional(value);
   };
   const Interval own = estimates[sources[0]].interval.value_or(Interval{});
   estimate.interval = gradient < 0 ? Interval{carried(own.upper), carried(own.lower)}

@@ -168,7 +168,7 @@ inline void note_unused(const Shot& shot, const Stack& stack, std::vector<std::s
     if (!given || std::abs(*given / used - 1) < 0.01) return;
     notes.push_back(join("the shot's ", what, " of ", to_text(*given * 1e3, 4),
                          " mm is not used; the setup has ",
-                         used < infinity ? join(to_text(used * 1e3, 4), " mm") : "none"));
+                         !is_unbounded(used) ? join(to_text(used * 1e3, 4), " mm") : "none"));
   };
   note("thickness", shot.thickness, stack.thickness());
   note("laser spot", shot.laser_spot, stack.laser.spot);

@@ -46,7 +46,7 @@ class CorrectionMarch {
 
   /// Takes one step toward the next output. Throws ConvergenceError if none holds.
   void advance(double next_output) {
-    if (end_ > -infinity) step_.accept();
+    if (!is_unbounded(end_)) step_.accept();
     for (bool held = false; !held;) {
       const std::size_t last = done_ == 0 && !alone_ ? end_of_group() : index_;
       alone_ = last <= index_ + 1;
@@ -97,7 +97,7 @@ class CorrectionMarch {
     done_ = 0;
     alone_ = false;
     const double longest = index_ == 0 ? length_ / 4 : first_step();
-    at_edge_ = longest < infinity;
+    at_edge_ = !is_unbounded(longest);
     duration_ = std::min(duration_, longest);
   }
 
@@ -142,9 +142,9 @@ class CorrectionMarch {
     count_attempt(piece_.start, true);
     const bool watched = next_output < end + span_.duration;
     const double error = step_.attempt(span_, scaled_demand(watched ? 0.5 : 1, true));
-    if (!(error <= 1)) {
+    if (error > 1) {
       group_duration_ = span_.duration *
-                        (std::isfinite(error) ? std::clamp(0.6 / std::sqrt(error), 0.1, 0.6) : 0.3);
+                        (is_unbounded(error) ? 0.3 : std::clamp(0.6 / std::sqrt(error), 0.1, 0.6));
       return false;
     }
     begin_ = piece_.start;
@@ -167,13 +167,13 @@ class CorrectionMarch {
     const double unseen = (next_output - start) / duration - 1;  // Steps like it until an output.
     const bool watched = done_ == 0 && at_edge_ && unseen < 1;
     const double fading = unseen > 1 ? std::min(std::sqrt(unseen), most_fading) : 1;
-    const double error =
-        step_.attempt(span_, scaled_demand(watched ? 1 / edge_margin : fading, false)) /
-        (unseen > 1 ? truncation_fading : 1);
-    if (!(error <= 1)) {
+    const double estimate =
+        step_.attempt(span_, scaled_demand(watched ? 1 / edge_margin : fading, false));
+    const double error = estimate / (unseen > 1 ? truncation_fading : 1);
+    if (error > 1) {
       // Next to an edge the error falls more slowly with the step.
       const double cut = 0.7 * std::pow(error, done_ == 0 ? -0.7 : -0.3);
-      duration_ = duration * (std::isfinite(error) ? std::max(0.05, cut) : 0.3);
+      duration_ = duration * (is_unbounded(estimate) ? 0.3 : std::max(0.05, cut));
       return false;
     }
     begin_ = start;

@@ -70,7 +70,8 @@ class CorrectionStep {
         });
     predict(span.duration);
     if (!iterate(demand)) return infinity;
-    return truncation(span.duration, demand.rough) / tolerance(demand);
+    const double error = truncation(span.duration, demand.rough) / tolerance(demand);
+    return is_unbounded(error) ? infinity : error;
   }
 
   /// The sum of face w over one parity, during the last attempt.

@@ -168,7 +168,7 @@ class DifferenceStep {
         change = std::max(change, std::abs(trial_[j] - guess_[j]));
         size = std::max(size, std::abs(guess_[j]));
       }
-      if (change <= tolerance_ * size) return std::isfinite(trial_.back());
+      if (change <= tolerance_ * size) return is_finite(trial_.back());
       // T^4 runs away within a few rounds once it overshoots; a linear problem cannot.
       if ((nonlinear_ && change > size) || (iteration > 3 && !(change < most_change))) return false;
       most_change = std::max(most_change, change);

@@ -2,16 +2,15 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <system_error>
 #include <vector>
 
+#include <radflash/io/detail/decimal.hpp>
 #include <radflash/io/text_file.hpp>
 
 namespace radflash::detail {
@@ -58,10 +57,7 @@ inline std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   if (text.empty() || text.size() > digits.size()) return std::nullopt;
   const char* const end = std::ranges::replace_copy(text, digits.data(), ',', '.').out;
-  double value = 0;
-  const auto parsed = std::from_chars(digits.data(), end, value);
-  if (parsed.ptr != end) return std::nullopt;
-  return parsed.ec == std::errc{} ? value : std::nan("");
+  return parse_decimal({digits.data(), end});
 }
 
 /// What an instrument or a spreadsheet writes in place of a sample that it could not take.
@@ -163,7 +159,7 @@ class Rows {
     }
     const std::string_view field = fields[column];
     const std::optional<double> value = parse_number(field);
-    if (!value || !std::isfinite(*value)) {
+    if (!value || !is_finite(*value)) {
       fail(join("the ", quantity, " ", quote(field), " is not a finite number"));
     }
     if (const std::size_t mark = field.find_first_of(".,"); mark != std::string_view::npos) {

@@ -80,7 +80,7 @@ class Header {
     if (key.is("x_dimension") && lower_case(text) == "time") time_unit = time_unit.value_or(1);
     const std::size_t end = text.find_last_of("0123456789") + 1;
     const std::optional<double> number = parse_number(text.substr(0, end));
-    if (!number || !std::isfinite(*number)) return;
+    if (!number || !is_finite(*number)) return;
     // A unit that is not known leaves the value out, and the file then asks for it.
     const auto read = [&](std::string_view name, Dimension dimension) -> std::optional<HeaderTime> {
       const std::optional<Unit> unit =

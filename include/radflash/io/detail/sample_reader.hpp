@@ -109,9 +109,10 @@ class SampleReader {
     if (!column) return {};
     if (*column >= rows_.fields.size() || rows_.fields[*column].empty())
       return join("the ", quantity, " is missing");
-    const double value = parse_number(rows_.fields[*column]).value_or(infinity);
+    const std::optional<double> value = parse_number(rows_.fields[*column]);
     // Instruments that speak SCPI write 9.9e37 for a value over their range.
-    if (std::isfinite(value) && !(std::abs(value) >= 9.9e37 && std::abs(value) < 1e38)) return {};
+    if (value && is_finite(*value) && !(std::abs(*value) >= 9.9e37 && std::abs(*value) < 1e38))
+      return {};
     return join("the ", quantity, " ", quote(rows_.fields[*column]), " is not a finite number");
   }
 

@@ -66,7 +66,7 @@ class PlotScale {
       : logarithmic_(logarithmic), first_pixel_(first_pixel), last_pixel_(last_pixel) {}
 
   void include(double value) {
-    if (!std::isfinite(level(value))) return;
+    if (is_unbounded(value) || (logarithmic_ && value <= 0)) return;
     lowest_ = std::min(lowest_, level(value));
     highest_ = std::max(highest_, level(value));
   }
@@ -81,7 +81,8 @@ class PlotScale {
   }
 
   [[nodiscard]] std::string pixel(double value) const {
-    const double share = std::clamp((level(value) - lowest_) / (highest_ - lowest_), 0.0, 1.0);
+    const double share =
+        (std::clamp(level(value), lowest_, highest_) - lowest_) / (highest_ - lowest_);
     return to_text(std::round(10 * std::lerp(first_pixel_, last_pixel_, share)) / 10);
   }
 
@@ -100,7 +101,7 @@ class PlotScale {
 
  private:
   [[nodiscard]] double level(double value) const {
-    return logarithmic_ ? std::log10(std::max(value, 0.0)) : value;
+    return logarithmic_ ? std::log10(std::max(value, 1e-300)) : value;
   }
 
   bool logarithmic_;

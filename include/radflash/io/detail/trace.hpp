@@ -123,7 +123,7 @@ class Trace {
     for (std::size_t seen = 0; seen < enough; ++seen) {
       const auto value =
           column < rows.fields.size() ? parse_number(rows.fields[column]) : std::nullopt;
-      if (value && std::isfinite(*value)) values.push_back(*value);
+      if (value && is_finite(*value)) values.push_back(*value);
       if (!rows.next()) break;
     }
     return values;

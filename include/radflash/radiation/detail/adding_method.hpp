@@ -15,11 +15,14 @@ class AddingMethod {
  public:
   using Grid = SweepGrid<Method, Real, Half>;
 
-  explicit AddingMethod(std::size_t max_cells)
-      : responses_(max_cells / 2 + 1), layers_(max_cells + 1) {}
+  static constexpr std::size_t bytes_per_cell() { return sizeof(Response) / 2 + sizeof(Layer); }
+
+  /// It allocates only for more than `reserved` cells, and more than any before.
+  explicit AddingMethod(std::size_t reserved) { make_room(reserved); }
 
   /// Needed once for each grid and medium.
   void factor(const Medium<Real, Half>& medium, Grid& grid) {
+    make_room(grid.cells);
     for (std::size_t l = 0; 2 * l < grid.cells; ++l) {
       responses_[l] = probe(medium, grid.cell(medium, 0, l));
     }
@@ -93,6 +96,11 @@ class AddingMethod {
     Vector against_start{};
     Vector against_end{};
   };
+
+  void make_room(std::size_t cells) {
+    responses_.make_room(cells / 2 + 1);
+    layers_.make_room(cells + 1);
+  }
 
   [[nodiscard]] const Response& response(const Grid& grid, std::size_t l) const {
     return responses_[std::min(l, grid.cells - 1 - l)];

@@ -57,7 +57,7 @@ class BandEmission {
   BandEmission(const Band& band, double temperature)
       : short_edge_(band.from > 0 ? second_radiation_constant / (band.from * temperature)
                                   : infinity),
-        long_edge_(second_radiation_constant / (band.to * temperature)),
+        long_edge_(is_unbounded(band.to) ? 0 : second_radiation_constant / (band.to * temperature)),
         share_(lane_sum(share_at(Batch(1.0))) / lanes),
         slope_(share_ + (density(long_edge_) - density(short_edge_)) / 4),
         curvature_(1.5 * share_ + (bend(long_edge_) - bend(short_edge_)) / 8) {}
@@ -65,7 +65,7 @@ class BandEmission {
   /// f(x T0), for x > 0.
   [[nodiscard]] Batch share_at(Batch x) const {
     const Batch below_end = long_edge_ > 0 ? planck_tail(Batch(long_edge_) / x) : Batch(1.0);
-    return short_edge_ < infinity ? below_end - planck_tail(Batch(short_edge_) / x) : below_end;
+    return is_unbounded(short_edge_) ? below_end : below_end - planck_tail(Batch(short_edge_) / x);
   }
 
   /// g'(1) / 4: the band's share of the linearised emission 4 sigma T0^3.
@@ -74,7 +74,7 @@ class BandEmission {
   /// What the linear limit leaves out of (g(1 + r theta) - g(1)) / (4 r), with r = `heating`.
   [[nodiscard]] Batch excess(Batch theta, double heating) const {
     const Batch rise = theta * Batch(heating);
-    if (long_edge_ == 0 && short_edge_ == infinity) {
+    if (long_edge_ == 0 && is_unbounded(short_edge_)) {
       return theta * rise * (Batch(1.5) + rise * (Batch(1.0) + rise * Batch(0.25)));
     }
     // Where the difference would cancel, its leading term is enough.

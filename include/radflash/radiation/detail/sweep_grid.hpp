@@ -17,13 +17,12 @@ class SweepGrid {
  public:
   using Step = CellStep<Method, Real, Half>;
 
-  explicit SweepGrid(std::size_t max_cells)
-      : position(max_cells + 1),
-        width(max_cells),
-        rays{Buffer<Ray<Real, Half>>(max_cells + 1), Buffer<Ray<Real, Half>>(max_cells + 1)},
-        emission{Buffer<typename Step::StageEmission>(max_cells),
-                 Buffer<typename Step::StageEmission>(max_cells)},
-        inverses_(Step::implicit ? max_cells / 2 + 1 : 1) {}
+  static constexpr std::size_t bytes_per_cell =
+      2 * (sizeof(Real) + sizeof(Ray<Real, Half>) + sizeof(typename Step::StageEmission)) +
+      (Step::implicit ? sizeof(SmallMatrix<Real, Half>) / 2 : 0);
+
+  /// It allocates only for more than `reserved` cells, and more than any before.
+  explicit SweepGrid(std::size_t reserved) { make_room(reserved); }
 
   std::size_t cells = 0;
   Buffer<Real> position;
@@ -34,6 +33,7 @@ class SweepGrid {
   std::array<Real, 2> wall{};  ///< emissive power
 
   void rebuild(std::size_t count, double stretch) {
+    make_room(count);
     cells = count;
     inverted_ = 0;
     place_nodes(cells, stretch, position, width);
@@ -80,6 +80,14 @@ class SweepGrid {
   }
 
  private:
+  void make_room(std::size_t count) {
+    position.make_room(count + 1);
+    width.make_room(count);
+    for (auto& side : rays) side.make_room(count + 1);
+    for (auto& side : emission) side.make_room(count);
+    inverses_.make_room(Step::implicit ? count / 2 + 1 : 1);
+  }
+
   [[gnu::noinline]] void invert_through(const Medium<Real, Half>& medium, std::size_t last) {
     // A few at a time, so that their divisions overlap.
     for (; inverted_ <= last + 3 && 2 * inverted_ < cells; ++inverted_) {
