@@ -1,16 +1,23 @@
 #!/bin/sh
-# What one translation unit costs to compile: forward only, fitting, and with everything included.
+# What one translation unit costs to compile, from the headers alone and with the compiled library.
+# Each figure is the median of three runs, in seconds of processor time.
 set -eu
 cd "$(dirname "$0")/.."
-solve='radflash::Spectral<>().solve(radflash::CoupledProblem{}, {}).rear.size() != 0'
-measure() {
-  start=$(date +%s%N)
-  printf '#include <radflash/%s>\nint main() { return %s; }\n' "$2" "$3" |
-    "$1" -std=c++20 -O2 -Iinclude -x c++ -c - -o /dev/null
-  echo "$1 $2: $((($(date +%s%N) - start) / 1000000)) ms"
+seconds() {
+  for _ in 1 2 3; do
+    (printf '#include <radflash/%s>\nint main() { return %s; }\n' "$2" "$3" |
+      $1 -std=c++20 -O2 -Iinclude -x c++ -c - -o /dev/null && times) |
+      awk -F '[ms ]+' 'NR == 2 { printf "%.1f\n", 60 * ($1 + $3) + $2 + $4 }'
+  done | sort -n | sed -n 2p
 }
-for compiler in g++ clang++-19; do
-  measure "$compiler" heat/spectral.hpp "$solve"
-  measure "$compiler" radflash.hpp "$solve"
-  measure "$compiler" fit/fit.hpp 'radflash::fit({}).rms > 0'
-done
+row() {
+  printf '| %s |' "$1"
+  for compiler in g++ 'g++ -DRADFLASH_COMPILED' clang++-19 'clang++-19 -DRADFLASH_COMPILED'; do
+    printf ' %s |' "$(seconds "$compiler" "$2" "$3")"
+  done
+  echo
+}
+echo '| translation unit | g++ | g++, compiled | clang | clang, compiled |'
+echo '| --- | --: | --: | --: | --: |'
+row 'a curve' heat/spectral.hpp 'radflash::Spectral<>().solve(radflash::CoupledProblem{}, {}).rear.size() != 0'
+row 'a fit' fit/fit.hpp 'radflash::fit({}).rms > 0'

@@ -85,9 +85,9 @@ template <std::size_t Lanes>
 void RuntimeSized<Lanes>::start_grid(std::size_t cells) {
   cells_ = cells;
   inverted_ = 0;
-  detail::place_nodes(cells,
-                      tableau_.implicit && cells > options_.initial_cells ? options_.stretch : 0,
-                      position_, width_);
+  detail::stretch_nodes(cells,
+                        tableau_.implicit && cells > options_.initial_cells ? options_.stretch : 0,
+                        position_, width_);
 }
 
 /// The emission at every stage, and rays in equilibrium with it.

@@ -1,15 +1,16 @@
-# A parent project that installs itself should not install us too.
-if meson.is_subproject()
-  subdir_done()
-endif
-
 install_subdir('radflash', install_dir: get_option('includedir'))
+
+if xtensor.type_name() == 'internal' or boost[0].type_name() == 'internal'
+  message('An install will not hold the dependencies that came from wraps; its users need their own')
+endif
 
 import('pkgconfig').generate(
   name: 'radflash',
-  description: 'Laser flash analysis of semi-transparent samples (header-only, C++20)',
-  requires: ['xtensor'],
-  libraries: ['-pthread'],
+  description: 'Laser flash analysis of semi-transparent samples (C++20)',
+  requires: ['xtensor'] + (xtl.type_name() == 'pkgconfig' ? ['xtl'] : []),
+  libraries: (get_option('compiled') ? ['-L${libdir}', '-lradflash'] : []) + ['-pthread'],
+  extra_cflags: get_option('compiled') ? library_args : [],
+  variables: get_option('compiled') ? ['libdir=${prefix}' / get_option('libdir')] : [],
 )
 
 # Written by hand, because Meson's cmake module needs CMake itself at configure time.
@@ -17,7 +18,12 @@ foreach name : ['radflashConfig.cmake', 'radflashConfigVersion.cmake']
   configure_file(
     input: name + '.in',
     output: name,
-    configuration: {'includedir': get_option('includedir'), 'version': meson.project_version()},
+    configuration: {
+      'compiled': get_option('compiled').to_int(),
+      'includedir': get_option('includedir'),
+      'libdir': get_option('libdir'),
+      'version': meson.project_version(),
+    },
     install_dir: 'share/cmake/radflash',
   )
 endforeach

@@ -86,7 +86,7 @@ TEST_CASE("a solve allocates only its result") {
 TEST_CASE("many ordinates reserve little, and grow to the grid that a problem needs") {
   const Array<> nodes = evenly_spaced(0, 1, 17);
   bytes = 0;
-  DiscreteOrdinates<Gauss<32>> transfer({nodes}, {.tolerance = {1e-5, 1e-6, 1e-7}});
+  DiscreteOrdinates<Gauss<32>> transfer({nodes}, {.tolerance = {1e-4, 1e-5, 1e-6}});
   CHECK(bytes < 4'500'000);
 
   const Optics optics{100, 0.9, 0.5, 0.8};

@@ -136,8 +136,9 @@ TEST_CASE("a NaN anywhere in a stack is refused, and an endless band or spot is 
     CHECK_THROWS_WITH(solver.solve(stack, times), says(value_name(stack, path, field.key)));
     value = good;
   });
+  stack.layers[1].bands[1].to = Band{}.to;
   const Array<> by_default = solver.solve(stack, times);
-  stack.laser.spot = stack.layers[1].bands[0].to = not_finite()[2];
+  stack.laser.spot = stack.layers[1].bands[1].to = not_finite()[2];
   CHECK(solver.solve(stack, times)(2) == within(by_default(2), 1e-12));
 }
 

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <vector>
 
+#include <radflash/estimate/detail/profile.hpp>
+#include <radflash/estimate/detail/refine.hpp>
 #include <radflash/estimate/estimate.hpp>
 #include <radflash/fit/terms.hpp>
 

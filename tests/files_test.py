@@ -70,7 +70,10 @@ class Outputs(ToolCase):
         self.assertRegex(lines[19], r"^s_1.TXT +[34]\.\d+ mm2/s +\(.* to .*\) +classical +Sound")
         self.assertIn("20 shots: 20 sound", lines)
         self.assertLess(len(lines), 30)
-        self.assertEqual(self.run_tool(f"fit s_1.TXT s_2.TXT {PLAIN} --details").stdout.count("Clark-Taylor"), 2)
+        details = self.run_tool(f"fit s_1.TXT s_2.TXT {PLAIN.replace('classical', 'auto')} --details").stdout
+        self.assertEqual(details.count("Clark-Taylor"), 2)
+        self.assertIn("  note  ", details)
+        self.assertNotIn("(every shot)", details)
 
     def test_an_escape_code_in_a_name_stays_text(self):
         name = "a\x1b[2J\u009b.csv"

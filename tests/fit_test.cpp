@@ -222,6 +222,9 @@ TEST_CASE("a record without a rise is refused") {
   for (truth.detector.seed = 1; truth.detector.seed <= 5; ++truth.detector.seed) {
     CHECK_THROWS_WITH(fit(record(truth), classical), says("flat"));
   }
+  Shot waves = record(truth);
+  waves.signal += xt::sin(400 * waves.time);
+  CHECK_THROWS_WITH(fit(waves, classical), says("the record has trends"));
   CHECK_THROWS_WITH(fit(record(plain(), -1, 0.01), classical), says("follow the pulse"));
   CHECK_THROWS_WITH(fit(Shot{}), says("thickness"));
 }

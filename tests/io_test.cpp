@@ -5,6 +5,7 @@
 
 #include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
+#include <radflash/io/output_guard.hpp>
 #include <radflash/io/report.hpp>
 #include <radflash/io/series.hpp>
 #include <radflash/io/tables.hpp>
@@ -192,6 +193,8 @@ TEST_CASE("text from files stays text") {
   CHECK_THAT(shots_csv(outcomes), says("\n\"'=1+1\"\"\u00ff<script>\","));
   const std::string html = html_report(outcomes);
   CHECK_THAT(html, !says("<script") && !says("<img") && says("&#60;img src=x&#62;"));
+  CHECK(detail::typeset("film2.density 3 kg/m3, 2 mm2/s, 1 W/(m2 K), m2.contact") ==
+        "film2.density 3 kg/m\u00B3, 2 mm\u00B2/s, 1 W/(m\u00B2 K), m2.contact");
 }
 
 TEST_CASE("a file is replaced whole or not at all") {
@@ -204,6 +207,8 @@ TEST_CASE("a file is replaced whole or not at all") {
   write_file(folder / "a", "new");
   CHECK(TextFile::read(folder / "a").text() == "new");
   CHECK(TextFile::read(folder / "reader").text() == "old");
+  write_file(folder / "a", std::string(500, '\n') + "0 1\n1 2\n2 3\n");
+  CHECK_THAT(std::string(detail::precious_content(folder / "a")), says("a shot"));
   CHECK_THROWS_WITH(write_file(folder / "full", "text"), says("cannot be written"));
   CHECK(std::distance(fs::directory_iterator(folder), fs::directory_iterator()) == 3);
   fs::resize_file(folder / "a", max_file_bytes + 1);

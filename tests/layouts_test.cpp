@@ -226,6 +226,8 @@ TEST_CASE("values are read as people type them") {
   CHECK_THROWS_WITH(parse_quantity("1,181mm", Dimension::length, "x"), says("ambiguous"));
   CHECK(parse_quantity("600\u00A0\u03BCs", Dimension::time, "x") == Approx(6e-4));
   CHECK(parse_quantity("\u221220 degC", Dimension::temperature, "x") == Approx(253.15));
+  CHECK(detail::unit_named("\u00C2\u00B0c", Dimension::temperature));
+  CHECK(!detail::unit_named("\u00E5ngc", Dimension::temperature));
   CHECK(parse_quantity("3 mm\u00B2/s", Dimension::diffusivity, "x") == Approx(3e-6));
   CHECK(parse_quantity("3.987 g/cm^3", Dimension::density, "x") == Approx(3987));
   CHECK(parse_quantity("0.8 J/(g\u00B7K)", Dimension::specific_heat, "x") == Approx(800));

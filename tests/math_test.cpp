@@ -10,6 +10,7 @@
 #include <radflash/math/small_matrix.hpp>
 #include <radflash/math/spline.hpp>
 #include <radflash/math/statistics.hpp>
+#include <radflash/math/student.hpp>
 #include <radflash/radiation/integrators.hpp>
 #include <radflash/radiation/ordinates.hpp>
 
@@ -238,6 +239,6 @@ TEST_CASE("least squares tells a minimum from a failed step and from a stall") {
 TEST_CASE("Student's quantile matches the tables") {
   CHECK(student_quantile_95(1) == Approx(std::tan(0.475 * std::numbers::pi)));
   CHECK(student_quantile_95(2) == Approx(0.95 * std::sqrt(2 / (1 - 0.95 * 0.95))));
-  CHECK(student_quantile_95(4) == within(2.7764, 2e-3));
+  CHECK(student_quantile_95(4) == within(2.7764451, 1e-7));
   CHECK(student_quantile_95(30) == within(2.0423, 1e-4));
 }

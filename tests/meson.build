@@ -1,5 +1,4 @@
 python = find_program('python3')
-cpp = meson.get_compiler('cpp')
 
 # Catch2 3 has a package with main; Catch2 2 ships it as a plain library.
 catch2 = dependency('catch2-with-main', include_type: 'system', required: false)
@@ -13,7 +12,7 @@ if not catch2.found()
 endif
 
 test_dep = declare_dependency(
-  dependencies: [own_dep, catch2],
+  dependencies: catch2,
   compile_args: ['-DRADFLASH_TESTS="@0@"'.format(meson.current_source_dir())]
   + (get_option('b_sanitize') == 'none' ? [] : ['-DRADFLASH_SANITIZED']),
 )
@@ -21,60 +20,56 @@ test_dep = declare_dependency(
 # The slices of the studies repeat, hundreds of times, code that the other tests run.
 selection = get_option('b_sanitize') == 'none' ? [] : ['~[study]']
 
+# Each links the compiled library, unless it is to test the headers alone. One that is `hot` has
+# solvers of its own, and is worth optimising; one that is `cold` takes longer to compile than to run.
+cold = ['optimization=0']
+hot = fits_options
 programs = {
   'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
   'automatic': {},
   'baseline': {'sources': ['../bench/runtime_sized.cpp']},
-  'embedding': {'options': ['optimization=1']},
-  'estimate': {'options': ['optimization=1']},
-  'finite_difference': {},
+  'embedding': {'options': cold},
+  'estimate': {},
+  'finite_difference': {'options': hot},
   'fit': {},
-  'gradient': {},
-  'half_rise': {'options': ['optimization=1']},
-  'io': {'options': ['optimization=1']},
+  'gradient': {'options': hot},
+  'half_rise': {'options': cold},
+  'io': {'options': cold},
+  'layouts': {'options': cold},
   'math': {},
-  'model': {},
-  'physics': {},
-  # Dozens of solvers, each run briefly: compiling is the cost.
-  'policy_product': {'options': ['optimization=1']},
-  'layouts': {'options': ['optimization=1']},
-  'spectral': {},
-  'stack': {},
-  'threads': {'options': ['optimization=1']},
-  'transfer': {},
-  'walls': {'options': ['optimization=1']},
+  'model': {'options': cold},
+  'physics': {'options': hot},
+  'policy_product': {},
+  'release/fitting': {'options': cold, 'headers': true},
+  'release/solvers': {'options': cold, 'headers': true},
+  'spectral': {'options': hot},
+  'stack': {'options': hot},
+  'threads': {},
+  'transfer': {'options': hot},
+  'walls': {},
 }
-foreach name, extra : programs
+foreach path, extra : programs
+  name = path.underscorify()
   program = executable(
     name + '_test',
-    name + '_test.cpp',
+    path + '_test.cpp',
     extra.get('sources', []),
-    dependencies: test_dep,
+    dependencies: [extra.get('headers', false) ? own_headers_dep : own_dep, test_dep],
     link_args: extra.get('link_args', []),
-    override_options: extra.get('options', []),
+    override_options: extra.get('options', light_options),
   )
-  test(name, program, args: selection, timeout: 900)
-endforeach
-
-foreach name : ['solvers', 'fitting']
-  program = executable(
-    'release_' + name + '_test',
-    'release' / name + '_test.cpp',
-    dependencies: test_dep,
-    override_options: ['optimization=1'],
-  )
-  test('release_' + name, program, workdir: meson.current_build_dir(), timeout: 600)
+  test(name, program, args: selection, workdir: meson.current_build_dir(), timeout: 900)
 endforeach
 
 pages = {
   'readme': files('../README.md'),
   'manual': files(
-    '../docs/derivatives.md',
+    '../docs/reference/derivatives.md',
     '../docs/embedding.md',
     '../docs/fitting.md',
     '../docs/getting-started.md',
     '../docs/own-models.md',
-    '../docs/policies.md',
+    '../docs/reference/policies.md',
     '../docs/stack.md',
   ),
 }
@@ -84,7 +79,7 @@ foreach name, markdown : pages
     output: name + '.cpp',
     command: [python, files('extract_snippets.py'), '@OUTPUT@', '@INPUT@'],
   )
-  program = executable(name, source, dependencies: own_dep, override_options: ['optimization=1'])
+  program = executable(name, source, dependencies: own_dep, override_options: cold)
   test(name, program, workdir: meson.current_build_dir(), timeout: 300)
 endforeach
 

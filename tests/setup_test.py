@@ -59,7 +59,7 @@ class Setups(unittest.TestCase):
                 self.assertLess(max(abs(a - float(row["signal"])) for a, row in zip(found, rows, strict=True)), 1e-4)
 
     def test_the_shipped_setups_do_what_their_comments_say(self):
-        truths = {"barrier_on_metal": 0.45e-6, "coated_glass": 0.6e-6, "in_plane_foil": 150e-6, "liquid_in_crucible": 0.22e-6}
+        truths = {"barrier_on_metal": 0.45e-6, "coated_glass": 0.6e-6, "coated_sapphire": 1.3e-6, "in_plane_foil": 150e-6, "liquid_in_crucible": 0.22e-6}
         for name, truth in truths.items():
             path = pathlib.Path(shutil.copy(TESTS.parent / f"examples/setups/{name}.toml", self.folder))
             simulate, fit = re.findall(r"#   radflash (?:fit )?([^>\n]*)", path.read_text())

@@ -5,6 +5,7 @@
 #include <radflash/fit/synthetic.hpp>
 #include <radflash/heat/batch.hpp>
 #include <radflash/heat/finite_difference.hpp>
+#include <radflash/math/parallel.hpp>
 
 #include "support/reference.hpp"
 

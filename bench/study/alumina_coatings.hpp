@@ -16,7 +16,7 @@ namespace bench::coatings {
 using radflash::detail::join;
 using radflash::detail::to_text;
 
-/// One way to fit the shots. It starts as the one that docs/alumina.md reports.
+/// One way to fit the shots. It starts as the one that docs/reference/alumina.md reports.
 struct Variant {
   radflash::Setup setup{
       .stack =

@@ -9,6 +9,7 @@
 
 #include <radflash/fit/fit.hpp>
 #include <radflash/fit/synthetic.hpp>
+#include <radflash/math/parallel.hpp>
 
 namespace bench {
 

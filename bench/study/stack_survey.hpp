@@ -12,7 +12,7 @@
 
 namespace bench {
 
-/// Seeded stacks from across the working range of docs/stack-solver.md.
+/// Seeded stacks from across the working range of docs/reference/stack-solver.md.
 class RandomStacks {
  public:
   explicit RandomStacks(std::uint64_t seed) : random_(seed) {}

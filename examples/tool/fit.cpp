@@ -7,6 +7,7 @@
 
 #include <radflash/io/output_guard.hpp>
 #include <radflash/io/report.hpp>
+#include <radflash/io/series.hpp>
 #include <radflash/io/tables.hpp>
 
 #include "fit_settings.hpp"
@@ -154,7 +155,9 @@ int fit(const Arguments& arguments) {
     annotate(outcome);
     printer.print(outcome, count);
   };
-  std::vector<ShotOutcome> outcomes = kernels.fit_series(paths, options);
+  const Solvers solvers = kernels.make_solvers();
+  std::vector<ShotOutcome> outcomes =
+      detail::fit_files(solvers.slabs, solvers.stacks, paths, options);
   std::ranges::for_each(outcomes, annotate);
   printer.print_summary(outcomes);
   const bool written = write_outputs(outputs, outcomes);

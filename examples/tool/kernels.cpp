@@ -1,9 +1,16 @@
 #include "kernels.hpp"
 
 #include <algorithm>
+#include <vector>
+
+#include <radflash/fit/disc.hpp>
 
 namespace tool {
 namespace {
+
+Solvers baseline_solvers() {
+  return {radflash::detail::slab_maker<radflash::Spectral<>>(), radflash::detail::stack_makers()};
+}
 
 /// The widest first.
 std::vector<Kernels> built_kernels() {
@@ -13,9 +20,9 @@ std::vector<Kernels> built_kernels() {
   const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
                       __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
                       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
-  all = {{"avx512", fit_series_avx512, avx512}, {"avx2", fit_series_avx2, avx2}};
+  all = {{"avx512", avx512_solvers, avx512}, {"avx2", avx2_solvers, avx2}};
 #endif
-  all.push_back({"baseline", fit_series_baseline, true});
+  all.push_back({"baseline", baseline_solvers, true});
   return all;
 }
 

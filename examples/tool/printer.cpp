@@ -43,8 +43,11 @@ void Printer::print(const ShotOutcome& outcome, std::size_t count) const {
 
 void Printer::print_summary(std::span<const ShotOutcome> outcomes) const {
   if (json || outcomes.size() < 2) return;
-  std::cout << campaign_summary(outcomes);
-  if (!details) std::cout << "\n--details or --report shows each shot in full\n";
+  if (details) {
+    std::cout << campaign_summary(outcomes, 0);  // Each shot has shown its notes.
+  } else {
+    std::cout << campaign_summary(outcomes) << "\n--details or --report shows each shot in full\n";
+  }
   std::cout << std::flush;
 }
 

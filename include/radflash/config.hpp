@@ -17,3 +17,14 @@
 #else
 #define RADFLASH_ASSERT(...) static_cast<void>(sizeof(__VA_ARGS__))
 #endif
+
+/// The fits are reached through a few entry functions. They are inline, unless RADFLASH_COMPILED
+/// says that the program links the compiled library. Only plain data passes through them, so that
+/// library serves translation units with any CPU flags.
+#if defined(RADFLASH_COMPILED)
+#define RADFLASH_ENTRY
+#define RADFLASH_ENTRIES compiled
+#else
+#define RADFLASH_ENTRY inline
+#define RADFLASH_ENTRIES RADFLASH_ISA
+#endif

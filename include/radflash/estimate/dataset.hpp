@@ -27,14 +27,18 @@ struct Dataset {
   std::optional<Bounds> event{};
 };
 
+/// Whether a fit only descends from the model's starts, or tries scattered ones too.
 enum class Search : std::uint8_t {
   automatic,  ///< local for the classical, nonlinear and diathermic models; otherwise global
   local,
   global,
 };
 
+/// How residuals count. Huber's loss counts those beyond 1.345 deviations linearly, and so resists
+/// outliers.
 enum class Loss : std::uint8_t { squares, huber };
 
+/// How a dataset is fitted.
 struct EstimateOptions {
   Loss loss = Loss::squares;
   Search search = Search::automatic;

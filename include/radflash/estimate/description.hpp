@@ -11,6 +11,7 @@
 
 namespace radflash {
 
+/// A closed interval.
 struct Bounds {
   double lower = 0;
   double upper = 0;

@@ -13,6 +13,7 @@
 
 namespace radflash {
 
+/// How a parameter got its value.
 enum class ParameterState : std::uint8_t {
   unused,  ///< not part of this fit
   fixed,
@@ -20,6 +21,14 @@ enum class ParameterState : std::uint8_t {
   determined,
   undetermined,  ///< fitted, but very different values fit as well
 };
+
+namespace detail {
+
+constexpr bool is_free(ParameterState state) {
+  return state == ParameterState::determined || state == ParameterState::undetermined;
+}
+
+}  // namespace detail
 
 /// An end is empty where the data sets no limit.
 struct Interval {
@@ -33,6 +42,7 @@ struct ProfileSample {
   double excess = 0;  ///< cost above the minimum, scaled so that the 95 % level is 1
 };
 
+/// One parameter of a fit, in its own unit.
 struct ParameterEstimate {
   std::string name;
   std::string unit{};
@@ -47,7 +57,7 @@ struct ParameterEstimate {
   bool at_bound = false;    ///< it rests on a bound that is no physical limit
   bool shared = false;
 
-  [[nodiscard]] bool is_free() const { return state >= ParameterState::determined; }
+  [[nodiscard]] bool is_free() const { return detail::is_free(state); }
 };
 
 /// Another minimum that fits as well as the best.
@@ -63,12 +73,13 @@ enum class StopReason : std::uint8_t {
   solved,      ///< only linear parameters were free, so there was nothing to search
 };
 
+/// As the tool prints it.
 constexpr std::string_view name(StopReason reason) {
   if (reason == StopReason::solved) return "solved";
   return reason == StopReason::small_gain ? "small_gain" : "no_descent";
 }
 
-/// Null if none has that name.
+/// The estimate with that name; null if there is none.
 [[nodiscard]] inline const ParameterEstimate* find_estimate(
     std::span<const ParameterEstimate> estimates, std::string_view name) {
   const auto found = std::ranges::find(estimates, name, &ParameterEstimate::name);

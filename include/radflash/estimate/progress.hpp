@@ -12,6 +12,7 @@
 
 namespace radflash {
 
+/// How far a fit has come. `evaluations` counts its curves so far.
 struct Progress {
   std::string_view stage;  ///< "searching", "refining" or "profiling"
   std::size_t evaluations = 0;

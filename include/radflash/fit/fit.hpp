@@ -2,27 +2,18 @@
 
 #include <utility>
 
-#include <radflash/fit/detail/shot_fit.hpp>
-#include <radflash/fit/slab_model.hpp>
+#include <radflash/estimate/estimate.hpp>
+#include <radflash/fit/detail/slab_maker.hpp>
+#include <radflash/fit/half_rise.hpp>
+#include <radflash/fit/terms.hpp>
 
-namespace radflash {
-namespace detail::inline RADFLASH_ISA {
+namespace radflash::detail::inline RADFLASH_ENTRIES {
 
-/// The built-in models of one shot. They borrow their solvers from `workspaces`.
-template <FitSolver Solver>
-SampleSource slab_source(const Shot& shot, const SlabModel<Solver>& workspaces) {
-  return {[workspaces, thickness = shot.thickness.value_or(0)](Model model, double duration) {
-    return AnyModel(workspaces.another(model, thickness, duration));
-  }};
-}
+RADFLASH_ENTRY FitResult fit_shot(const PosedShot& posed);
 
-inline SampleSource custom_source(AnyModel model) {
-  return {[model = std::move(model)](Model, double) { return model; }, true};
-}
+}  // namespace radflash::detail::inline RADFLASH_ENTRIES
 
-}  // namespace detail::inline RADFLASH_ISA
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// Fits a built-in model to a shot by bounded least squares, starting from the data alone. Throws
 /// InvalidArgument for bad settings, DataError for a record without a usable rise,
@@ -30,7 +21,7 @@ inline namespace RADFLASH_ISA {
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] FitResult fit(const Shot& shot, FitOptions options = {}) {
   return detail::fit_shot(
-      {shot, std::move(options), detail::slab_source(shot, SlabModel<Solver>())});
+      {shot, std::move(options), detail::slab_source(shot, detail::slab_maker<Solver>())});
 }
 
 /// The same for a model of your own, which gives the response to SignalQuery::pulse. The amplitude,
@@ -41,5 +32,8 @@ template <FitSolver Solver = Spectral<>>
   return detail::fit_shot({shot, options, detail::custom_source(std::move(model))});
 }
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA
+
+#ifndef RADFLASH_COMPILED
+#include <radflash/fit/detail/shot_fit.hpp>
+#endif

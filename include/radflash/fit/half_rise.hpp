@@ -20,7 +20,11 @@ namespace detail::inline RADFLASH_ISA {
 class RiseCurve {
  public:
   explicit RiseCurve(const LogSmoother& smoother) {
-    for (double time = smoother.first(); time > 0 && time <= 0.95 * smoother.last(); time *= 1.02) {
+    constexpr double ratio = 1.02;
+    constexpr double trusted_share =
+        0.95;  // Of the record: at its very end the smoother sees one side only.
+    for (double time = smoother.first(); time > 0 && time <= trusted_share * smoother.last();
+         time *= ratio) {
       if (const std::optional<double> level = smoother.at(time)) points_.push_back({time, *level});
     }
     if (points_.empty()) return;
@@ -78,7 +82,7 @@ inline namespace RADFLASH_ISA {
 
 /// The diffusivities that the usual half-rise methods give. `time` is in s on the pulse's clock and
 /// never falls; `rise` is the signal less its baseline, rising; `thickness` is in m. Throws
-/// InvalidArgument for bad input. Methods and their errors: docs/standard-methods.md.
+/// InvalidArgument for bad input. Methods and their errors: docs/reference/standard-methods.md.
 [[nodiscard]] inline HalfRise half_rise_methods(std::span<const double> time,
                                                 std::span<const double> rise, double thickness,
                                                 const Pulse& pulse) {
@@ -118,9 +122,9 @@ inline namespace RADFLASH_ISA {
   };
   const std::optional<double> early = curve.time_to(0.25);
   const std::optional<double> late = curve.time_to(0.75);
-  return {.parker_25 = by_time(0.092725, early),
-          .parker_50 = by_time(0.138785, half),
-          .parker_75 = by_time(0.210492, late),
+  return {.parker_25 = by_time(detail::fo_at_quarter_rise, early),
+          .parker_50 = by_time(detail::fo_at_half_rise, half),
+          .parker_75 = by_time(detail::fo_at_three_quarters_rise, late),
           .cowan_5 = by_ratio(cooling(5), {-0.1037162, 1.239040, -3.974433, 6.888738, -6.804883,
                                            3.856663, -1.167799, 0.1465332}),
           .cowan_10 = by_ratio(cooling(10), {0.054825246, 0.16697761, -0.28603437, 0.28356337,

@@ -33,11 +33,14 @@ struct Material {
   std::optional<double> absorbed_energy{};  ///< J; sets the heating, given the shot's diameter
 };
 
+/// The bounds of the groups in a fit.
 enum class Limits : std::uint8_t {
   wide,   ///< the solver's working range
   paper,  ///< also Bi <= 4 sigma T^3 l / lambda and n >= 1; needs density and specific heat
 };
 
+/// What is known of a sample, and how it is to be fitted. Each field is explained in
+/// docs/fitting.md.
 struct FitOptions {
   Model model = Model::coupled;
   PerParameter<Constraint> constraints{};
@@ -64,5 +67,13 @@ struct FitOptions {
   /// Which diffusivity of a setup or a user's model is the result's. By default the first free one.
   std::string principal{};
 };
+
+namespace detail {
+
+inline Baseline baseline_of(const Shot& shot, const FitOptions& options) {
+  return options.baseline.value_or(shot.baseline.value_or(Baseline::flat));
+}
+
+}  // namespace detail
 
 }  // namespace radflash

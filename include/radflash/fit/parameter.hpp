@@ -31,6 +31,7 @@ enum class Parameter : std::uint8_t {
   drift,
 };
 
+/// In the order of the enum.
 inline constexpr std::array all_parameters{Parameter::diffusivity,
                                            Parameter::biot,
                                            Parameter::eta,
@@ -67,6 +68,8 @@ class PerParameter {
   std::array<Value, all_parameters.size()> values_{};
 };
 
+/// Its name in rules, estimates and tables. Throws InvalidArgument for a value that is no
+/// Parameter.
 constexpr std::string_view name(Parameter parameter) {
   constexpr std::array names{
       "diffusivity", "biot",       "eta",        "planck",  "optical_thickness",
@@ -75,6 +78,7 @@ constexpr std::string_view name(Parameter parameter) {
   return names[detail::index_of(parameter)];
 }
 
+/// False for a group that belongs to other models.
 constexpr bool has_parameter(Model model, Parameter parameter) {
   switch (parameter) {
     case Parameter::eta:

@@ -15,6 +15,7 @@
 
 namespace radflash {
 
+/// A value in SI units, and how it was found.
 struct Estimate {
   double value = 0;
   ParameterState state = ParameterState::unused;
@@ -32,6 +33,7 @@ struct Alternative {
   double excess = 0;
 };
 
+/// What a warning is about; docs/fitting.md says when each is raised.
 enum class WarningKind : std::uint8_t {
   clipped,
   saturated,
@@ -69,6 +71,7 @@ struct HalfRiseMethod {
   std::optional<double> HalfRise::* value;
 };
 
+/// Each member of HalfRise, in order.
 inline constexpr std::array<HalfRiseMethod, 6> half_rise_list{
     {{"parker_25", "Parker, 25 %", &HalfRise::parker_25},
      {"parker_50", "Parker half-rise", &HalfRise::parker_50},
@@ -77,6 +80,7 @@ inline constexpr std::array<HalfRiseMethod, 6> half_rise_list{
      {"cowan_10", "Cowan 10", &HalfRise::cowan_10},
      {"clark_taylor", "Clark-Taylor", &HalfRise::clark_taylor}}};
 
+/// A converged fit of one shot. Read `warnings` before you use it.
 struct FitResult {
   Model model = Model::coupled;
   PerParameter<Estimate> parameters{};
@@ -122,5 +126,18 @@ struct ModelScore {
   /// The Bayesian information criterion above that of the best model. Over 6 is strong evidence.
   double criterion = detail::infinity;
 };
+
+namespace detail {
+
+/// Fo at which the rear of an insulated slab has made 25, 50 and 75 % of its rise.
+inline constexpr double fo_at_quarter_rise = 0.092725;
+inline constexpr double fo_at_half_rise = 0.138785;
+inline constexpr double fo_at_three_quarters_rise = 0.210492;
+
+inline std::string mm2_text(double diffusivity) {
+  return join(to_text(diffusivity * 1e6, 4), " mm2/s");
+}
+
+}  // namespace detail
 
 }  // namespace radflash

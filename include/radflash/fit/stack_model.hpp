@@ -43,10 +43,10 @@ class StackModel {
   /// size.
   void evaluate(const SignalQuery& query, std::span<double> signal) {
     detail::check_query(query, parameters_->size(), signal);
-    std::size_t place = 0;
+    std::size_t visited = 0;
     std::size_t index = 0;
     visit_values(stack_, [&](const StackPath&, const StackField&, double& value) {
-      if (is_parameter_[place++]) value = query.values[index++];
+      if (is_parameter_[visited++]) value = query.values[index++];
     });
     signal_.evaluate(stack_, query, signal);
   }

@@ -132,6 +132,7 @@ inline Shot record_shot(AnyModel sample, const Experiment& experiment, const Ins
 }  // namespace detail
 
 /// The record that an experiment would give at `times`, in seconds, on an instrument with flaws.
+/// Throws as the solver does, and InvalidArgument for a flaw that is out of range.
 template <HeatSolver Solver>
 [[nodiscard]] Shot simulate_flawed_shot(Solver& solver, const Experiment& experiment,
                                         const Instrument& instrument,
@@ -142,7 +143,7 @@ template <HeatSolver Solver>
                              instrument, times);
 }
 
-/// The record that an experiment would give at `times`, in seconds.
+/// The same on a perfect instrument, apart from its Detector.
 template <HeatSolver Solver>
 [[nodiscard]] Shot simulate_shot(Solver& solver, const Experiment& experiment,
                                  std::span<const double> times) {

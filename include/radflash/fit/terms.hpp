@@ -165,7 +165,8 @@ class LaserPulse {
   double duration_;
 };
 
-/// The time on the record's clock at which the model's own time is 0.
+/// The time on the record's clock, in s, at which the model's own time is 0. It is searched within
+/// `bounds`, from `typical`.
 class Delay {
  public:
   Delay(Bounds bounds, double typical, double duration)

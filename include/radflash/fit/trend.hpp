@@ -8,6 +8,7 @@
 
 #include <radflash/fit/result.hpp>
 #include <radflash/math/statistics.hpp>
+#include <radflash/math/student.hpp>
 
 namespace radflash {
 

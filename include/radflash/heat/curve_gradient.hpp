@@ -24,6 +24,7 @@ struct CurveGradient {
   Thermogram<> heating;  ///< empty if it was not asked for
 };
 
+/// Which derivatives SpectralGradient gives.
 struct GradientOptions {
   /// The derivative in the heating needs time steps even where the heating is 0, and shorter ones
   /// elsewhere. Leave it out if the heating is known.

@@ -22,7 +22,8 @@ struct Field {
 inline namespace RADFLASH_ISA {
 
 /// The paper's solver: a weighted scheme on an even grid, with radiative transfer solved in every
-/// step. It does not estimate its own error. Method and measured accuracy: docs/paper-methods.md.
+/// step. It does not estimate its own error. Method and measured accuracy:
+/// docs/reference/paper-methods.md.
 template <HeatScheme Scheme = SemiImplicit, TransferSolver Transfer = DiscreteOrdinates<>>
 class FiniteDifference {
  public:
@@ -38,6 +39,7 @@ class FiniteDifference {
 
   FiniteDifference() : FiniteDifference(Options{}) {}
 
+  /// Throws InvalidArgument for fewer than 4 nodes, or a factor or tolerance that is not positive.
   explicit FiniteDifference(const Options& options)
       : nodes_(detail::require_count("nodes", options.nodes, 4, 1e5)),
         time_factor_(detail::require("time_factor", options.time_factor, detail::positive)),
@@ -45,14 +47,15 @@ class FiniteDifference {
               detail::require("iteration_tolerance", options.iteration_tolerance, detail::positive),
               options.derivative, options.transfer) {}
 
-  /// Throws InvalidArgument for bad input or an unstable step, and ConvergenceError if an
-  /// iteration fails.
+  /// Times are in Fo, in any order. Throws InvalidArgument for bad input or an unstable step, and
+  /// ConvergenceError if an iteration fails.
   [[nodiscard]] Thermogram<Scalar> solve(const Problem& problem, std::span<const double> times) {
     Thermogram<Scalar> curve;
     solve(problem, times, curve);
     return curve;
   }
 
+  /// The same, into a thermogram of the caller's.
   void solve(const Problem& problem, std::span<const double> times, Thermogram<Scalar>& curve) {
     const detail::Equation equation(problem);
     detail::solve_in_order(times, curve, [&](std::span<const double> sorted) {
@@ -63,7 +66,7 @@ class FiniteDifference {
     });
   }
 
-  /// Every node, at times in rising order.
+  /// The same at every node, for times in rising order.
   [[nodiscard]] Field<Scalar> solve_field(const Problem& problem, std::span<const double> times) {
     const detail::Equation equation(problem);
     if (!detail::check_times(times)) {
@@ -111,7 +114,7 @@ class FiniteDifference {
       return to > from ? pulse.energy_between(from, to) / (to - from) : 0;
     };
 
-    cross_edge(time, power_near(time, nominal));
+    jump_with_power(time, power_near(time, nominal));
     while (next < times.size()) {
       const bool lit = time < end;
       const double steps_left = lit ? std::ceil((end - time) / (share * nominal) - 1e-9) : 0;
@@ -128,13 +131,13 @@ class FiniteDifference {
         record(next, static_cast<Scalar>(std::max(0.0, times[next] - origin - time) / duration));
       }
       time = later;
-      if (lit && time == end) cross_edge(time, 0);
+      if (lit && time == end) jump_with_power(time, 0);
       share = std::min(1.0, 1.1 * share);
     }
   }
 
   /// The compact scheme's theta jumps with the power.
-  void cross_edge(double time, double power) {
+  void jump_with_power(double time, double power) {
     if (Scheme::compact && !step_.advance(0, 0, power)) refuse_step(time);
   }
 

@@ -17,7 +17,7 @@ namespace radflash::inline RADFLASH_ISA {
 /// differentiated equations, so they hold on the limits of a group too, from the side that exists.
 ///
 /// A solver is one thread's workspace. It allocates only for a problem that needs more room than
-/// any before. Method and measured accuracy: docs/derivatives.md.
+/// any before. Method and measured accuracy: docs/reference/derivatives.md.
 template <AccuracyPreset Preset = Standard, PhaseFunction Phase = HenyeyGreenstein>
 class SpectralGradient {
  public:

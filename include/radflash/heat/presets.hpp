@@ -38,39 +38,86 @@ concept AccuracyPreset = requires {
 /// The rear face within 1e-3.
 struct Draft {
   static constexpr double tolerance = 1e-3;
-  static constexpr std::array ladder{Resolution{24, 1.5, 16, 1e-4, 0, detail::infinity, 5e6},
-                                     Resolution{48, 2.75, 16, 1e-4, 0, detail::infinity},
-                                     Resolution{72, 3.5, 32, 1e-5}, Resolution{128, 4.5, 64, 1e-5}};
+  static constexpr std::array ladder{
+      Resolution{.nodes = 24,
+                 .stretch = 1.5,
+                 .ordinates = 16,
+                 .step_tolerance = 1e-4,
+                 .trusted_conductance = detail::infinity,
+                 .trusted_steepness = 5e6},
+      Resolution{.nodes = 48,
+                 .stretch = 2.75,
+                 .ordinates = 16,
+                 .step_tolerance = 1e-4,
+                 .trusted_conductance = detail::infinity},
+      Resolution{.nodes = 72, .stretch = 3.5, .ordinates = 32, .step_tolerance = 1e-5},
+      Resolution{.nodes = 128, .stretch = 4.5, .ordinates = 64, .step_tolerance = 1e-5}};
   static constexpr std::array stack_ladder{
-      Resolution{12, 0.75, 8, 3e-4}, Resolution{20, 1.25, 12, 1e-4},
-      Resolution{32, 2, 20, 3e-5},   Resolution{48, 2.75, 32, 1e-5},
-      Resolution{72, 3.5, 48, 3e-6}, Resolution{128, 4.5, 64, 1e-6}};
+      Resolution{.nodes = 12, .stretch = 0.75, .ordinates = 8, .step_tolerance = 3e-4},
+      Resolution{.nodes = 20, .stretch = 1.25, .ordinates = 12, .step_tolerance = 1e-4},
+      Resolution{.nodes = 32, .stretch = 2, .ordinates = 20, .step_tolerance = 3e-5},
+      Resolution{.nodes = 48, .stretch = 2.75, .ordinates = 32, .step_tolerance = 1e-5},
+      Resolution{.nodes = 72, .stretch = 3.5, .ordinates = 48, .step_tolerance = 3e-6},
+      Resolution{.nodes = 128, .stretch = 4.5, .ordinates = 64, .step_tolerance = 1e-6}};
 };
 
 /// The rear face within 1e-4.
 struct Standard {
   static constexpr double tolerance = 1e-4;
-  static constexpr std::array ladder{Resolution{20, 1.25, 16, 6e-5, 0, 4, 1e5},
-                                     Resolution{24, 1.25, 16, 5e-5, 0, 6, 4e6},
-                                     Resolution{28, 1.75, 20, 5e-5, 0, 200, 4e6},
-                                     Resolution{32, 1.75, 24, 2e-5, 0, detail::infinity, 1.5e7},
-                                     Resolution{48, 2.75, 24, 1e-5, 0, detail::infinity, 4e8},
-                                     Resolution{72, 3.5, 40, 3e-6},
-                                     Resolution{128, 4.5, 64, 1e-6}};
+  static constexpr std::array ladder{
+      Resolution{.nodes = 20,
+                 .stretch = 1.25,
+                 .ordinates = 16,
+                 .step_tolerance = 6e-5,
+                 .trusted_conductance = 4,
+                 .trusted_steepness = 1e5},
+      Resolution{.nodes = 24,
+                 .stretch = 1.25,
+                 .ordinates = 16,
+                 .step_tolerance = 5e-5,
+                 .trusted_conductance = 6,
+                 .trusted_steepness = 4e6},
+      Resolution{.nodes = 28,
+                 .stretch = 1.75,
+                 .ordinates = 20,
+                 .step_tolerance = 5e-5,
+                 .trusted_conductance = 200,
+                 .trusted_steepness = 4e6},
+      Resolution{.nodes = 32,
+                 .stretch = 1.75,
+                 .ordinates = 24,
+                 .step_tolerance = 2e-5,
+                 .trusted_conductance = detail::infinity,
+                 .trusted_steepness = 1.5e7},
+      Resolution{.nodes = 48,
+                 .stretch = 2.75,
+                 .ordinates = 24,
+                 .step_tolerance = 1e-5,
+                 .trusted_conductance = detail::infinity,
+                 .trusted_steepness = 4e8},
+      Resolution{.nodes = 72, .stretch = 3.5, .ordinates = 40, .step_tolerance = 3e-6},
+      Resolution{.nodes = 128, .stretch = 4.5, .ordinates = 64, .step_tolerance = 1e-6}};
   static constexpr std::array stack_ladder{
-      Resolution{16, 1, 12, 4e-5},   Resolution{24, 1.5, 16, 2e-5},
-      Resolution{32, 2, 24, 1e-5},   Resolution{48, 2.75, 32, 5e-6},
-      Resolution{72, 3.5, 48, 2e-6}, Resolution{128, 4.5, 64, 1e-6}};
+      Resolution{.nodes = 16, .stretch = 1, .ordinates = 12, .step_tolerance = 4e-5},
+      Resolution{.nodes = 24, .stretch = 1.5, .ordinates = 16, .step_tolerance = 2e-5},
+      Resolution{.nodes = 32, .stretch = 2, .ordinates = 24, .step_tolerance = 1e-5},
+      Resolution{.nodes = 48, .stretch = 2.75, .ordinates = 32, .step_tolerance = 5e-6},
+      Resolution{.nodes = 72, .stretch = 3.5, .ordinates = 48, .step_tolerance = 2e-6},
+      Resolution{.nodes = 128, .stretch = 4.5, .ordinates = 64, .step_tolerance = 1e-6}};
 };
 
 /// The rear face within 1e-6, always checked by a second solve.
 struct Fine {
   static constexpr double tolerance = 1e-6;
-  static constexpr std::array ladder{Resolution{64, 3, 32, 1e-7}, Resolution{96, 3.75, 48, 1e-8},
-                                     Resolution{144, 4.5, 80, 5e-9}};
+  static constexpr std::array ladder{
+      Resolution{.nodes = 64, .stretch = 3, .ordinates = 32, .step_tolerance = 1e-7},
+      Resolution{.nodes = 96, .stretch = 3.75, .ordinates = 48, .step_tolerance = 1e-8},
+      Resolution{.nodes = 144, .stretch = 4.5, .ordinates = 80, .step_tolerance = 5e-9}};
   static constexpr std::array stack_ladder{
-      Resolution{40, 2.25, 24, 2e-7}, Resolution{64, 3, 40, 1e-7}, Resolution{96, 3.75, 56, 3e-8},
-      Resolution{144, 4.5, 80, 1e-8}};
+      Resolution{.nodes = 40, .stretch = 2.25, .ordinates = 24, .step_tolerance = 2e-7},
+      Resolution{.nodes = 64, .stretch = 3, .ordinates = 40, .step_tolerance = 1e-7},
+      Resolution{.nodes = 96, .stretch = 3.75, .ordinates = 56, .step_tolerance = 3e-8},
+      Resolution{.nodes = 144, .stretch = 4.5, .ordinates = 80, .step_tolerance = 1e-8}};
 };
 
 namespace detail {

@@ -23,7 +23,9 @@ struct Weighted {
   static constexpr bool compact = false;
 };
 
+/// Stable only for a time factor below about 1/2, or less with losses; the solver says so.
 using Explicit = Weighted<0, 1>;
+/// Stable for any step.
 using FullyImplicit = Weighted<1, 1>;
 
 /// The paper's O(h^4 + dt^2) scheme. Its weight 1/2 - h^2 / (12 dt) is kept as 1/2 and a mass

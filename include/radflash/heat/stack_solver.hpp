@@ -109,7 +109,8 @@ inline namespace RADFLASH_ISA {
 /// throws InvalidArgument.
 ///
 /// A solver is one thread's workspace. It allocates only for a problem that needs more room than
-/// any before. It works in double whatever `Real` its results have. Method: docs/stack-solver.md.
+/// any before. It works in double whatever `Real` its results have. Method:
+/// docs/reference/stack-solver.md.
 template <AccuracyPreset Preset = Standard, PhaseFunction Phase = HenyeyGreenstein,
           std::floating_point Real = double>
 class StackSolver {

@@ -135,7 +135,8 @@ struct KeyedTable {
 
 }  // namespace detail
 
-/// Throws a DataError that names the file and the line. Keys: docs/formats.md.
+/// Reads a .met file. Throws a DataError that names the file and the line. Keys:
+/// docs/reference/formats.md.
 [[nodiscard]] inline MetadataTable read_metadata(const TextFile& file) {
   const detail::KeyedTable keyed(file);
   MetadataTable table{detail::metadata_of(keyed.common)};

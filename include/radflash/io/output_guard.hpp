@@ -41,7 +41,9 @@ inline std::string_view precious_content(const std::filesystem::path& path) {
   std::string start(400, '\0');
   std::ifstream stream(path, std::ios::binary);
   start.resize(static_cast<std::size_t>(stream.read(start.data(), std::ssize(start)).gcount()));
-  if (stream.is_open() && (trim(start, " \t\r\n").empty() || is_own_output(start))) return {};
+  if (stream.is_open() &&
+      ((stream.eof() && trim(start, " \t\r\n").empty()) || is_own_output(start)))
+    return {};
   try {
     const TextFile file = TextFile::read(path);
     if (list_delimiter(file)) return "a list of shots";

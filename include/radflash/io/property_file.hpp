@@ -48,7 +48,7 @@ struct TemperatureTable {
 }  // namespace detail
 
 /// Reads a PULsE .tbl file: temperature against a property in SI units. The temperature is in K,
-/// unless a title above it says C.
+/// unless a title above it says C. Throws a DataError that names the file and the line.
 [[nodiscard]] inline Property read_property(const TextFile& file) {
   return Property(detail::TemperatureTable(file, detail::positive).points);
 }

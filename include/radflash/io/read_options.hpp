@@ -1,13 +1,17 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 
 #include <radflash/config.hpp>
 
 namespace radflash {
 
-/// Counted from 1.
+/// The instrument whose layout a file has; `csv` is any other. See docs/reference/formats.md.
+enum class ShotFormat : std::uint8_t { csv, kvant, linseis, netzsch };
+
+/// Which columns of a file hold the shot, counted from 1.
 struct Columns {
   std::size_t time = 1;  ///< 0 leaves it to be found, or to be counted from the sample interval
   std::size_t signal = 2;

@@ -53,15 +53,15 @@ inline std::string settings_table(std::span<const Setting> settings) {
 /// All that follows a shot's heading.
 inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::string> notes) {
   const Verdict verdict = verdict_of(outcome);
-  const std::string judged =
+  const std::string verdict_line =
       element(join("p class='verdict ", class_of(verdict.standing), "'"), verdict.text);
-  if (!outcome.result) return join(judged, element("p", outcome.error), "\n");
+  if (!outcome.result) return join(verdict_line, element("p", outcome.error), "\n");
   const FitResult& result = *outcome.result;
   std::vector<std::string> warnings;
   warnings.reserve(result.warnings.size());
   for (const Warning& warning : result.warnings) warnings.push_back(warning.message);
-  std::string html =
-      join(headline(result), judged, html_list("warnings", warnings), "<div class='pair plots'>");
+  std::string html = join(headline(result), verdict_line, html_list("warnings", warnings),
+                          "<div class='pair plots'>");
   for (const Plot& plot : shot_plots(result)) html += to_svg({&plot, 1});
   return join(html, "</div><div class='pair'>", layer_sketch(layers_of(result, outcome.settings)),
               fact_table("Half-rise methods", half_rise_facts(result)), "</div>",
@@ -70,7 +70,7 @@ inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::st
               settings_table(outcome.settings));
 }
 
-/// The worst shots, each with its first reason.
+/// The worst shots, each with its verdict.
 inline std::string attention_list(std::span<const ShotOutcome> outcomes) {
   constexpr std::size_t most_listed = 6;
   std::vector<std::size_t> order;

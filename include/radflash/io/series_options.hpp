@@ -16,6 +16,7 @@
 
 namespace radflash {
 
+/// How the files of a series are read and fitted.
 struct SeriesOptions {
   FitOptions fit{};  ///< its threads are shared among the shots
   ReadOptions read{};

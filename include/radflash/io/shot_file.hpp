@@ -14,6 +14,7 @@
 
 namespace radflash {
 
+/// What a file says of its shot.
 struct ShotFile {
   Shot shot{};
   ShotFormat format = ShotFormat::csv;
@@ -87,7 +88,7 @@ struct ShotReading {
 }  // namespace detail
 
 /// Reads a record of any known layout, told apart by content. Throws a DataError that names the
-/// file and the line. Formats: docs/formats.md.
+/// file and the line. Formats: docs/reference/formats.md.
 [[nodiscard]] inline ShotFile read_shot(const TextFile& file, const ReadOptions& options = {}) {
   return detail::ShotReading(file, options).file;
 }

@@ -32,6 +32,7 @@ inline std::optional<char> list_delimiter(const TextFile& file) {
 
 }  // namespace detail
 
+/// Reads a Linseis .lfr file. Throws a DataError that names the file and the line.
 [[nodiscard]] inline std::vector<ListedShot> read_shot_list(const TextFile& file) {
   const std::optional<char> delimiter = detail::list_delimiter(file);
   if (!delimiter) file.fail(1, "this is not a list of shots: the titles Nr and File are missing");

@@ -21,6 +21,7 @@ struct ShotOutcome {
   std::vector<Setting> settings{};  ///< the inputs, and all that was given or assumed
 };
 
+/// The trend of fit/trend.hpp, over the shots that have a result.
 [[nodiscard]] inline std::vector<TrendPoint> temperature_trend(
     std::span<const ShotOutcome> outcomes, double window = 5) {
   std::vector<const FitResult*> results;

@@ -101,7 +101,7 @@ inline std::string csv_name(std::string_view name) {
   return table;
 }
 
-/// One row for each temperature.
+/// One row for each temperature, in SI units.
 [[nodiscard]] inline std::string trend_csv(std::span<const TrendPoint> trend) {
   std::string table = "temperature_K,diffusivity_m2_s,lower_m2_s,upper_m2_s,shots,suspect\n";
   for (const TrendPoint& point : trend) {

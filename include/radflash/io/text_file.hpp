@@ -1,7 +1,5 @@
 #pragma once
 
-#include <boost/crc.hpp>
-
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -14,12 +12,15 @@
 #include <system_error>
 
 #include <radflash/error.hpp>
+#include <radflash/io/detail/checksum.hpp>
 #include <radflash/io/detail/encoding.hpp>
 #include <radflash/io/detail/file_kind.hpp>
 
 namespace radflash {
 
+/// A larger file is refused.
 inline constexpr std::size_t max_file_bytes = std::size_t{256} << 20U;
+/// So is a longer record.
 inline constexpr std::size_t max_samples = 5'000'000;
 
 /// Text in UTF-8 with \n line ends, whatever way it was saved. Every reader starts from one.
@@ -31,15 +32,14 @@ class TextFile {
     if (const auto kind = detail::binary_kind(bytes)) {
       fail(1, detail::join("this is ", *kind, "; export the samples as text, such as CSV"));
     }
-    boost::crc_32_type checksum;
-    checksum.process_bytes(bytes.data(), bytes.size());
-    checksum_ = checksum.checksum();
+    checksum_ = detail::crc32(bytes);
     size_ = bytes.size();
     text_ = detail::decode(bytes);
     tidy();
     if (text_.find_first_not_of(" \t\n") == std::string::npos) fail(1, "the file is empty");
   }
 
+  /// Reads a file or a pipe whole. Throws DataError if it cannot, or as the constructor does.
   static TextFile read(const std::filesystem::path& path) {
     const std::string name = detail::to_utf8(path.string());
     std::error_code error;
@@ -149,8 +149,8 @@ class TextFile {
   return safe;
 }
 
-/// Replaces a file whole or not at all: the text goes to a neighbour, which is then renamed.
-/// A device or a pipe cannot be replaced, and is written to.
+/// Replaces a file whole or not at all: the text goes to a neighbour, which is then renamed. A
+/// device or a pipe cannot be replaced, and is written to. Throws DataError if that fails.
 inline void write_file(const std::filesystem::path& path, std::string_view text) {
   namespace fs = std::filesystem;
   std::error_code error;

@@ -93,9 +93,9 @@ inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::st
 
 /// What follows those lines: the count of each verdict, the shared values, the commonest notes, and
 /// the means of repeated shots.
-[[nodiscard]] inline std::string campaign_summary(std::span<const ShotOutcome> outcomes) {
+[[nodiscard]] inline std::string campaign_summary(std::span<const ShotOutcome> outcomes,
+                                                  std::size_t most_notes = 4) {
   using detail::join;
-  constexpr std::size_t most_notes = 4;
   std::string text = join("\n", detail::tally(outcomes), "\n");
   for (const detail::Fact& fact : detail::shared_facts(outcomes))
     text += detail::text_line(fact.label, fact.value);

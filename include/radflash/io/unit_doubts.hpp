@@ -8,7 +8,6 @@
 #include <radflash/fit/options.hpp>
 #include <radflash/model/setup.hpp>
 
-/// Words of warning for values that are absurd in SI units, and ordinary in others.
 namespace radflash {
 namespace detail {
 
@@ -40,6 +39,7 @@ inline void doubt_specific_heat(const Property& heat, std::vector<std::string>& 
 
 }  // namespace detail
 
+/// A warning for each value that is absurd in SI units, and ordinary in others.
 [[nodiscard]] inline std::vector<std::string> unit_doubts(const Material& material) {
   std::vector<std::string> doubts;
   if (material.density) detail::doubt_density(*material.density, doubts);
@@ -47,7 +47,7 @@ inline void doubt_specific_heat(const Property& heat, std::vector<std::string>& 
   return doubts;
 }
 
-/// A layer may be a gas, so the lowest densities pass.
+/// The same for its layers. One may be a gas, so the lowest densities pass.
 [[nodiscard]] inline std::vector<std::string> unit_doubts(const Setup& setup) {
   constexpr double densest_gas = 1.5;  // kg/m3
   std::vector<std::string> doubts;
@@ -62,6 +62,7 @@ inline void doubt_specific_heat(const Property& heat, std::vector<std::string>& 
   return doubts;
 }
 
+/// The same for its lengths, its temperature and its pulse.
 [[nodiscard]] inline std::vector<std::string> unit_doubts(const Shot& shot) {
   using detail::join;
   std::vector<std::string> doubts;

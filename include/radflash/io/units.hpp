@@ -13,6 +13,7 @@
 
 namespace radflash {
 
+/// What a quantity measures, which decides the units that it may have.
 enum class Dimension : std::uint8_t {
   none,
   length,
@@ -116,9 +117,11 @@ inline std::optional<Unit> unit_named(std::string_view word, Dimension dimension
     if (word.starts_with(alias.start) && is_ending && rest.size() <= 4) word = alias.symbol;
   }
   if (word == "f") word = "\u00B0f";
-  // The degree sign is often mangled.
-  if (word == "oc" || (word.ends_with('c') && word.size() <= 7 && byte_at(word, 0) >= 0x80))
-    word = "c";
+  // Wrong code pages leave a degree sign as a few other characters, none of them ASCII.
+  const bool mangled =
+      word.size() <= 7 && word.ends_with('c') &&
+      std::ranges::count_if(word, [](char c) { return static_cast<unsigned char>(c) < 0x80; }) == 1;
+  if (word == "oc" || mangled) word = "c";
   for (const Unit& unit : units) {
     if (unit.dimension == dimension && word == lower_case(unit.symbol)) return unit;
   }
@@ -184,8 +187,8 @@ inline bool has_ambiguous_comma(std::string_view digits) {
 
 }  // namespace detail
 
-/// The SI value of text such as "1.181mm", "2,0 mm" or "1213 C". A number without its unit is
-/// refused, and so is a comma that could separate thousands. `quantity` names it in messages.
+/// The SI value of text such as "1.181mm", "2,0 mm" or "1213 C". Throws InvalidArgument, which
+/// names `quantity`, for a number without its unit or with a comma that could separate thousands.
 inline double parse_quantity(std::string_view text, Dimension dimension,
                              std::string_view quantity) {
   const std::string plain = detail::plain_quantity(text);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <cstddef>
 #include <cstdint>
 #include <string>
 
@@ -23,24 +21,24 @@ struct Verdict {
   std::string text;
 };
 
+/// The worst that its warnings and its interval imply. See docs/guide.md.
 [[nodiscard]] inline Verdict verdict_of(const ShotOutcome& outcome) {
   if (!outcome.result) return {Standing::failed, "No result"};
   const FitResult& result = *outcome.result;
-  // In the order of WarningKind.
-  constexpr std::array causes{"clipped signal",
-                              "saturated detector",
-                              "outliers",
-                              "short record",
-                              "misfit",
-                              "a value on its bound",
-                              "a value not determined",
-                              "several minima",
-                              "solver failures",
-                              "an assumption"};
+  struct Cause {
+    WarningKind kind;
+    const char* words;
+  };
+  using enum WarningKind;
   std::string reasons;
-  for (std::size_t kind = 0; kind < causes.size(); ++kind) {
-    if (result.has_warning(static_cast<WarningKind>(kind)))
-      reasons += detail::join(reasons.empty() ? "" : ", ", causes.at(kind));
+  for (const Cause& cause :
+       {Cause{clipped, "clipped signal"}, Cause{saturated, "saturated detector"},
+        Cause{outliers, "outliers"}, Cause{short_record, "short record"},
+        Cause{structure, "misfit"}, Cause{at_bound, "a value on its bound"},
+        Cause{undetermined, "a value not determined"}, Cause{several_minima, "several minima"},
+        Cause{solver_failures, "solver failures"}, Cause{assumption, "an assumption"}}) {
+    if (result.has_warning(cause.kind))
+      reasons += detail::join(reasons.empty() ? "" : ", ", cause.words);
   }
   if (result.has_warning(WarningKind::clipped) || result.has_warning(WarningKind::saturated)) {
     return {Standing::unreliable, detail::join("Do not use: ", reasons)};

@@ -26,7 +26,8 @@ using Array = xt::xtensor<Real, 1>;
 template <std::floating_point Real = double>
 using Array2 = xt::xtensor<Real, 2>;
 
-/// `count` evenly spaced values, both ends included.
+/// `count` evenly spaced values, both ends included. Throws InvalidArgument for fewer than 2, or an
+/// end that is not finite.
 inline Array<> evenly_spaced(double first, double last, std::size_t count) {
   detail::require("first value", first, detail::finite);
   detail::require("last value", last, detail::finite);

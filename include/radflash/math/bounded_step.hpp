@@ -17,29 +17,29 @@ using Point = std::vector<double>;
 
 /// Where one block's coordinates lie in a point, which holds each block's own in turn and then the
 /// shared ones. The block sees its own, followed by the shared.
-struct BlockPlace {
+struct BlockIndices {
   std::size_t first = 0;
   std::size_t own = 0;
   std::size_t first_shared = 0;
   std::size_t shared = 0;
 
   [[nodiscard]] std::size_t size() const { return own + shared; }
-  [[nodiscard]] std::size_t index(std::size_t j) const {
+  [[nodiscard]] std::size_t in_point(std::size_t j) const {
     return j < own ? first + j : first_shared + j - own;
   }
   [[nodiscard]] Point gather(const Point& point) const {
     Point part(size());
-    for (std::size_t j = 0; j < part.size(); ++j) part[j] = point[index(j)];
+    for (std::size_t j = 0; j < part.size(); ++j) part[j] = point[in_point(j)];
     return part;
   }
   void scatter(const Point& part, Point& point) const {
-    for (std::size_t j = 0; j < part.size(); ++j) point[index(j)] = part[j];
+    for (std::size_t j = 0; j < part.size(); ++j) point[in_point(j)] = part[j];
   }
 };
 
 /// A block's residuals to first order in a step s, rotated to R s + target.
 struct LinearBlock {
-  BlockPlace place;
+  BlockIndices indices;
   const DenseMatrix* upper = nullptr;  ///< R
   std::vector<double> target;
 };
@@ -66,7 +66,7 @@ class BoundedStep {
       if (box[j].lower == box[j].upper) held_[j] = Held::always;
     }
     std::size_t widest = 0;
-    for (const LinearBlock& part : blocks) widest = std::max(widest, part.place.size());
+    for (const LinearBlock& part : blocks) widest = std::max(widest, part.indices.size());
     for (std::size_t round = 0; round < 3 * widest + 1; ++round) {
       if (!advance(free_move()) && !release()) break;
     }
@@ -85,27 +85,27 @@ class BoundedStep {
 
   /// R change + target, and below it sqrt(damping) times the change of the own coordinates.
   [[nodiscard]] AlignedVector residuals(const LinearBlock& part) const {
-    const std::size_t size = part.place.size();
-    AlignedVector values(padded(size + part.place.own));
+    const std::size_t size = part.indices.size();
+    AlignedVector values(padded(size + part.indices.own));
     std::ranges::copy(part.target, values.begin());
     for (std::size_t j = 0; j < size; ++j) {
-      const double change = change_[part.place.index(j)];
+      const double change = change_[part.indices.in_point(j)];
       for (std::size_t i = 0; i <= j; ++i) values[i] += (*part.upper)(i, j) * change;
-      if (j < part.place.own) values[size + j] = std::sqrt(damping_) * change;
+      if (j < part.indices.own) values[size + j] = std::sqrt(damping_) * change;
     }
     return values;
   }
 
   /// The move to the minimum over the coordinates that are not held.
   Point free_move() {
-    const BlockPlace& any = blocks_.front().place;
+    const BlockIndices& any = blocks_.front().indices;
     const std::size_t rows = (blocks_.size() + 1) * any.shared;
     shared_.columns.reset(rows, any.shared);
     AlignedVector shared_target(padded(rows));
     damped_.resize(blocks_.size());
     projected_.resize(blocks_.size());
     for (std::size_t k = 0; k < blocks_.size(); ++k) {
-      const std::size_t own = blocks_[k].place.own;
+      const std::size_t own = blocks_[k].indices.own;
       eliminate(k);
       for (std::size_t j = 0; j < any.shared; ++j) {
         shared_target[k * any.shared + j] = projected_[k][own + j];
@@ -123,24 +123,24 @@ class BoundedStep {
     const Point shared_move = shared_.solve(shared_target);
     Point move(change_.size());
     for (std::size_t k = 0; k < blocks_.size(); ++k) {
-      const BlockPlace& place = blocks_[k].place;
+      const BlockIndices& indices = blocks_[k].indices;
       std::ranges::copy(shared_move,
-                        projected_[k].begin() + static_cast<std::ptrdiff_t>(place.own));
-      damped_[k].back_substitute(projected_[k], place.own);
-      place.scatter(projected_[k], move);
+                        projected_[k].begin() + static_cast<std::ptrdiff_t>(indices.own));
+      damped_[k].back_substitute(projected_[k], indices.own);
+      indices.scatter(projected_[k], move);
     }
     return move;
   }
 
   void eliminate(std::size_t k) {
     const LinearBlock& part = blocks_[k];
-    const std::size_t size = part.place.size();
+    const std::size_t size = part.indices.size();
     DenseMatrix& columns = damped_[k].columns;
-    columns.reset(size + part.place.own, size);
+    columns.reset(size + part.indices.own, size);
     for (std::size_t j = 0; j < size; ++j) {
-      if (held_[part.place.index(j)] != Held::no) continue;
+      if (held_[part.indices.in_point(j)] != Held::no) continue;
       for (std::size_t i = 0; i <= j; ++i) columns(i, j) = -(*part.upper)(i, j);
-      if (j < part.place.own) columns(size + j, j) = -std::sqrt(damping_);
+      if (j < part.indices.own) columns(size + j, j) = -std::sqrt(damping_);
     }
     damped_[k].factor();
     AlignedVector target = residuals(part);
@@ -165,11 +165,11 @@ class BoundedStep {
 
   /// True if a limit was met.
   bool advance(const Point& move) {
-    const BlockPlace& any = blocks_.front().place;
+    const BlockIndices& any = blocks_.front().indices;
     const double share = advance(move, any.first_shared, any.shared, 1);
     bool blocked = share < 1;
     for (const LinearBlock& part : blocks_) {
-      blocked = advance(move, part.place.first, part.place.own, share) < 1 || blocked;
+      blocked = advance(move, part.indices.first, part.indices.own, share) < 1 || blocked;
     }
     return blocked;
   }
@@ -180,9 +180,9 @@ class BoundedStep {
     for (double& value : gradient) value *= damping_;
     for (const LinearBlock& part : blocks_) {
       const AlignedVector values = residuals(part);
-      for (std::size_t j = 0; j < part.place.size(); ++j) {
+      for (std::size_t j = 0; j < part.indices.size(); ++j) {
         for (std::size_t i = 0; i <= j; ++i) {
-          gradient[part.place.index(j)] += (*part.upper)(i, j) * values[i];
+          gradient[part.indices.in_point(j)] += (*part.upper)(i, j) * values[i];
         }
       }
     }
@@ -196,8 +196,8 @@ class BoundedStep {
         }
       }
     };
-    release_one(blocks_.front().place.first_shared, blocks_.front().place.shared);
-    for (const LinearBlock& part : blocks_) release_one(part.place.first, part.place.own);
+    release_one(blocks_.front().indices.first_shared, blocks_.front().indices.shared);
+    for (const LinearBlock& part : blocks_) release_one(part.indices.first, part.indices.own);
     return released;
   }
 

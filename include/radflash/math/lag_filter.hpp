@@ -29,7 +29,7 @@ class LagFilter {
     if (edges.size() < 2) return;
     edges_ = std::move(edges);
     for (int round = 0;; ++round) {
-      place_nodes();
+      find_gauss_nodes();
       input(nodes_, values_);
       if (std::ranges::all_of(values_, [](double value) { return value == 0; })) return;
       if (!split_rough_panels(lag)) break;
@@ -111,7 +111,7 @@ class LagFilter {
     double transient_ = 0;
   };
 
-  void place_nodes() {
+  void find_gauss_nodes() {
     nodes_.clear();
     for (std::size_t p = 0; p + 1 < edges_.size(); ++p) {
       for (const QuadraturePoint& point : gauss_rule<order>) {
@@ -132,6 +132,7 @@ class LagFilter {
       for (std::size_t j = 0; j < order; ++j) {
         for (std::size_t k = 0; k < order; ++k) panel[k] += values_[p * order + j] * cardinal[j][k];
       }
+      // On [0, 1], T_7 is 8192 (s^7 - 3.5 s^6 + ...).
       const double tail = std::max(std::abs(panel[7]), std::abs(panel[6] + 3.5 * panel[7])) / 8192;
       const double width = edges_[p + 1] - edges_[p];
       // No panel can follow the square root with which a face answers an edge of the pulse.

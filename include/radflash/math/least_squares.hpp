@@ -101,7 +101,7 @@ class LeastSquares {
     residuals.resize(blocks_.size());
     double cost = 0;
     for (std::size_t k = 0; k < blocks_.size() && !is_unbounded(cost); ++k) {
-      cost += blocks_[k].cost(blocks_[k].place.gather(point), residuals[k]);
+      cost += blocks_[k].cost(blocks_[k].indices.gather(point), residuals[k]);
     }
     return cost;
   }
@@ -112,12 +112,12 @@ class LeastSquares {
       return [&](std::size_t k) {
         const ResidualBlock& part = blocks_[k];
         ThinQr& factor = factors_[k];
-        if (!part.differentiate(part.place.gather(point), box_, residuals_[k], factor.columns)) {
+        if (!part.differentiate(part.indices.gather(point), box_, residuals_[k], factor.columns)) {
           return;
         }
         factor.factor();
         AlignedVector target = residuals_[k];
-        linear_[k] = {part.place, &factor.upper(), factor.project(target)};
+        linear_[k] = {part.indices, &factor.upper(), factor.project(target)};
       };
     });
     return std::ranges::find(linear_, nullptr, &LinearBlock::upper) == linear_.end();
@@ -126,9 +126,9 @@ class LeastSquares {
   [[nodiscard]] std::vector<Slope> slopes() const {
     std::vector<Slope> all(box_.size());
     for (const LinearBlock& part : linear_) {
-      for (std::size_t j = 0; j < part.place.size(); ++j) {
-        Slope& slope = all[part.place.index(j)];
-        slope.coordinate = part.place.index(j);
+      for (std::size_t j = 0; j < part.indices.size(); ++j) {
+        Slope& slope = all[part.indices.in_point(j)];
+        slope.coordinate = part.indices.in_point(j);
         for (std::size_t i = 0; i <= j; ++i) {
           slope.gradient += (*part.upper)(i, j) * part.target[i];
           slope.curvature += (*part.upper)(i, j) * (*part.upper)(i, j);
@@ -149,6 +149,11 @@ class LeastSquares {
     constexpr int max_attempts = 30;
     constexpr double good_share = 0.6;  // Of the predicted gain.
     constexpr double fair_share = 0.25;
+    // Factors on the damping. It falls fast, since most fits soon behave as Gauss-Newton expects.
+    constexpr double after_good = 0.15;
+    constexpr double after_fair = 0.8;
+    constexpr double after_poor = 2;
+    constexpr double after_loss = 6;
     for (int attempt = 0; attempt < max_attempts; ++attempt) {
       const Step step = stepper_.solve(linear_, box_, best.point, damping);
       Minimum next{moved(best.point, step.change)};
@@ -158,15 +163,15 @@ class LeastSquares {
       }
       const double gain = best.cost - next.cost;
       if (gain > 0) {
-        damping *= gain > good_share * step.predicted_gain   ? 0.15
-                   : gain > fair_share * step.predicted_gain ? 0.8
-                                                             : 2;
+        damping *= gain > good_share * step.predicted_gain   ? after_good
+                   : gain > fair_share * step.predicted_gain ? after_fair
+                                                             : after_poor;
         best = std::move(next);
         std::swap(residuals_, trial_);
         return;
       }
       if (step.predicted_gain <= enough / 10) return;
-      damping *= 6;
+      damping *= after_loss;
     }
   }
 
@@ -179,7 +184,7 @@ class LeastSquares {
       part.target = factors_[k].project(second_trial_[k]);
       for (std::size_t j = 0; j < part.target.size(); ++j) {
         for (std::size_t i = 0; i <= j; ++i) {
-          part.target[i] -= (*part.upper)(i, j) * step.change[part.place.index(j)];
+          part.target[i] -= (*part.upper)(i, j) * step.change[part.indices.in_point(j)];
         }
       }
     }

@@ -39,6 +39,7 @@ class LogSmoother {
   [[nodiscard]] std::optional<double> at(double time) const {
     if (time < first_ || time > last_) return std::nullopt;
     const double centre = std::log(time);
+    // In the logarithm of time. The narrowest that holds enough bins follows the rise best.
     for (const double reach : {0.5, 0.7, 0.9}) {
       std::vector<Bin> near(std::ranges::lower_bound(bins_, centre - reach, {}, &Bin::position),
                             std::ranges::upper_bound(bins_, centre + reach, {}, &Bin::position));
@@ -46,7 +47,9 @@ class LogSmoother {
       AlignedVector residuals;
       const double value = fit(near, centre, residuals);
       residuals.resize(near.size());
-      const double limit = 5 * robust_deviation({residuals.begin(), residuals.end()});
+      constexpr double outlier_deviations = 5;
+      const double limit =
+          outlier_deviations * robust_deviation({residuals.begin(), residuals.end()});
       std::vector<Bin> kept;
       for (std::size_t i = 0; i < near.size(); ++i) {
         if (std::abs(residuals[i]) <= limit) kept.push_back(near[i]);

@@ -15,7 +15,10 @@ class ThinQr {
   /// Fill this, then call `factor`.
   DenseMatrix columns{0, 0};
 
+  /// columns = Q R, with Q left in `columns`.
   void factor() {
+    constexpr double dependent = 1e-26;      // The square of a few hundred roundings.
+    constexpr double least_square = 1e-280;  // Keeps the inverse finite.
     const std::size_t count = columns.columns();
     const std::size_t stride = columns.stride();
     upper_.reset(count, count);
@@ -24,7 +27,7 @@ class ThinQr {
       const double before = dot(column, column, stride);
       for (std::size_t k = 0; k < j; ++k) upper_(k, j) = remove(k, column);
       const double after = dot(column, column, stride);
-      upper_(j, j) = after > 1e-26 * before && after > 1e-280 ? std::sqrt(after) : 0;
+      upper_(j, j) = after > dependent * before && after > least_square ? std::sqrt(after) : 0;
       const Batch scale(upper_(j, j) > 0 ? 1 / upper_(j, j) : 0);
       for (std::size_t i = 0; i < stride; i += lanes) store(column + i, load(column + i) * scale);
     }

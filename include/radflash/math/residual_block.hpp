@@ -14,7 +14,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 struct ResidualBlock {
   /// Fills padded residuals, or returns false where the model has no value.
   std::function<bool(const Point&, AlignedVector&)> residuals;
-  BlockPlace place;
+  BlockIndices indices;
   double difference_step = 1e-5;
   /// Optional: fills the derivative in one coordinate, or returns false to leave it to differences.
   std::function<bool(const Point&, std::size_t, AlignedVector&)> derivative{};
@@ -34,7 +34,7 @@ struct ResidualBlock {
     jacobian.reset(at_point.size(), point.size());
     AlignedVector trial;
     for (std::size_t j = 0; j < point.size(); ++j) {
-      const Range& limits = box[place.index(j)];
+      const Range& limits = box[indices.in_point(j)];
       if (limits.lower == limits.upper) continue;
       if (derivative && derivative(point, j, trial)) {
         std::ranges::copy(trial, jacobian.column(j));

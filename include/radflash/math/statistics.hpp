@@ -14,14 +14,6 @@ namespace radflash::detail {
 
 inline constexpr double normal_quantile_95 = 1.959963984540054;  // Two-sided.
 
-/// Student's two-sided 95 % point, within 0.1 %: by Fisher's expansion from 4 degrees of freedom,
-/// and below that for the whole number of them.
-inline double student_quantile_95(double freedom) {
-  if (freedom < 4) return freedom < 2 ? 12.706205 : freedom < 3 ? 4.302653 : 3.182446;
-  const double x = 1 / freedom;
-  return normal_quantile_95 + x * (2.372271 + x * (2.822499 + x * (2.555850 + x * 1.589534)));
-}
-
 inline double mean(std::span<const double> values) {
   return values.empty()
              ? 0
@@ -58,13 +50,15 @@ inline double median(std::vector<double> values) { return quantile(std::move(val
 /// The standard deviation of zero-mean normal noise, from its median size.
 inline double robust_deviation(std::vector<double> values) {
   for (double& value : values) value = std::abs(value);
-  return 1.4826 * median(std::move(values));
+  constexpr double median_size = 0.6744897501960817;  // Of a unit normal variate.
+  return median(std::move(values)) / median_size;
 }
 
 /// The same from the 90th percentile, which holds even if coarse digitising makes most values 0.
 inline double tail_deviation(std::vector<double> values) {
   for (double& value : values) value = std::abs(value);
-  return quantile(std::move(values), 0.9) / 1.6449;
+  constexpr double tail_size = 1.6448536269514722;
+  return quantile(std::move(values), 0.9) / tail_size;
 }
 
 }  // namespace radflash::detail

@@ -90,6 +90,7 @@ class SymmetricEigen {
     return settled;
   }
 
+  /// Makes each pair orthogonal: tan(angle) = overlap / (gap + sign(gap) sqrt(gap^2 + overlap^2)).
   void rotate_pairs(DenseMatrix& a, std::size_t count) {
     for (std::size_t k = 0; k < count; k += lanes) {
       const Batch gap = load(&gap_[k]);

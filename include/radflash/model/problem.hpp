@@ -40,13 +40,18 @@ struct CoupledProblem {
   Pulse pulse{};
 };
 
+/// Any of the four, for a solver. Times are in Fo = a t / l^2, and the temperature is theta: the
+/// rise over dTm, that of the whole slab without losses. Ranges: docs/limits.md.
 using Problem = std::variant<ClassicalProblem, NonlinearProblem, DiathermicProblem, CoupledProblem>;
 
+/// Names the problems, in their order in Problem.
 enum class Model : std::uint8_t { classical, nonlinear, diathermic, coupled };
 
+/// From the simplest to the fullest.
 inline constexpr std::array all_models{Model::classical, Model::nonlinear, Model::diathermic,
                                        Model::coupled};
 
+/// As the tool spells it. Throws InvalidArgument for a value that is no Model.
 constexpr std::string_view name(Model model) {
   constexpr std::array names{"classical", "nonlinear", "diathermic", "coupled"};
   return names[detail::require_index("model", static_cast<std::size_t>(model), names.size())];
@@ -54,14 +59,19 @@ constexpr std::string_view name(Model model) {
 
 /// The dimensionless groups of all four models.
 struct Groups {
-  double biot = 0;
-  double eta = 0;
-  double planck = 1;
+  double biot = 0;    ///< Bi: the loss coefficient of a face, times thickness over conductivity
+  double eta = 0;     ///< the exchange between the faces, over Bi
+  double planck = 1;  ///< Np: conduction over radiation
   Optics optics{};
-  double heating = 0;
+  double heating = 0;  ///< dTm / T0
 };
 
 namespace detail {
+
+/// Whether radiation crosses the slab.
+constexpr bool is_transparent(Model model) {
+  return model == Model::diathermic || model == Model::coupled;
+}
 
 inline constexpr Range loss_range{.lower = 0, .upper = 1e6};
 inline constexpr Range planck_range{.lower = 1e-6};
@@ -106,8 +116,8 @@ struct Equation : Groups {
 
 }  // namespace detail
 
-/// The problem of a model chosen at run time, which takes the groups that it has a use for.
-/// All of them must be in range.
+/// The problem of a model chosen at run time, which takes the groups that it has a use for. Throws
+/// InvalidArgument if any group is out of range.
 inline Problem make_problem(Model model, const Groups& groups, const Pulse& pulse) {
   detail::validate(groups);
   switch (model) {

@@ -12,6 +12,7 @@
 
 namespace radflash {
 
+/// A row of a table against temperature.
 struct PropertyPoint {
   double temperature = 0;  ///< K
   double value = 0;
@@ -24,6 +25,8 @@ class Property {
   Property(double value)
       : points_{{0, detail::require("material property", value, detail::positive)}} {}
 
+  /// Throws InvalidArgument unless there are two or more rows, with rising temperatures and
+  /// positive values.
   explicit Property(std::vector<PropertyPoint> points) : points_(std::move(points)) {
     detail::require_count("rows of a property table", points_.size(), 2);
     for (std::size_t i = 0; i < points_.size(); ++i) {
@@ -36,7 +39,8 @@ class Property {
   /// One, at 0 K, for a plain number.
   [[nodiscard]] const std::vector<PropertyPoint>& points() const { return points_; }
 
-  /// Linear between rows. A table is never extrapolated.
+  /// At a temperature in K, linear between rows. Throws InvalidArgument for a table without a
+  /// temperature, or outside its rows.
   [[nodiscard]] double at(std::optional<double> temperature) const {
     if (points_.size() == 1) return points_.front().value;
     if (!temperature) {

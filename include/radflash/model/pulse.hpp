@@ -23,7 +23,8 @@ struct PulseSegment {
 };
 
 /// The laser's power against time, piecewise linear and of unit energy. Its time unit is the
-/// caller's: Fo in a problem, seconds in a shot. Copies share the shape and allocate nothing.
+/// caller's: Fo in a problem, seconds in a shot. Copies share the shape and allocate nothing. A
+/// time that is negative or not finite throws InvalidArgument.
 class Pulse {
  public:
   /// All the energy at time zero.
@@ -45,6 +46,7 @@ class Pulse {
     return Pulse({ramp(0, rise, 0, 1), ramp(rise, top, 1, 1), ramp(rise + top, fall, 1, 0)});
   }
 
+  /// `width` is the base, and `peak_time` lies within it.
   static Pulse triangular(double width, double peak_time) {
     return trapezoidal(width, peak_time, width - peak_time);
   }
@@ -75,7 +77,8 @@ class Pulse {
     return Pulse(std::move(shape));
   }
 
-  /// Straight lines between samples, in any unit of power.
+  /// Straight lines between samples, in any unit of power. The times never fall. Noise may dip
+  /// below 0, but the total must be positive.
   static Pulse measured(std::span<const double> times, std::span<const double> power) {
     detail::require_count("pulse samples", times.size(), 2);
     detail::require_size("pulse power", power.size(), times.size());
@@ -118,6 +121,7 @@ class Pulse {
     return shape_ == other.shape_ && scale_ == other.scale_ && delay_ == other.delay_;
   }
 
+  /// At least 1.
   [[nodiscard]] std::size_t segment_count() const { return shape_ ? shape_->size() : 1; }
 
   /// Segments follow each other without gaps. Throws InvalidArgument unless index <
@@ -130,6 +134,7 @@ class Pulse {
     return piece;
   }
 
+  /// These two bound its segments.
   [[nodiscard]] double start() const { return segment(0).start; }
   [[nodiscard]] double end() const {
     const PulseSegment last = segment(segment_count() - 1);

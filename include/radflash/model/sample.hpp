@@ -18,14 +18,15 @@ struct Sample {
   double diffusivity = 0;    ///< m^2 / s
   double density = 0;        ///< kg / m^3
   double specific_heat = 0;  ///< J / (kg K)
-  double emissivity = 1;
+  double emissivity = 1;     ///< of the coatings, inward and outward
   double refractive_index = 1;
   double absorption = 0;  ///< 1 / m
   double scattering = 0;  ///< 1 / m
-  double anisotropy = 0;
+  double anisotropy = 0;  ///< g of the phase function
 };
 
-/// Fo in one second: a / l^2.
+/// Fo in one second: a / l^2. This and the functions below throw InvalidArgument if a value that
+/// they need is missing or out of range.
 inline double fourier_rate(const Sample& sample) {
   detail::require("thickness", sample.thickness, detail::positive);
   detail::require("diffusivity", sample.diffusivity, detail::positive);

@@ -109,8 +109,7 @@ struct Place {
   double fraction = 0;    ///< of that layer's thickness, from its front
 };
 
-/// The most layers in a stack, and the most bands in a layer.
-inline constexpr std::size_t max_layers = 100;
-inline constexpr std::size_t max_bands = 100;
+inline constexpr std::size_t max_layers = 100;  ///< in a stack
+inline constexpr std::size_t max_bands = 100;   ///< in a layer
 
 }  // namespace radflash

@@ -36,7 +36,8 @@ struct StackPath {
   std::optional<std::size_t> band{};
 };
 
-/// A layer's own name, or else layer1, layer2 and so on.
+/// A layer's own name, or else layer1, layer2 and so on. Throws InvalidArgument if there is no such
+/// layer.
 [[nodiscard]] inline std::string layer_name(const Stack& stack, std::size_t index) {
   const std::string& own =
       stack.layers[detail::require_index("layer", index, stack.layers.size())].name;

@@ -16,6 +16,7 @@
 
 namespace radflash {
 
+/// When DiscreteOrdinates accepts a grid, and ends its sweeps.
 struct TransferTolerance {
   /// Each cell's error estimate <= absolute + relative max|i|, where i is the intensity over pi.
   double relative = 1e-2;
@@ -24,10 +25,12 @@ struct TransferTolerance {
   double iteration = 1e-4;
 };
 
-/// The paper's two settings.
+/// The paper's loose setting.
 inline constexpr TransferTolerance loose_tolerance{};
+/// The paper's tight setting.
 inline constexpr TransferTolerance tight_tolerance{1e-4, 1e-5, 1e-6};
 
+/// The settings of DiscreteOrdinates.
 struct OrdinatesOptions {
   TransferTolerance tolerance = loose_tolerance;
   /// Flux is the change of intensity over an optical depth, so a thick cell needs more digits: its
@@ -43,7 +46,7 @@ inline namespace RADFLASH_ISA {
 
 /// The paper's transfer solver: Runge-Kutta sweeps along discrete ordinates, on a grid that it
 /// refines. A solve starts from the grid and intensities of the last one, until the optics are set
-/// again. Method and measured accuracy: docs/paper-methods.md.
+/// again. Method and measured accuracy: docs/reference/paper-methods.md.
 template <OrdinateSet Set = Gauss<8>, Integrator Method = TrBdf2,
           PhaseFunction Phase = HenyeyGreenstein, Iteration Rounds = Accelerated,
           std::floating_point Real = double>
@@ -52,6 +55,8 @@ class DiscreteOrdinates {
   using Scalar = Real;
   using Options = OrdinatesOptions;
 
+  /// It reserves up to 4 MiB, and a solve allocates only for a grid that needs more, and more than
+  /// any before. The calls are those of TransferSolver.
   explicit DiscreteOrdinates(const TransferGrid& grid, const Options& options = {})
       : options_(checked(options)),
         guard_(grid),

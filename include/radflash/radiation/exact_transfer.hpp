@@ -23,6 +23,8 @@ class ExactTransfer {
   using Scalar = Real;
   struct Options {};
 
+  /// The calls are those of TransferSolver; `set_optics` throws InvalidArgument unless the albedo
+  /// is 0.
   explicit ExactTransfer(const TransferGrid& grid, Options /*options*/ = {})
       : guard_(grid),
         profile_(grid.nodes),

@@ -14,6 +14,7 @@
 #include <radflash/math/spline.hpp>
 #include <radflash/model/band.hpp>
 #include <radflash/radiation/detail/split_directions.hpp>
+#include <radflash/radiation/detail/wall_coupling.hpp>
 #include <radflash/radiation/detail/wall_pair.hpp>
 #include <radflash/radiation/transfer.hpp>
 
@@ -30,6 +31,7 @@ class FluxOperator {
   using Scalar = Real;
   struct Options {};
 
+  /// The calls are those of TransferSolver. `solve` allocates nothing, and always converges.
   explicit FluxOperator(const TransferGrid& grid, Options /*options*/ = {})
       : guard_(grid),
         profile_(grid.nodes),
@@ -132,6 +134,8 @@ class FluxOperator {
     for (std::size_t parity = 0; parity < 2; ++parity) find_free_solutions(parity);
   }
 
+  /// For each interval and mode, with x = wavenumber times width: exp(-x), and the share that each
+  /// power s^k of the emission adds, emitted x / 2 times the integral of exp(-x (1 - s)) s^k.
   void weigh_intervals() {
     for (std::size_t i = 0; i + 1 < points_.size(); ++i) {
       for (std::size_t k = 0; k < stride; k += detail::lanes) {
@@ -222,6 +226,8 @@ class FluxOperator {
     }
   }
 
+  /// q = -4 sum(uniform u'), or dq/dy from u'', where u is the two gathered parts plus the free
+  /// solutions.
   template <bool Slope>
   [[nodiscard]] Real read(std::size_t point) const {
     const auto& shapes = Slope ? free_curvature_ : free_slope_;

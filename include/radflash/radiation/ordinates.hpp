@@ -38,11 +38,12 @@ struct Gauss {
   }();
 };
 
-/// The level-symmetric sets of Lathrop and Carlson.
+/// The level-symmetric set of Lathrop and Carlson with 4 directions.
 struct S4 {
   static constexpr std::array<Ordinate, 2> half{{{0.2958759, 2.0 / 3}, {0.9082483, 1.0 / 3}}};
 };
 
+/// Theirs with 8.
 struct S8 {
   static constexpr std::array<Ordinate, 4> half{{{0.1422555, 0.3443658},
                                                  {std::numbers::inv_sqrt3, 0.4202803},

@@ -21,9 +21,11 @@ concept PointwisePhaseFunction = requires(double cosine, double anisotropy) {
   { Phase::value(cosine, cosine, anisotropy) } -> std::convertible_to<double>;
 };
 
+/// How a medium scatters, in either form.
 template <class Phase>
 concept PhaseFunction = LegendrePhaseFunction<Phase> || PointwisePhaseFunction<Phase>;
 
+/// Phi = 1, whatever the anisotropy.
 struct Isotropic {
   static constexpr double moment(std::size_t degree, double /*anisotropy*/) {
     return degree == 0 ? 1 : 0;

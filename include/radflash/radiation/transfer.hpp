@@ -27,6 +27,7 @@ struct WallEmission {
   double rear = 0;
 };
 
+/// Why a solve ended; TransferReport::message says what to do.
 enum class TransferStatus : std::uint8_t { converged, too_stiff, too_many_cells, too_many_sweeps };
 
 /// How a solve ended. Flux can be read only after one that converged.
@@ -55,8 +56,10 @@ struct [[nodiscard]] TransferReport {
   }
 };
 
-/// Emission in, flux out. `solve` takes the emissive power at the nodes; its two ends are the walls
-/// too. `flux` then gives q at the probes, and `flux_slope` gives dq/dy there.
+/// Emission in, flux out, in the same unit. `set_optics` comes first. `solve` takes the emissive
+/// power at the nodes, whose two ends are the walls too unless a WallEmission is given. `flux` then
+/// gives q at the probes, positive toward y = 1, and `flux_slope` gives dq/dy; they throw
+/// ConvergenceError unless that solve converged. A bad grid, value or size throws InvalidArgument.
 template <class Solver>
 concept TransferSolver =
     std::constructible_from<Solver, TransferGrid, typename Solver::Options> &&

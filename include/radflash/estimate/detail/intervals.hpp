@@ -128,10 +128,10 @@ struct Profiles {
 inline void add_shared_profiles(const Solution& solution, std::span<const Neighbourhood> nears,
                                 const EstimateOptions& options, Profiles& profiles) {
   const Objective layout = solution.objective();
-  const BlockPlace& first = layout.place(0);
+  const BlockIndices& first = layout.indices(0);
   for (std::size_t s = 0; s < first.shared; ++s) {
     const auto parameter = [&](std::size_t k) {
-      return layout.problem(k).space.axes[layout.place(k).own + s].parameter;
+      return layout.problem(k).space.axes[layout.indices(k).own + s].parameter;
     };
     bool wanted = false;
     for (std::size_t k = 0; k < nears.size(); ++k) {
@@ -155,7 +155,7 @@ inline void add_shared_profiles(const Solution& solution, std::span<const Neighb
     for (std::size_t k = 0; k < nears.size(); ++k) {
       ParameterProfile own{parameter(k), whole.interval, whole.unfinished};
       for (const ProfileFit& fit : whole.fits) {
-        own.fits.push_back({fit.sample, layout.place(k).gather(fit.point), fit.gain});
+        own.fits.push_back({fit.sample, layout.indices(k).gather(fit.point), fit.gain});
       }
       profiles.of_dataset[k].push_back(std::move(own));
     }
@@ -182,7 +182,7 @@ inline Profiles profile_all(const Solution& solution, std::span<const Neighbourh
     double gain = 0;
     for (const ParameterProfile& profile : profiles.of_dataset[k]) {
       for (const ProfileFit& fit : profile.fits) {
-        if (fit.gain > gain) layout.place(k).scatter(fit.point, profiles.best);
+        if (fit.gain > gain) layout.indices(k).scatter(fit.point, profiles.best);
         gain = std::max(gain, fit.gain);
       }
     }

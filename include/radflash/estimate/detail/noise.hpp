@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <radflash/math/statistics.hpp>
+#include <radflash/math/student.hpp>
 
 namespace radflash::detail {
 

@@ -26,10 +26,10 @@ class Objective {
     std::size_t first = 0;
     for (const Reduced* problem : problems) {
       const std::vector<Axis>& axes = problem->space.axes;
-      const BlockPlace place{first, axes.size() - shared, own_total, shared};
-      for (std::size_t j = 0; j < axes.size(); ++j) box_[place.index(j)] = axes[j].box();
-      first += place.own;
-      places_.push_back(place);
+      const BlockIndices indices{first, axes.size() - shared, own_total, shared};
+      for (std::size_t j = 0; j < axes.size(); ++j) box_[indices.in_point(j)] = axes[j].box();
+      first += indices.own;
+      indices_.push_back(indices);
       parts_.emplace_back(*problem);
       least_gain_ = std::max(least_gain_, problem->least_gain / (problem->noise * problem->noise) +
                                               problem->tolerance / 4);
@@ -40,21 +40,21 @@ class Objective {
 
   [[nodiscard]] std::size_t size() const { return parts_.size(); }
   [[nodiscard]] const Reduced& problem(std::size_t part) const { return parts_[part].problem(); }
-  [[nodiscard]] const BlockPlace& place(std::size_t part) const { return places_[part]; }
+  [[nodiscard]] const BlockIndices& indices(std::size_t part) const { return indices_[part]; }
   [[nodiscard]] const std::vector<Range>& box() const { return box_; }
 
   /// Infinite where a model has no value.
   double cost(const Point& point) {
     double total = 0;
     for (std::size_t k = 0; k < size(); ++k) {
-      total += residual_block(k).cost(places_[k].gather(point), scratch_);
+      total += residual_block(k).cost(indices_[k].gather(point), scratch_);
     }
     return total;
   }
 
   /// Every parameter of one problem, the solved ones included.
   Values values(const Point& point, std::size_t part) {
-    parts_[part].evaluate(places_[part].gather(point), scratch_);
+    parts_[part].evaluate(indices_[part].gather(point), scratch_);
     return parts_[part].values();
   }
 
@@ -86,7 +86,7 @@ class Objective {
     Residuals* part = &parts_[k];
     return {
         [part](const Point& point, AlignedVector& values) { return part->evaluate(point, values); },
-        places_[k], part->problem().model.difference_step(),
+        indices_[k], part->problem().model.difference_step(),
         [part](const Point& point, std::size_t j, AlignedVector& column) {
           return part->derivative(point, j, column);
         }};
@@ -94,7 +94,7 @@ class Objective {
 
   std::size_t threads_;
   std::vector<Residuals> parts_;
-  std::vector<BlockPlace> places_;
+  std::vector<BlockIndices> indices_;
   std::vector<Range> box_;
   double least_gain_ = 0;
   AlignedVector scratch_;

@@ -45,12 +45,13 @@ class ProfileWalk {
 
   ProfileSide run() {
     constexpr int max_retreats = 5;
-    constexpr double height_step = 0.3;
+    constexpr double height_step = 0.3;  // Three or four fits to the level.
     const Range box = objective_.box()[settings_.axis];
     const double limit = direction_ > 0 ? box.upper : box.lower;
     Minimum inside = minima_.front();
     Minimum before = inside;
-    const double first_step = std::clamp(settings_.half_width / 3, 1e-8, 0.02);
+    constexpr double longest_first_step = 0.02;  // First order is wrong on a ridge.
+    const double first_step = std::clamp(settings_.half_width / 3, 1e-8, longest_first_step);
     double step = first_step;
     for (int retreats = 0; position(inside) != limit;) {
       if (retreats > max_retreats || side_.points.size() >= settings_.max_points) {
@@ -74,7 +75,7 @@ class ProfileWalk {
         step = first_step;
         side_.points.push_back(inside);
       } else {
-        side_.end = crossing(inside, next);
+        side_.end = level_between(inside, next);
         break;
       }
     }
@@ -82,6 +83,14 @@ class ProfileWalk {
   }
 
  private:
+  static constexpr int sifting_iterations = 8;
+  static constexpr int usual_iterations = 40;
+  static constexpr int most_iterations = 400;  // For a fit that is to end the interval.
+  static constexpr std::size_t finalists = 3;
+  static constexpr double same_valley = 0.05;  // In every coordinate.
+  static constexpr int closing_rounds = 8;
+  static constexpr double close_enough = 0.03;  // In height; the rest is interpolated.
+
   [[nodiscard]] double position(const Minimum& minimum) const {
     return minimum.point[settings_.axis];
   }
@@ -114,7 +123,7 @@ class ProfileWalk {
       }
       if (objective_.cost(ahead) < objective_.cost(start)) start = ahead;
     }
-    return refit(start, target, 40);
+    return refit(start, target, usual_iterations);
   }
 
   Minimum best_at(const Minimum& far, const Minimum& near, double target, bool look_around) {
@@ -126,22 +135,26 @@ class ProfileWalk {
           minima_.first(std::min(minima_.size(), settings_.restarts));
       for (const Minimum& minimum : known) {
         const auto coincides = [&](const Minimum& other) {
-          return std::ranges::equal(minimum.point, other.point,
-                                    [](double a, double b) { return std::abs(a - b) < 0.05; });
+          return std::ranges::equal(minimum.point, other.point, [](double a, double b) {
+            return std::abs(a - b) < same_valley;
+          });
         };
         if (std::ranges::none_of(starts, coincides)) starts.push_back(minimum);
       }
       for (Minimum& start : starts) {
-        start = objective_.roughly([&] { return refit(start.point, target, 8, sifting_slack); });
+        start = objective_.roughly(
+            [&] { return refit(start.point, target, sifting_iterations, sifting_slack); });
       }
-      keep_best(starts, 3);
+      keep_best(starts, finalists);
       for (const Minimum& start : starts) {
-        const Minimum other = start.converged() ? start : refit(start.point, target, 40);
+        const Minimum other =
+            start.converged() ? start : refit(start.point, target, usual_iterations);
         if (other.cost < best.cost) best = other;
       }
     }
-    return height(best) >= 1 && best.descent == Descent::unfinished ? refit(best.point, target, 400)
-                                                                    : best;
+    return height(best) >= 1 && best.descent == Descent::unfinished
+               ? refit(best.point, target, most_iterations)
+               : best;
   }
 
   /// The farthest minimum past `target` that is below the level.
@@ -156,9 +169,13 @@ class ProfileWalk {
     return farthest;
   }
 
-  double crossing(Minimum inside, Minimum outside) {
+  /// Where the height is 1, by regula falsi kept away from the ends. Each step is a fit that starts
+  /// from its neighbours and may fail, which a library's root finder cannot allow for.
+  double level_between(Minimum inside, Minimum outside) {
     const auto share = [&] { return (1 - height(inside)) / (height(outside) - height(inside)); };
-    for (int round = 0; round < 8 && height(inside) < 0.97 && height(outside) > 1.03; ++round) {
+    for (int round = 0; round < closing_rounds && height(inside) < 1 - close_enough &&
+                        height(outside) > 1 + close_enough;
+         ++round) {
       const double target =
           std::lerp(position(inside), position(outside), std::clamp(share(), 0.15, 0.9));
       const Minimum middle = best_at(outside, inside, target, settings_.thorough);

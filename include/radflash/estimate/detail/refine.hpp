@@ -95,7 +95,7 @@ inline void anchor_all(Solution& solution, const EstimateOptions& options, bool 
       anchor(fit, solution.exact[k]);
       if (!measure_noise) return;
       const Linearisation linear =
-          linearise(fit.reduced, layout.place(k).gather(solution.minima.front().point));
+          linearise(fit.reduced, layout.indices(k).gather(solution.minima.front().point));
       const NoiseModel noise = noise_of(fit.samples, solution.exact[k].residuals);
       fit.reduced.noise = std::sqrt(principal_significance(fit, noise, linear).variance);
       plain[k] = std::max(std::sqrt(noise.variance()), fit.model_error);

@@ -70,14 +70,14 @@ inline Solution search_jointly(std::vector<DatasetFit> fits, std::span<const Val
     point.insert(point.end(), shared_start.begin(), shared_start.end());
     parallel_for(objective.size(), options.threads, [&] {
       return [&](std::size_t k) {
-        const BlockPlace& place = objective.place(k);
+        const BlockIndices& indices = objective.indices(k);
         std::vector<std::size_t> held(shared);
-        std::iota(held.begin(), held.end(), place.own);
+        std::iota(held.begin(), held.end(), indices.own);
         Point start = objective.problem(k).space.encode(alone[k]);
-        std::ranges::copy(shared_start, start.begin() + static_cast<std::ptrdiff_t>(place.own));
+        std::ranges::copy(shared_start, start.begin() + static_cast<std::ptrdiff_t>(indices.own));
         const Minimum own = Objective(objective.problem(k)).minimise(start, 20, held);
-        std::copy_n(own.point.begin(), place.own,
-                    point.begin() + static_cast<std::ptrdiff_t>(place.first));
+        std::copy_n(own.point.begin(), indices.own,
+                    point.begin() + static_cast<std::ptrdiff_t>(indices.first));
       };
     });
     solution.minima.push_back(objective.minimise(point, 100));
@@ -138,7 +138,7 @@ inline LinearRows merged(const LinearRows& a, const LinearRows& b) {
 
 /// Each dataset's problem with all the others reduced to a few linear rows, so that its own
 /// intervals cost the same however many there are.
-inline std::vector<Reduced> separate(const Solution& solution) {
+inline std::vector<Reduced> separate_problems(const Solution& solution) {
   const Objective layout = solution.objective();
   std::vector<Reduced> problems;
   std::vector<LinearRows> evidence;
@@ -146,8 +146,8 @@ inline std::vector<Reduced> separate(const Solution& solution) {
   for (std::size_t k = 0; k < layout.size(); ++k) {
     problems.push_back(layout.problem(k));
     if (layout.size() == 1) return problems;
-    evidence.push_back(
-        shared_evidence(layout.problem(k), layout.place(k).gather(solution.minima.front().point)));
+    evidence.push_back(shared_evidence(layout.problem(k),
+                                       layout.indices(k).gather(solution.minima.front().point)));
     problems.back().others = earlier;
     earlier = merged(earlier, evidence.back());
   }

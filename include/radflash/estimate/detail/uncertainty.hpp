@@ -46,13 +46,13 @@ inline Uncertainty uncertainty_of(const DatasetFit& fit, const NoiseModel& noise
           std::lerp(normal_quantile_95, found.quantile, share)};
 }
 
-inline std::vector<Neighbourhood> survey(const Solution& solution) {
+inline std::vector<Neighbourhood> neighbourhoods_of(const Solution& solution) {
   const Objective layout = solution.objective();
   std::vector<Neighbourhood> all;
-  for (Reduced& problem : separate(solution)) {
+  for (Reduced& problem : separate_problems(solution)) {
     const std::size_t k = all.size();
     const DatasetFit& fit = solution.fits[k];
-    const Point point = layout.place(k).gather(solution.minima.front().point);
+    const Point point = layout.indices(k).gather(solution.minima.front().point);
     Linearisation linear = linearise(problem, point);
     std::vector<Minimum> minima =
         layout.size() == 1 ? solution.minima
@@ -68,7 +68,7 @@ inline std::vector<Neighbourhood> survey(const Solution& solution) {
     all.push_back(std::move(near));
   }
   // A shared parameter feels the noise of every dataset, each by its share of the information.
-  for (std::size_t s = 1; s <= layout.place(0).shared; ++s) {
+  for (std::size_t s = 1; s <= layout.indices(0).shared; ++s) {
     const auto of = [&](Neighbourhood& near) -> Uncertainty& {
       const std::vector<Axis>& axes = near.problem.space.axes;
       return near.uncertainties[axes[axes.size() - s].parameter];

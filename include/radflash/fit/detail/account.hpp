@@ -45,15 +45,18 @@ inline std::vector<Reason> reasons_of(const ShotProblem& problem, Selector& sele
   return reasons;
 }
 
-/// Of the samples that were set aside, those that a fit misses by more than 5 deviations.
+/// Normal noise is this far out in one sample of two million.
+inline constexpr double unexplained_deviations = 5;
+
+/// Of the samples that were set aside, those that a fit misses by more than that.
 inline std::vector<bool> still_unexplained(const ShotProblem& problem, const Trial& trial,
                                            std::vector<bool> aside, double noise) {
   const Record& all = problem.samples;
   const Dataset data =
-      make_dataset(problem, all, model_of(problem, trial.choice), trial.choice, trial.placement);
+      make_dataset(problem, all, model_of(problem, trial.choice), trial.choice, trial.alignment);
   const std::vector<double> fitted = signal_of(data.model, trial.fit.values(), all.time);
   for (std::size_t i = 0; i < all.size(); ++i) {
-    aside[i] = aside[i] && std::abs(all.signal[i] - fitted[i]) > 5 * noise;
+    aside[i] = aside[i] && std::abs(all.signal[i] - fitted[i]) > unexplained_deviations * noise;
   }
   return aside;
 }
@@ -75,7 +78,7 @@ inline void take_back_spikes(const ShotProblem& problem, Account& account) {
   for (const Choice& choice : {present, with(present, Feature::stray_light)}) {
     if (!several_lit || (choice != present && problem.has_term("stray_light"))) break;
     const std::optional<Trial> trial =
-        attempt(problem, without(all, unlit), choice, &account.trial);
+        try_fit(problem, without(all, unlit), choice, &account.trial);
     if (!trial || trial->fit.rms > 1.02 * noise) continue;
     account.trial = *trial;
     if (choice != present) account.reasons.push_back({Feature::stray_light});
@@ -89,7 +92,7 @@ inline void take_back_spikes(const ShotProblem& problem, Account& account) {
   }
   account.record = without(all, aside);
   const std::optional<Trial> trial =
-      attempt(problem, account.record, account.trial.choice, &account.trial);
+      try_fit(problem, account.record, account.trial.choice, &account.trial);
   if (!trial) throw ConvergenceError("the fit did not converge once its spikes were taken back");
   account.trial = *trial;
 }
@@ -100,17 +103,17 @@ inline Account find_account(const ShotProblem& problem, const Trial* plain) {
   const bool spiked = problem.has_spikes();
   const Record record = without(problem.samples, problem.spikes);
   std::optional<Trial> start =
-      plain != nullptr && !spiked ? *plain : attempt(problem, record, {}, nullptr);
+      plain != nullptr && !spiked ? *plain : try_fit(problem, record, {}, nullptr);
   // A pulse far from time zero can leave the plain model without any minimum.
   if (!start && !problem.has_term("delay")) {
-    start = attempt(problem, record, {Feature::delay}, nullptr);
+    start = try_fit(problem, record, {Feature::delay}, nullptr);
   }
   if (!start) throw ConvergenceError("the fit did not converge, even with the simplest model");
   // Terms would only be fitted to the damage. A pulse that is plainly elsewhere still needs its
   // delay.
   const bool damaged = !detector_faults(record, problem.outline.polarity > 0).empty();
   if (damaged && std::abs(problem.outline.onsets.front()) < 2 * problem.outline.rise_time) {
-    const std::optional<Trial> whole = attempt(problem, problem.samples, start->choice, &*start);
+    const std::optional<Trial> whole = try_fit(problem, problem.samples, start->choice, &*start);
     if (whole) return {problem.samples, *whole};
   }
   Selector selector(problem, record, std::move(*start), plain != nullptr);

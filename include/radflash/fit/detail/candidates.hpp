@@ -70,7 +70,7 @@ inline bool drift_shows_before_pulse(const ShotProblem& problem, const Record& r
 inline double screened_squares(const ShotProblem& problem, const Record& record,
                                const Trial& present, const Choice& choice) {
   const Model model = model_of(problem, choice);
-  const Dataset data = make_dataset(problem, record, model, choice, present.placement);
+  const Dataset data = make_dataset(problem, record, model, choice, present.alignment);
   const Reduced reduced =
       prepare(data, data.rules, {.tolerance = trial_tolerance}, *problem.monitor).reduced;
   NamedValues start = carried_starts(problem, model, present.fit.values()).back();

@@ -71,8 +71,7 @@ inline void explain_choice(const ReportedFit& reported, const Account& account, 
   if (account.outliers > 0) {
     result.notes.push_back(join("left out ", samples_text(account.outliers), " as outliers"));
   }
-  const bool radiates = result.model == Model::diathermic || result.model == Model::coupled;
-  if (!reported.problem.source.custom && !radiates) {
+  if (!reported.problem.source.custom && !is_transparent(result.model)) {
     result.notes.emplace_back(hidden_radiation_note);
   }
 }
@@ -121,7 +120,8 @@ inline bool moves_diffusivity(const ReportedFit& reported, const Trial& other) {
 inline bool misses_a_spike(const ReportedFit& reported, const Account& account) {
   const std::vector<double> residuals = residuals_of(reported.record, reported.trial.fit);
   for (std::size_t i = 0; i < residuals.size(); ++i) {
-    if (reported.problem.spikes[i] && std::abs(residuals[i]) > 5 * account.trial.fit.rms) {
+    if (reported.problem.spikes[i] &&
+        std::abs(residuals[i]) > unexplained_deviations * account.trial.fit.rms) {
       return true;
     }
   }
@@ -153,7 +153,8 @@ inline bool name_missing_terms(const ReportedFit& reported, const Account& accou
   const std::string finding =
       join("the shot shows ", listed(lacking), ", which this fit lacks",
            others.empty() ? "" : join("; ", listed(others, " or "), " would look much the same"));
-  const bool closer = account.outliers == 0 && reported.trial.fit.rms > 1.2 * account.trial.fit.rms;
+  const bool closer =
+      account.outliers == 0 && reported.trial.fit.rms > misfit_ratio * account.trial.fit.rms;
   if (!closer && !moves_diffusivity(reported, account.trial)) {
     result.notes.push_back(join(finding, "; the diffusivity hardly feels it"));
     return false;
@@ -168,18 +169,18 @@ inline bool name_missing_terms(const ReportedFit& reported, const Account& accou
 /// For a named model with free radiation: names a simpler one that fits as well.
 inline void name_simpler_model(const ReportedFit& reported, FitResult& result) {
   const ShotProblem& problem = reported.problem;
-  const bool heated = problem.rule("heating").is_set() && problem.rule("heating").fixed != 0.0;
+  const bool heated = asks_for_heating(problem.rule("heating"));
   const Model opaque = heated ? Model::nonlinear : Model::classical;
   const bool informed = std::ranges::any_of(problem.rules, [](const auto& entry) {
     return !model_takes(Model::nonlinear, entry.first) && entry.first != "emissivity" &&
            (entry.second.fixed || entry.second.tie || entry.second.prior || entry.second.bounds);
   });
-  if (problem.source.custom || informed || result.model < Model::diathermic) return;
+  if (problem.source.custom || informed || !is_transparent(result.model)) return;
   for (const Model model : {opaque, Model::diathermic}) {
     if (model == result.model) return;
     ShotProblem simpler = problem;
     simpler.simplest = model;
-    const std::optional<Trial> trial = attempt(simpler, reported.record, {}, nullptr);
+    const std::optional<Trial> trial = try_fit(simpler, reported.record, {}, nullptr);
     const std::size_t parameters = reported.trial.fit.free_parameters();
     if (!trial || trial->fit.free_parameters() >= parameters) continue;
     // Noise alone gains about 1 for each further parameter, and seldom 4 more.

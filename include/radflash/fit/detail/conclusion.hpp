@@ -24,10 +24,6 @@ struct ReportedFit {
   [[nodiscard]] const ParameterEstimate& principal() const { return trial.fit[problem.principal]; }
 };
 
-inline std::string mm2_text(double diffusivity) {
-  return join(to_text(diffusivity * 1e6, 4), " mm2/s");
-}
-
 /// "a", "a and b", or "a, b and c".
 inline std::string listed(const std::vector<std::string>& items, std::string_view last = " and ") {
   std::string text;

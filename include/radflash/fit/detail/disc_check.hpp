@@ -30,9 +30,9 @@ inline void check_disc(const ReportedFit& reported, FitResult& result) {
   // What a shot gains by leaving a joint fit is not the disc's doing.
   const bool joint = std::ranges::any_of(result.estimates, &ParameterEstimate::shared);
   const std::optional<Trial> flat =
-      joint ? attempt(problem, reported.record, choice, &reported.trial) : reported.trial;
+      joint ? try_fit(problem, reported.record, choice, &reported.trial) : reported.trial;
   problem.source.make = offer->make;
-  const std::optional<Trial> disc = attempt(problem, reported.record, choice, &reported.trial);
+  const std::optional<Trial> disc = try_fit(problem, reported.record, choice, &reported.trial);
   const std::string left_out = join("this fit is one-dimensional; allowing for ", offer->what);
   if (!flat || !disc) {
     result.notes.push_back(join(left_out, " gives no fit"));

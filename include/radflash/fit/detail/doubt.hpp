@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include <boost/math/tools/roots.hpp>
+
 #include <radflash/estimate/description.hpp>
 #include <radflash/fit/detail/feature.hpp>
 
@@ -74,12 +76,11 @@ inline Bounds mixture_interval(double deviation, std::span<const Rival> rivals) 
     return below / total;
   };
   const auto shift_at = [&](double share) {
-    Bounds bracket{-16, 16};
-    for (int halving = 0; halving < 50; ++halving) {
-      const double middle = (bracket.lower + bracket.upper) / 2;
-      (share_below(middle) < share ? bracket.lower : bracket.upper) = middle;
-    }
-    return bracket.lower;
+    constexpr double widest = 16;  // Far beyond the bounds of any diffusivity.
+    const auto excess = [&](double shift) { return share_below(shift) - share; };
+    const auto is_close = [](double lower, double upper) { return upper - lower < 1e-12; };
+    if (excess(-widest) >= 0 || excess(widest) <= 0) return share < 0.5 ? -widest : widest;
+    return boost::math::tools::bisect(excess, -widest, widest, is_close).first;
   };
   return {shift_at(0.025), shift_at(0.975)};
 }

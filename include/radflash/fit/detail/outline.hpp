@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <radflash/estimate/detail/record.hpp>
+#include <radflash/fit/result.hpp>
 #include <radflash/math/statistics.hpp>
 #include <radflash/model/pulse.hpp>
 
@@ -45,10 +46,6 @@ inline double largest_step(const Record& record, int polarity, std::size_t first
 
 inline Outline outline_of(const Record& record) {
   constexpr std::size_t most_points = 400;
-  // Fo at which an insulated slab reaches 25, 50 and 75 % of its rise.
-  constexpr double quarter_fo = 0.092725;
-  constexpr double half_fo = 0.138785;
-  constexpr double three_quarters_fo = 0.210492;
   const std::size_t stride = (record.size() + most_points - 1) / most_points;
   std::vector<double> level;
   for (std::size_t i = 0; i < record.size(); i += stride) {
@@ -68,11 +65,11 @@ inline Outline outline_of(const Record& record) {
   };
   const auto time_at = [&](double share) { return record.time[index_at(share)]; };
   const double half = time_at(0.5);
-  const double early_scale = (half - time_at(0.25)) / (half_fo - quarter_fo);
-  const double late_scale = (time_at(0.75) - half) / (three_quarters_fo - half_fo);
+  const double early_scale = (half - time_at(0.25)) / (fo_at_half_rise - fo_at_quarter_rise);
+  const double late_scale = (time_at(0.75) - half) / (fo_at_three_quarters_rise - fo_at_half_rise);
   const double spacing =
       (record.time.back() - record.time.front()) / static_cast<double>(record.size());
-  outline.rise_time = std::max(half_fo * (early_scale + late_scale) / 2, spacing);
+  outline.rise_time = std::max(fo_at_half_rise * (early_scale + late_scale) / 2, spacing);
   // A semi-transparent sample jumps at the pulse, which is then the largest step before half way.
   const double jump = largest_step(record, outline.polarity, 0, index_at(0.5) + stride);
   outline.onsets = {half - outline.rise_time};

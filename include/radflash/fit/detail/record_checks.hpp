@@ -36,22 +36,30 @@ inline bool is_pinned(std::span<const double> signal, double extreme, double swi
     if (step > 0) quantum = std::min(quantum, step);
     if (step > 0 && (signal[i] == extreme || signal[i - 1] == extreme)) approaches.push_back(step);
   }
-  return longest >= 8 && median(approaches) > std::max(3.5 * quantum, 1e-4 * swing);
+  // Rounding reaches an extreme by a quantum or two; a clipped signal runs into it.
+  constexpr std::size_t shortest_run = 8;
+  constexpr double least_quanta = 3.5;
+  constexpr double least_share = 1e-4;
+  return longest >= shortest_run &&
+         median(approaches) > std::max(least_quanta * quantum, least_share * swing);
 }
 
 /// A detector at the end of its range goes quiet: the top of the record has lost its noise.
 inline bool is_quiet_plateau(const Record& record, double top) {
+  constexpr double plateau_depth = 0.05;  // Of the swing.
+  constexpr double clear_depth = 0.2;
+  constexpr double least_quietening = 8;
   const std::vector<double> rough = roughness(record.signal);
   const double swing = record.swing();
   std::vector<double> near_top;
   std::vector<double> elsewhere;
   for (std::size_t i = 1; i + 1 < record.size(); ++i) {
     const double depth = std::abs(record.signal[i] - top);
-    if (depth < 0.05 * swing) near_top.push_back(std::abs(rough[i]));
-    if (depth > 0.2 * swing) elsewhere.push_back(rough[i]);
+    if (depth < plateau_depth * swing) near_top.push_back(std::abs(rough[i]));
+    if (depth > clear_depth * swing) elsewhere.push_back(rough[i]);
   }
   return near_top.size() > record.size() / 10 && elsewhere.size() >= least_samples &&
-         8 * mean(near_top) < robust_deviation(elsewhere);
+         least_quietening * mean(near_top) < robust_deviation(elsewhere);
 }
 
 inline std::vector<Warning> detector_faults(const Record& record, bool rises) {

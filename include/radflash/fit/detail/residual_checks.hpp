@@ -34,13 +34,16 @@ inline Outliers find_outliers(std::span<const double> residuals, double floor) {
   return found;
 }
 
+/// An rms this many times that of the noise, or of a better fit, is worth a warning.
+inline constexpr double misfit_ratio = 1.2;
+
 /// Residuals split into slow trends and the noise about them.
 struct Structure {
   double rms = 0;
   double noise = 0;
   bool significant = false;  ///< the trends are more than that noise, with its correlation, makes
 
-  [[nodiscard]] bool matters() const { return significant && rms > 1.2 * noise; }
+  [[nodiscard]] bool matters() const { return significant && rms > misfit_ratio * noise; }
 };
 
 /// The ends of stretches that double from the sample `onset` up to an eighth of the record.

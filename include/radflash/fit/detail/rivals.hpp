@@ -66,7 +66,7 @@ inline std::vector<Rival> hidden_jumps(const ShotProblem& problem, const Record&
   for (const double exchange : {0.06, 0.25}) {
     jumping.rules["eta"].tie = {
         {"biot"}, [=](std::span<const double> biot) { return exchange / std::max(biot[0], 1e-4); }};
-    const std::optional<Trial> trial = attempt(jumping, record, chosen.choice, &chosen);
+    const std::optional<Trial> trial = try_fit(jumping, record, chosen.choice, &chosen);
     if (!trial) continue;
     const double shift = std::log(trial->diffusivity(problem) / chosen.diffusivity(problem));
     rivals.push_back({Feature::transparency,
@@ -87,7 +87,7 @@ inline std::optional<double> least_if_absorbing(ShotProblem problem, const Recor
   problem.rules["optical_thickness"].bounds = {0.01, thickest};
   problem.rules["albedo"].fixed = 0;
   const std::optional<Trial> trial =
-      attempt(problem, record, with(chosen.choice, Feature::absorption), &chosen, true);
+      try_fit(problem, record, with(chosen.choice, Feature::absorption), &chosen, true);
   return trial ? trial->fit[problem.principal].interval.value_or(Interval{}).lower : std::nullopt;
 }
 

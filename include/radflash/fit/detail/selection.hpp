@@ -44,7 +44,7 @@ class Selector {
   const Trial* neighbour(const Choice& choice) {
     auto [entry, is_new] = neighbours_.try_emplace(choice);
     std::optional<Trial>& trial = entry->second;
-    if (is_new) trial = attempt(*problem_, *record_, choice, &present_);
+    if (is_new) trial = try_fit(*problem_, *record_, choice, &present_);
     return trial ? &*trial : nullptr;
   }
 

@@ -11,10 +11,9 @@
 #include <vector>
 
 #include <radflash/fit/detail/shot_problem.hpp>
-#include <radflash/fit/stack_model.hpp>
 #include <radflash/model/setup.hpp>
 
-namespace radflash::detail::inline RADFLASH_ISA {
+namespace radflash::detail {
 
 /// A value of a setup that an instrument term carries, under the term's own name.
 struct TermAlias {
@@ -175,9 +174,9 @@ inline void note_unused(const Shot& shot, const Stack& stack, std::vector<std::s
   note("detector spot", shot.detector_spot, stack.detector.spot);
 }
 
-/// A shot of a setup, put as a fit of a custom model. It borrows its solvers from `workspaces`.
+/// A shot of a setup, put as a fit of a custom model.
 inline PosedShot pose_setup(const Setup& given, const Shot& shot, const FitOptions& options,
-                            const StackModel& workspaces) {
+                            const StackMakers& makers) {
   PosedShot posed{shot, options};
   std::vector<std::string> notes;
   Setup setup = settled(given, {shot.temperature, shot.diameter, shot.pulse});
@@ -197,10 +196,8 @@ inline PosedShot pose_setup(const Setup& given, const Shot& shot, const FitOptio
   const double own = stack.layers[entry.path.layer.value_or(0)].thickness;
   posed.options.thickness_deviation *=
       entry.field.key == "diffusivity" && own > 0 ? stack.thickness() / own : 0;
-  posed.source = {.make =
-                      [workspaces, stack, principal](Model, double duration) {
-                        return AnyModel(workspaces.another(stack, duration, principal));
-                      },
+  posed.source = {.make = [make = makers.stack, stack, principal](
+                              Model, double duration) { return make(stack, duration, principal); },
                   .custom = true,
                   .finish =
                       [principal, notes, width = named.pulse_width](FitResult& result) {
@@ -210,4 +207,4 @@ inline PosedShot pose_setup(const Setup& given, const Shot& shot, const FitOptio
   return posed;
 }
 
-}  // namespace radflash::detail::inline RADFLASH_ISA
+}  // namespace radflash::detail

@@ -10,8 +10,8 @@
 
 namespace radflash::detail {
 
-/// What must be known of a shot before its search can be set up.
-struct Placement {
+/// Which way up a shot is, and when its pulse came: a search cannot be set up without them.
+struct Alignment {
   int polarity = 1;
   Bounds delay{};  ///< where the pulse is thought to start
 };
@@ -57,11 +57,11 @@ inline ParameterRules rules_of(const ShotProblem& problem, Model model, const Ch
 
 /// The sample's model inside its instrument terms, with the samples that it is to fit.
 inline Dataset make_dataset(const ShotProblem& problem, const Record& record, Model model,
-                            const Choice& choice, const Placement& placement) {
+                            const Choice& choice, const Alignment& alignment) {
   ParameterRules rules = rules_of(problem, model, choice);
   const double first = record.time.front();
   const double last = record.time.back();
-  const double duration = std::max(last - placement.delay.lower, (last - first) / 1000);
+  const double duration = std::max(last - alignment.delay.lower, (last - first) / 1000);
   // A long tail after the rise says nothing of how finely times must be searched.
   const double lively = std::min(duration, 20 * problem.outline.rise_time);
   AnyModel signal = problem.source.make(model, duration);
@@ -78,13 +78,13 @@ inline Dataset make_dataset(const ShotProblem& problem, const Record& record, Mo
       amplitude.fixed || amplitude.bounds || amplitude.prior || amplitude.start || amplitude.tie;
   add("see_through", terms::SeeThrough{});
   if (lacks("amplitude")) {
-    signal = wrap(std::move(signal), terms::Amplitude{sign_given ? 0 : placement.polarity});
+    signal = wrap(std::move(signal), terms::Amplitude{sign_given ? 0 : alignment.polarity});
   }
   add("stray_light", terms::StrayLight{});
   add("lag", terms::Lag(lively));
   signal = wrap(std::move(signal), terms::LaserPulse(problem.pulse, lively));
   add("delay",
-      terms::Delay({std::min(first, 0.0) - (last - first), last}, placement.delay.lower, lively));
+      terms::Delay({std::min(first, 0.0) - (last - first), last}, alignment.delay.lower, lively));
   add("offset", terms::Offset{});
   add("drift", terms::Drift{});
   if (const auto mains = mains_of(problem, choice); mains && lacks("hum_sine")) {
@@ -95,8 +95,8 @@ inline Dataset make_dataset(const ShotProblem& problem, const Record& record, Mo
           .signal = record.signal,
           .rules = std::move(rules),
           .principal = problem.principal,
-          .event = Bounds{placement.delay.lower + problem.pulse.start(),
-                          placement.delay.upper + problem.pulse.end()}};
+          .event = Bounds{alignment.delay.lower + problem.pulse.start(),
+                          alignment.delay.upper + problem.pulse.end()}};
 }
 
 /// When the laser shone, on the record's clock.

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -17,7 +14,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 struct PreparedShot {
   ShotProblem problem;
   std::optional<Account> account;  ///< if the model was chosen
-  Placement placement;
+  Alignment alignment;
   Dataset data;
 
   [[nodiscard]] const Record& record() const { return account ? account->record : problem.samples; }
@@ -32,13 +29,13 @@ inline PreparedShot prepare_shot(ShotProblem problem) {
   if (!problem.options.automatic) {
     const Sketch sketch = sketch_from_nothing(problem, problem.samples, {});
     Dataset data = dataset_after(problem, problem.samples, {}, sketch);
-    return {std::move(problem), std::nullopt, sketch.placement, std::move(data)};
+    return {std::move(problem), std::nullopt, sketch.alignment, std::move(data)};
   }
   Account account = find_account(problem, nullptr);
   problem.free_optics = true;
-  const Sketch sketch{account.trial.placement, {account.trial.fit.values()}};
+  const Sketch sketch{account.trial.alignment, {account.trial.fit.values()}};
   Dataset data = dataset_after(problem, account.record, account.trial.choice, sketch);
-  return {std::move(problem), std::move(account), sketch.placement, std::move(data)};
+  return {std::move(problem), std::move(account), sketch.alignment, std::move(data)};
 }
 
 inline EstimateOptions estimate_options(const FitOptions& options, bool global) {
@@ -55,13 +52,13 @@ inline EstimateOptions estimate_options(const FitOptions& options, bool global) 
 /// For a named model, looks for the terms that it lacks before it concludes. A fit without an
 /// interval is meant to be quick, and does not.
 inline FitResult finish_shot(const PreparedShot& shot, Estimation fit, bool joint) {
-  const Trial trial{shot.choice(), shot.placement, std::move(fit)};
+  const Trial trial{shot.choice(), shot.alignment, std::move(fit)};
   std::optional<Account> account = shot.account;
   try {
-    // A shot is judged alone: what it gains by leaving a joint fit is no missing term.
+    // A shot is verdict_line alone: what it gains by leaving a joint fit is no missing term.
     if (!account && shot.problem.options.interval) {
       const std::optional<Trial> alone =
-          joint ? attempt(shot.problem, shot.record(), {}, &trial) : trial;
+          joint ? try_fit(shot.problem, shot.record(), {}, &trial) : trial;
       if (alone) account = find_account(shot.problem, &*alone);
     }
   } catch (const ConvergenceError&) {
@@ -73,7 +70,11 @@ inline FitResult finish_shot(const PreparedShot& shot, Estimation fit, bool join
   return result;
 }
 
-inline FitResult fit_shot(const PosedShot& posed) {
+}  // namespace radflash::detail::inline RADFLASH_ISA
+
+namespace radflash::detail::inline RADFLASH_ENTRIES {
+
+RADFLASH_ENTRY FitResult fit_shot(const PosedShot& posed) {
   Monitor monitor(posed.options.progress);
   const PreparedShot prepared = prepare_shot(make_shot_problem(posed, monitor));
   const EstimateOptions settings = estimate_options(posed.options, prepared.needs_global_search());
@@ -81,52 +82,4 @@ inline FitResult fit_shot(const PosedShot& posed) {
       prepared, std::move(run_estimator({&prepared.data, 1}, settings, monitor).front()), false);
 }
 
-/// The options with which each shot of a joint fit is prepared: sharing a parameter frees it.
-inline FitOptions with_shared(FitOptions options, std::span<const std::string> shared) {
-  for (const std::string& name : shared) options.rules[name].free = true;
-  return options;
-}
-
-/// Fits together the shots that could be prepared, and throws if that fails. Then
-/// `finish(index, conclude)` is called for each, from any thread; `conclude` gives its result or
-/// throws.
-inline void fit_prepared_jointly(
-    std::vector<std::optional<PreparedShot>> prepared, std::span<const std::string> shared,
-    const std::function<void(std::size_t, const std::function<FitResult()>&)>& finish) {
-  std::vector<PreparedShot> shots;
-  std::vector<std::size_t> indices;
-  for (std::size_t k = 0; k < prepared.size(); ++k) {
-    std::optional<PreparedShot>& shot = prepared[k];
-    if (!shot) continue;
-    shots.push_back(std::move(*shot));
-    indices.push_back(k);
-  }
-  if (shots.empty()) return;
-  check_shared({shared.begin(), shared.end()}, shots.size());
-  const ShotProblem& first = shots.front().problem;
-  EstimateOptions settings = estimate_options(
-      first.options, std::ranges::any_of(shots, &PreparedShot::needs_global_search));
-  settings.shared.assign(shared.begin(), shared.end());
-  std::vector<Dataset> datasets;
-  std::vector<Doubt> doubts;
-  for (const PreparedShot& shot : shots) {
-    datasets.push_back(shot.data);
-    if (shot.account) {
-      doubts.insert(doubts.end(), shot.account->doubts.begin(), shot.account->doubts.end());
-    }
-  }
-  doubts = pooled(doubts);
-  for (PreparedShot& shot : shots) {
-    if (!shot.account || std::ranges::count(shared, first.principal) == 0) continue;
-    shot.account->doubts = doubts;
-    shot.account->rivals.clear();
-  }
-  std::vector<Estimation> fits = run_estimator(datasets, settings, *first.monitor);
-  parallel_for(shots.size(), settings.threads, [&] {
-    return [&](std::size_t k) {
-      finish(indices[k], [&] { return finish_shot(shots[k], std::move(fits[k]), true); });
-    };
-  });
-}
-
-}  // namespace radflash::detail::inline RADFLASH_ISA
+}  // namespace radflash::detail::inline RADFLASH_ENTRIES

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -12,34 +11,10 @@
 #include <radflash/fit/detail/feature.hpp>
 #include <radflash/fit/detail/known_material.hpp>
 #include <radflash/fit/detail/outline.hpp>
-#include <radflash/fit/result.hpp>
+#include <radflash/fit/detail/sample_source.hpp>
 #include <radflash/fit/terms.hpp>
 
 namespace radflash::detail {
-
-using ModelMaker = std::function<AnyModel(Model, double duration)>;
-
-/// The same models on the shot's disc, for a fit that leaves it out.
-struct DiscOffer {
-  ModelMaker make{};
-  std::string what;  ///< is left out, in words
-  std::string remedy;
-};
-
-/// Where the model of the sample comes from.
-struct SampleSource {
-  ModelMaker make{};
-  bool custom = false;                       ///< it is the user's own, whatever Model is asked for
-  std::function<void(FitResult&)> finish{};  ///< has the last word on a result
-  std::optional<DiscOffer> disc{};
-};
-
-/// A shot with all that its fit is given.
-struct PosedShot {
-  Shot shot;
-  FitOptions options;
-  SampleSource source{};
-};
 
 /// A shot with its options checked and put into rules: all that its fits have in common.
 struct ShotProblem {
@@ -93,12 +68,16 @@ inline ParameterRules given_rules(const FitOptions& options) {
   return rules;
 }
 
+inline bool asks_for_heating(const ParameterRule& rule) {
+  return rule.is_set() && rule.fixed != 0.0;
+}
+
 /// Whether the options ask for T^4.
 inline bool is_heated(const FitOptions& options) {
   const ParameterRules rules = given_rules(options);
   const auto heating = rules.find("heating");
   return options.material.absorbed_energy ||
-         (heating != rules.end() && heating->second.is_set() && heating->second.fixed != 0.0);
+         (heating != rules.end() && asks_for_heating(heating->second));
 }
 
 /// The named model, or else the simplest that has every group that the options speak of. Throws
@@ -215,7 +194,7 @@ inline ShotProblem make_shot_problem(const PosedShot& posed, Monitor& monitor) {
     problem.simplest = simplest_model(options);
   }
   add_material(shot, problem);
-  const Baseline baseline = options.baseline.value_or(shot.baseline.value_or(Baseline::flat));
+  const Baseline baseline = baseline_of(shot, options);
   problem.baseline_guessed =
       !options.baseline && !shot.baseline && !problem.rule("offset").is_set();
   const auto ask_for = [&](const char* name, bool wanted) {

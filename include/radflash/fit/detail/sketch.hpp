@@ -18,21 +18,21 @@ inline constexpr double trial_tolerance = 0.1;
 
 /// A fit on bins with the draft model: good enough to place and start the real one.
 struct Sketch {
-  Placement placement;
+  Alignment alignment;
   std::vector<NamedValues> minima{};  ///< the best first
   double misfit = infinity;           ///< chi-square for each bin, with the noise taken as white
   std::size_t bins = 0;
 };
 
 inline Sketch run_sketch(const ShotProblem& problem, const Record& record, Model model,
-                         const Choice& choice, const Placement& placement,
+                         const Choice& choice, const Alignment& alignment,
                          const std::vector<NamedValues>& starts) {
-  const Dataset data = make_dataset(problem, record, model, choice, placement);
+  const Dataset data = make_dataset(problem, record, model, choice, alignment);
   const Reduced reduced =
       prepare(data, data.rules, {.tolerance = trial_tolerance}, *problem.monitor).reduced;
   problem.monitor->begin("searching");
   const std::vector<Minimum> minima = search_locally(reduced, starts);
-  Sketch sketch{placement,
+  Sketch sketch{alignment,
                 {},
                 minima.front().cost / static_cast<double>(reduced.means.size()),
                 reduced.means.size()};
@@ -41,7 +41,7 @@ inline Sketch run_sketch(const ShotProblem& problem, const Record& record, Model
     sketch.minima.push_back(reduced.space.named(objective.values(minimum.point, 0)));
   }
   const double delay = value_of(sketch.minima.front(), "delay");
-  sketch.placement.delay = {delay, delay};
+  sketch.alignment.delay = {delay, delay};
   return sketch;
 }
 
@@ -68,15 +68,15 @@ inline std::vector<NamedValues> carried_starts(const ShotProblem& problem, Model
   return {values, thin};
 }
 
-/// Each of `starts` at each time at which the pulse may have come, whose span goes in `placement`.
+/// Each of `starts` at each time at which the pulse may have come, whose span goes in `alignment`.
 inline std::vector<NamedValues> at_each_onset(const ShotProblem& problem, const Choice& choice,
                                               std::vector<NamedValues> starts,
-                                              Placement& placement) {
+                                              Alignment& alignment) {
   const ParameterRule& rule = problem.rule("delay");
   if (starts.empty()) starts.emplace_back();
   if (!has_free_delay(problem, choice) || rule.start) {
     const double delay = rule.fixed.value_or(rule.start.value_or(0));
-    placement.delay = {delay, delay};
+    alignment.delay = {delay, delay};
     return starts;
   }
   std::vector<double> delays = problem.outline.onsets;
@@ -97,7 +97,7 @@ inline std::vector<NamedValues> at_each_onset(const ShotProblem& problem, const 
     for (NamedValues& start : starts) start["delay"] = delay;
     all.insert(all.end(), starts.begin(), starts.end());
   }
-  placement.delay = {std::ranges::min(delays), std::ranges::max(delays)};
+  alignment.delay = {std::ranges::min(delays), std::ranges::max(delays)};
   return all;
 }
 
@@ -105,13 +105,13 @@ inline std::vector<NamedValues> at_each_onset(const ShotProblem& problem, const 
 /// that which the record shows, unless the other halves the misfit.
 inline Sketch sketch_either_way_up(const ShotProblem& problem, const Record& record, Model model,
                                    const Choice& choice) {
-  Placement placement{problem.outline.polarity};
+  Alignment alignment{problem.outline.polarity};
   const std::vector<NamedValues> starts =
-      at_each_onset(problem, choice, problem.source.make(model, 1).starts(), placement);
-  Sketch shown = run_sketch(problem, record, model, choice, placement, starts);
+      at_each_onset(problem, choice, problem.source.make(model, 1).starts(), alignment);
+  Sketch shown = run_sketch(problem, record, model, choice, alignment, starts);
   if (shown.misfit < 2) return shown;
-  placement.polarity = -placement.polarity;
-  Sketch other = run_sketch(problem, record, model, choice, placement, starts);
+  alignment.polarity = -alignment.polarity;
+  Sketch other = run_sketch(problem, record, model, choice, alignment, starts);
   // Without an offset nothing can imitate the other sign.
   const double margin = problem.rule("offset").frees() ? 2 : 1;
   return other.misfit * margin < shown.misfit ? other : shown;
@@ -126,12 +126,12 @@ inline Sketch sketch_from_nothing(const ShotProblem& problem, const Record& reco
     return sketch_either_way_up(problem, record, model, choice);
   }
   const Sketch simpler = sketch_either_way_up(problem, record, Model::diathermic, choice);
-  Sketch sketch = run_sketch(problem, record, model, choice, simpler.placement,
+  Sketch sketch = run_sketch(problem, record, model, choice, simpler.alignment,
                              carried_starts(problem, model, simpler.minima.front()));
   // The diathermic fit can mistake the pulse itself for the rise, and run off to a huge Fo.
   const double rate =
       value_of(sketch.minima.front(), "diffusivity") / (problem.thickness * problem.thickness);
-  if (rate * (record.time.back() - sketch.placement.delay.lower) < longest_usual_fo) return sketch;
+  if (rate * (record.time.back() - sketch.alignment.delay.lower) < longest_usual_fo) return sketch;
   Sketch direct = sketch_either_way_up(problem, record, model, choice);
   return direct.misfit < sketch.misfit ? direct : sketch;
 }

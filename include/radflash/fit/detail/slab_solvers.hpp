@@ -19,13 +19,15 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// One unchecked rung: smooth in the parameters, and corrected by the exact solver afterwards.
 struct SearchPreset {
   static constexpr double tolerance = 1e-3;
-  static constexpr std::array ladder{Resolution{24, 1.5, 16, 2e-4}};
+  static constexpr std::array ladder{
+      Resolution{.nodes = 24, .stretch = 1.5, .ordinates = 16, .step_tolerance = 2e-4}};
 };
 
 /// For sifting starts: the rear face within about 1e-3.
 struct RoughPreset {
   static constexpr double tolerance = 1e-2;
-  static constexpr std::array ladder{Resolution{16, 1, 8, 4e-3}};
+  static constexpr std::array ladder{
+      Resolution{.nodes = 16, .stretch = 1, .ordinates = 8, .step_tolerance = 4e-3}};
 };
 
 /// Stands where a solver has no derivatives.

@@ -14,7 +14,8 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// One unchecked rung: smooth in the parameters, and corrected by the exact solver afterwards.
 struct StackSearchPreset {
   static constexpr double tolerance = 1e-3;
-  static constexpr std::array ladder{Resolution{20, 1.5, 8, 2e-4}};
+  static constexpr std::array ladder{
+      Resolution{.nodes = 20, .stretch = 1.5, .ordinates = 8, .step_tolerance = 2e-4}};
 };
 
 template <>

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <radflash/estimate/estimate.hpp>
+#include <radflash/estimate/detail/estimator.hpp>
 #include <radflash/fit/detail/evidence.hpp>
 #include <radflash/fit/detail/residual_checks.hpp>
 #include <radflash/fit/detail/sketch.hpp>
@@ -18,7 +18,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// A converged fit of a shot with one choice of features.
 struct Trial {
   Choice choice;
-  Placement placement;
+  Alignment alignment;
   Estimation fit;
 
   [[nodiscard]] double diffusivity(const ShotProblem& problem) const {
@@ -33,7 +33,7 @@ struct Trial {
 /// The dataset that a sketch has placed and started.
 inline Dataset dataset_after(const ShotProblem& problem, const Record& record, const Choice& choice,
                              const Sketch& sketch) {
-  Dataset data = make_dataset(problem, record, model_of(problem, choice), choice, sketch.placement);
+  Dataset data = make_dataset(problem, record, model_of(problem, choice), choice, sketch.alignment);
   data.starts = sketch.minima;
   return data;
 }
@@ -61,34 +61,34 @@ inline bool needs_new_start(const ShotProblem& problem, const Record& record, co
   // A pulse that is near is found, unless there is a jump to move past sample after sample.
   const std::vector<double>& onsets = problem.outline.onsets;
   return std::abs(onsets.front()) > problem.outline.rise_time ||
-         (model_of(problem, choice) >= Model::diathermic && record.time.front() <= onsets.back());
+         (is_transparent(model_of(problem, choice)) && record.time.front() <= onsets.back());
 }
 
 /// From a fit with other features.
 inline Sketch sketch_from(const ShotProblem& problem, const Record& record, const Choice& choice,
                           const Trial& earlier) {
   const Model model = model_of(problem, choice);
-  Placement placement = earlier.placement;
-  if (!has_free_delay(problem, choice)) at_each_onset(problem, choice, {}, placement);
+  Alignment alignment = earlier.alignment;
+  if (!has_free_delay(problem, choice)) at_each_onset(problem, choice, {}, alignment);
   const std::vector<NamedValues> starts = carried_starts(problem, model, earlier.fit.values());
-  Sketch sketch = run_sketch(problem, record, model, choice, placement, starts);
+  Sketch sketch = run_sketch(problem, record, model, choice, alignment, starts);
   if (choice.contains(Feature::lag) && !earlier.choice.contains(Feature::lag)) {
     NamedValues start = starts.front();
     start["lag"] = problem.outline.rise_time / 2;
     start[problem.principal] *= 1.7;
-    const Sketch slow = run_sketch(problem, record, model, choice, placement, {start});
+    const Sketch slow = run_sketch(problem, record, model, choice, alignment, {start});
     const double gain =
         (sketch.misfit - slow.misfit) * static_cast<double>(slow.bins) / std::max(1.0, slow.misfit);
     if (gain > ruling_lag_price) sketch = slow;
   }
   if (!needs_new_start(problem, record, choice, earlier, sketch)) return sketch;
   Sketch anew = sketch_from_nothing(problem, record, choice);
-  anew = run_sketch(problem, record, model, choice, anew.placement, {anew.minima.front()});
+  anew = run_sketch(problem, record, model, choice, anew.alignment, {anew.minima.front()});
   return anew.misfit < sketch.misfit ? anew : sketch;
 }
 
 /// A local fit from `earlier` or from nothing. Empty if it does not converge.
-inline std::optional<Trial> attempt(const ShotProblem& problem, const Record& record,
+inline std::optional<Trial> try_fit(const ShotProblem& problem, const Record& record,
                                     const Choice& choice, const Trial* earlier,
                                     bool profile = false) {
   try {
@@ -103,7 +103,7 @@ inline std::optional<Trial> attempt(const ShotProblem& problem, const Record& re
                                   .threads = 1,
                                   .tolerance = trial_tolerance,
                                   .wander_ratio = wary_wander_ratio};
-    return Trial{choice, sketch.placement,
+    return Trial{choice, sketch.alignment,
                  std::move(run_estimator({&data, 1}, options, *problem.monitor).front())};
   } catch (const ConvergenceError&) {
     return std::nullopt;

@@ -54,8 +54,17 @@ inline void check_rise(const ReportedFit& reported, FitResult& result) {
   }
   const auto count = static_cast<double>(record.size());
   const double variation = sum_of_squares(fitted_rise) - count * std::pow(mean(fitted_rise), 2);
-  if (!(variation > 25 * fit.rms * fit.rms * std::min(count / fit.effective_samples, 4.0))) {
-    throw DataError("the signal is flat: no rise stands out from the noise");
+  constexpr double least_chi_square = 25;  // Five deviations.
+  // Any more is misfit, which is no reason to doubt the rise.
+  constexpr double most_correlation = 4;
+  const double correlation = count / fit.effective_samples;
+  if (!(variation >
+        least_chi_square * fit.rms * fit.rms * std::min(correlation, most_correlation))) {
+    constexpr double most_over_noise = 2;
+    throw DataError(fit.rms <= most_over_noise * robust_deviation(roughness(record.signal))
+                        ? "the signal is flat: no rise stands out from the noise"
+                        : "the best fit is flat: the record has trends, but no rise that this "
+                          "model can follow from a pulse at that time");
   }
   const NamedValues values = fit.values();
   const Bounds lit = lit_times(reported.problem, values);
@@ -184,7 +193,7 @@ inline void check_baseline(const ReportedFit& reported, bool misfit, FitResult& 
   const Estimation& fit = reported.trial.fit;
   const std::size_t before = samples_before_pulse(problem, reported.record, fit);
   const bool may_jump = problem.options.automatic || problem.source.custom ||
-                        result.model >= Model::diathermic || problem.has_term("see_through");
+                        is_transparent(result.model) || problem.has_term("see_through");
   if (!problem.baseline_guessed || !may_jump || before > (misfit ? few_before_pulse : 0)) {
     return;
   }
@@ -200,7 +209,7 @@ inline void check_baseline(const ReportedFit& reported, bool misfit, FitResult& 
   if (problem.options.automatic && result.model == Model::classical && !problem.source.custom) {
     choice.insert(Feature::transparency);
   }
-  const std::optional<Trial> zero = attempt(removed, reported.record, choice, nullptr);
+  const std::optional<Trial> zero = try_fit(removed, reported.record, choice, nullptr);
   if (!zero) return;
   const bool refuted =
       !misfit && evidence(reported.record, zero->fit.fitted, fit.fitted, fit.free_parameters(),

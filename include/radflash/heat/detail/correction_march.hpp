@@ -5,6 +5,7 @@
 #include <cstddef>
 
 #include <radflash/heat/detail/correction_step.hpp>
+#include <radflash/heat/detail/step_lengths.hpp>
 #include <radflash/model/pulse.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -24,7 +25,7 @@ class CorrectionMarch {
     last_output_ = last_output;
     length_ = pulse.end() - pulse.start();
     duration_ = infinity;
-    group_duration_ = longest_group * length_;
+    group_duration_ = step_lengths::longest_group * length_;
     attempts_left_ = max_attempts + 4 * pulse.segment_count();
     step_.start(system, pulse);
     peak_ = 0;
@@ -57,15 +58,12 @@ class CorrectionMarch {
  private:
   static constexpr std::size_t max_attempts = 20000;
   static constexpr double instant = 1e-100;  // Any shorter, and the power could overflow.
-  /// The stages of a step cannot see all that the power does between them. So pieces share a step
-  /// only while it stays within this share of its peak, and for this share of the pulse.
-  static constexpr double widest_swing = 0.2;
-  static constexpr double longest_group = 1.0 / 30;
-  static constexpr double slow_growth = 1.08;
 
   /// The estimate misses much of the error of an output in or just after the first step from an
   /// edge.
   static constexpr double edge_margin = 4;
+  /// The same for an output in or just after a group of pieces.
+  static constexpr double group_margin = 2;
   /// Heat that is misplaced in a step spreads as the root of the time until it is seen. The
   /// truncation misplaces heat only within the step, and so fades sooner still.
   static constexpr double most_fading = 30;
@@ -96,7 +94,7 @@ class CorrectionMarch {
                  : pulse_->segment(index_);
     done_ = 0;
     alone_ = false;
-    const double longest = index_ == 0 ? length_ / 4 : first_step();
+    const double longest = index_ == 0 ? step_lengths::at_start * length_ : first_step();
     at_edge_ = !is_unbounded(longest);
     duration_ = std::min(duration_, longest);
   }
@@ -104,15 +102,18 @@ class CorrectionMarch {
   /// A jump in power starts a term in t^(1/2), and a kink one in t^(3/2). No polynomial follows
   /// those far, and the error estimate does not see it, so the steps start again from short ones.
   [[nodiscard]] double first_step() const {
-    if (length_ < instant) return 1e-8;
+    if (length_ < instant) return step_lengths::after_instant;
     const double jump = power_at_start(piece_) - power_at_end(before_);
     const double kink = piece_.tilt / piece_.duration / piece_.duration -
                         before_.tilt / before_.duration / before_.duration;
-    const double step = std::abs(jump) * length_ > 0.1             ? length_ / 70
-                        : std::abs(kink) * length_ * length_ > 0.1 ? length_ / 30
-                                                                   : infinity;
+    const bool jumps = std::abs(jump) * length_ > step_lengths::least_edge;
+    const bool bends = std::abs(kink) * length_ * length_ > step_lengths::least_edge;
+    const double step = jumps   ? step_lengths::after_jump * length_
+                        : bends ? step_lengths::after_kink * length_
+                                : infinity;
     // A sampled pulse jumps over one short piece.
-    const bool steep = 2 * std::abs(before_.tilt) / before_.duration > widest_swing * peak_;
+    const bool steep =
+        2 * std::abs(before_.tilt) / before_.duration > step_lengths::widest_swing * peak_;
     return steep ? std::min(step, 2 * before_.duration) : step;
   }
 
@@ -129,7 +130,7 @@ class CorrectionMarch {
       }
       power = {std::min({power.lower, power_at_start(piece), power_at_end(piece)}),
                std::max({power.upper, power_at_start(piece), power_at_end(piece)})};
-      if (power.upper - power.lower > widest_swing * peak_) break;
+      if (power.upper - power.lower > step_lengths::widest_swing * peak_) break;
     }
     return last;
   }
@@ -141,16 +142,15 @@ class CorrectionMarch {
     span_ = {index_, last - 1, 0, end - piece_.start};
     count_attempt(piece_.start, true);
     const bool watched = next_output < end + span_.duration;
-    const double error = step_.attempt(span_, scaled_demand(watched ? 0.5 : 1, true));
+    const double error = step_.attempt(span_, scaled_demand(watched ? 1 / group_margin : 1, true));
     if (error > 1) {
-      group_duration_ = span_.duration *
-                        (is_unbounded(error) ? 0.3 : std::clamp(0.6 / std::sqrt(error), 0.1, 0.6));
+      group_duration_ = span_.duration * step_lengths::group_cut(error);
       return false;
     }
     begin_ = piece_.start;
     end_ = end;
     lengthen_steps(error, true);
-    lengthen_groups(error < 0.1 ? 1.5 : error < 0.4 ? slow_growth : 1);
+    lengthen_groups(step_lengths::group_growth(error));
     before_ = closing;
     enter(last);
     return true;
@@ -159,8 +159,9 @@ class CorrectionMarch {
   /// Tries one step inside the present piece.
   bool try_within(double next_output) {
     const double left = piece_.duration - done_;
-    const bool finishes = duration_ * 1.2 >= left;
-    const double duration = finishes ? left : std::min(duration_, left * 0.6);
+    const bool finishes = duration_ * step_lengths::most_stretch >= left;
+    const double duration =
+        finishes ? left : std::min(duration_, left * step_lengths::most_of_rest);
     const double start = piece_.start + done_;
     span_ = {index_, index_, done_, duration};
     count_attempt(start, done_ + duration > done_ && duration >= instant * instant);
@@ -171,9 +172,8 @@ class CorrectionMarch {
         step_.attempt(span_, scaled_demand(watched ? 1 / edge_margin : fading, false));
     const double error = estimate / (unseen > 1 ? truncation_fading : 1);
     if (error > 1) {
-      // Next to an edge the error falls more slowly with the step.
-      const double cut = 0.7 * std::pow(error, done_ == 0 ? -0.7 : -0.3);
-      duration_ = duration * (is_unbounded(estimate) ? 0.3 : std::max(0.05, cut));
+      duration_ =
+          duration * step_lengths::cut(is_unbounded(estimate) ? estimate : error, done_ == 0);
       return false;
     }
     begin_ = start;
@@ -181,7 +181,7 @@ class CorrectionMarch {
     done_ += duration;
     lengthen_steps(error, finishes);
     if (finishes && !after_pulse()) {
-      lengthen_groups(slow_growth);
+      lengthen_groups(step_lengths::slow_growth);
       before_ = piece_;
       enter(index_ + 1);
     }
@@ -190,13 +190,11 @@ class CorrectionMarch {
 
   /// A step that was `cut_short` by the end of a piece says nothing against a longer one.
   void lengthen_steps(double error, bool cut_short) {
-    const double growth = std::min(6.0, 1.5 / std::sqrt(std::sqrt(error + 1e-9)));
-    duration_ = std::max(cut_short ? duration_ : 0, span_.duration * growth);
+    duration_ = std::max(cut_short ? duration_ : 0, span_.duration * step_lengths::growth(error));
   }
 
-  /// Noise gives errors that vary from step to step, so groups have a cautious length of their own.
   void lengthen_groups(double factor) {
-    group_duration_ = std::min(group_duration_ * factor, longest_group * length_);
+    group_duration_ = std::min(group_duration_ * factor, step_lengths::longest_group * length_);
   }
 
   void count_attempt(double time, bool advances) {

@@ -110,8 +110,11 @@ class CorrectionStep {
     const double relative = moved_ < dying * largest_moved_
                                 ? std::min(demand.relative, dying_relative)
                                 : demand.relative;
-    const double floor =
-        std::min(1e-5 * demand.absolute, 1e-3 * demand.relative * largest_moved_) + 1e-300;
+    constexpr double absolute_floor = 1e-5;  // Of the two tolerances at the largest change.
+    constexpr double relative_floor = 1e-3;
+    const double floor = std::min(absolute_floor * demand.absolute,
+                                  relative_floor * demand.relative * largest_moved_) +
+                         1e-300;
     return std::min(demand.absolute, relative * moved_ + floor);
   }
 
@@ -138,8 +141,10 @@ class CorrectionStep {
   bool iterate(const StepDemand& demand) {
     constexpr int max_iterations = 16;
     constexpr double least_assumed = 0.02;  // So that a stale one cannot hide much.
-    constexpr double caution = 1.5;
-    constexpr double share = 0.4;  // Of the tolerance.
+    constexpr double caution = 1.5;         // On the contraction, which varies from pass to pass.
+    constexpr double slowest = 0.7;         // Any slower, and a shorter step is cheaper.
+    constexpr double slowest_at_first = 2;  // The first pass only mends the guess.
+    constexpr double share = 0.4;           // Of the tolerance.
     double previous = infinity;
     contraction_ = std::clamp(2 * contraction_, least_assumed, unknown_contraction);
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
@@ -147,7 +152,7 @@ class CorrectionStep {
       const double change = update_stages();
       if (iteration > 0) contraction_ = change / previous;
       if (change * std::min(caution * contraction_, 1.0) < share * tolerance(demand)) return true;
-      if (!(contraction_ < (iteration > 1 ? 0.7 : 2))) break;
+      if (!(contraction_ < (iteration > 1 ? slowest : slowest_at_first))) break;
       previous = change;
     }
     contraction_ = unknown_contraction;
@@ -193,7 +198,7 @@ class CorrectionStep {
   /// How far the highest Legendre component of the remainder moves the faces; if it is `rough`,
   /// the two highest. That of w itself counts where it is larger.
   [[nodiscard]] double truncation(double duration, bool rough) const {
-    constexpr double own_share = 0.7;
+    constexpr double own_share = 0.7;  // Tuned as the numbers of step_lengths.hpp were.
     const Batch frequency(4 * stage_count / duration);
     Batch sum(0.0);
     for (std::size_t j = 0; j < size_; j += lanes) {

@@ -117,6 +117,7 @@ class DifferenceStep {
             static_cast<Real>(damping)};
   }
 
+  /// heat += duration (conduction from the neighbours + radiation - losses + exchange).
   void add_flow(std::vector<Real>& heat, Real duration, const std::vector<Real>& theta,
                 const Radiated<Real>& radiated) const {
     const std::size_t last = theta.size() - 1;

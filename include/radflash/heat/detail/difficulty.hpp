@@ -11,6 +11,20 @@
 
 namespace radflash::detail {
 
+/// Where the accuracy of each rung has been surveyed. Times are in Fo.
+struct WorkingRange {
+  static constexpr double longest_pulse = 0.2;
+  static constexpr double latest_time = 10;
+  static constexpr double highest_power = 1e4;
+  static constexpr double largest_biot = 10;
+  static constexpr double largest_heating = 0.05;
+  static constexpr double largest_conductance = 30;  ///< radiative, in the linear limit
+  static constexpr double least_planck = 0.1;
+  static constexpr double least_emissivity = 0.05;
+  static constexpr Range optical_thickness{.lower = 0.01, .upper = 1000};
+  static constexpr Range anisotropy{.lower = -0.9, .upper = 0.95};
+};
+
 /// What decides the resolution that a problem needs.
 struct Difficulty {
   static constexpr double highest_peak = 1e9;  ///< of the power, for T^4
@@ -30,6 +44,7 @@ struct Difficulty {
   Difficulty(const Equation& equation, std::span<const double> times) {
     const Pulse& pulse = equation.pulse;
     scan_edges(pulse, times);
+    // A half space under a constant power, at the end of the pulse, on top of the mean rise.
     const double hottest = 1 + 2 * std::sqrt(peak) * std::numbers::inv_sqrtpi;
     const double linear = equation.model == Model::coupled     ? 1 / equation.planck
                           : equation.model == Model::nonlinear ? equation.biot
@@ -37,12 +52,16 @@ struct Difficulty {
     warmth = 1 + equation.heating * hottest;
     conductance = linear * warmth * warmth * warmth;
     const Optics& optics = equation.optics;
-    usual_times = pulse.end() - pulse.start() <= 0.2001 &&
-                  (times.empty() || times.back() - pulse.start() <= 10.001);
-    in_working_range = peak <= 1.0001e4 && equation.biot <= 10 && equation.heating <= 0.05 &&
-                       linear <= 30 && equation.planck >= 0.1 && optics.emissivity >= 0.05 &&
-                       optics.optical_thickness >= 0.01 && optics.optical_thickness <= 1000 &&
-                       optics.anisotropy >= -0.9 && optics.anisotropy <= 0.95;
+    constexpr double rounding = 1.0001;  // A limit that was converted from seconds is still inside.
+    using Limit = WorkingRange;
+    usual_times = pulse.end() - pulse.start() <= Limit::longest_pulse * rounding &&
+                  (times.empty() || times.back() - pulse.start() <= Limit::latest_time * rounding);
+    in_working_range =
+        peak <= Limit::highest_power * rounding && equation.biot <= Limit::largest_biot &&
+        equation.heating <= Limit::largest_heating && linear <= Limit::largest_conductance &&
+        equation.planck >= Limit::least_planck && optics.emissivity >= Limit::least_emissivity &&
+        Limit::optical_thickness.contains(optics.optical_thickness) &&
+        Limit::anisotropy.contains(optics.anisotropy);
   }
 
   [[nodiscard]] bool trusts(const Resolution& rung) const {

@@ -34,6 +34,8 @@ class LadderSolver {
                 "with at least 4 nodes and a positive step tolerance");
 
  public:
+  LadderSolver();
+
   /// Calls `solve_rung(work, writer)` for the first trusted rung, or else for
   /// finer ones until two agree. Throws ConvergenceError if none do. The times are sorted.
   template <std::floating_point Real, std::invocable<const RungWork&, FaceWriter<Real>&> SolveRung>
@@ -96,10 +98,18 @@ class LadderSolver {
     return next;
   }
 
-  LadderTables* tables_ = &ladder_tables<Preset>();
-  AngularModes modes_{finest.ordinates / 2};
-  ModalSystem system_{finest.nodes / 2, finest.ordinates / 2};
-  ModalMarch<ModalSystem> march_{finest.nodes / 2};
+  LadderTables* tables_;
+  AngularModes modes_;
+  ModalSystem system_;
+  ModalMarch<ModalSystem> march_;
 };
+
+/// Not inline, so that the compiled library can stand in for it.
+template <AccuracyPreset Preset, PhaseFunction Phase>
+LadderSolver<Preset, Phase>::LadderSolver()
+    : tables_(&ladder_tables<Preset>()),
+      modes_(finest.ordinates / 2),
+      system_(finest.nodes / 2, finest.ordinates / 2),
+      march_(finest.nodes / 2) {}
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -135,9 +135,11 @@ class LinearFaces {
     store(rates.data(), rate);
     store(amplitudes.data(), amplitude);
     for (std::size_t k = 0; k < lanes; ++k) {
-      // The binary exponent is logarithm enough, and exp(-25.4) is 1e-11.
+      // life = ln(|amplitude| / 1e-11), for which the binary exponent is logarithm enough.
+      constexpr double per_doubling = 0.7;
+      constexpr double at_one = 25.4;
       const auto exponent = (std::bit_cast<std::uint64_t>(amplitudes[k]) >> 52U) & 0x7ffU;
-      const double life = 0.7 * (static_cast<double>(exponent) - 1022) + 25.4;
+      const double life = per_doubling * (static_cast<double>(exponent) - 1022) + at_one;
       if (life > rates[k] * first_elapsed)
         transients_.push_back({rates[k], amplitudes[k], life, parity});
     }

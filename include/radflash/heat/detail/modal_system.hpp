@@ -103,6 +103,9 @@ class ModalSystem {
   [[nodiscard]] const DenseMatrix& nodal() const { return nodal_; }
   [[nodiscard]] const DenseMatrix& excess() const { return excess_; }
 
+  /// result = from_excess (e - theta) + from_theta theta, for each stage. The front half has theta
+  /// = even + odd and the rear half even - odd, and e - theta = 3 r theta^2 / 2 + r^2 theta^3 + r^3
+  /// theta^4 / 4.
   void remainder(const DenseMatrix& states, DenseMatrix& result) {
     apply(to_nodes, states, nodal_);
     const double r = heating;
@@ -144,6 +147,7 @@ class ModalSystem {
     }
   }
 
+  /// The eigenpairs of conduction + R + loss face face^T.
   void diagonalise(const ParityBasis& basis, double loss, std::size_t parity) {
     vectors_ = radiation_;
     add_face_loss(basis, loss, vectors_);

@@ -122,7 +122,7 @@ class PulseForcing {
   template <std::invocable<std::size_t, std::size_t, const Response&> Take>
   void decay_at_stages(const StepSpan& span, const Take& take) const {
     using galerkin_in_time::fraction;
-    constexpr double forgotten = 18;
+    constexpr double forgotten = 18;  // exp(-18) is 1.5e-8.
     for (std::size_t j = 0; j < size_; j += lanes) {
       const Batch rate = load(rate_ + j);
       std::array<Batch, stage_count> left;
@@ -168,6 +168,8 @@ class PulseForcing {
     piece_ = after_pulse_ ? PulseSegment{pulse_->end(), 1} : pulse_->segment(index);
   }
 
+  /// u(elapsed) = exp(-x) u(0) + level m_0(x) + ramp m_1(x), for x = rate times elapsed and the
+  /// moments m of DecayIntegrals. `power` is null after the pulse.
   [[gnu::always_inline]] void advance(std::size_t j, const Integrals& integrals, const Power* power,
                                       double elapsed, double* to) const {
     const auto& [remaining, moment] = integrals;

@@ -34,6 +34,7 @@ class TangentStep {
     forcing_.start(equation.pulse, system.rate.data(), 2 * system.half);
     response_.reshape(2 * system.half, 2 * stage_count);
     emission_.reshape(2 * system.half, stage_count);
+    correction_.reshape(2 * system.half, stage_count);
     modes_.assign(2 * size_, {});
     for (auto* values : {&linear_, &explicit_, &states_, &nodal_, &remainder_}) {
       values->assign(2 * size_, {});
@@ -213,7 +214,7 @@ class TangentStep {
     const Lanes ones = Lanes::filled(1);
     const Lanes time_scale = only(Lane::log_time_scale);
     for (std::size_t s = 0; s < stage_count; ++s) {
-      double* correction = response_.column(s) + first;  // The response has served.
+      double* correction = correction_.column(s) + first;
       for (std::size_t j = 0; j < system_->half; j += lanes) {
         store(correction + j,
               load(step.stages().column(s) + first + j) - step.modes_from(first + j).linear[s]);
@@ -252,7 +253,7 @@ class TangentStep {
         const Lanes rise =
             mode.pivots.inverse[0] * (others * (mode.initial_remainder - mode.rate * mode.initial));
         for (std::size_t s = 0; s < stage_count; ++s) {
-          const double risen = response_(p * system_->half + j + k, s) - initial[k];
+          const double risen = correction_(p * system_->half + j + k, s) - initial[k];
           remainder_[p * size_ + j + k][s] =
               linear_[p * size_ + j + k][s] + mode.initial +
               static_cast<float>(2 * galerkin_in_time::fraction[s]) * rise +
@@ -263,6 +264,7 @@ class TangentStep {
     if (p == 1) states_.swap(remainder_);
   }
 
+  /// One pass: remainder = explicit + from_excess gain to_nodes (dy + dw), and from it a new dw.
   void iterate() {
     for (std::size_t p = 0; p < 2; ++p) {
       multiply_stages(to_nodes_.at(p), &states_[p * size_], nullptr, &nodal_[p * size_]);
@@ -291,6 +293,8 @@ class TangentStep {
   /// The loop gain is negative, so where the iteration stalls, a part of each change does better.
   void iterate_until_settled() {
     constexpr int max_iterations = 200;
+    constexpr float stalled = 0.7F;  // Of the last change; the share then falls by as much.
+    constexpr float least_share = 0.05F;
     float share = 1;
     float before = std::numeric_limits<float>::max();
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
@@ -298,7 +302,7 @@ class TangentStep {
       iterate();
       const float change = relative_change();
       if (change <= tolerance_) return;
-      if (change > 0.7F * before) share = std::max(0.7F * share, 0.05F);
+      if (change > stalled * before) share = std::max(stalled * share, least_share);
       before = change;
       for (std::size_t i = 0; share < 1 && i < states_.size(); ++i) {
         for (std::size_t s = 0; s < stage_count; ++s) {
@@ -346,6 +350,7 @@ class TangentStep {
     }
   }
 
+  /// Moves to the end of the step, and returns the sum of face dw during it.
   FacePolynomial accept(std::size_t p) {
     Lanes initial{};
     galerkin_in_time::Series<Lanes> shape{};
@@ -371,8 +376,9 @@ class TangentStep {
   std::array<std::vector<float>, 2> from_excess_;
   std::array<DenseMatrix, 2> to_modes_;
   PulseForcing<true> forcing_{0};
-  DenseMatrix response_;  // u at the stages, and then du / d rate.
-  DenseMatrix emission_;
+  DenseMatrix response_;    // u at the stages, and then du / d rate.
+  DenseMatrix emission_;    // The excess, in the modes.
+  DenseMatrix correction_;  // w
   std::vector<std::array<Gain, stage_count>> gains_;
   std::vector<Mode> modes_;
   std::vector<Stages> linear_;  // dy

@@ -34,9 +34,11 @@ struct Fact {
 
 inline std::string describe(const FitResult& result, const Alternative& alternative) {
   std::string text = join(in_mm2(alternative.values[Parameter::diffusivity]), " mm2/s");
-  for (const Parameter parameter : std::span(all_parameters).subspan(1)) {
-    if (result.parameters[parameter].state >= ParameterState::determined &&
-        parameter < Parameter::amplitude) {
+  constexpr std::array unlisted{Parameter::diffusivity, Parameter::amplitude, Parameter::offset,
+                                Parameter::drift};
+  for (const Parameter parameter : all_parameters) {
+    if (is_free(result.parameters[parameter].state) &&
+        std::ranges::count(unlisted, parameter) == 0) {
       text += join(", ", name(parameter), " ", to_text(alternative.values[parameter], 3));
     }
   }
@@ -58,8 +60,9 @@ inline std::vector<ParameterEstimate> all_estimates(const FitResult& result) {
 }
 
 inline std::string describe(ParameterState state) {
-  constexpr std::array states{"", " (fixed)", " (tied)", "", " (not determined)"};
-  return states.at(static_cast<std::size_t>(state));
+  if (state == ParameterState::fixed) return " (fixed)";
+  if (state == ParameterState::tied) return " (tied)";
+  return state == ParameterState::undetermined ? " (not determined)" : "";
 }
 
 inline std::string describe(const ParameterEstimate& estimate) {
@@ -106,8 +109,7 @@ inline std::vector<Fact> half_rise_facts(const FitResult& result) {
   std::vector<Fact> list;
   for (const auto& [key, title, member] : half_rise_list) {
     const std::optional<double>& value = values.*member;
-    list.push_back({std::string(title),
-                    value ? join(to_text(*value * 1e6, 4), " mm2/s") : "not given by this record"});
+    list.push_back({std::string(title), value ? mm2_text(*value) : "not given by this record"});
   }
   return list;
 }

@@ -41,8 +41,7 @@ inline void record_fit(const SeriesOptions& series, const Shot& shot, const FitR
                       options.automatic ? "chosen from the shot" : "given"});
   add("disc", series.disc ? "yes" : "no", series.disc);
   settings.push_back({"baseline",
-                      word(options.baseline.value_or(shot.baseline.value_or(Baseline::flat)),
-                           std::array{"none", "flat", "linear"}),
+                      word(baseline_of(shot, options), std::array{"none", "flat", "linear"}),
                       options.baseline ? "given"
                       : shot.baseline  ? "the format"
                                        : "default"});

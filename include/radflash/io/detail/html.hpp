@@ -26,8 +26,14 @@ inline std::string html_row(std::string_view cell, std::initializer_list<std::st
 /// With superscripts in its units.
 inline std::string typeset(std::string text) {
   for (const auto& [plain, raised] : {std::pair{"m2", "m\u00B2"}, std::pair{"m3", "m\u00B3"}}) {
-    for (std::size_t at = text.find(plain); at != std::string::npos; at = text.find(plain, at))
-      text.replace(at, 2, raised);
+    for (std::size_t at = text.find(plain); at != std::string::npos;
+         at = text.find(plain, at + 2)) {
+      // In a unit, and not in a name such as film2.
+      const std::size_t word = text.find_last_of(" /(", at) + 1;
+      const bool is_unit = (word == at || text.substr(word, at - word) == "m") && word > 0 &&
+                           std::min(text.find_first_of(" /),", at), text.size()) == at + 2;
+      if (is_unit) text.replace(at, 2, raised);
+    }
   }
   return text;
 }

@@ -37,7 +37,7 @@ inline std::vector<SketchedLayer> layers_of(const FitResult& result,
   if (!layers.empty() || !result.custom_model.empty()) return layers;
   std::optional<double> thickness = number_of(settings, "expanded_thickness_m");
   if (!thickness) thickness = number_of(settings, "thickness_m");
-  if (result.model < Model::diathermic) return {{"sample", thickness}};
+  if (!is_transparent(result.model)) return {{"sample", thickness}};
   return {{"front coating", 0.0}, {"sample", thickness, true}, {"rear coating", 0.0}};
 }
 

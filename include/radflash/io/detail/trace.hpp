@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <functional>
 #include <optional>
 #include <span>
@@ -18,8 +17,6 @@
 #include <radflash/io/setting.hpp>
 
 namespace radflash {
-
-enum class ShotFormat : std::uint8_t { csv, kvant, linseis, netzsch };
 
 namespace detail {
 

@@ -3,12 +3,14 @@
 #include <cstddef>
 
 #include <radflash/math/slab_basis.hpp>
-#include <radflash/radiation/detail/angular_modes.hpp>
+#include <radflash/radiation/detail/wall_coupling.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The matrix R that takes the emissive power to the heat that radiation removes, -(q, v_y), with
-/// both in the modes of one parity. It is a diagonal plus a term from the walls.
+/// both in the modes of one parity. With l and r the rates of a spatial and an angular mode, and c
+/// the latter's uniform amplitude, R = 4 (sum over angular modes of c^2 r l / (l + r)) on the
+/// diagonal, plus 4 D F F^T D^T, where D = face c l / (l + r) and F is that of WallCoupling.
 class GalerkinRadiation {
  public:
   GalerkinRadiation(std::size_t modes, std::size_t ordinates)

@@ -5,7 +5,7 @@
 #include <cstddef>
 
 #include <radflash/math/slab_basis.hpp>
-#include <radflash/radiation/detail/angular_modes.hpp>
+#include <radflash/radiation/detail/wall_coupling.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -80,10 +80,10 @@ class RadiationSlopes {
 
   /// For a change in the albedo times the phase matrix.
   void project(const Scattering& change, FormChange& form) {
-    multiply(modes_->fluxes(), change.odd, first_);
-    multiply_by_transposed(first_, modes_->fluxes(), form.spreading);
-    multiply(intensities_, change.even, first_);
-    multiply_by_transposed(first_, intensities_, form.removal);
+    multiply(modes_->fluxes(), change.odd, product_);
+    multiply_by_transposed(product_, modes_->fluxes(), form.spreading);
+    multiply(intensities_, change.even, product_);
+    multiply_by_transposed(product_, intensities_, form.removal);
     add_scaled(form.removal.column(0), -2, form.removal.column(0),
                form.removal.stride() * form.removal.columns());
   }
@@ -92,7 +92,7 @@ class RadiationSlopes {
   /// u = followed(j, k) [i = j] + reach(i, k) wall(j, k), and d has -escaped for followed.
   void respond(const ParityBasis& basis, const WallCoupling& coupling) {
     const std::size_t size = basis.to_nodes.rows();
-    for (DenseMatrix* matrix : {&followed_, &escaped_, &reach_, &wall_, &second_}) {
+    for (DenseMatrix* matrix : {&followed_, &escaped_, &reach_, &wall_, &reach_slope_}) {
       matrix->reshape(size, modes_->size());
     }
     for (std::size_t k = 0; k < modes_->size(); ++k) {
@@ -105,38 +105,38 @@ class RadiationSlopes {
         store(escaped_.column(k) + j, escaped);
         store(reach_.column(k) + j, reach);
         store(wall_.column(k) + j, load(&basis.face[j]) * escaped);
-        store(second_.column(k) + j, conduction * reach);
+        store(reach_slope_.column(k) + j, conduction * reach);
       }
     }
     coupling.apply_inverse(wall_, reflection_);
-    transpose(reach_, first_);
-    multiply(first_, second_, at_wall_.spreading);
-    multiply(first_, reach_, at_wall_.removal);
+    transpose(reach_, reach_transposed_);
+    multiply(reach_transposed_, reach_slope_, at_wall_.spreading);
+    multiply(reach_transposed_, reach_, at_wall_.removal);
   }
 
   /// result = scale (diagonal + X wall^T + wall X^T).
   void apply(const ParityBasis& basis, const FormChange& change, double scale,
              DenseMatrix& result) {
     const std::size_t count = modes_->size();
-    first_.reshape(count, count);
-    for (std::size_t k = 0; k < first_.stride() * count; k += lanes) {
+    product_.reshape(count, count);
+    for (std::size_t k = 0; k < product_.stride() * count; k += lanes) {
       const auto entry = [k](const DenseMatrix& matrix) { return load(matrix.column(0) + k); };
-      store(first_.column(0) + k,
+      store(product_.column(0) + k,
             Batch(0.5) * (entry(change.spreading) * entry(at_wall_.spreading) +
                           entry(change.removal) * entry(at_wall_.removal)));
     }
-    multiply(wall_, first_, crossed_);
-    multiply(followed_, change.spreading, first_);
-    multiply(escaped_, change.removal, second_);
+    multiply(wall_, product_, crossed_);
+    multiply(followed_, change.spreading, spread_);
+    multiply(escaped_, change.removal, removed_);
     diagonal_.resize(wall_.stride());
     for (std::size_t j = 0; j < wall_.stride(); j += lanes) {
       Batch diagonal(0.0);
       for (std::size_t k = 0; k < count; ++k) {
         const auto entry = [&](const DenseMatrix& matrix) { return load(matrix.column(k) + j); };
-        const Batch spread = load(&basis.rate[j]) * entry(first_);
-        diagonal += spread * entry(followed_) + entry(second_) * entry(escaped_);
+        const Batch spread = load(&basis.rate[j]) * entry(spread_);
+        diagonal += spread * entry(followed_) + entry(removed_) * entry(escaped_);
         store(crossed_.column(k) + j,
-              Batch(scale) * (entry(crossed_) + entry(reach_) * (spread - entry(second_))));
+              Batch(scale) * (entry(crossed_) + entry(reach_) * (spread - entry(removed_))));
       }
       store(&diagonal_[j], Batch(scale) * diagonal);
     }
@@ -161,9 +161,12 @@ class RadiationSlopes {
   AlignedVector reflection_;
   FormChange at_wall_;  // What multiplies each entry of a change, in the part from the walls alone.
   AlignedVector diagonal_;
-  DenseMatrix crossed_;
-  DenseMatrix first_;
-  DenseMatrix second_;
+  DenseMatrix crossed_;  // X
+  DenseMatrix reach_transposed_;
+  DenseMatrix reach_slope_;  // reach, times the rate of conduction
+  DenseMatrix spread_;       // followed dS
+  DenseMatrix removed_;      // escaped dM
+  DenseMatrix product_;      // Half of a product of three.
   Matrices result_;
 };
 

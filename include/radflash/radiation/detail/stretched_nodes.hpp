@@ -12,7 +12,7 @@ namespace radflash::detail {
 
 /// Nodes y = (1 - tanh(S (1 - 2 l / N)) / tanh S) / 2, or even ones if S is 0.
 template <std::floating_point Real>
-void place_nodes(std::size_t cells, double stretch, Buffer<Real>& position, Buffer<Real>& width) {
+void stretch_nodes(std::size_t cells, double stretch, Buffer<Real>& position, Buffer<Real>& width) {
   const double step = 1 / static_cast<double>(cells);
   // The exponentials inside tanh form a geometric series.
   const double ratio = stretch > 0 ? std::exp(4 * stretch * step) : 1;

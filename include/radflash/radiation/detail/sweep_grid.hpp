@@ -36,7 +36,7 @@ class SweepGrid {
     make_room(count);
     cells = count;
     inverted_ = 0;
-    place_nodes(cells, stretch, position, width);
+    stretch_nodes(cells, stretch, position, width);
   }
 
   void sample(const Spline<Real>& profile) {

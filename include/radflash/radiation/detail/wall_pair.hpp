@@ -19,8 +19,10 @@ namespace radflash::detail::inline RADFLASH_ISA {
 class WallPair {
  public:
   explicit WallPair(std::size_t capacity) : stiffness_(2 * capacity) {
-    reserve_all(capacity, capacity, {&rays_, &weighted_, &walls_.front(), &walls_.back()});
-    reserve_all(2 * capacity, 2 * capacity, {&admittance, &lower_, &left_, &right_, &transposed_});
+    reserve_all(capacity, capacity,
+                {&rays_, &weighted_, &isotropic_, &walls_.front(), &walls_.back()});
+    reserve_all(2 * capacity, 2 * capacity,
+                {&admittance, &lower_, &left_, &right_, &transposed_, &series_});
   }
 
   /// X. Its rows and columns are the even modes and then the odd ones.
@@ -74,9 +76,9 @@ class WallPair {
     divide_by_transposed(left_, lower_);
     divide_by_transposed(right_, lower_);
     transpose(right_, transposed_);
-    multiply(left_, transposed_, right_);
+    multiply(left_, transposed_, series_);
     for (std::size_t k = 0; k < size; ++k) {
-      std::copy_n(right_.column(k), size, admittance.column(first + k) + first);
+      std::copy_n(series_.column(k), size, admittance.column(first + k) + first);
     }
   }
 
@@ -89,9 +91,9 @@ class WallPair {
     const double emissivity = std::max(wall.emissivity, least_emissivity);
     const double reflected =
         2 * (1 - emissivity) / (2 - emissivity) / first_moment(directions.half);
-    left_.reset(size, 1);  // The isotropic intensity.
+    isotropic_.reset(size, 1);
     for (std::size_t m = 0; m < size; ++m) {
-      left_(m, 0) = directions.root_weight[m] * std::sqrt(directions.half[m].cosine);
+      isotropic_(m, 0) = directions.root_weight[m] * std::sqrt(directions.half[m].cosine);
     }
     for (std::size_t k = 0; k < size; ++k) {
       double* column = weighted_.column(k);
@@ -100,21 +102,23 @@ class WallPair {
           column[m] *= (1 - reflectivity[m]) / (1 + reflectivity[m]);
         }
       } else {
-        const double share = dot(column, left_.column(0), left_.stride());
-        add_scaled(column, -reflected * share, left_.column(0), left_.stride());
+        const double share = dot(column, isotropic_.column(0), isotropic_.stride());
+        add_scaled(column, -reflected * share, isotropic_.column(0), isotropic_.stride());
       }
     }
     multiply(rays_, weighted_, result);
   }
 
-  std::vector<double> stiffness_;  // S
-  DenseMatrix rays_;               // V
-  DenseMatrix weighted_;
-  std::array<DenseMatrix, 2> walls_;
-  DenseMatrix lower_;
-  DenseMatrix left_;
-  DenseMatrix right_;
+  std::vector<double> stiffness_;     // S
+  DenseMatrix rays_;                  // V
+  DenseMatrix weighted_;              // B V^T
+  DenseMatrix isotropic_;             // One column: a unit isotropic intensity.
+  std::array<DenseMatrix, 2> walls_;  // A
+  DenseMatrix lower_;                 // L, where L L^T = S + A
+  DenseMatrix left_;                  // A, divided by L^T in place
+  DenseMatrix right_;                 // The same of S.
   DenseMatrix transposed_;
+  DenseMatrix series_;  // One diagonal block of X.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -42,12 +42,14 @@ class StackMesh {
         const double own = layer.thickness / std::sqrt(layer.diffusivity);
         if (layer.is_semi_transparent()) ahead = 0;
         // The thickness, over the distance that heat goes while the flux into the layer changes.
-        const double steepness = own / std::sqrt(width / 4 + ahead * ahead / 40);
+        const double steepness =
+            own / std::sqrt(pulse_share * width + crossing_share * ahead * ahead);
         // Radiation makes a layer of its own at each face, which matters unless the whole does not.
-        const bool radiates = layer.is_semi_transparent() && layer.resistance() > 1e-4 * resistance;
-        element.basis = steepness > 6 || radiates ? &rung.full
-                        : steepness > 1           ? &rung.half
-                                                  : &rung.quarter;
+        const bool radiates =
+            layer.is_semi_transparent() && layer.resistance() > least_radiating * resistance;
+        element.basis = steepness > steep || radiates ? &rung.full
+                        : steepness > gentle          ? &rung.half
+                                                      : &rung.quarter;
         element.lumped = layer.resistance() <= negligible;
         if (!layer.is_semi_transparent()) ahead += own;
       }
@@ -68,6 +70,15 @@ class StackMesh {
   }
 
  private:
+  // From the survey of stacks. The flux into a layer changes within these shares of the pulse and
+  // of the time to reach it; a layer up to `gentle` takes a quarter of the nodes, and up to `steep`
+  // half.
+  static constexpr double pulse_share = 1.0 / 4;
+  static constexpr double crossing_share = 1.0 / 40;
+  static constexpr double gentle = 1;
+  static constexpr double steep = 6;
+  static constexpr double least_radiating = 1e-4;  // Of the whole resistance.
+
   AlignedVector own_;
 };
 

@@ -58,6 +58,7 @@ class NonlinearStack {
     if (probe.lag > 0) add_lag(probe.lag);
   }
 
+  /// result = from_excess excess(to_nodes states), for each stage.
   void remainder(const DenseMatrix& states, DenseMatrix& result) {
     multiply_columns<stage_count>(to_nodes_, {states.column(0), 1, half}, nodal_.column(0),
                                   nodal_.stride());
@@ -134,23 +135,23 @@ class NonlinearStack {
     const std::size_t count =
         (is_rear ? element.last() : mesh_.elements[index + 1].first) + 1 - first;
     const std::size_t modes = element.basis->size();
-    vectors_.reset(modes + 2, count);
+    to_unknowns_.reset(modes + 2, count);
     for (std::size_t i = 0; i < modes; ++i) {
-      add_scaled(vectors_.column(element.node(i) - first), 1, element.basis->to_modes.column(i),
+      add_scaled(to_unknowns_.column(element.node(i) - first), 1, element.basis->to_modes.column(i),
                  padded(modes));
     }
-    vectors_(modes, 0) += 1;
-    vectors_(modes, element.first - first) -= 1;
-    vectors_(modes + 1, count - 1) += 1;
-    vectors_(modes + 1, element.last() - first) -= 1;
-    multiply(modal, vectors_, product_);
+    to_unknowns_(modes, 0) += 1;
+    to_unknowns_(modes, element.first - first) -= 1;
+    to_unknowns_(modes + 1, count - 1) += 1;
+    to_unknowns_(modes + 1, element.last() - first) -= 1;
+    multiply(modal, to_unknowns_, product_);
     const double black = black_conductance(stack);
     const double scale = black * std::pow(stack.layers[index].refractive_index, 2);
     double* entries = add_emitter(BandEmission(band, stack.temperature), first, count);
     for (std::size_t j = 0; j < count; ++j) {
       for (std::size_t i = 0; i < count; ++i) {
         entries[j * count + i] =
-            scale * dot(vectors_.column(i), product_.column(j), product_.stride());
+            scale * dot(to_unknowns_.column(i), product_.column(j), product_.stride());
       }
     }
     // A face is given the whole spectrum, and has no emissivity of its own in this band.
@@ -178,11 +179,13 @@ class NonlinearStack {
     std::iota(order_.begin(), order_.end(), std::size_t{0});
     std::ranges::sort(order_, std::greater{},
                       [&](std::size_t i) { return conductance_(i, i) / mass_[i]; });
-    for (double& mass : mass_) mass = 1 / std::sqrt(mass);
+    per_root_mass_ = mass_;
+    for (double& mass : per_root_mass_) mass = 1 / std::sqrt(mass);
     vectors_.reset(size, size);
     for (std::size_t j = 0; j < size; ++j) {
       for (std::size_t i = 0; i < size; ++i) {
-        vectors_(i, j) = conductance_(order_[i], order_[j]) * mass_[order_[i]] * mass_[order_[j]];
+        vectors_(i, j) = conductance_(order_[i], order_[j]) * per_root_mass_[order_[i]] *
+                         per_root_mass_[order_[j]];
       }
     }
     if (!eigen_.decompose(vectors_, 1 / (stack.resistance() * stack.heat_capacity()))) {
@@ -195,7 +198,7 @@ class NonlinearStack {
     for (std::size_t j = 0; j < size; ++j) {
       rate[j] = std::max(eigen_.values()[j], 0.0);
       for (std::size_t i = 0; i < size; ++i) {
-        to_nodes_(order_[i], j) = vectors_(i, j) * mass_[order_[i]] * scale;
+        to_nodes_(order_[i], j) = vectors_(i, j) * per_root_mass_[order_[i]] * scale;
       }
     }
   }
@@ -203,28 +206,29 @@ class NonlinearStack {
   void project(const Stack& stack, const Probe& probe) {
     const std::size_t size = mesh_.size();
     const auto in_modes = [&](std::size_t layer, const Weighting& weighting, AlignedVector& modal) {
-      mesh_.weigh(layer, weighting, packed_);
+      mesh_.weigh(layer, weighting, weights_);
       modal.assign(half, 0.0);
       for (std::size_t j = 0; j < size; ++j) {
-        modal[j] = dot(to_nodes_.column(j), packed_.data(), packed_.size());
+        modal[j] = dot(to_nodes_.column(j), weights_.data(), weights_.size());
       }
     };
     in_modes(0, laser_weighting(stack), source);
     in_modes(probe.layer, probe.weighting, face);
     // The hottest place drives the remainder, so it is watched too, though less closely.
+    constexpr double source_weight = 1.0 / 30;
     sensitivity.resize(half);
     for (std::size_t j = 0; j < half; ++j) {
-      sensitivity[j] = std::abs(face[j]) + std::abs(source[j]) / 30;
+      sensitivity[j] = std::abs(face[j]) + std::abs(source[j]) * source_weight;
     }
 
     const std::size_t columns = emitters_.back().column + emitters_.back().count;
     from_excess_.reset(half, columns);
-    transpose(to_nodes_, vectors_);
+    transpose(to_nodes_, from_nodes_);
     const double scale = -1 / stack.heat_capacity();
     for (const auto& [emission, first, count, entry, column] : emitters_) {
       for (std::size_t k = 0; k < count * count; ++k) {
         add_scaled(from_excess_.column(column + k / count), scale * entries_[entry + k],
-                   vectors_.column(first + k % count), vectors_.stride());
+                   from_nodes_.column(first + k % count), from_nodes_.stride());
       }
     }
     nodal_.reset(size, stage_count);
@@ -256,16 +260,20 @@ class NonlinearStack {
   SymmetricEigen eigen_{0};
   std::vector<Emitter> emitters_;
   std::vector<double> entries_;
-  std::vector<double> mass_;  // Its inverse root, once the modes are sought.
+  std::vector<double> mass_;
+  std::vector<double> per_root_mass_;
   std::vector<std::size_t> order_;
   DenseMatrix conductance_{0, 0};
-  DenseMatrix vectors_{0, 0};
+  DenseMatrix to_unknowns_;  // From the nodes of a band to the unknowns of LayerRadiation.
+  DenseMatrix vectors_;
+  DenseMatrix from_nodes_;  // The transpose of `to_nodes_`.
   DenseMatrix product_{0, 0};
   DenseMatrix to_nodes_{0, 0};
   DenseMatrix from_excess_{0, 0};
   DenseMatrix nodal_{0, 0};
   DenseMatrix excess_{0, 0};
-  AlignedVector packed_;
+  AlignedVector weights_;  // Of the nodes, in a weighted mean.
+  AlignedVector packed_;   // The temperatures of one emitter, stage after stage.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -129,19 +129,19 @@ class RadialModes {
     for (std::size_t n = first; n < 2 * first; ++n) {
       const Mode mode = next(n);
       if (2 * n >= 3 * first) lacking = std::max(lacking, std::abs(remainder_));
-      const double place = 2 * std::log2(mode.root / lowest) - 1;
-      visit_chebyshev(place,
+      const double position = 2 * std::log2(mode.root / lowest) - 1;
+      visit_chebyshev(position,
                       [&](std::size_t j, double value) { moments[j] += mode.weight * value; });
     }
     moments[0] /= 2;
     double bound = 0;
     for (std::size_t i = 0; i < octave_points; ++i) {
-      const double place =
+      const double position =
           -std::cos(std::numbers::pi * (static_cast<double>(i) + 0.5) / octave_points);
       double weight = 0;
-      visit_chebyshev(place, [&](std::size_t j, double value) { weight += moments[j] * value; });
-      bound =
-          sink(squared_wavenumber(lowest * std::exp2((place + 1) / 2)), 2 * weight / octave_points);
+      visit_chebyshev(position, [&](std::size_t j, double value) { weight += moments[j] * value; });
+      bound = sink(squared_wavenumber(lowest * std::exp2((position + 1) / 2)),
+                   2 * weight / octave_points);
     }
     return bound * lacking;
   }

@@ -1,0 +1,3 @@
+// The solvers of fits of setups and discs.
+
+#include <radflash/fit/detail/stack_makers.hpp>

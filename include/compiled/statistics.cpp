@@ -1,0 +1,1 @@
+#include <radflash/math/student_by_boost.hpp>
