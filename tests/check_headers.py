@@ -1,5 +1,4 @@
-"""Includes point down the layers, no message names a flag, every header compiles alone, all link from two translation units,
-also with different CPU flags, and a wrong policy gets a readable message.
+"""Checks of the headers that need a compiler, or no more than their text. Each function says which.
 
 Usage: check_headers.py COMPILER...
 """
@@ -36,9 +35,10 @@ def follows_vector_width(header):
     return any(name.endswith("instruction_set.hpp") or follows_vector_width(name) for name in included)
 
 
-for header in headers:
+def layered(header):
+    """Includes point down the layers, vector code is in its namespace, and no message names a flag."""
     text = (INCLUDE / header).read_text()
-    if follows_vector_width(str(header)) and "namespace" in text and "RADFLASH_ISA" not in text:
+    if follows_vector_width(str(header)) and "namespace" in text and not re.search("RADFLASH_(ISA|ENTRIES)", text):
         sys.exit(f"{header} follows the vector width, so its code belongs in the namespace RADFLASH_ISA")
     for layer in re.findall(r"#include <radflash/([^/>]+)", (INCLUDE / header).read_text()):
         if LAYERS.index(layer) > LAYERS.index(header.parts[1]):
@@ -47,12 +47,57 @@ for header in headers:
         sys.exit(f"{header} names a command-line flag; use model/remedy.hpp")
 
 
+def check_syntax(compiler, source, *flags):
+    return subprocess.run([compiler, *FLAGS, *flags, "-fsyntax-only", "-x", "c++", "-"], input=source, text=True, capture_output=True)
+
+
 def alone(compiler, header):
-    source = f"#include <{header}>\n"
-    subprocess.run([compiler, *FLAGS, "-fsyntax-only", "-x", "c++", "-"], input=source, text=True, check=True)
+    """A header needs no other before it."""
+    done = check_syntax(compiler, f"#include <{header}>\n")
+    if done.returncode != 0:
+        sys.exit(done.stderr)
+
+
+def too_old(compiler, header):
+    """C++17 gets the clear message, and then the compiler stops."""
+    errors = re.findall(r"error: .*", check_syntax(compiler, f"#include <{header}>\n", "-std=c++17").stderr)
+    if not 0 < len(errors) <= 2 or "needs C++20" not in errors[0]:
+        sys.exit(f"{compiler} gives {len(errors)} errors for {header} in C++17: {errors[:3]}")
+
+
+def light(compiler):
+    """What one curve costs to compile, by counts that the machine's load cannot move."""
+    source = """#include <radflash/heat/spectral.hpp>
+        int main() { return radflash::Spectral<>().solve(radflash::CoupledProblem{}, {}).rear.size() != 0; }"""
+    run = functools.partial(subprocess.run, input=source, text=True, capture_output=True, check=True)
+    files = run([compiler, *FLAGS, "-M", "-x", "c++", "-"]).stdout
+    if heavy := re.findall(r"\S*(?:boost/|xsimd/|immintrin|radflash/(?:fit|estimate|io)/)\S*", files):
+        sys.exit(f"one curve includes {heavy[0]}")
+    header_only, compiled = (
+        run([compiler, *FLAGS, *flags, "-O2", "-S", "-o", "-", "-x", "c++", "-"]).stdout.count("\n") for flags in ([], ["-DRADFLASH_COMPILED"])
+    )
+    if compiled > header_only / 10:
+        sys.exit(f"with the compiled library, one curve is still {compiled} of {header_only} lines of assembly")
+
+
+def asserts(compiler):
+    """A kernel checks alignment and sizes in a debug build."""
+    source = """#include <radflash/math/simd.hpp>
+        int main(int count, char**) {
+          using namespace radflash::detail;
+          const AlignedVector ones(3 * lanes, 1);
+          return dot(ones.data() + (count == 2), ones.data(), lanes + (count == 3)) != static_cast<double>(lanes);
+        }"""
+    with tempfile.TemporaryDirectory() as folder:
+        program = pathlib.Path(folder, "program")
+        subprocess.run([compiler, *FLAGS, "-x", "c++", "-", "-o", program], input=source, text=True, check=True)
+        sound, misaligned, ragged = (subprocess.run([program, *"ab"[:count]], text=True, capture_output=True) for count in range(3))
+    if sound.returncode != 0 or "is_aligned" not in misaligned.stderr or "size % lanes" not in ragged.stderr:
+        sys.exit(f"{compiler}: the kernel's assertions did not hold")
 
 
 def twice(compiler):
+    """Every header links from two translation units."""
     everything = "".join(f"#include <{header}>\n" for header in headers)
     solve = "radflash::Spectral<>().solve(radflash::ClassicalProblem{}, radflash::evenly_spaced(0, 9, 2)).rear(1)"
     with tempfile.TemporaryDirectory() as folder:
@@ -83,19 +128,22 @@ def mixed(compiler):
 
 
 def refused(compiler, header, source, message):
-    source = f"#include <radflash/{header}>\nusing namespace radflash;\n{source}\n"
-    command = [compiler, *FLAGS, "-fsyntax-only", "-x", "c++", "-"]
-    done = subprocess.run(command, input=source, text=True, capture_output=True)
+    """A wrong policy gets a readable message."""
+    done = check_syntax(compiler, f"#include <radflash/{header}>\nusing namespace radflash;\n{source}\n")
     if done.returncode == 0 or not re.search(f"static assertion failed.*{message}", done.stderr):
         sys.exit(f"{compiler} did not say '{message}' of:\n{source}{done.stderr}")
 
 
+for path in headers:
+    layered(path)
 with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
     jobs = [pool.submit(twice, compiler) for compiler in sys.argv[1:]]
     if {"avx2", "fma"} <= set(pathlib.Path("/proc/cpuinfo").read_text().split()):
         jobs += [pool.submit(mixed, compiler) for compiler in sys.argv[1:]]
     # The compilers share one standard library, so one of them finds any missing include.
     jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers]
+    jobs += [pool.submit(too_old, compiler, header) for compiler in sys.argv[1:] for header in headers if "detail" not in header.parts]
+    jobs += [pool.submit(check, compiler) for compiler in sys.argv[1:] for check in (light, asserts)]
     jobs += [pool.submit(refused, compiler, *mistake) for compiler in sys.argv[1:] for mistake in MISTAKES]
     for job in jobs:
         job.result()

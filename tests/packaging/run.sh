@@ -1,6 +1,6 @@
 #!/bin/sh
-# Builds the README's example from scratch projects, by each of the three ways in.
-# It packages the last commit, not the working tree.
+# Builds programs in scratch projects, by each way in. It packages the last commit, not the working tree.
+# The wraps are served offline from this machine's headers, or Boost's from those in $BOOST_HEADERS.
 set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
@@ -9,45 +9,111 @@ cd "$scratch"
 
 fail() { echo "packaging: $1" >&2 && exit 1; }
 quietly() { "$@" >log 2>&1 || { cat log >&2 && fail "$*"; }; }
+
+# new_consumer FOLDER curve|fit
 new_consumer() {
   mkdir "$1"
   cp "$root/tests/packaging/meson.build" "$root/tests/packaging/CMakeLists.txt" "$1"
-  python3 "$root/tests/extract_snippets.py" "$1/main.cpp" "$root/README.md"
+  case $2 in
+    curve) python3 "$root/tests/extract_snippets.py" "$1/main.cpp" "$root/README.md" && echo 'theta = 0.6556' >"$1/answer" ;;
+    fit) cp "$root/tests/packaging/fit.cpp" "$1/main.cpp" && echo '4.000 mm2/s' >"$1/answer" ;;
+  esac
 }
-# The consumer asks for no warnings and no CPU flags, so any in its commands came from us.
+new_subproject_consumer() {
+  new_consumer "$@"
+  mkdir "$1/subprojects"
+  printf '[wrap-git]\nurl = file://%s\nrevision = HEAD\n\n[provide]\ndependency_names = radflash\n' \
+    "$root" >"$1/subprojects/radflash.wrap"
+}
+cmake_setup() {
+  folder=$1 && shift
+  quietly cmake -S "$folder" -B "$folder/build" -G Ninja -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "$@"
+}
+# check_consumer FOLDER UNITS. It asks for no warnings and no CPU flags, so any in its commands came from us.
 check_consumer() {
-  "$1/build/consumer" | grep -F 'theta = 0.6556' || fail "$1 printed a wrong result"
-  [ "$(grep -c '"file":' "$1/build/compile_commands.json")" -eq 1 ] || fail "$1 built more than its own file"
+  quietly ninja -C "$1/build" -j "$(nproc)"
+  "$1/build/consumer" | grep -F -f "$1/answer" || fail "$1 printed a wrong result"
+  [ "$(grep -c '"file":' "$1/build/compile_commands.json")" -eq "$2" ] || fail "$1 did not build $2 units"
   ! grep -E -- ' -(Wall|Wextra|Werror|march|mavx|ffast)' "$1/build/compile_commands.json" || fail "$1 got our flags"
 }
+uses() { grep -qF -- "$2" "$1/build/compile_commands.json" || fail "$1 was not built with $2"; }
+uses_fetched_headers() {
+  ninja -C "$1/build" -t deps >headers
+  for header in xtensor/xtensor_config.hpp xtl/xtl_config.hpp boost/hana/config.hpp boost/math/distributions/students_t.hpp; do
+    grep -F "$header" headers | grep -qv /usr/include/ || fail "$1 did not read a fetched $header"
+  done
+  ! grep -E "/usr/include/(xtensor|xtl|boost/${BOOST_HEADERS:+|}hana|boost/math)" headers || fail "$1 read the system's headers"
+}
 
-new_consumer wrap
-mkdir wrap/subprojects
-printf '[wrap-git]\nurl = file://%s\nrevision = HEAD\n\n[provide]\ndependency_names = radflash\n' \
-  "$root" >wrap/subprojects/radflash.wrap
-quietly meson setup wrap/build wrap --force-fallback-for=radflash
-quietly ninja -C wrap/build
-check_consumer wrap
-[ "$(meson introspect --tests wrap/build)" = '[]' ] || fail "the subproject brought its tests"
+# serve WRAP FOLDER HEADER...: a repository of these headers stands in for the wrap's URL and revision.
+export GIT_CONFIG_GLOBAL="$scratch/gitconfig" GIT_ALLOW_PROTOCOL=file
+git config --global safe.directory '*'
+serve() {
+  wrap=$root/subprojects/$1.wrap mirror=$scratch/mirrors/$1 from=$2 && shift 2
+  mkdir -p "$mirror/include"
+  (cd "$from" && cp -r --parents "$@" "$mirror/include")
+  quietly git -C "$mirror" init
+  quietly git -C "$mirror" add .
+  quietly git -C "$mirror" -c user.name=radflash -c user.email=radflash@localhost commit -m headers
+  git -C "$mirror" tag "$(sed -n 's/^revision = //p' "$wrap")"
+  git config --global "url.file://$mirror.insteadOf" "$(sed -n 's/^url = //p' "$wrap")"
+}
+serve xtensor /usr/include xtensor
+serve xtl /usr/include xtl
+serve boost-hana "${BOOST_HEADERS:-/usr/include}" boost/hana boost/hana.hpp
+serve boost-math "${BOOST_HEADERS:-/usr/include}" boost/math
 
-headers_only='-Dtests=disabled -Dexamples=disabled -Dbenchmarks=disabled'
+echo "a Meson subproject, with the system's dependencies"
+new_subproject_consumer subproject curve
+quietly meson setup subproject/build subproject --force-fallback-for=radflash
+check_consumer subproject 1
+[ "$(meson introspect --tests subproject/build)" = '[]' ] || fail "the subproject brought its tests"
+[ ! -d subproject/subprojects/xtensor ] || fail "the subproject fetched what the system has"
+
+echo "a compiled Meson subproject, where Meson finds no dependency"
+mkdir -p nothing/include nothing/lib
+new_subproject_consumer bare fit
+quietly env PKG_CONFIG_LIBDIR="$scratch/nothing" CMAKE=false BOOST_ROOT="$scratch/nothing" \
+  meson setup bare/build bare -Dradflash:compiled=true -Ddebug=false
+check_consumer bare 6
+uses_fetched_headers bare
+
+echo "FetchContent, with the system's dependencies"
+new_consumer fetched curve
+cmake_setup fetched -DRADFLASH_URL="file://$root" -DRADFLASH_REVISION="$(git -C "$root" rev-parse HEAD)"
+check_consumer fetched 1
+
+echo "FetchContent, compiled, where CMake finds no dependency"
+new_consumer fetched-bare fit
+cmake_setup fetched-bare -DRADFLASH_URL="file://$root" -DRADFLASH_REVISION="$(git -C "$root" rev-parse HEAD)" \
+  -DRADFLASH_COMPILED=ON -DCMAKE_DISABLE_FIND_PACKAGE_Boost=ON -DCMAKE_DISABLE_FIND_PACKAGE_xtensor=ON
+check_consumer fetched-bare 6
+uses_fetched_headers fetched-bare
+
+only_library='-Dtests=disabled -Dexamples=disabled -Dbenchmarks=disabled'
 quietly git clone "$root" source
-quietly meson setup source/build source $headers_only
+quietly meson setup source/build source $only_library
 quietly meson dist -C source/build --no-tests
 mkdir archive
 tar -xf source/build/meson-dist/radflash-*.tar.xz -C archive --strip-components=1
-quietly meson setup archive/build archive $headers_only --prefix="$scratch/prefix" --libdir=lib
-quietly meson install -C archive/build
-rm -rf source archive
 
-new_consumer pkg-config
-quietly meson setup pkg-config/build pkg-config -Dpkg_config_path="$scratch/prefix/lib/pkgconfig"
-grep -q 'dependency radflash found: YES' log && grep -q "$scratch/prefix" pkg-config/build/compile_commands.json ||
-  fail "pkg-config did not find the install"
-quietly ninja -C pkg-config/build
-check_consumer pkg-config
+for kind in curve:false fit:true; do
+  program=${kind%:*} compiled=${kind#*:}
+  echo "an install from the archive, compiled=$compiled, then moved"
+  quietly meson setup "archive/build-$program" archive $only_library -Dcompiled="$compiled" -Doptimization=0 \
+    --prefix="$scratch/prefix" --libdir=lib
+  quietly meson install -C "archive/build-$program"
+  moved=$scratch/moved-$program
+  mv prefix "$moved"
 
-new_consumer cmake
-quietly cmake -S cmake -B cmake/build -G Ninja -DCMAKE_PREFIX_PATH="$scratch/prefix" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
-quietly ninja -C cmake/build
-check_consumer cmake
+  new_consumer "pkg-config-$program" "$program"
+  quietly meson setup "pkg-config-$program/build" "pkg-config-$program" -Dpkg_config_path="$moved/lib/pkgconfig"
+  check_consumer "pkg-config-$program" 1
+  new_consumer "cmake-$program" "$program"
+  cmake_setup "cmake-$program" -DCMAKE_PREFIX_PATH="$moved"
+  check_consumer "cmake-$program" 1
+  for folder in "pkg-config-$program" "cmake-$program"; do
+    uses "$folder" "$moved"
+    [ "$compiled" = false ] || uses "$folder" -DRADFLASH_COMPILED
+  done
+done
