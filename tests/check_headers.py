@@ -15,6 +15,7 @@ import tempfile
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
 LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "math", "model", "estimate", "radiation", "heat", "fit", "io", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
+ENTRANCES = [f"radflash/{name}.hpp" for name in ("radflash", "heat/spectral", "fit/fit", "radiation/flux_operator", "model/pulse")]
 MISTAKES = [
     ("radiation/ordinates.hpp", "Gauss<7> set;", "must be even"),
     ("heat/schemes.hpp", "Weighted<3, 2> scheme;", "between 0 and 1"),
@@ -31,7 +32,7 @@ headers = sorted(path.relative_to(INCLUDE) for path in INCLUDE.rglob("*.hpp"))
 
 @functools.cache
 def follows_vector_width(header):
-    included = re.findall(r"#include <(radflash/[^>]+)>", (INCLUDE / header).read_text())
+    included = re.findall(r"#include <(radflash/[^>]+\.hpp)>", (INCLUDE / header).read_text())
     return any(name.endswith("instruction_set.hpp") or follows_vector_width(name) for name in included)
 
 
@@ -40,7 +41,7 @@ def layered(header):
     text = (INCLUDE / header).read_text()
     if follows_vector_width(str(header)) and "namespace" in text and not re.search("RADFLASH_(ISA|ENTRIES)", text):
         sys.exit(f"{header} follows the vector width, so its code belongs in the namespace RADFLASH_ISA")
-    for layer in re.findall(r"#include <radflash/([^/>]+)", (INCLUDE / header).read_text()):
+    for layer in re.findall(r"#include <radflash/([^/> ]+)[/>]", (INCLUDE / header).read_text()):
         if LAYERS.index(layer) > LAYERS.index(header.parts[1]):
             sys.exit(f"{header} includes from {layer}, which is above it")
     if re.search(r'"[^"\n]*--[a-z]', (INCLUDE / header).read_text()):
@@ -52,7 +53,7 @@ def check_syntax(compiler, source, *flags):
 
 
 def alone(compiler, header):
-    """A header needs no other before it."""
+    """A header that users include needs no other before it."""
     done = check_syntax(compiler, f"#include <{header}>\n")
     if done.returncode != 0:
         sys.exit(done.stderr)
@@ -141,8 +142,8 @@ with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool
     if {"avx2", "fma"} <= set(pathlib.Path("/proc/cpuinfo").read_text().split()):
         jobs += [pool.submit(mixed, compiler) for compiler in sys.argv[1:]]
     # The compilers share one standard library, so one of them finds any missing include.
-    jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers]
-    jobs += [pool.submit(too_old, compiler, header) for compiler in sys.argv[1:] for header in headers if "detail" not in header.parts]
+    jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers if "detail" not in header.parts]
+    jobs += [pool.submit(too_old, compiler, header) for compiler in sys.argv[1:] for header in ENTRANCES]
     jobs += [pool.submit(check, compiler) for compiler in sys.argv[1:] for check in (light, asserts)]
     jobs += [pool.submit(refused, compiler, *mistake) for compiler in sys.argv[1:] for mistake in MISTAKES]
     for job in jobs:

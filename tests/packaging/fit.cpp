@@ -2,8 +2,7 @@
 
 #include <cstdio>
 
-#include <radflash/fit/fit.hpp>
-#include <radflash/fit/synthetic.hpp>
+#include <radflash/radflash.hpp>
 
 int main() try {
   using namespace radflash;

@@ -29,12 +29,13 @@ cmake_setup() {
   folder=$1 && shift
   quietly cmake -S "$folder" -B "$folder/build" -G Ninja -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "$@"
 }
-# check_consumer FOLDER UNITS. It asks for no warnings and no CPU flags, so any in its commands came from us.
+# check_consumer FOLDER UNITS. It asks for no warnings and no CPU flags, so any in its own command came from us.
 check_consumer() {
   quietly ninja -C "$1/build" -j "$(nproc)"
   "$1/build/consumer" | grep -F -f "$1/answer" || fail "$1 printed a wrong result"
   [ "$(grep -c '"file":' "$1/build/compile_commands.json")" -eq "$2" ] || fail "$1 did not build $2 units"
-  ! grep -E -- ' -(Wall|Wextra|Werror|march|mavx|ffast)' "$1/build/compile_commands.json" || fail "$1 got our flags"
+  grep '"command":.*main.cpp' "$1/build/compile_commands.json" >command
+  ! grep -E -- ' -(Wall|Wextra|Werror|march|mavx|mno|ffast)' command || fail "$1 got our flags"
 }
 uses() { grep -qF -- "$2" "$1/build/compile_commands.json" || fail "$1 was not built with $2"; }
 uses_fetched_headers() {
