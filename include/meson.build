@@ -10,7 +10,6 @@ import('pkgconfig').generate(
   requires: ['xtensor'] + (xtl.type_name() == 'pkgconfig' ? ['xtl'] : []),
   libraries: (get_option('compiled') ? ['-L${libdir}', '-lradflash'] : []) + ['-pthread'],
   extra_cflags: get_option('compiled') ? library_args : [],
-  variables: get_option('compiled') ? ['libdir=${prefix}' / get_option('libdir')] : [],
 )
 
 # Written by hand, because Meson's cmake module needs CMake itself at configure time.
