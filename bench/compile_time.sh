@@ -1,14 +1,14 @@
 #!/bin/sh
 # What one translation unit costs to compile, from the headers alone and with the compiled library.
-# Each figure is the median of three runs, in seconds of processor time.
+# Each figure is in seconds of processor time: for a curve the median of three runs, for a fit one run.
 set -eu
 cd "$(dirname "$0")/.."
 seconds() {
-  for _ in 1 2 3; do
+  for _ in $(seq "$runs"); do
     (printf '#include <radflash/%s>\nint main() { return %s; }\n' "$2" "$3" |
       $1 -std=c++20 -O2 -Iinclude -x c++ -c - -o /dev/null && times) |
       awk -F '[ms ]+' 'NR == 2 { printf "%.1f\n", 60 * ($1 + $3) + $2 + $4 }'
-  done | sort -n | sed -n 2p
+  done | sort -n | sed -n "$(((runs + 1) / 2))p"
 }
 row() {
   printf '| %s |' "$1"
@@ -19,5 +19,7 @@ row() {
 }
 echo '| translation unit | g++ | g++, compiled | clang | clang, compiled |'
 echo '| --- | --: | --: | --: | --: |'
+runs=3
 row 'a curve' heat/spectral.hpp 'radflash::Spectral<>().solve(radflash::CoupledProblem{}, {}).rear.size() != 0'
+runs=1
 row 'a fit' fit/fit.hpp 'radflash::fit({}).rms > 0'

@@ -20,6 +20,7 @@ executable(
   'radflash-study',
   'study/accuracy.cpp',
   'study/alumina.cpp',
+  'study/coated_figure.cpp',
   'study/curve_figures.cpp',
   'study/flaws.cpp',
   'study/main.cpp',

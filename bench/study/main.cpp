@@ -28,6 +28,7 @@ int main(int argc, char** argv) try {
     std::filesystem::create_directories(words[1]);
     bench::draw_transfer_figures(words[1]);
     bench::draw_curve_figures(words[1]);
+    bench::draw_coated_shot(words[1]);
   } else if (is("alumina", 2)) {
     std::filesystem::create_directories(words[2]);
     bench::study_alumina(words[1], words[2]);

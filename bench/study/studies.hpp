@@ -15,5 +15,6 @@ void study_flaws(std::size_t shots);
 void study_alumina(const std::filesystem::path& shots, const std::filesystem::path& folder);
 void draw_transfer_figures(const std::filesystem::path& folder);
 void draw_curve_figures(const std::filesystem::path& folder);
+void draw_coated_shot(const std::filesystem::path& folder);
 
 }  // namespace bench
