@@ -20,16 +20,17 @@ test_dep = declare_dependency(
 # The slices of the studies repeat, hundreds of times, code that the other tests run.
 selection = get_option('b_sanitize') == 'none' ? [] : ['~[study]']
 
-# Each links the compiled library, unless it is to test the headers alone. One that is `hot` has
-# solvers of its own, and is worth optimising; one that is `cold` takes longer to compile than to run.
+# Each links the compiled library, unless it is to test the headers alone. Most take longer to
+# compile than to run, so each is optimised only as far as that pays.
 cold = ['optimization=0']
+cool = ['optimization=g']
 hot = fits_options
 programs = {
-  'allocation': {'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
+  'allocation': {'options': cool, 'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
   'automatic': {},
   'baseline': {'sources': ['../bench/runtime_sized.cpp']},
   'embedding': {'options': cold},
-  'estimate': {},
+  'estimate': {'options': cool},
   'finite_difference': {'options': hot},
   'fit': {},
   'gradient': {'options': hot},
@@ -39,12 +40,12 @@ programs = {
   'math': {},
   'model': {'options': cold},
   'physics': {'options': hot},
-  'policy_product': {},
+  'policy_product': {'options': cool},
   'release/fitting': {'options': cold, 'headers': true},
   'release/solvers': {'options': cold, 'headers': true},
   'spectral': {'options': hot},
   'stack': {'options': hot},
-  'threads': {},
+  'threads': {'options': cool},
   'transfer': {'options': hot},
   'walls': {},
 }

@@ -67,9 +67,8 @@ inline std::optional<double> decimal_by_strtod(std::string_view text) {
 inline std::optional<double> parse_decimal(std::string_view text) {
 #if defined(__cpp_lib_to_chars)
   double value = 0;
-  const char* const end = text.data() + text.size();
-  const auto parsed = std::from_chars(text.data(), end, value);
-  if (text.empty() || parsed.ptr != end) return std::nullopt;
+  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (text.empty() || parsed.ptr != text.data() + text.size()) return std::nullopt;
   return parsed.ec == std::errc{} ? value : not_a_number();
 #else
   return decimal_by_strtod(text);

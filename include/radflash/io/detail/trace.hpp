@@ -16,9 +16,7 @@
 #include <radflash/io/detail/sample_reader.hpp>
 #include <radflash/io/setting.hpp>
 
-namespace radflash {
-
-namespace detail {
+namespace radflash::detail {
 
 /// A signal against time in seconds, from any of the formats.
 class Trace {
@@ -191,5 +189,4 @@ class Trace {
   }
 };
 
-}  // namespace detail
-}  // namespace radflash
+}  // namespace radflash::detail
