@@ -3,7 +3,7 @@
 #   [CXX=...] [CXXFLAGS=-march=native] bench/release/run.sh [FITS]
 set -eu
 cd "$(dirname "$0")/../.."
-.ci/install
+.ci/install first_release
 build=build-release
 mkdir -p "$build/first"
 git archive e0d97d1 include | tar -x -C "$build/first"
