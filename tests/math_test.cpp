@@ -129,17 +129,22 @@ TEST_CASE("a Galerkin step has order 7 inside, and damps a stiff mode") {
 }
 
 TEST_CASE("matrices that share a reserved block keep their entries apart") {
-  DenseMatrix first;
-  DenseMatrix second;
-  reserve_all(40, 40, {&first, &second});
-  for (const std::size_t size : {3U, 16U, 17U, 40U, 41U, 5U}) {
-    first.reset(size, size);
-    second.reset(size, size);
-    std::fill_n(first.column(0), first.stride() * size, 1.0);
-    CHECK(dot(second.column(0), second.column(0), second.stride() * size) == 0);
-    second = first;
-    first.reset(size, size);
-    CHECK(second(size - 1, size - 1) == 1);
+  // These pools hold both matrices, only the first, and neither.
+  for (const std::size_t expected : {3200U, 1600U, 0U}) {
+    DenseMatrix first;
+    DenseMatrix second;
+    const MatrixPool pool(expected);
+    pool.reserve(40, 40, {&first});
+    pool.reserve(40, 40, {&second});
+    for (const std::size_t size : {3U, 16U, 17U, 20U, 24U, 40U, 7U, 41U, 5U}) {
+      first.reset(size, size);
+      second.reset(size, size);
+      std::fill_n(first.column(0), first.stride() * size, 1.0);
+      CHECK(dot(second.column(0), second.column(0), second.stride() * size) == 0);
+      second = first;
+      first.reset(size, size);
+      CHECK(second(size - 1, size - 1) == 1);
+    }
   }
 }
 

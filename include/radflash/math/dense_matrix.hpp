@@ -4,8 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <initializer_list>
-#include <span>
+#include <memory>
 #include <utility>
 
 #include <radflash/finite.hpp>
@@ -39,10 +38,16 @@ class DenseMatrix {
   }
   ~DenseMatrix() = default;
 
-  /// Empties the matrices, and makes room for this shape without touching it.
-  friend void reserve_all(std::size_t rows, std::size_t columns,
-                          std::span<DenseMatrix* const> matrices);
-  void reserve(std::size_t rows, std::size_t columns);
+  /// What a shape takes, with its padding.
+  static constexpr std::size_t entries_for(std::size_t rows, std::size_t columns) {
+    return padded(rows) * stored(columns);
+  }
+
+  /// Empties the matrix, and takes room for `entries` from a block. MatrixPool makes those.
+  void reserve(const std::shared_ptr<StorageBlock>& block, std::size_t entries) {
+    storage_.reserve(block, entries);
+    reshape(0, 0);
+  }
 
   /// Takes a new shape, filled with zeros.
   void reset(std::size_t rows, std::size_t columns) {
@@ -52,7 +57,7 @@ class DenseMatrix {
 
   /// Takes a new shape, for a caller that writes every entry and the padding.
   void reshape(std::size_t rows, std::size_t columns) {
-    storage_.make_room(padded(rows) * stored(columns));
+    storage_.make_room(entries_for(rows, columns));
     rows_ = rows;
     columns_ = columns;
     stride_ = padded(rows);
@@ -83,26 +88,6 @@ class DenseMatrix {
   std::size_t stride_ = 0;
   MatrixStorage storage_;
 };
-
-[[gnu::noinline]] inline void reserve_all(std::size_t rows, std::size_t columns,
-                                          std::span<DenseMatrix* const> matrices) {
-  const std::size_t size = padded(rows) * DenseMatrix::stored(columns);
-  if (size == 0) return;
-  const MatrixStorage::Block block(matrices.size(), size);
-  for (std::size_t index = 0; DenseMatrix * matrix : matrices) {
-    block.lend(index++, matrix->storage_);
-    matrix->reshape(0, 0);
-  }
-}
-
-inline void reserve_all(std::size_t rows, std::size_t columns,
-                        std::initializer_list<DenseMatrix*> matrices) {
-  reserve_all(rows, columns, std::span(matrices));
-}
-
-inline void DenseMatrix::reserve(std::size_t rows, std::size_t columns) {
-  reserve_all(rows, columns, {this});
-}
 
 /// Any matrix in memory: entry (i, j) is at i * down + j * across.
 struct Strided {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -9,9 +10,41 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// Aligned room for the entries of a matrix. It can be reserved for several matrices in one block,
-/// which costs nothing until it is touched. Small shapes then lie side by side on a few pages:
-/// touching a page for the first time can take as long as a whole curve.
+/// Memory that several matrices share, and that costs nothing until it is touched. Touching a page
+/// for the first time can take as long as a whole curve. So what each matrix reserves is cut from
+/// the back, and small shapes lie side by side at the front, in the order of their first use.
+class StorageBlock {
+ public:
+  explicit StorageBlock(std::size_t size)
+      : whole_(Allocator::allocate(size), size), unused_(whole_) {}
+  StorageBlock(const StorageBlock&) = delete;
+  StorageBlock& operator=(const StorageBlock&) = delete;
+  ~StorageBlock() { Allocator::deallocate(whole_.data(), whole_.size()); }
+
+  /// Whole cache lines.
+  static constexpr std::size_t rounded(std::size_t size) {
+    constexpr std::size_t line = array_alignment / sizeof(double);
+    return (size + line - 1) / line * line;
+  }
+
+  [[nodiscard]] std::size_t unused() const { return unused_.size(); }
+
+  /// These two take a rounded size, of at most `unused()`.
+  std::span<double> cut_front(std::size_t size) {
+    return std::exchange(unused_, unused_.subspan(size)).first(size);
+  }
+  std::span<double> cut_back(std::size_t size) {
+    return std::exchange(unused_, unused_.first(unused_.size() - size)).last(size);
+  }
+
+ private:
+  using Allocator = AlignedVector::allocator_type;
+
+  std::span<double> whole_;
+  std::span<double> unused_;
+};
+
+/// Aligned room for the entries of a matrix. Those that share a block belong to one thread.
 class MatrixStorage {
  public:
   MatrixStorage() = default;
@@ -31,49 +64,37 @@ class MatrixStorage {
 
   [[nodiscard]] double* data() const { return data_; }
 
-  /// The entries are lost. It allocates only for more than was reserved, and than any before.
-  void make_room(std::size_t size) {
-    if (size > large_.size() && size > own_.size()) grow(size);
-    data_ = size <= small_.size()   ? small_.data()
-            : size <= large_.size() ? large_.data()
-                                    : own_.data();
+  /// The entries are lost. `size` is rounded, and `block` has that much unused.
+  void reserve(const std::shared_ptr<StorageBlock>& block, std::size_t size) {
+    block_ = block;
+    small_ = {};
+    large_ = block->cut_back(size);
   }
 
-  /// One block for `count` matrices of up to `size` entries each.
-  class Block {
-   public:
-    Block(std::size_t count, std::size_t size)
-        : count_(count), large_(rounded(size)), small_(size >= 4 * usual_size ? usual_size : 0) {
-      const std::size_t total = count * (small_ + large_);
-      entries_ = {Allocator().allocate(total),
-                  [total](double* all) { Allocator().deallocate(all, total); }};
-    }
-
-    /// The entries of `storage` are lost.
-    void lend(std::size_t index, MatrixStorage& storage) const {
-      storage.block_ = entries_;
-      storage.small_ = {entries_.get() + index * small_, small_};
-      storage.large_ = {entries_.get() + count_ * small_ + index * large_, large_};
-    }
-
-   private:
-    using Allocator = AlignedVector::allocator_type;
-    static constexpr std::size_t usual_size = 256;  // 16 by 16
-    static constexpr std::size_t rounded(std::size_t size) { return (size + 7) / 8 * 8; }
-
-    std::size_t count_;
-    std::size_t large_;
-    std::size_t small_;
-    std::shared_ptr<double> entries_;
-  };
+  /// The entries are lost. It allocates only for more than was reserved, and than any before.
+  void make_room(std::size_t size) { data_ = size <= small_.size() ? small_.data() : find(size); }
 
  private:
-  [[gnu::noinline]] void grow(std::size_t size) { own_ = AlignedVector(size); }
+  static constexpr std::size_t largest_small = 1024;  // Two pages.
+
+  [[gnu::noinline]] double* find(std::size_t size) {
+    if (size > large_.size()) {
+      own_ = AlignedVector(size);
+      large_ = own_;
+    }
+    const std::size_t rounded = StorageBlock::rounded(size);
+    if (large_.data() == own_.data()) {
+      small_ = own_;
+    } else if (rounded <= std::min(largest_small, block_->unused())) {
+      small_ = block_->cut_front(rounded);
+    }
+    return size <= small_.size() ? small_.data() : large_.data();
+  }
 
   double* data_ = nullptr;
-  std::span<double> small_;
-  std::span<double> large_;
-  std::shared_ptr<double> block_;
+  std::span<double> small_;  // What is used first.
+  std::span<double> large_;  // What was reserved, or `own_`.
+  std::shared_ptr<StorageBlock> block_;
   AlignedVector own_;
 };
 

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include <radflash/error.hpp>
+#include <radflash/math/batch_functions.hpp>
 #include <radflash/math/legendre.hpp>
+#include <radflash/math/matrix_pool.hpp>
 #include <radflash/math/symmetric_eigen.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -29,13 +31,12 @@ struct SlabBasis {
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
 
-  /// Reserves the vectors, and adds the matrices to `unreserved`.
-  void reserve(std::size_t size, std::vector<DenseMatrix*>& unreserved) {
+  void reserve(std::size_t size, const MatrixPool& pool) {
     mass.reserve(size);
     for (ParityBasis& basis : parity) {
       basis.rate.reserve(padded(size));
       basis.face.reserve(padded(size));
-      unreserved.insert(unreserved.end(), {&basis.to_nodes, &basis.to_modes});
+      pool.reserve(size, size, {&basis.to_nodes, &basis.to_modes});
     }
   }
 };
@@ -43,10 +44,11 @@ struct SlabBasis {
 /// Fills a SlabBasis. It allocates nothing up to `capacity` nodes in a half, if that has room too.
 class SlabBasisBuilder {
  public:
-  explicit SlabBasisBuilder(std::size_t capacity) : eigen_(capacity) {
+  explicit SlabBasisBuilder(std::size_t capacity, const MatrixPool& pool = MatrixPool())
+      : eigen_(capacity) {
     points_.reserve(2 * capacity);
     rates_.reserve(capacity);
-    reserve_all(capacity, capacity, {&gradient_, &transposed_, &stiffness_});
+    pool.reserve(capacity, capacity, {&gradient_, &transposed_, &stiffness_});
   }
 
   void build(std::size_t size, double stretch, SlabBasis& basis) {
@@ -55,7 +57,7 @@ class SlabBasisBuilder {
     double length = 0;
     for (std::size_t i = 0; i < size; ++i) {
       const QuadraturePoint point = lobatto_point(count, i);
-      const double slope = std::pow(std::cosh(stretch * (2 * point.node - 1)), -2);
+      const double slope = tanh_slope(stretch * (1 - 2 * point.node));
       points_[i] = {point.node, legendre(count - 1, 2 * point.node - 1).value, point.weight * slope,
                     point.weight / slope};
       points_[count - 1 - i] = {1 - point.node, -points_[i].value};
@@ -77,6 +79,12 @@ class SlabBasisBuilder {
     double width = 0;
     double conductance = 0;
   };
+
+  /// 1 / cosh(x)^2 for x >= 0. The first call of the system's cosh would page in its tables.
+  static double tanh_slope(double x) {
+    const double decayed = decay(Batch(2 * x)).value[0];
+    return 4 * decayed / ((1 + decayed) * (1 + decayed));
+  }
 
   /// G, where G^T G is the stiffness over the mass, for a profile that has `sign` in the rear half.
   void differentiate(double sign, double length) {

@@ -16,7 +16,7 @@ template <ModalForm System>
 class CorrectionMarch {
  public:
   /// It allocates only for more than `modes` in all, and more than any before.
-  explicit CorrectionMarch(std::size_t modes) : step_(modes) {}
+  CorrectionMarch(std::size_t modes, const MatrixPool& pool) : step_(modes, pool) {}
 
   /// The arguments must outlive the calls that follow.
   void start(System& system, const Pulse& pulse, const StepDemand& demand, double last_output) {

@@ -28,9 +28,9 @@ class CorrectionStep {
   static constexpr std::size_t terms = galerkin_in_time::terms;
 
   /// It allocates only for more than `modes` in all, and more than any before.
-  explicit CorrectionStep(std::size_t modes) : forcing_(modes) {
+  CorrectionStep(std::size_t modes, const MatrixPool& pool) : forcing_(modes, pool) {
     blocks_.reserve(modes / lanes);
-    reserve_all(modes, stage_count, {&stages_, &remainder_});
+    pool.reserve(modes, stage_count, {&stages_, &remainder_});
   }
 
   /// What is kept for one vector of modes.

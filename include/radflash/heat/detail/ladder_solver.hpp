@@ -98,6 +98,17 @@ class LadderSolver {
     return next;
   }
 
+  /// The workspace has some 12 matrices over the modes, and as many over the ordinates.
+  static constexpr std::size_t entries =
+      12 * (DenseMatrix::entries_for(finest.nodes / 2, finest.nodes / 2) +
+            DenseMatrix::entries_for(finest.ordinates / 2, finest.ordinates / 2));
+
+  explicit LadderSolver(const MatrixPool& pool)
+      : tables_(&ladder_tables<Preset>()),
+        modes_(finest.ordinates / 2, pool),
+        system_(finest.nodes / 2, finest.ordinates / 2, pool),
+        march_(finest.nodes / 2, pool) {}
+
   LadderTables* tables_;
   AngularModes modes_;
   ModalSystem system_;
@@ -106,10 +117,6 @@ class LadderSolver {
 
 /// Not inline, so that the compiled library can stand in for it.
 template <AccuracyPreset Preset, PhaseFunction Phase>
-LadderSolver<Preset, Phase>::LadderSolver()
-    : tables_(&ladder_tables<Preset>()),
-      modes_(finest.ordinates / 2),
-      system_(finest.nodes / 2, finest.ordinates / 2),
-      march_(finest.nodes / 2) {}
+LadderSolver<Preset, Phase>::LadderSolver() : LadderSolver(MatrixPool(entries)) {}
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -19,22 +19,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 class LadderTables {
  public:
   explicit LadderTables(std::span<const Resolution> ladder)
-      : ladder_(ladder),
-        rungs_(ladder.size()),
-        builder_(ladder.back().nodes / 2),
-        rule_(GradedRule::reserved(ladder.back().ordinates / 2)) {
-    std::vector<DenseMatrix*> bases;
-    std::vector<DenseMatrix*> moments;
-    for (std::size_t i = 0; i < ladder.size(); ++i) {
-      rungs_[i].basis.reserve(ladder[i].nodes / 2, bases);
-      rungs_[i].directions.reserve(ladder[i].ordinates / 2, 0);
-      moments.push_back(&rungs_[i].directions.legendre);
-    }
-    // One block for many, since each allocation touches a page.
-    const std::size_t ordinates = ladder.back().ordinates / 2;
-    reserve_all(ladder.back().nodes / 2, ladder.back().nodes / 2, bases);
-    reserve_all(ordinates, GradedRule::moments_for(ordinates), moments);
-  }
+      : LadderTables(ladder, MatrixPool(entries_for(ladder))) {}
 
   const SlabBasis& basis(std::size_t index) {
     Rung& rung = rungs_[index];
@@ -60,6 +45,29 @@ class LadderTables {
     std::atomic<bool> has_basis = false;
     std::atomic<bool> has_directions = false;
   };
+
+  LadderTables(std::span<const Resolution> ladder, const MatrixPool& pool)
+      : ladder_(ladder),
+        rungs_(ladder.size()),
+        builder_(ladder.back().nodes / 2, pool),
+        rule_(GradedRule::reserved(ladder.back().ordinates / 2, pool)) {
+    for (std::size_t i = 0; i < ladder.size(); ++i) {
+      const std::size_t ordinates = ladder[i].ordinates / 2;
+      rungs_[i].basis.reserve(ladder[i].nodes / 2, pool);
+      rungs_[i].directions.reserve(ordinates, GradedRule::moments_for(ordinates), pool);
+    }
+  }
+
+  /// A rung has four square matrices and its moments, and the builders about as much again.
+  static std::size_t entries_for(std::span<const Resolution> ladder) {
+    std::size_t entries = 0;
+    for (const Resolution& rung : ladder) {
+      const std::size_t ordinates = rung.ordinates / 2;
+      entries += 4 * DenseMatrix::entries_for(rung.nodes / 2, rung.nodes / 2) +
+                 DenseMatrix::entries_for(ordinates, GradedRule::moments_for(ordinates));
+    }
+    return 2 * entries;
+  }
 
   template <std::invocable Fill>
   void fill_once(std::atomic<bool>& filled, const Fill& fill) {

@@ -20,7 +20,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 class LinearFaces {
  public:
   /// It allocates only for more than `modes` in all, and more than any before.
-  explicit LinearFaces(std::size_t modes) : forcing_(modes) {
+  LinearFaces(std::size_t modes, const MatrixPool& pool) : forcing_(modes, pool) {
     weight_.reserve(modes);
     transients_.reserve(modes);
   }

@@ -19,8 +19,9 @@ template <ModalForm System>
 class ModalMarch {
  public:
   /// It allocates only for a system with more than `modes` in a parity, and than any before.
-  explicit ModalMarch(std::size_t modes)
-      : linear_(System::parities * padded(modes)), correction_(System::parities * padded(modes)) {}
+  explicit ModalMarch(std::size_t modes, const MatrixPool& pool = MatrixPool())
+      : linear_(System::parities * padded(modes), pool),
+        correction_(System::parities * padded(modes), pool) {}
 
   /// Writes every pending time. `follow(correction)` is called after each step of the correction.
   template <std::floating_point Real, std::invocable<const CorrectionMarch<System>&> Follow>

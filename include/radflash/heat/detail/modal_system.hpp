@@ -26,18 +26,18 @@ struct ParityParts {
 /// where theta = to_nodes z and e is its emissive power.
 class ModalSystem {
  public:
-  ModalSystem(std::size_t modes, std::size_t ordinates)
+  ModalSystem(std::size_t modes, std::size_t ordinates, const MatrixPool& pool)
       : rate(2 * padded(modes)),
         face(rate),
         source(rate),
         sensitivity(rate),
-        galerkin_(modes, ordinates),
+        galerkin_(modes, ordinates, pool),
         eigen_(modes) {
-    reserve_all(
+    pool.reserve(
         modes, modes,
         {&radiation_, &vectors_, &transposed_, &product_, &to_nodes.front(), &to_nodes.back(),
          &from_excess.front(), &from_excess.back(), &from_theta.front(), &from_theta.back()});
-    reserve_all(rate.size(), stage_count, {&nodal_, &excess_});
+    pool.reserve(rate.size(), stage_count, {&nodal_, &excess_});
   }
 
   static constexpr std::size_t parities = 2;

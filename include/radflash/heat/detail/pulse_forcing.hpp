@@ -8,6 +8,7 @@
 
 #include <radflash/heat/detail/modal_form.hpp>
 #include <radflash/math/decay_integrals.hpp>
+#include <radflash/math/matrix_pool.hpp>
 #include <radflash/model/pulse.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -30,7 +31,9 @@ class PulseForcing {
   using Response = std::array<Batch, columns>;
 
   /// It allocates only for more than `modes`, and more than any before.
-  explicit PulseForcing(std::size_t modes) { table_.reserve(modes, table_columns); }
+  explicit PulseForcing(std::size_t modes, const MatrixPool& pool = MatrixPool()) {
+    pool.reserve(modes, table_columns, {&table_});
+  }
 
   /// The arguments must outlive the calls that follow. `size` is padded.
   void start(const Pulse& pulse, const double* rate, std::size_t size) {

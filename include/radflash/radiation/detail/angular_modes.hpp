@@ -16,15 +16,15 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// flux is -4 sum(uniform u'). See docs/reference/fast-solver.md.
 class AngularModes {
  public:
-  explicit AngularModes(std::size_t capacity)
+  explicit AngularModes(std::size_t capacity, const MatrixPool& pool = MatrixPool())
       : rate(padded(capacity)),
         uniform(padded(capacity)),
         emitted(padded(capacity)),
         isotropic_(padded(capacity)),
-        scattering_(capacity),
+        scattering_(capacity, pool),
         eigen_(capacity) {
-    reserve_all(capacity, capacity,
-                {&wall, &factor_, &transposed_, &product_, &vectors_, &fluxes_});
+    pool.reserve(capacity, capacity,
+                 {&wall, &factor_, &transposed_, &product_, &vectors_, &fluxes_});
   }
 
   AlignedVector rate;

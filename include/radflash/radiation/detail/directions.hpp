@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include <radflash/math/dense_matrix.hpp>
 #include <radflash/math/legendre.hpp>
+#include <radflash/math/matrix_pool.hpp>
 #include <radflash/radiation/ordinates.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -26,10 +26,10 @@ struct Directions {
   }
   [[nodiscard]] std::size_t size() const { return half.size(); }
 
-  void reserve(std::size_t count, std::size_t moments) {
+  void reserve(std::size_t count, std::size_t moments, const MatrixPool& pool) {
     half.reserve(count);
     root_weight.reserve(count);
-    legendre.reserve(count, moments);
+    pool.reserve(count, moments, {&legendre});
   }
 
   /// Removes the ordinates, and makes a matrix of zeros for `count` new ones.
@@ -59,9 +59,9 @@ class GradedRule {
   explicit GradedRule(std::size_t count) { build(count); }
 
   /// An empty rule, for which `build` allocates nothing up to `capacity`.
-  static GradedRule reserved(std::size_t capacity) {
+  static GradedRule reserved(std::size_t capacity, const MatrixPool& pool) {
     GradedRule rule(0);
-    rule.shares_.reserve(capacity, fine_points_for(capacity));
+    pool.reserve(capacity, fine_points_for(capacity), {&rule.shares_});
     rule.fine_.reserve(fine_points_for(capacity));
     rule.points_.reserve(capacity);
     rule.roots_.reserve(capacity);

@@ -13,9 +13,9 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// diagonal, plus 4 D F F^T D^T, where D = face c l / (l + r) and F is that of WallCoupling.
 class GalerkinRadiation {
  public:
-  GalerkinRadiation(std::size_t modes, std::size_t ordinates)
-      : compliance_(padded(ordinates)), diagonal_(padded(modes)), coupling_(ordinates) {
-    reserve_all(modes, ordinates, {&left_, &right_});
+  GalerkinRadiation(std::size_t modes, std::size_t ordinates, const MatrixPool& pool)
+      : compliance_(padded(ordinates)), diagonal_(padded(modes)), coupling_(ordinates, pool) {
+    pool.reserve(modes, ordinates, {&left_, &right_});
   }
 
   /// With `emitted` equal to `modes.uniform` the result is symmetric.

@@ -17,7 +17,9 @@ struct Scattering {
   DenseMatrix even;
   DenseMatrix odd;
 
-  explicit Scattering(std::size_t capacity) { reserve_all(capacity, capacity, {&even, &odd}); }
+  explicit Scattering(std::size_t capacity, const MatrixPool& pool = MatrixPool()) {
+    pool.reserve(capacity, capacity, {&even, &odd});
+  }
 
   template <PhaseFunction Phase>
   void build(const Directions& directions, double anisotropy) {

@@ -16,7 +16,7 @@ class SplitDirections {
  public:
   /// For up to `capacity` ordinates in all.
   explicit SplitDirections(std::size_t capacity) {
-    directions.reserve(capacity, 1);
+    directions.reserve(capacity, 1, MatrixPool());
     reflectivity.reserve(capacity);
   }
 

@@ -11,8 +11,8 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// a grey wall; the inverse of the sum is kept as F F^T.
 class WallCoupling {
  public:
-  explicit WallCoupling(std::size_t capacity) {
-    reserve_all(capacity, capacity, {&lower_, &uniform_});
+  explicit WallCoupling(std::size_t capacity, const MatrixPool& pool = MatrixPool()) {
+    pool.reserve(capacity, capacity, {&lower_, &uniform_});
   }
 
   void build(const AngularModes& modes, const AlignedVector& compliance) {

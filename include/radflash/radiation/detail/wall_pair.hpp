@@ -19,10 +19,11 @@ namespace radflash::detail::inline RADFLASH_ISA {
 class WallPair {
  public:
   explicit WallPair(std::size_t capacity) : stiffness_(2 * capacity) {
-    reserve_all(capacity, capacity,
-                {&rays_, &weighted_, &isotropic_, &walls_.front(), &walls_.back()});
-    reserve_all(2 * capacity, 2 * capacity,
-                {&admittance, &lower_, &left_, &right_, &transposed_, &series_});
+    const MatrixPool pool;
+    pool.reserve(capacity, capacity,
+                 {&rays_, &weighted_, &isotropic_, &walls_.front(), &walls_.back()});
+    pool.reserve(2 * capacity, 2 * capacity,
+                 {&admittance, &lower_, &left_, &right_, &transposed_, &series_});
   }
 
   /// X. Its rows and columns are the even modes and then the odd ones.
