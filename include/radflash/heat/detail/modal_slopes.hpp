@@ -36,8 +36,9 @@ class ModalSlopes {
   using Lanes = SmallVector<double, Width>;
   /// The T^4 terms are a small part of a derivative, and single precision serves them.
   using ShortLanes = SmallVector<float, Width>;
+  static constexpr bool coupled = Width == Lane::all;
 
-  /// Square matrices of `size`, row by row. The size is even, and a spare mode has only zeros.
+  /// The matrices are square, row by row, and empty unless the model is coupled.
   struct Parity {
     std::vector<Lanes> rate;
     std::vector<Lanes> face;
@@ -45,7 +46,7 @@ class ModalSlopes {
     std::vector<ShortLanes> from_emission;  ///< -dR, but for the time scale
   };
 
-  std::size_t size = 0;
+  std::size_t size = 0;  ///< of the modes of a parity, made even; a spare one has only zeros
   std::array<Parity, 2> parity;
 
   /// `optics` is null unless the model is coupled.
@@ -53,8 +54,8 @@ class ModalSlopes {
              const RadiationSlopes::Matrices* optics) {
     const std::size_t count = parts.vectors.columns();
     size = count + count % 2;
-    change_.assign(size * size, Lanes{});
-    if constexpr (Width == Lane::all) {
+    if constexpr (coupled) {
+      change_.assign(size * size, Lanes{});
       transpose(parts.vectors, transposed_);
       project(parts.radiation, parts.vectors, Lane::log_planck, -1);
       project(optics->log_optical_thickness, parts.vectors, Lane::log_optical_thickness, 1);
@@ -67,8 +68,7 @@ class ModalSlopes {
     loss.set(Lane::biot, exchanges ? 1 + 2 * equation.eta : 1);
     loss.set(Lane::eta, exchanges ? 2 * equation.biot : 0);
     const std::size_t first = parts.index * system.half;
-    perturb({&system.rate[first], &system.face[first], count}, loss,
-            equation.model == Model::nonlinear, parity.at(parts.index));
+    perturb({&system.rate[first], &system.face[first], count}, loss, parity.at(parts.index));
   }
 
  private:
@@ -88,17 +88,19 @@ class ModalSlopes {
     }
   }
 
-  void perturb(const Modes& modes, const Lanes& loss, bool loss_radiates, Parity& own) const {
+  void perturb(const Modes& modes, const Lanes& loss, Parity& own) const {
     own.rate.assign(size, Lanes{});
     own.face.assign(size, Lanes{});
-    own.turn.assign(size * size, ShortLanes{});
-    own.from_emission.assign(size * size, ShortLanes{});
+    own.turn.assign(change_.size(), ShortLanes{});
+    own.from_emission.assign(change_.size(), ShortLanes{});
     for (std::size_t i = 0; i < modes.count; ++i) {
       for (std::size_t j = 0; j <= i; ++j) {
-        const Lanes& radiation = change_[i * size + j];
-        const Lanes whole = radiation + modes.face[i] * modes.face[j] * loss;
-        own.from_emission[i * size + j] = own.from_emission[j * size + i] =
-            converted<float>(-1.0 * (loss_radiates ? whole : radiation));
+        Lanes whole = modes.face[i] * modes.face[j] * loss;
+        if constexpr (coupled) {
+          whole = whole + change_[i * size + j];
+          own.from_emission[i * size + j] = own.from_emission[j * size + i] =
+              converted<float>(-1.0 * change_[i * size + j]);
+        }
         if (i == j) {
           own.rate[i] = whole;
           own.rate[i].set(Lane::log_time_scale, modes.rate[i]);
@@ -107,8 +109,10 @@ class ModalSlopes {
         const Lanes turn = 1 / (modes.rate[j] - modes.rate[i]) * whole;
         own.face[j] = own.face[j] + modes.face[i] * turn;
         own.face[i] = own.face[i] - modes.face[j] * turn;
-        own.turn[i * size + j] = converted<float>(turn);
-        own.turn[j * size + i] = -1.0F * own.turn[i * size + j];
+        if constexpr (coupled) {
+          own.turn[i * size + j] = converted<float>(turn);
+          own.turn[j * size + i] = -1.0F * own.turn[i * size + j];
+        }
       }
     }
   }

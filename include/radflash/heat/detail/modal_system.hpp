@@ -16,7 +16,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// What one parity of a ModalSystem was made from, in the modes of conduction.
 struct ParityParts {
   std::size_t index;
-  const DenseMatrix& radiation;  ///< R: the part of the matrix that follows T^4
+  const DenseMatrix& radiation;  ///< R: the part of the matrix that the medium adds
   const DenseMatrix& vectors;
   const WallCoupling& coupling;  ///< only of the coupled model
 };
@@ -43,6 +43,8 @@ class ModalSystem {
   static constexpr std::size_t parities = 2;
   std::size_t count = 0;  ///< of the modes of one parity
   std::size_t half = 0;   ///< padded size of one parity
+  /// Of the nodes whose T^4 matters, from the face on: all, or in an opaque slab the face alone.
+  std::size_t emitting = 0;
   AlignedVector rate;
   AlignedVector face;  ///< value at the front; odd modes have the other sign at the rear
   AlignedVector source;
@@ -66,6 +68,7 @@ class ModalSystem {
              const Inspect& inspect) {
     count = basis.size();
     half = padded(basis.size());
+    emitting = equation.model == Model::coupled ? count : 1;
     heating = equation.heating;
     lossy = equation.model == Model::coupled && modes.emitted != modes.uniform;
     if (has_remainder()) {
@@ -75,16 +78,17 @@ class ModalSystem {
     for (std::size_t p = 0; p < 2; ++p) {
       const ParityBasis& own = basis.parity.at(p);
       radiation_.reset(basis.size(), basis.size());
-      double loss = equation.biot * (p == 0 ? 1 : 1 + 2 * equation.eta);
+      const double loss = equation.biot * (p == 0 ? 1 : 1 + 2 * equation.eta);
       if (equation.model == Model::coupled) {
         galerkin_.build(modes, modes.uniform, own, 1 / equation.planck, radiation_);
-      } else if (equation.model == Model::nonlinear) {
-        add_face_loss(own, loss, radiation_);
-        loss = 0;
       }
       diagonalise(own, loss, p);
       inspect({p, radiation_, vectors_, galerkin_.coupling()});
       if (!has_remainder()) continue;
+      if (equation.model != Model::coupled) {
+        emit_from_face(loss, p);
+        continue;
+      }
       multiply(own.to_nodes, vectors_, to_nodes.at(p));
       project(own, from_excess.at(p));
       if (!lossy) continue;
@@ -99,7 +103,7 @@ class ModalSystem {
     }
   }
 
-  /// theta and e - theta at the nodes, by parity, in the last call of `remainder`.
+  /// theta and e - theta at the emitting nodes, by parity, in the last call of `remainder`.
   [[nodiscard]] const DenseMatrix& nodal() const { return nodal_; }
   [[nodiscard]] const DenseMatrix& excess() const { return excess_; }
 
@@ -116,7 +120,7 @@ class ModalSystem {
     for (std::size_t i = 0; i < stage_count; ++i) {
       const double* nodal = nodal_.column(i);
       double* excess = excess_.column(i);
-      for (std::size_t j = 0; j < half; j += lanes) {
+      for (std::size_t j = 0; j < emitting; j += lanes) {
         const Batch even = load(nodal + j);
         const Batch odd = load(nodal + half + j);
         const Batch front = half_excess(even + odd);
@@ -141,17 +145,23 @@ class ModalSystem {
     }
   }
 
-  static void add_face_loss(const ParityBasis& basis, double loss, DenseMatrix& matrix) {
-    for (std::size_t j = 0; j < matrix.columns(); ++j) {
-      add_scaled(matrix.column(j), loss * basis.face[j], basis.face.data(), matrix.stride());
+  /// An opaque slab loses `loss` (e - theta) more at its face.
+  void emit_from_face(double loss, std::size_t parity) {
+    to_nodes.at(parity).reset(1, count);
+    from_excess.at(parity).reset(count, 1);
+    for (std::size_t j = 0; j < count; ++j) {
+      to_nodes.at(parity)(0, j) = face[parity * half + j];
+      from_excess.at(parity)(j, 0) = -loss * face[parity * half + j];
     }
   }
 
   /// The eigenpairs of conduction + R + loss face face^T.
   void diagonalise(const ParityBasis& basis, double loss, std::size_t parity) {
     vectors_ = radiation_;
-    add_face_loss(basis, loss, vectors_);
-    for (std::size_t j = 0; j < vectors_.columns(); ++j) vectors_(j, j) += basis.rate[j];
+    for (std::size_t j = 0; j < count; ++j) {
+      add_scaled(vectors_.column(j), loss * basis.face[j], basis.face.data(), half);
+      vectors_(j, j) += basis.rate[j];
+    }
     if (!eigen_.decompose(vectors_, 1)) {
       throw ConvergenceError("the decay rates of this problem cannot be told apart from rounding");
     }

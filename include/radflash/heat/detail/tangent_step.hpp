@@ -29,8 +29,8 @@ class TangentStep {
     slopes_ = &slopes;
     size_ = slopes.size;
     count_ = basis.size();
+    nodes_ = system.emitting + system.emitting % 2;
     tolerance_ = tolerance;
-    loss_radiates_ = equation.model == Model::nonlinear;
     forcing_.start(equation.pulse, system.rate.data(), 2 * system.half);
     response_.reshape(2 * system.half, 2 * stage_count);
     emission_.reshape(2 * system.half, stage_count);
@@ -39,7 +39,8 @@ class TangentStep {
     for (auto* values : {&linear_, &explicit_, &states_, &nodal_, &remainder_}) {
       values->assign(2 * size_, {});
     }
-    gains_.assign(size_, {});
+    gains_.assign(nodes_, {});
+    before_.resize(2 * size_);
     for (std::size_t p = 0; p < 2; ++p) copy_matrices(p, basis);
   }
 
@@ -56,18 +57,7 @@ class TangentStep {
       find_explicit(p, march.step());
       predict(p, march.step());
     }
-    if (strength > mild_strength) {
-      iterate_until_settled();
-    } else {
-      // The first guess is off by about `strength` of a derivative, and each pass gains as much as
-      // it did for the correction.
-      const double contraction = std::min(march.step().contraction() * (1 + strength), strength);
-      double error = strength;
-      do {
-        iterate();
-        error *= contraction;
-      } while (error > tolerance_);
-    }
+    settle(strength, march.step().contraction());
     return {accept(0), accept(1)};
   }
 
@@ -76,8 +66,7 @@ class TangentStep {
   using Block = CorrectionStep<ModalSystem>::Block;
   using Unpacked = std::array<std::array<double, lanes>, galerkin_in_time::terms>;
 
-  /// Up to this slope of the excess, the iteration is sure to contract at least as fast.
-  static constexpr double mild_strength = 0.4;
+  static constexpr bool coupled = ModalSlopes<Width>::coupled;
 
   struct Mode {
     Lanes initial;  ///< dw
@@ -107,36 +96,40 @@ class TangentStep {
 
   void copy_matrices(std::size_t p, const SlabBasis& basis) {
     const DenseMatrix& to_nodes = system_->to_nodes.at(p);
-    to_nodes_.at(p).assign(size_ * size_, 0);
-    from_excess_.at(p).assign(size_ * size_, 0);
-    to_modes_.at(p).reset(count_, count_);
+    to_nodes_.at(p).assign(nodes_ * size_, 0);
+    from_excess_.at(p).assign(size_ * nodes_, 0);
+    to_modes_.at(p).reset(count_, system_->emitting);
     for (std::size_t i = 0; i < count_; ++i) {
       modes_[p * size_ + i].rate = static_cast<float>(system_->rate[p * system_->half + i]);
       modes_[p * size_ + i].face = static_cast<float>(system_->face[p * system_->half + i]);
-      for (std::size_t j = 0; j < count_; ++j) {
-        to_nodes_.at(p)[i * size_ + j] = static_cast<float>(to_nodes(i, j));
-        from_excess_.at(p)[i * size_ + j] = static_cast<float>(system_->from_excess.at(p)(i, j));
-        to_modes_.at(p)(j, i) = to_nodes(i, j) * basis.mass[i];
+      for (std::size_t node = 0; node < system_->emitting; ++node) {
+        to_nodes_.at(p)[node * size_ + i] = static_cast<float>(to_nodes(node, i));
+        from_excess_.at(p)[i * nodes_ + node] =
+            static_cast<float>(system_->from_excess.at(p)(i, node));
+        to_modes_.at(p)(i, node) = to_nodes(node, i) * basis.mass[node];
       }
     }
   }
 
-  /// to = base + matrix from, over the columns from `first` on. `base` may be null.
+  /// to = base + matrix from, over the columns from `first` on. `base` may be null. The matrix has
+  /// an even number of rows, each of `columns` entries.
   template <galerkin_in_time::ScaledBy<float> Entry>
-  void multiply_stages(const std::vector<Entry>& matrix, const Stages* from, const Stages* base,
-                       Stages* to, std::size_t first = 0) const {
+  static void multiply_stages(const std::vector<Entry>& matrix, std::size_t columns,
+                              const Stages* from, const Stages* base, Stages* to,
+                              std::size_t first = 0) {
     constexpr std::size_t rows = Lanes::count == 1 ? 2 : 1;  // Ten sums in registers.
-    const std::size_t size = size_;
-    for (std::size_t i = 0; i < size; i += rows) {
+    const Entry* const end = matrix.data() + matrix.size();
+    std::size_t i = 0;
+    for (const Entry* row = matrix.data(); row != end; row += rows * columns, i += rows) {
       std::array<Lanes, rows * stage_count> sums;
 #pragma GCC unroll 16
       for (std::size_t s = 0; s < sums.size(); ++s) {
         sums[s] = base == nullptr ? Lanes{} : base[i + s / stage_count][s % stage_count];
       }
-      for (std::size_t j = first; j < size; ++j) {
+      for (std::size_t j = first; j < columns; ++j) {
 #pragma GCC unroll 16
         for (std::size_t s = 0; s < sums.size(); ++s) {
-          sums[s] = sums[s] + matrix[(i + s / stage_count) * size + j] * from[j][s % stage_count];
+          sums[s] = sums[s] + row[s / stage_count * columns + j] * from[j][s % stage_count];
         }
       }
 #pragma GCC unroll 16
@@ -152,7 +145,7 @@ class TangentStep {
     double strength = 0;
     for (std::size_t s = 0; s < stage_count; ++s) {
       const double* nodal = system_->nodal().column(s);
-      for (std::size_t j = 0; j < count_; j += lanes) {
+      for (std::size_t j = 0; j < system_->emitting; j += lanes) {
         const Batch front = load(nodal + j) + load(nodal + half + j);
         const Batch rear = load(nodal + j) - load(nodal + half + j);
         // Halves, as in ModalSystem::remainder.
@@ -169,7 +162,7 @@ class TangentStep {
         store(found[1].data(), slope(front) - slope(rear));
         store(found[2].data(), by_heating(front) + by_heating(rear));
         store(found[3].data(), by_heating(front) - by_heating(rear));
-        for (std::size_t k = 0; k < lanes && j + k < count_; ++k) {
+        for (std::size_t k = 0; k < lanes && j + k < system_->emitting; ++k) {
           gains_[j + k][s] = {shortened(found[0][k]),
                               shortened(found[1][k]),
                               {shortened(found[2][k]), shortened(found[3][k])}};
@@ -180,7 +173,8 @@ class TangentStep {
     return strength;
   }
 
-  /// dy = turn y + d(source) u + source d(rate) du / d rate.
+  /// dy = turn y + d(source) u + source d(rate) du / d rate. If only the face emits, only the
+  /// sum of face dy matters, to which the first term adds as much as the second.
   void turn_linear(std::size_t p) {
     constexpr double negligible = 1e-9;
     const auto& slopes = slopes_->parity.at(p);
@@ -189,7 +183,7 @@ class TangentStep {
     for (std::size_t i = count_; i-- > 0;) {
       const std::size_t mode = p * system_->half + i;
       const double source = system_->source[mode];
-      const Lanes by_source = converted<float>(0.5 * slopes.face[i]);
+      const Lanes by_source = converted<float>((coupled ? 0.5 : 1.0) * slopes.face[i]);
       const Lanes by_rate = converted<float>(source * slopes.rate[i]);
       double largest = 0;
       for (std::size_t s = 0; s < stage_count; ++s) {
@@ -201,8 +195,10 @@ class TangentStep {
       }
       if (largest > negligible) first_alive = i;
     }
-    multiply_stages(slopes.turn, states_.data(), &linear_[p * size_], &linear_[p * size_],
-                    first_alive);
+    if constexpr (coupled) {
+      multiply_stages(slopes.turn, size_, states_.data(), &linear_[p * size_], &linear_[p * size_],
+                      first_alive);
+    }
   }
 
   /// The forcing that dw does not change.
@@ -219,8 +215,8 @@ class TangentStep {
         store(correction + j,
               load(step.stages().column(s) + first + j) - step.modes_from(first + j).linear[s]);
       }
-      const double at_face =
-          loss_radiates_ ? 0 : dot(correction, &system_->face[first], system_->half);
+      const double at_face = dot(correction, &system_->face[first], system_->half) +
+                             (coupled ? 0 : system_->excess()(first, s));
       const Lanes loss = static_cast<float>(-at_face) * only(Lane::biot);
       for (std::size_t i = 0; i < count_; ++i) {
         const double slope =
@@ -230,20 +226,24 @@ class TangentStep {
         states_[i][s] = shortened(emission_(first + i, s) + correction[i]) * ones;
       }
     }
-    multiply_stages(slopes_->parity.at(p).from_emission, states_.data(), &explicit_[p * size_],
-                    &explicit_[p * size_]);
+    if constexpr (coupled) {
+      multiply_stages(slopes_->parity.at(p).from_emission, size_, states_.data(),
+                      &explicit_[p * size_], &explicit_[p * size_]);
+    }
   }
 
-  /// Guesses as the correction does. Its derivative in the heating is nearly w over that.
+  /// Guesses as the correction does. Its derivative in the heating is nearly w over that, so there
+  /// only the rest is guessed.
   void predict(std::size_t p, const CorrectionStep<ModalSystem>& step) {
     const Lanes heating = only(Lane::heating);
-    const Lanes others = Lanes::filled(1) - heating;
     const double per_heating = 1 / system_->heating;
     for (std::size_t j = 0; j < count_; j += lanes) {
       const Block& block = step.modes_from(p * system_->half + j);
       const auto inverse = std::bit_cast<Unpacked>(block.pivots.inverse);
       const auto ratio = std::bit_cast<Unpacked>(block.pivots.ratio);
       const auto initial = std::bit_cast<std::array<double, lanes>>(block.initial);
+      const auto own_slope = std::bit_cast<std::array<double, lanes>>(
+          block.initial_remainder - load(&system_->rate[p * system_->half + j]) * block.initial);
       for (std::size_t k = 0; k < lanes && j + k < count_; ++k) {
         Mode& mode = modes_[p * size_ + j + k];
         for (std::size_t term = 0; term < galerkin_in_time::terms; ++term) {
@@ -251,7 +251,8 @@ class TangentStep {
           mode.pivots.ratio[term] = static_cast<float>(ratio[term][k]);
         }
         const Lanes rise =
-            mode.pivots.inverse[0] * (others * (mode.initial_remainder - mode.rate * mode.initial));
+            mode.pivots.inverse[0] * (mode.initial_remainder - mode.rate * mode.initial -
+                                      static_cast<float>(own_slope[k] * per_heating) * heating);
         for (std::size_t s = 0; s < stage_count; ++s) {
           const double risen = correction_(p * system_->half + j + k, s) - initial[k];
           remainder_[p * size_ + j + k][s] =
@@ -267,10 +268,10 @@ class TangentStep {
   /// One pass: remainder = explicit + from_excess gain to_nodes (dy + dw), and from it a new dw.
   void iterate() {
     for (std::size_t p = 0; p < 2; ++p) {
-      multiply_stages(to_nodes_.at(p), &states_[p * size_], nullptr, &nodal_[p * size_]);
+      multiply_stages(to_nodes_.at(p), size_, &states_[p * size_], nullptr, &nodal_[p * size_]);
     }
     const Lanes heating = only(Lane::heating);
-    for (std::size_t i = 0; i < count_; ++i) {
+    for (std::size_t i = 0; i < system_->emitting; ++i) {
 #pragma GCC unroll 8
       for (std::size_t s = 0; s < stage_count; ++s) {
         const Gain gain = gains_[i][s];
@@ -282,7 +283,7 @@ class TangentStep {
       }
     }
     for (std::size_t p = 0; p < 2; ++p) {
-      multiply_stages(from_excess_.at(p), &nodal_[p * size_], &explicit_[p * size_],
+      multiply_stages(from_excess_.at(p), nodes_, &nodal_[p * size_], &explicit_[p * size_],
                       &remainder_[p * size_]);
     }
     for (std::size_t part = 0; part < Lanes::count; ++part) {
@@ -290,18 +291,29 @@ class TangentStep {
     }
   }
 
-  /// The loop gain is negative, so where the iteration stalls, a part of each change does better.
-  void iterate_until_settled() {
+  /// What a pass leaves is its change times the contraction, which for the first is that of the
+  /// correction. The loop gain is negative, so where the iteration stalls, a part of each change
+  /// does better.
+  void settle(double strength, double own_contraction) {
+    constexpr double first_caution = 2;  // The errors of the steps add up.
+    constexpr double later_caution = 6;  // One ratio of two changes can be small by chance.
+    const double first_contraction =
+        std::min({own_contraction * (1 + std::min(strength, 1.0)), strength, 1.0});
     constexpr int max_iterations = 200;
     constexpr float stalled = 0.7F;  // Of the last change; the share then falls by as much.
     constexpr float least_share = 0.05F;
     float share = 1;
     float before = std::numeric_limits<float>::max();
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
-      previous_ = states_;
+      for (std::size_t i = 0; i < states_.size(); ++i) before_[i] = states_[i].back();
+      if (iteration > 0) previous_ = states_;
       iterate();
       const float change = relative_change();
-      if (change <= tolerance_) return;
+      // The first guess is off by at most `strength` of a derivative's peak.
+      const double left =
+          iteration == 0 ? first_caution * first_contraction * std::min<double>(change, strength)
+                         : later_caution * change / before * change;
+      if (std::min<double>(left, change) <= tolerance_) return;
       if (change > stalled * before) share = std::max(stalled * share, least_share);
       before = change;
       for (std::size_t i = 0; share < 1 && i < states_.size(); ++i) {
@@ -319,7 +331,7 @@ class TangentStep {
     Lanes size = Lanes::filled(1e-15F);
     for (std::size_t i = 0; i < states_.size(); ++i) {
       const float weight = std::abs(modes_[i].face);
-      change = change + weight * widen(Lanes{}, states_[i].back() - previous_[i].back());
+      change = change + weight * widen(Lanes{}, states_[i].back() - before_[i]);
       size = size + weight * widen(widen(Lanes{}, states_[i].back()), linear_[i].back());
     }
     float largest = 0;
@@ -370,8 +382,8 @@ class TangentStep {
   const ModalSlopes<Width>* slopes_ = nullptr;
   std::size_t count_ = 0;  // Of the modes of a parity.
   std::size_t size_ = 0;   // The same, made even.
+  std::size_t nodes_ = 0;  // Of the emitting nodes, made even.
   double tolerance_ = 0;
-  bool loss_radiates_ = false;
   std::array<std::vector<float>, 2> to_nodes_;
   std::array<std::vector<float>, 2> from_excess_;
   std::array<DenseMatrix, 2> to_modes_;
@@ -385,6 +397,7 @@ class TangentStep {
   std::vector<Stages> explicit_;
   std::vector<Stages> states_;  // dy + dw
   std::vector<Stages> previous_;
+  std::vector<Lanes> before_;  // The last stage of `states_`, before a pass.
   std::vector<Stages> nodal_;
   std::vector<Stages> remainder_;
 };
