@@ -123,6 +123,15 @@ TEST_CASE("derivatives keep their accuracy across the working range") {
   }
 }
 
+TEST_CASE("a tight tolerance is met where a derivative dies away into its rounding") {
+  const Array<> times = evenly_spaced(0, 1, 201);
+  for (const std::uint64_t seed : {12989U, 18642U}) {
+    const Problem problem = bench::RandomProblem(seed).problem;
+    const CurveGradient found = SpectralGradient<bench::FinerGradient>().solve(problem, times);
+    CHECK(bench::share_of_peak(found.heating.rear, difference(problem, 9, times).rear, 1) < 1e-4);
+  }
+}
+
 TEST_CASE("a problem outside the working range is checked, and has derivatives") {
   check_against_differences(
       CoupledProblem{20, 0.05, {3, 0.5, 0.2, 0.9}, 0.1, Pulse::rectangular(0.3)},

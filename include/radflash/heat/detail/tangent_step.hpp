@@ -297,12 +297,14 @@ class TangentStep {
   void settle(double strength, double own_contraction) {
     constexpr double first_caution = 2;  // The errors of the steps add up.
     constexpr double later_caution = 6;  // One ratio of two changes can be small by chance.
-    const double first_contraction =
-        std::min({own_contraction * (1 + std::min(strength, 1.0)), strength, 1.0});
+    constexpr double mild = 0.4;  // Up to this `strength`, every pass contracts as the first does.
     constexpr int max_iterations = 200;
     constexpr float stalled = 0.7F;  // Of the last change; the share then falls by as much.
     constexpr float least_share = 0.05F;
+    const double first_contraction =
+        std::min({own_contraction * (1 + std::min(strength, 1.0)), strength, 1.0});
     float share = 1;
+    double bound = 0;
     float before = std::numeric_limits<float>::max();
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
       for (std::size_t i = 0; i < states_.size(); ++i) before_[i] = states_[i].back();
@@ -310,10 +312,13 @@ class TangentStep {
       iterate();
       const float change = relative_change();
       // The first guess is off by at most `strength` of a derivative's peak.
-      const double left =
-          iteration == 0 ? first_caution * first_contraction * std::min<double>(change, strength)
-                         : later_caution * change / before * change;
-      if (std::min<double>(left, change) <= tolerance_) return;
+      if (iteration == 0) bound = first_caution * std::min<double>(change, strength);
+      bound *= first_contraction;
+      // The bound also ends an iteration whose change is the rounding of a derivative near zero.
+      if (change <= tolerance_ || ((iteration == 0 || strength <= mild) && bound <= tolerance_) ||
+          (iteration > 0 && later_caution * change / before * change <= tolerance_)) {
+        return;
+      }
       if (change > stalled * before) share = std::max(stalled * share, least_share);
       before = change;
       for (std::size_t i = 0; share < 1 && i < states_.size(); ++i) {
