@@ -1,7 +1,14 @@
 #include "accuracy.hpp"
 
+#include <algorithm>
 #include <array>
+#include <chrono>
 #include <iostream>
+#include <mutex>
+#include <tuple>
+#include <vector>
+
+#include <radflash/math/parallel.hpp>
 
 #include "gradient_survey.hpp"
 #include "stack_survey.hpp"
@@ -9,25 +16,68 @@
 
 namespace bench {
 
+namespace {
+
+/// Draft, Standard, Fine, and Standard with few outputs.
+using SurveyRows = std::array<WorstErrors, 4>;
+
+/// On all cores, since each problem takes some 30 ms.
+SurveyRows survey_presets(std::uint64_t first_seed, std::size_t count) {
+  using namespace radflash;
+  SurveyRows worst{};
+  std::mutex guard;
+  detail::parallel_for(count, 0, [&] {
+    return [&, converged = Spectral<Converged>(), draft = Spectral<Draft>(),
+            standard = Spectral<Standard>(), fine = Spectral<Fine>()](std::size_t index) mutable {
+      const auto compare = [&](auto& solver, const RandomProblem& sample, const Thermogram<>& exact,
+                               WorstErrors& row) {
+        const Thermogram<> curve = solver.solve(sample.problem, sample.times);
+        const std::scoped_lock lock(guard);
+        row.include(sample, curve, exact);
+      };
+      const RandomProblem sample(first_seed + index);
+      const Thermogram<> exact = converged.solve(sample.problem, sample.times);
+      compare(draft, sample, exact, worst[0]);
+      compare(standard, sample, exact, worst[1]);
+      compare(fine, sample, exact, worst[2]);
+      const RandomProblem few = sample.thinned(first_seed + index);
+      compare(standard, few, converged.solve(few.problem, few.times), worst[3]);
+    };
+  });
+  return worst;
+}
+
+/// For each random problem, the time of its derivatives over that of its curve. They are sorted.
+std::vector<double> gradient_costs(std::uint64_t first_seed, std::size_t count) {
+  using namespace radflash;
+  const Array<> times = evenly_spaced(0, 1, 201);
+  Spectral<> curves;
+  SpectralGradient<> gradients;
+  std::vector<double> costs;
+  for (std::uint64_t seed = first_seed; seed < first_seed + count; ++seed) {
+    const Problem problem = RandomProblem(seed).problem;
+    const auto quickest = [&](auto& solver) {
+      auto least = std::chrono::steady_clock::duration::max();
+      for (int round = 0; round < 3; ++round) {
+        const auto start = std::chrono::steady_clock::now();
+        std::ignore = solver.solve(problem, times);
+        least = std::min(least, std::chrono::steady_clock::now() - start);
+      }
+      return static_cast<double>(least.count());
+    };
+    costs.push_back(quickest(gradients) / quickest(curves));
+  }
+  std::ranges::sort(costs);
+  return costs;
+}
+
+}  // namespace
+
 void study_accuracy() {
   using namespace radflash;
-  constexpr std::uint64_t problems = 20000;
-  Spectral<Converged> converged;
-  Spectral<Draft> draft;
-  Spectral<Standard> standard;
-  Spectral<Fine> fine;
-  std::array<WorstErrors, 4> worst{};
+  constexpr std::size_t problems = 20000;
   // The seeds below `problems` set the limits of trust, so they would flatter.
-  for (std::uint64_t seed = problems; seed < 2 * problems; ++seed) {
-    const RandomProblem sample(seed);
-    const Thermogram<> exact = converged.solve(sample.problem, sample.times);
-    worst[0].include(sample, draft.solve(sample.problem, sample.times), exact);
-    worst[1].include(sample, standard.solve(sample.problem, sample.times), exact);
-    worst[2].include(sample, fine.solve(sample.problem, sample.times), exact);
-    const RandomProblem few = sample.thinned(seed);
-    worst[3].include(few, standard.solve(few.problem, few.times),
-                     converged.solve(few.problem, few.times));
-  }
+  const SurveyRows worst = survey_presets(problems, problems);
   std::cout << "Largest errors over " << problems << " problems\n\n"
             << "| preset | rear | rear, near an edge | front |\n|---|--:|--:|--:|\n";
   for (std::size_t i = 0; i < worst.size(); ++i) {
@@ -51,6 +101,10 @@ void study_gradients() {
         to_text(sorted.back(), 2), " | ", sorted.end() - std::ranges::upper_bound(sorted, 1e-3),
         " of ", sorted.size(), " |\n");
   }
+  const std::vector<double> costs = gradient_costs(10000, 2000);
+  std::cout << radflash::detail::join("\nTheir cost in curves: median ",
+                                      to_text(costs.at(costs.size() / 2), 2), ", 90th percentile ",
+                                      to_text(costs.at(costs.size() * 9 / 10), 2), "\n");
 }
 
 void study_stacks() {
