@@ -60,6 +60,16 @@ inline std::optional<double> parse_number(std::string_view text) {
   return parse_decimal({digits.data(), end});
 }
 
+/// A value as a header gives it, such as "2.5 mm".
+struct NumberAndUnit {
+  std::string_view number;
+  std::string unit;  ///< in lower case; it may be empty
+
+  explicit NumberAndUnit(std::string_view text)
+      : number(text.substr(0, text.find_last_of("0123456789") + 1)),
+        unit(lower_case(trim(text.substr(number.size())))) {}
+};
+
 /// What an instrument or a spreadsheet writes in place of a sample that it could not take.
 inline bool is_bad_value(std::string_view text) {
   constexpr std::array<std::string_view, 22> marks{
@@ -144,6 +154,14 @@ class Rows {
     return !first.empty() && !parse_number(first) && !is_bad_value(first) && !words(first).empty();
   }
 
+  /// A layout is guessed from this many rows at most, and from fewer once their weight is enough.
+  static constexpr std::size_t most_sampled = 100000;
+  static constexpr std::size_t data_weight = 1000;
+  static constexpr std::size_t enough_weight = 200 * data_weight;
+
+  /// What this row counts for in such a guess: little if it opens as the rows of a header do.
+  [[nodiscard]] std::size_t weight() const { return opens_with_key() ? 1 : data_weight; }
+
   [[nodiscard]] std::size_t count_numbers() const {
     return static_cast<std::size_t>(std::ranges::count_if(
         fields, [](std::string_view field) { return parse_number(field).has_value(); }));
@@ -175,22 +193,19 @@ class Rows {
 
  private:
   static char guess_delimiter(const TextFile& file, std::size_t skipped_lines) {
-    constexpr std::size_t keyed_discount = 1000;
-    constexpr std::size_t enough = 200 * keyed_discount;
-    constexpr std::size_t give_up = 100000;
     char best = '\t';
     std::size_t most = 0;
     // A comma comes last, because it may be a decimal mark.
     for (const char delimiter : {'\t', ';', '|', ' ', ','}) {
       Rows rows(file, delimiter, skipped_lines);
       std::size_t score = 0;
-      for (std::size_t seen = 0; score < enough && seen < give_up && rows.next(); ++seen) {
+      for (std::size_t seen = 0; score < enough_weight && seen < most_sampled && rows.next();
+           ++seen) {
         const bool cut_at_blank =
             delimiter == ' ' && rows.fields.size() > 1 &&
             (rows.fields[0].ends_with(',') || rows.fields[1].starts_with(','));
-        // The rows of a header open with a word, and may have another delimiter.
         if (rows.count_numbers() < 2 || cut_at_blank || rows.is_comment()) continue;
-        score += rows.opens_with_key() ? 1 : keyed_discount;
+        score += rows.weight();
       }
       if (2 * score > 3 * most) {
         most = score;

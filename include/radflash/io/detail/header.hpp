@@ -78,14 +78,13 @@ class Header {
       if (const auto unit = unit_in_title(text, Dimension::time)) time_unit = unit->scale;
     }
     if (key.is("x_dimension") && lower_case(text) == "time") time_unit = time_unit.value_or(1);
-    const std::size_t end = text.find_last_of("0123456789") + 1;
-    const std::optional<double> number = parse_number(text.substr(0, end));
+    const NumberAndUnit given(text);
+    const std::optional<double> number = parse_number(given.number);
     if (!number || !is_finite(*number)) return;
     // A unit that is not known leaves the value out, and the file then asks for it.
     const auto read = [&](std::string_view name, Dimension dimension) -> std::optional<HeaderTime> {
-      const std::optional<Unit> unit =
-          end < text.size() ? unit_named(lower_case(trim(text.substr(end))), dimension)
-                            : key.unit(name, {dimension, "", 0});
+      const std::optional<Unit> unit = given.unit.empty() ? key.unit(name, {dimension, "", 0})
+                                                          : unit_named(given.unit, dimension);
       if (!unit) return std::nullopt;
       return HeaderTime{*number, unit->scale > 0 ? std::optional(unit->scale) : std::nullopt, line};
     };

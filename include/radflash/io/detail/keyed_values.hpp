@@ -125,11 +125,10 @@ class KeyedValues {
     std::optional<Unit> unit = key.unit(known.name, usual_unit(known.quantity));
     const std::string_view text = rows.fields[column];
     // A value may bring its own unit.
-    const std::size_t end = text.find_last_of("0123456789") + 1;
-    if (const auto own =
-            unit_named(lower_case(trim(text.substr(end))), usual_unit(known.quantity).dimension)) {
+    const NumberAndUnit given(text);
+    if (const auto own = unit_named(given.unit, usual_unit(known.quantity).dimension)) {
       unit = own;
-      rows.fields[column] = text.substr(0, end);
+      rows.fields[column] = given.number;
     }
     if (!unit) rows.fail(join("the unit of ", quote(key.text()), " is not known"));
     const double value = unit->to_si(rows.number(column, words));

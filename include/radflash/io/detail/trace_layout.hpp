@@ -25,23 +25,17 @@ inline ColumnList numeric_columns(const Rows& rows) {
   return columns;
 }
 
-/// The columns that hold numbers in the longest run of rows that are alike. Rows that open with a
-/// word count for little, since those of a header do.
+/// The columns that hold numbers in the weightiest run of rows that are alike.
 inline ColumnList steady_columns(Rows rows) {
-  constexpr std::size_t enough = 200;
-  constexpr std::size_t give_up = 100000;
-  constexpr std::size_t keyed_discount = 1000;
   ColumnList best;
   ColumnList present;
   std::size_t most = 0;
   std::size_t run = 0;
-  for (std::size_t seen = 0; most < enough * keyed_discount && seen < give_up && rows.next();
+  for (std::size_t seen = 0; most < Rows::enough_weight && seen < Rows::most_sampled && rows.next();
        ++seen) {
     if (rows.is_comment()) continue;
     const ColumnList own = numeric_columns(rows);
-    run = (own == present ? run : 0) + (own.empty()             ? 0
-                                        : rows.opens_with_key() ? 1
-                                                                : keyed_discount);
+    run = (own == present ? run : 0) + (own.empty() ? 0 : rows.weight());
     present = own;
     // Of two single rows, the later is the likelier to be data.
     if (run >= std::max<std::size_t>(most, 1)) {
