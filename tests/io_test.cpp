@@ -193,8 +193,17 @@ TEST_CASE("text from files stays text") {
   CHECK_THAT(shots_csv(outcomes), says("\n\"'=1+1\"\"\u00ff<script>\","));
   const std::string html = html_report(outcomes);
   CHECK_THAT(html, !says("<script") && !says("<img") && says("&#60;img src=x&#62;"));
-  CHECK(detail::typeset("film2.density 3 kg/m3, 2 mm2/s, 1 W/(m2 K), m2.contact") ==
-        "film2.density 3 kg/m\u00B3, 2 mm\u00B2/s, 1 W/(m\u00B2 K), m2.contact");
+}
+
+TEST_CASE("the report raises the powers in units, and leaves names alone") {
+  FitResult result;
+  result.estimates = {{"film2.density", "kg/m3", 3, ParameterState::fixed},
+                      {"m2.contact", "m2 K/W", 1, ParameterState::tied}};
+  const auto facts = detail::fit_facts(result, {}, detail::Powers::raised);
+  REQUIRE(facts.size() == 3);
+  CHECK(facts[1].label + " " + facts[1].value == "film2 fixed: density 3 kg/m\u00B3");
+  CHECK(facts[2].label + " " + facts[2].value == "m2 tied: contact 1 m\u00B2 K/W");
+  CHECK(detail::fit_facts(result, {}, detail::Powers::plain)[1].value == "fixed: density 3 kg/m3");
 }
 
 TEST_CASE("a file is replaced whole or not at all") {

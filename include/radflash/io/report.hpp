@@ -64,8 +64,8 @@ inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::st
                           "<div class='pair plots'>");
   for (const Plot& plot : shot_plots(result)) html += to_svg({&plot, 1});
   return join(html, "</div><div class='pair'>", layer_sketch(layers_of(result, outcome.settings)),
-              fact_table("Half-rise methods", half_rise_facts(result)), "</div>",
-              fact_table("The fit", fit_facts(result, outcome.comparison)),
+              fact_table("Half-rise methods", half_rise_facts(result, Powers::raised)), "</div>",
+              fact_table("The fit", fit_facts(result, outcome.comparison, Powers::raised)),
               notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes),
               settings_table(outcome.settings));
 }
@@ -140,7 +140,7 @@ inline std::string campaign_page(std::span<const ShotOutcome> outcomes,
     html += join("<div class='trend'>", to_svg({&plot, 1}), "</div>");
   }
   return join(html, attention_list(outcomes), shot_table(outcomes),
-              fact_table("Shared by the shots", shared_facts(outcomes)),
+              fact_table("Shared by the shots", shared_facts(outcomes, Powers::raised)),
               notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes), "</section>\n");
 }
 

@@ -30,8 +30,21 @@ inline std::string file_label(const ShotOutcome& outcome) {
   return name;
 }
 
-inline std::string text_line(std::string_view label, std::string_view value) {
-  return join("  ", in_column(label, 19), value, "\n");
+inline constexpr std::size_t usual_label_width = 19;
+
+inline std::string text_line(std::string_view label, std::string_view value,
+                             std::size_t width = usual_label_width) {
+  return join("  ", in_column(label, width), value, "\n");
+}
+
+/// The values stand in one column, unless a label is very long.
+inline std::string text_lines(std::span<const Fact> facts) {
+  constexpr std::size_t widest = 32;
+  std::size_t width = usual_label_width;
+  for (const Fact& fact : facts) width = std::clamp(fact.label.size() + 1, width, widest);
+  std::string text;
+  for (const Fact& fact : facts) text += text_line(fact.label, fact.value, width);
+  return text;
 }
 
 inline std::string trend_text(std::span<const ShotOutcome> outcomes) {
@@ -49,13 +62,11 @@ inline std::string trend_text(std::span<const ShotOutcome> outcomes) {
 
 inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::string> notes) {
   if (!outcome.result) return {};
-  std::string text =
-      join(file_label(outcome), "\n", text_line("verdict", verdict_of(outcome).text));
-  for (const Fact& fact : facts(*outcome.result, outcome.comparison))
-    text += text_line(fact.label, fact.value);
-  for (const Fact& fact : sample_facts(outcome)) text += text_line(fact.label, fact.value);
-  for (const std::string& note : notes) text += text_line("note", note);
-  return printable(text);
+  std::vector<Fact> list{{"verdict", verdict_of(outcome).text}};
+  for (const auto& more : {facts(*outcome.result, outcome.comparison), sample_facts(outcome)})
+    list.insert(list.end(), more.begin(), more.end());
+  for (const std::string& note : notes) list.push_back({"note", note});
+  return printable(join(file_label(outcome), "\n", text_lines(list)));
 }
 
 }  // namespace detail
@@ -96,9 +107,9 @@ inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::st
 [[nodiscard]] inline std::string campaign_summary(std::span<const ShotOutcome> outcomes,
                                                   std::size_t most_notes = 4) {
   using detail::join;
-  std::string text = join("\n", detail::tally(outcomes), "\n");
-  for (const detail::Fact& fact : detail::shared_facts(outcomes))
-    text += detail::text_line(fact.label, fact.value);
+  std::string text =
+      join("\n", detail::tally(outcomes), "\n",
+           detail::text_lines(detail::shared_facts(outcomes, detail::Powers::plain)));
   const std::vector<std::string> notes = detail::sort_notes(outcomes).common;
   for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
     text += join("  note: ", note, "\n");

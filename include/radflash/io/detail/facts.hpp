@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <optional>
@@ -32,8 +33,27 @@ struct Fact {
   std::string value;
 };
 
-inline std::string describe(const FitResult& result, const Alternative& alternative) {
-  std::string text = join(in_mm2(alternative.values[Parameter::diffusivity]), " mm2/s");
+/// How the powers in a unit are written: a terminal's text stays ASCII.
+enum class Powers : std::uint8_t { plain, raised };
+
+/// A number, and its unit if it has one.
+inline std::string with_unit(std::string number, std::string_view unit, Powers powers) {
+  char before = ' ';
+  if (!unit.empty()) number += before;
+  for (const char c : unit) {
+    if (powers == Powers::raised && before == 'm' && (c == '2' || c == '3')) {
+      number += c == '2' ? "\u00B2" : "\u00B3";
+    } else {
+      number += c;
+    }
+    before = c;
+  }
+  return number;
+}
+
+inline std::string describe(const FitResult& result, const Alternative& alternative,
+                            Powers powers) {
+  std::string text = with_unit(in_mm2(alternative.values[Parameter::diffusivity]), "mm2/s", powers);
   constexpr std::array unlisted{Parameter::diffusivity, Parameter::amplitude, Parameter::offset,
                                 Parameter::drift};
   for (const Parameter parameter : all_parameters) {
@@ -65,10 +85,9 @@ inline std::string describe(ParameterState state) {
   return state == ParameterState::undetermined ? " (not determined)" : "";
 }
 
-inline std::string describe(const ParameterEstimate& estimate) {
-  std::string text =
-      join(to_text(estimate.value, 4), estimate.unit.empty() ? "" : " ", estimate.unit,
-           describe(estimate.state), estimate.shared ? " (shared)" : "");
+inline std::string describe(const ParameterEstimate& estimate, Powers powers) {
+  std::string text = join(with_unit(to_text(estimate.value, 4), estimate.unit, powers),
+                          describe(estimate.state), estimate.shared ? " (shared)" : "");
   const Interval interval = estimate.interval.value_or(Interval{});
   const auto end = [](const std::optional<double>& value) {
     return value ? to_text(*value, 4) : "open";
@@ -79,20 +98,28 @@ inline std::string describe(const ParameterEstimate& estimate) {
   return text;
 }
 
-/// A stack holds dozens of values, so those that are not 0 share a line for each layer or table.
-inline void add_parameters(std::span<const ParameterEstimate> estimates, std::vector<Fact>& list) {
+/// A stack holds dozens of values. So the fixed ones share a line for each layer or table, and so
+/// do the tied ones that have no interval. Of these, zeros are left out.
+inline void add_parameters(const FitResult& result, Powers powers, std::vector<Fact>& list) {
   std::vector<Fact> held;
-  for (const ParameterEstimate& estimate : estimates) {
+  for (const ParameterEstimate& estimate : all_estimates(result)) {
+    const bool is_fixed = estimate.state == ParameterState::fixed;
+    const Interval interval = estimate.interval.value_or(Interval{});
+    const bool follows = estimate.state == ParameterState::tied && interval.lower == interval.upper;
     const std::size_t stop = estimate.name.rfind('.');
-    if (estimate.state != ParameterState::fixed || stop == std::string::npos) {
-      if (estimate.name != "diffusivity") list.push_back({estimate.name, describe(estimate)});
+    if (stop == std::string::npos || !(is_fixed || follows)) {
+      const bool in_headline =
+          estimate.name == "diffusivity" ||
+          (estimate.name == "temperature" && estimate.value == result.temperature && is_fixed);
+      if (!in_headline) list.push_back({estimate.name, describe(estimate, powers)});
     } else if (estimate.value != 0) {
-      const std::string owner = estimate.name.substr(0, stop);
-      auto line = std::ranges::find(held, owner, &Fact::label);
-      if (line == held.end()) line = held.insert(line, {owner, "fixed:"});
-      line->value +=
-          join(line->value.back() == ':' ? " " : ", ", estimate.name.substr(stop + 1), " ",
-               to_text(estimate.value, 4), estimate.unit.empty() ? "" : " ", estimate.unit);
+      const Fact opening{estimate.name.substr(0, stop), is_fixed ? "fixed:" : "tied:"};
+      auto line = std::ranges::find_if(held, [&](const Fact& fact) {
+        return fact.label == opening.label && fact.value.starts_with(opening.value);
+      });
+      if (line == held.end()) line = held.insert(line, opening);
+      line->value += join(line->value == opening.value ? " " : ", ", estimate.name.substr(stop + 1),
+                          " ", with_unit(to_text(estimate.value, 4), estimate.unit, powers));
     }
   }
   list.insert(list.end(), held.begin(), held.end());
@@ -103,36 +130,38 @@ inline std::string describe_temperature(double kelvin) {
               to_text(std::round(100 * (kelvin - zero_celsius)) / 100 + 0.0, 6), " C)");
 }
 
-inline std::vector<Fact> half_rise_facts(const FitResult& result) {
+inline std::vector<Fact> half_rise_facts(const FitResult& result, Powers powers) {
   HalfRise values = result.standard;
   if (!values.parker_50) values.parker_50 = result.parker_diffusivity;
   std::vector<Fact> list;
   for (const auto& [key, title, member] : half_rise_list) {
     const std::optional<double>& value = values.*member;
-    list.push_back({std::string(title), value ? mm2_text(*value) : "not given by this record"});
+    list.push_back({std::string(title), value ? with_unit(to_text(*value * 1e6, 4), "mm2/s", powers)
+                                              : "not given by this record"});
   }
   return list;
 }
 
 /// What a fit found beside the diffusivity.
-inline std::vector<Fact> fit_facts(const FitResult& result,
-                                   std::span<const ModelScore> comparison) {
+inline std::vector<Fact> fit_facts(const FitResult& result, std::span<const ModelScore> comparison,
+                                   Powers powers) {
   std::vector<Fact> list;
   if (result.conductivity) {
     list.push_back({"conductivity", join(to_text(*result.conductivity, 4), " W/(m K)")});
   }
   list.push_back({"rms", to_text(result.rms, 4)});
-  add_parameters(all_estimates(result), list);
+  add_parameters(result, powers, list);
   if (result.mains) list.push_back({"mains", join(*result.mains, " Hz")});
   for (const Alternative& alternative : result.alternatives) {
-    list.push_back({"fits as well", describe(result, alternative)});
+    list.push_back({"fits as well", describe(result, alternative, powers)});
   }
   for (const ModelScore& score : comparison) {
     list.push_back(
         {join("as ", name(score.model)),
-         score.result ? join(in_mm2(score.result->diffusivity()), " mm2/s, rms ",
-                             to_text(score.result->rms, 4), ", BIC +", to_text(score.criterion, 3))
-                      : score.error});
+         score.result
+             ? join(with_unit(in_mm2(score.result->diffusivity()), "mm2/s", powers), ", rms ",
+                    to_text(score.result->rms, 4), ", BIC +", to_text(score.criterion, 3))
+             : score.error});
   }
   return list;
 }
@@ -146,7 +175,8 @@ inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelSco
                                       describe(result.parameters[Parameter::diffusivity].state))});
   if (result.interval)
     list.push_back({"95 % interval", join(describe(*result.interval), " mm2/s")});
-  for (const std::vector<Fact>& more : {fit_facts(result, comparison), half_rise_facts(result)}) {
+  for (const std::vector<Fact>& more :
+       {fit_facts(result, comparison, Powers::plain), half_rise_facts(result, Powers::plain)}) {
     list.insert(list.end(), more.begin(), more.end());
   }
   return list;
@@ -191,12 +221,12 @@ inline std::vector<Fact> sample_facts(const ShotOutcome& outcome) {
 }
 
 /// The values of a joint fit that all its shots have.
-inline std::vector<Fact> shared_facts(std::span<const ShotOutcome> outcomes) {
+inline std::vector<Fact> shared_facts(std::span<const ShotOutcome> outcomes, Powers powers) {
   std::vector<Fact> list;
   for (const ShotOutcome& outcome : outcomes) {
     if (!outcome.result) continue;
     for (const ParameterEstimate& estimate : outcome.result->estimates) {
-      if (estimate.shared) list.push_back({estimate.name, describe(estimate)});
+      if (estimate.shared) list.push_back({estimate.name, describe(estimate, powers)});
     }
     break;
   }

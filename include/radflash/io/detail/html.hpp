@@ -1,11 +1,9 @@
 #pragma once
 
-#include <cstddef>
 #include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
-#include <utility>
 
 #include <radflash/io/detail/facts.hpp>
 #include <radflash/io/detail/svg_plot.hpp>
@@ -23,27 +21,12 @@ inline std::string html_row(std::string_view cell, std::initializer_list<std::st
   return row + "</tr>\n";
 }
 
-/// With superscripts in its units.
-inline std::string typeset(std::string text) {
-  for (const auto& [plain, raised] : {std::pair{"m2", "m\u00B2"}, std::pair{"m3", "m\u00B3"}}) {
-    for (std::size_t at = text.find(plain); at != std::string::npos;
-         at = text.find(plain, at + 2)) {
-      // In a unit, and not in a name such as film2.
-      const std::size_t word = text.find_last_of(" /(", at) + 1;
-      const bool is_unit = (word == at || text.substr(word, at - word) == "m") && word > 0 &&
-                           std::min(text.find_first_of(" /),", at), text.size()) == at + 2;
-      if (is_unit) text.replace(at, 2, raised);
-    }
-  }
-  return text;
-}
-
 /// Empty if there are no facts.
 inline std::string fact_table(std::string_view heading, std::span<const Fact> facts) {
   if (facts.empty()) return {};
   std::string html = join("<div>", element("h3", heading), "<table class='facts'>");
   for (const Fact& fact : facts)
-    html += join("<tr>", element("th", fact.label), element("td", typeset(fact.value)), "</tr>\n");
+    html += join("<tr>", element("th", fact.label), element("td", fact.value), "</tr>\n");
   return html + "</table></div>\n";
 }
 
