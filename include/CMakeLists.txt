@@ -49,8 +49,8 @@ else()
 endif()
 
 if(RADFLASH_COMPILED)
-  add_library(radflash_compiled STATIC
-    compiled/fits.cpp compiled/slabs.cpp compiled/stacks.cpp compiled/curves.cpp compiled/statistics.cpp)
+  file(GLOB units CONFIGURE_DEPENDS compiled/*.cpp)
+  add_library(radflash_compiled STATIC ${units})
   set_target_properties(radflash_compiled PROPERTIES OUTPUT_NAME radflash POSITION_INDEPENDENT_CODE ON)
   target_compile_definitions(radflash_compiled PUBLIC RADFLASH_COMPILED)
   target_link_libraries(radflash_compiled PUBLIC radflash_headers)

@@ -50,8 +50,9 @@ struct ComplexBatch {
 
 /// exp(-z), and exactly 0 where that is below rounding.
 inline ComplexBatch decay(const ComplexBatch& z) {
-  const Batch forgotten(40.0);  // exp(-40) is 4e-18.
-  const auto alive = z.real < forgotten;
+  // Later than `decay_forgotten`, since a Laplace inversion magnifies what is dropped.
+  constexpr double forgotten = 40;
+  const auto alive = z.real < Batch(forgotten);
   if (!any_lane(alive)) return {};
   const Batch size = select(alive, decay(z.real), Batch(0.0));
   const auto [sine, cosine] = sine_cosine(select(alive, z.imaginary, Batch(0.0)));
