@@ -54,9 +54,8 @@ inline std::vector<Neighbourhood> neighbourhoods_of(const Solution& solution) {
     const DatasetFit& fit = solution.fits[k];
     const Point point = layout.indices(k).gather(solution.minima.front().point);
     Linearisation linear = linearise(problem, point);
-    std::vector<Minimum> minima =
-        layout.size() == 1 ? solution.minima
-                           : std::vector<Minimum>{{point, sum_of_squares(linear.residuals)}};
+    std::vector<Minimum> minima{{point, sum_of_squares(linear.residuals)}};
+    if (layout.size() == 1) minima = solution.minima;
     Neighbourhood near{std::move(problem), std::move(minima), std::move(linear),
                        noise_of(fit.samples, solution.exact[k].residuals)};
     for (std::size_t i = 0; i < near.problem.space.slots.size(); ++i) {
