@@ -11,7 +11,8 @@ cpp = meson.get_compiler('cpp')
 
 # Each dependency is the system's if it has one, and otherwise that of a wrap in subprojects/.
 boost = [dependency('boost', include_type: 'system', required: false, allow_fallback: true)]
-if not boost[0].found() or get_option('wrap_mode') == 'forcefallback'
+# A recent Meson overlooks a Boost that has headers and no libraries, so the compiler is asked too.
+if get_option('wrap_mode') == 'forcefallback' or not (boost[0].found() or cpp.check_header('boost/version.hpp'))
   boost = [dependency('boost-hana', include_type: 'system'), dependency('boost-math', include_type: 'system')]
 endif
 xtensor = dependency('xtensor', include_type: 'system')

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Builds programs in scratch projects, by each way in. It packages the last commit, not the working tree.
-# The wraps are served offline from this machine's headers, or Boost's from those in $BOOST_HEADERS.
+# The wraps are served offline from this machine's headers, or from $BOOST_HEADERS and $XTENSOR_HEADERS.
 set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
@@ -59,8 +59,8 @@ serve() {
   git -C "$mirror" tag "$(sed -n 's/^revision = //p' "$wrap")"
   git config --global "url.file://$mirror.insteadOf" "$(sed -n 's/^url = //p' "$wrap")"
 }
-serve xtensor /usr/include xtensor
-serve xtl /usr/include xtl
+serve xtensor "${XTENSOR_HEADERS:-/usr/include}" xtensor
+serve xtl "${XTENSOR_HEADERS:-/usr/include}" xtl
 serve boost-hana "${BOOST_HEADERS:-/usr/include}" boost/hana boost/hana.hpp
 serve boost-math "${BOOST_HEADERS:-/usr/include}" boost/math
 
@@ -71,11 +71,19 @@ check_consumer subproject 1
 [ "$(meson introspect --tests subproject/build)" = '[]' ] || fail "the subproject brought its tests"
 [ ! -d subproject/subprojects/xtensor ] || fail "the subproject fetched what the system has"
 
-echo "a compiled Meson subproject, where Meson finds no dependency"
+echo "a Meson subproject, where only the compiler finds Boost"
 mkdir -p nothing/include nothing/lib
+new_subproject_consumer overlooked curve
+quietly env BOOST_ROOT="$scratch/nothing" meson setup overlooked/build overlooked --force-fallback-for=radflash
+[ ! -d overlooked/subprojects/boost-hana ] || fail "the subproject fetched a Boost that the compiler has"
+
+echo "a compiled Meson subproject, where Meson finds no dependency"
+mkdir -p hidden/boost
+echo '#error "this machine has no Boost"' >hidden/boost/version.hpp
 new_subproject_consumer bare fit
 quietly env PKG_CONFIG_LIBDIR="$scratch/nothing" CMAKE=false BOOST_ROOT="$scratch/nothing" \
-  meson setup bare/build bare -Dradflash:compiled=true -Ddebug=false
+  meson setup bare/build bare -Dradflash:compiled=true -Ddebug=false -Dcpp_args="-I$scratch/hidden"
+rm hidden/boost/version.hpp # Debian's Boost.Math is too old to stand alone.
 check_consumer bare 6
 uses_fetched_headers bare
 
