@@ -40,7 +40,9 @@ class Kernels(unittest.TestCase):
 
     @unittest.skipUnless(EMULATOR, "needs qemu-user")
     def test_an_older_processor_meets_no_instruction_that_it_lacks(self):
-        for processor, offered, lacked in (("qemu64", "baseline", "avx2"), ("Haswell", "avx2", "avx512")):
+        # Some C libraries start no program below x86-64-v2, which has no AVX either.
+        oldest = "Nehalem" if "ISA level" in self.fit(processor="qemu64").stderr else "qemu64"
+        for processor, offered, lacked in ((oldest, "baseline", "avx2"), ("Haswell", "avx2", "avx512")):
             self.assertAlmostEqual(self.diffusivity(processor=processor) / 4e-6, 1, delta=0.01)
             refused = self.fit("--kernels", lacked, processor=processor)
             self.assertEqual(refused.returncode, 2)
