@@ -87,12 +87,13 @@ TEST_CASE("a solve allocates only its result") {
 TEST_CASE("a pool that is large enough allocates once for all its matrices") {
   std::array<detail::DenseMatrix, 3> matrices;
   const detail::MatrixPool pool(3 * detail::DenseMatrix::entries_for(48, 48));
-  CHECK(count([&] {
-          for (detail::DenseMatrix& matrix : matrices) pool.reserve(48, 48, {&matrix});
-          for (std::size_t size = 1; size <= 48; ++size) {
-            for (detail::DenseMatrix& matrix : matrices) matrix.reset(size, size);
-          }
-        }) == 0);
+  const auto reserve_and_grow = [&] {
+    for (detail::DenseMatrix& matrix : matrices) pool.reserve(48, 48, {&matrix});
+    for (std::size_t size = 1; size <= 48; ++size) {
+      for (detail::DenseMatrix& matrix : matrices) matrix.reset(size, size);
+    }
+  };
+  CHECK(count(reserve_and_grow) == 0);
 }
 
 TEST_CASE("many ordinates reserve little, and grow to the grid that a problem needs") {
