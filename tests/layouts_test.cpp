@@ -255,3 +255,17 @@ TEST_CASE("expansion comes from a coefficient or a table") {
   CHECK_THROWS_WITH(Expansion(8e-6).factor(std::nullopt), says("give the temperature"));
   CHECK_THROWS_AS(Expansion(8), InvalidArgument);
 }
+
+TEST_CASE("rows that only look like numbers are quoted, with their line") {
+  for (const std::string row :
+       {"0.01 s,1.5 V", "0.01s\t1.5V", "(0.01),(1.5)", "0.01-,1.5-", "1.0D-02,1.5D+00", "0.01:1.5",
+        "1,000.01;1,001.5", "1,000.01\t-1,001.5", "0.01;1,001.5"}) {
+    const std::string text =
+        join("2024-05-01 run\nnotes\n", rows([&](int) { return row; }), "end\n");
+    CHECK_THROWS_WITH(
+        read(text), says("f.csv:3: no rows") && says(join("'", row, "'")) && says("plain number"));
+  }
+  CHECK_THROWS_WITH(read(rows([](int i) { return join(i, "\t", i < 20 ? "" : "1,", 500.5 + i); })),
+                    says("f.csv:21:") && says("'1,520.5' cannot be read"));
+  CHECK_THROWS_WITH(read("1st line\n2nd line\n"), says("no rows") && !says("plain number"));
+}

@@ -99,6 +99,15 @@ inline void split(std::string_view line, char delimiter, std::vector<std::string
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
 }
 
+/// Whether a field runs from a group of thousands into the next cell, as "234.5;1" does when
+/// "1,234.5;1,000.5" is split at commas.
+inline bool spans_two_cells(std::string_view field) {
+  const std::size_t end = field.find_first_not_of("0123456789.");
+  return end != std::string_view::npos && field.find_first_not_of("0123456789") == 3 &&
+         field.find_first_of(";|\t ") == end &&
+         field.find_first_not_of(";|\t -0123456789", end) == std::string_view::npos;
+}
+
 /// Walks the rows of a delimited file that are not blank.
 class Rows {
  public:
@@ -205,6 +214,7 @@ class Rows {
             delimiter == ' ' && rows.fields.size() > 1 &&
             (rows.fields[0].ends_with(',') || rows.fields[1].starts_with(','));
         if (rows.count_numbers() < 2 || cut_at_blank || rows.is_comment()) continue;
+        if (delimiter == ',' && spans_two_cells(rows.fields[1])) continue;
         score += rows.weight();
       }
       if (2 * score > 3 * most) {

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/detail/file_kind.hpp>
 #include <radflash/io/detail/header.hpp>
+#include <radflash/io/detail/no_samples.hpp>
 #include <radflash/io/read_options.hpp>
 #include <radflash/model/remedy.hpp>
 
@@ -64,11 +64,7 @@ class DataBlock {
       if (std::ranges::count(numeric, options.columns->signal - 1) > 0)
         needed_.push_back(options.columns->signal - 1);
     }
-    if (!find_start()) {
-      const std::optional<std::string_view> kind = text_kind(file.text());
-      rows.fail(join("no rows of time and signal were found", kind ? ": this is " : "",
-                     kind.value_or("")));
-    }
+    if (!find_start()) refuse_without_samples(file, rows, options.skip_rows);
     const auto names_result = [](const std::string& title) {
       return has_word(title, {"diffusivity"});
     };
@@ -204,10 +200,7 @@ inline TraceColumns guess_columns(const DataBlock& data, ColumnList columns, boo
     }
   }
   if (columns.size() == 1 && counted) return {std::nullopt, columns[0]};
-  if (columns.size() <= 1) {
-    data.rows.fail(join("a time and a signal are needed in each row, and this has one number; ",
-                        remedy::give_sample_interval));
-  }
+  if (columns.size() <= 1) refuse_one_column(data.rows, columns.empty() ? 0 : columns[0]);
   if (times.size() == 1 && signals.size() == 1) return {times[0], signals[0]};
   if (columns.size() == 2 && times.size() == 1 && times[0] == columns[1])
     return {columns[1], columns[0]};
