@@ -3,6 +3,7 @@
 #include <vector>
 
 #include <radflash/fit/joint.hpp>
+#include <radflash/fit/synthetic_stack.hpp>
 
 #include "../bench/study/flaws.hpp"
 #include "support/shots.hpp"
@@ -51,6 +52,33 @@ TEST_CASE("the pulse is found wherever it is, and a lag however long") {
   CHECK(value_named(slow, "lag") == Approx(0.15).epsilon(0.1));
   CHECK(covers(slow, 4e-6));
   CHECK(width(fit(record(plain(), -0.3, 25, 2500), automatic)) < 0.08);
+}
+
+TEST_CASE("terms that may stand in for other physics are named as such") {
+  Experiment truth = plain(Model::classical, 0.001);
+  const auto notes_for = [&](const Instrument& instrument) {
+    return notes_of(fit(flawed(truth, instrument), automatic));
+  };
+  CHECK_THAT(notes_for({.delay = -0.025, .lag = 0.03}), says("largely cancel") && !says("coats"));
+  CHECK_THAT(notes_for({.delay = 0.025, .lag = 0.03}),
+             says("chose a detector lag") && says("chose a delay") && !says("cancel"));
+  truth.detector.see_through = 0.02;
+  CHECK_THAT(notes_for({}), says("loose coats") && says("in a setup"));
+}
+
+TEST_CASE("coats lower a slab's diffusivity by the mean delay that they add") {
+  const Layer slab{"slab", 1.2e-3, 2e-6, 3850, 1290};
+  for (const double contact : {0.0, 5e-5}) {
+    const Layer coat{"", 5e-6, 2e-5, 800, 1900};
+    Stack stack{.layers = {coat, slab, coat}, .laser = {Pulse::rectangular(1e-3)}};
+    stack.layers[0].contact = stack.layers[1].contact = contact;
+    StackSolver<> solver;
+    Shot shot = simulate_stack_shot(solver, stack, evenly_spaced(-0.05, 1, 400), {.noise = 1e-5});
+    shot.thickness = slab.thickness;
+    const double expected = 4 * coat.heat_capacity() / slab.heat_capacity() +
+                            12 * contact * coat.heat_capacity() * 2e-6 / (1.2e-3 * 1.2e-3);
+    CHECK(1 - fit(shot, classical).diffusivity() / 2e-6 == Approx(expected).epsilon(0.15));
+  }
 }
 
 TEST_CASE("noise, hum or a flash alone is no rise") {

@@ -38,6 +38,7 @@ constexpr std::array hints{
     Hint{remedy::use_diathermic, "--model diathermic"},
     Hint{remedy::use_coupled, "--model coupled"},
     Hint{remedy::use_disc, "--disc"},
+    Hint{remedy::use_setup, "--setup"},
     Hint{remedy::free_value, "--free"},
     Hint{remedy::use_automatic, "--model auto"},
     Hint{remedy::free_delay, "--free delay"},

@@ -29,6 +29,7 @@ inline constexpr std::string_view use_nonlinear = "use the nonlinear model";
 inline constexpr std::string_view use_diathermic = "use the diathermic model";
 inline constexpr std::string_view use_coupled = "use the coupled model";
 inline constexpr std::string_view use_disc = "fit the disc";
+inline constexpr std::string_view use_setup = "describe its layers in a setup";
 inline constexpr std::string_view use_automatic = "let the model and its terms be chosen";
 inline constexpr std::string_view free_value = "free it by its name";
 inline constexpr std::string_view free_delay = "free the delay";

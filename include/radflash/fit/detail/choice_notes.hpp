@@ -38,6 +38,26 @@ inline constexpr std::string_view hidden_radiation_note =
     "no radiation was found, but in a thick semi-transparent medium it looks like conduction, and "
     "the diffusivity then includes it";
 
+/// Names chosen terms that may stand in for physics that a slab lacks.
+inline void name_stand_ins(const Account& account, const NamedValues& values, FitResult& result) {
+  const auto chose = [&](Feature feature) {
+    return std::ranges::count(account.reasons, feature, &Reason::feature) > 0;
+  };
+  if (chose(Feature::see_through)) {
+    result.notes.push_back(
+        join("loose coats look like a see-through share, and make the diffusivity read low; if the "
+             "sample is coated, ",
+             remedy::use_setup));
+  }
+  if (!chose(Feature::delay) || !chose(Feature::lag)) return;
+  const double lag = value_of(values, "lag");
+  if (std::abs(value_of(values, "delay") + lag) < lag / 2) {
+    result.notes.emplace_back(
+        "the delay and the lag largely cancel: together they may stand in for something that the "
+        "model lacks");
+  }
+}
+
 /// Says what was chosen and why.
 inline void explain_choice(const ReportedFit& reported, const Account& account, FitResult& result) {
   const NamedValues values = reported.trial.fit.values();
@@ -63,6 +83,7 @@ inline void explain_choice(const ReportedFit& reported, const Account& account, 
     }
     result.notes.push_back(note);
   }
+  if (!reported.problem.source.custom) name_stand_ins(account, values, result);
   if (account.flash_samples > 0) {
     result.notes.push_back(
         join("left out ", samples_text(account.flash_samples),
