@@ -45,7 +45,7 @@ inline void name_stand_ins(const Account& account, const NamedValues& values, Fi
   };
   if (chose(Feature::see_through)) {
     result.notes.push_back(
-        join("loose coats look like a see-through share, and make the diffusivity read low; if the "
+        join("loose coats look like a see-through share, and can bias the diffusivity; if the "
              "sample is coated, ",
              remedy::use_setup));
   }
