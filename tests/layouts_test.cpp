@@ -257,7 +257,7 @@ TEST_CASE("expansion comes from a coefficient or a table") {
 }
 
 TEST_CASE("rows that only look like numbers are quoted, with their line") {
-  for (const std::string row :
+  for (const char* row :
        {"0.01 s,1.5 V", "0.01s\t1.5V", "(0.01),(1.5)", "0.01-,1.5-", "1.0D-02,1.5D+00", "0.01:1.5",
         "1,000.01;1,001.5", "1,000.01\t-1,001.5", "0.01;1,001.5"}) {
     const std::string text =
@@ -267,5 +267,20 @@ TEST_CASE("rows that only look like numbers are quoted, with their line") {
   }
   CHECK_THROWS_WITH(read(rows([](int i) { return join(i, "\t", i < 20 ? "" : "1,", 500.5 + i); })),
                     says("f.csv:21:") && says("'1,520.5' cannot be read"));
+  for (const char* group : {".", " ", "'", "\u00a0"}) {
+    const auto grouped = [&](int i) {
+      return join(i, ",5;", i < 20 ? "" : join(1, group), "500,5");
+    };
+    CHECK_THROWS_WITH(read(rows(grouped)), says("f.csv:21:") && says("cannot be read"));
+  }
+  for (const char* titles : {"time_s,signal\n", "notes\n"}) {
+    for (const char* early : {"(0.01),(0.5)", "0.01-,0.5"}) {
+      const auto row = [&](int i) { return i < 20 ? early : plain(i); };
+      CHECK_THROWS_WITH(read(titles + rows(row)), says("f.csv:2: the time") && says("20 of 200"));
+    }
+  }
+  check_line(read("(1),a note\n" + rows(plain)), 200);
+  CHECK(read("(1),a note\n" + rows(plain)).warnings.size() == read(rows(plain)).warnings.size());
+  check_line(read(rows([](int i) { return join(i / 100.0, ",2024 05 01,", 1.5 + i); })), 200);
   CHECK_THROWS_WITH(read("1st line\n2nd line\n"), says("no rows") && !says("plain number"));
 }

@@ -99,13 +99,21 @@ inline void split(std::string_view line, char delimiter, std::vector<std::string
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
 }
 
-/// Whether a field runs from a group of thousands into the next cell, as "234.5;1" does when
-/// "1,234.5;1,000.5" is split at commas.
+/// Whether a field runs from the end of one number into the next cell, as "5;1.234" does when
+/// "0,5;1.234,5" is split at commas.
 inline bool spans_two_cells(std::string_view field) {
-  const std::size_t end = field.find_first_not_of("0123456789.");
-  return end != std::string_view::npos && field.find_first_not_of("0123456789") == 3 &&
-         field.find_first_of(";|\t ") == end &&
-         field.find_first_not_of(";|\t -0123456789", end) == std::string_view::npos;
+  const bool opens_with_thousands = field.find_first_not_of("0123456789") == 3;
+  const std::size_t gap = field.find_first_of(opens_with_thousands ? ";|\t " : ";|\t");
+  return gap != std::string_view::npos && field.find('-') > gap &&
+         field.find_first_not_of(";|\t -.'0123456789\u00a0\u202f") == std::string_view::npos;
+}
+
+/// A negative number as accounts write it: "(1.5)" or "1.5-".
+inline bool is_ledger_negative(std::string_view text) {
+  if (text.starts_with('(') && text.ends_with(')')) {
+    return parse_number(text.substr(1, text.size() - 2)).has_value();
+  }
+  return text.ends_with('-') && parse_number(text.substr(0, text.size() - 1));
 }
 
 /// Walks the rows of a delimited file that are not blank.

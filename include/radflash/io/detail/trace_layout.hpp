@@ -163,15 +163,20 @@ class DataBlock {
           return true;
         }
       }
-      const bool is_part = !rows.is_comment() && rows.count_numbers() > 0 && header.titles_time() &&
-                           rows.line() > header_until;
+      // A time before the pulse that cannot be read must not pass for a title.
+      const bool is_early = is_ledger_negative(rows.fields.front()) &&
+                            std::ranges::all_of(rows.fields, [](std::string_view field) {
+                              return parse_number(field) || is_ledger_negative(field);
+                            });
+      const bool is_part = !rows.is_comment() && rows.line() > header_until &&
+                           (is_early || (rows.count_numbers() > 0 && header.titles_time()));
       // A row that opens with a word is a sample only if the data follows it at once.
       if (damaged && (damaged->line() < header.title_line || damaged->opens_with_key()))
         damaged.reset();
       if (is_part && !damaged &&
           (!rows.opens_with_key() || rows.fields.size() == header.titles.size()))
         damaged = rows;
-      header.take(rows);
+      if (!is_early) header.take(rows);
     }
     return false;
   }
