@@ -39,17 +39,14 @@ inline constexpr std::string_view hidden_radiation_note =
     "the diffusivity then includes it";
 
 /// Names chosen terms that may stand in for physics that a slab lacks.
-inline void name_stand_ins(const Account& account, const NamedValues& values, FitResult& result) {
-  const auto chose = [&](Feature feature) {
-    return std::ranges::count(account.reasons, feature, &Reason::feature) > 0;
-  };
-  if (chose(Feature::see_through)) {
+inline void name_suspect_terms(const Choice& choice, const NamedValues& values, FitResult& result) {
+  if (choice.contains(Feature::see_through)) {
     result.notes.push_back(
         join("loose coats look like a see-through share, and can bias the diffusivity; if the "
              "sample is coated, ",
              remedy::use_setup));
   }
-  if (!chose(Feature::delay) || !chose(Feature::lag)) return;
+  if (!choice.contains(Feature::delay) || !choice.contains(Feature::lag)) return;
   const double lag = value_of(values, "lag");
   if (std::abs(value_of(values, "delay") + lag) < lag / 2) {
     result.notes.emplace_back(
@@ -83,7 +80,7 @@ inline void explain_choice(const ReportedFit& reported, const Account& account, 
     }
     result.notes.push_back(note);
   }
-  if (!reported.problem.source.custom) name_stand_ins(account, values, result);
+  if (!reported.problem.source.custom) name_suspect_terms(account.trial.choice, values, result);
   if (account.flash_samples > 0) {
     result.notes.push_back(
         join("left out ", samples_text(account.flash_samples),
