@@ -41,6 +41,7 @@ programs = {
   'model': {'options': cold},
   'physics': {'options': hot},
   'policy_product': {'options': cool},
+  'release/e382273/programs': {'options': cold, 'headers': true},
   'release/fitting': {'options': cold, 'headers': true},
   'release/solvers': {'options': cold, 'headers': true},
   'spectral': {'options': hot},
@@ -91,6 +92,7 @@ if is_variable('tool')
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)
   if toml.found()
     test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)
+    test('release_e382273_tool', python, args: [files('release/e382273/tool_test.py'), tool], timeout: 600)
   endif
   if wide_kernels
     test('kernels', python, args: [files('kernels_test.py'), tool], timeout: 600)
