@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <radflash/io/detail/svg_plot.hpp>
+#include <radflash/report/detail/svg_plot.hpp>
 
 namespace bench {
 

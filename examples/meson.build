@@ -17,12 +17,12 @@ wide_kernels = (host_machine.cpu_family() == 'x86_64' and not get_option('native
   and get_option('b_sanitize') == 'none' and cpp.get_define('__AVX__') == '')
 avx2 = ['-mavx2', '-mfma']
 avx512 = avx2 + ['-mavx512f', '-mavx512cd', '-mavx512dq', '-mavx512bw', '-mavx512vl']
-wide_solvers = []
+wide_samples = []
 foreach kind : wide_kernels ? [['avx2', avx2], ['avx512', avx512]] : []
-  wide_solvers += static_library(
-    kind[0] + '_solvers',
-    'tool/wide_solvers.cpp',
-    cpp_args: kind[1] + ['-DRADFLASH_SOLVERS=@0@_solvers'.format(kind[0])],
+  wide_samples += static_library(
+    kind[0] + '_sample',
+    'tool/samples.cpp',
+    cpp_args: kind[1] + ['-DRADFLASH_SAMPLE=@0@_sample'.format(kind[0])],
     dependencies: own_headers_dep,
   )
 endforeach
@@ -34,17 +34,14 @@ tool = executable(
   'tool/fit.cpp',
   'tool/fit_settings.cpp',
   'tool/flag_hints.cpp',
-  'tool/json_output.cpp',
   'tool/kernels.cpp',
   'tool/main.cpp',
-  'tool/names.cpp',
-  'tool/printer.cpp',
-  'tool/setup_file.cpp',
+  'tool/samples.cpp',
   'tool/setup_options.cpp',
-  cpp_args: ['-DRADFLASH_VERSION="@0@"'.format(meson.project_version())]
+  cpp_args: ['-DRADFLASH_VERSION="@0@"'.format(meson.project_version()), '-DRADFLASH_SAMPLE=baseline_sample']
   + (toml.found() ? ['-DRADFLASH_HAS_TOML'] : [])
   + (wide_kernels ? ['-DRADFLASH_WIDE_KERNELS'] : []),
-  link_with: [simulate, compiled_library, wide_solvers],
+  link_with: [simulate, compiled_library, wide_samples],
   dependencies: [own_dep, cli11, json, toml],
   override_options: light_options,
   install: top_level,

@@ -9,7 +9,7 @@
 
 #include <radflash/fit/fit.hpp>
 #include <radflash/fit/synthetic.hpp>
-#include <radflash/io/report.hpp>
+#include <radflash/report/html.hpp>
 
 /// Parker's slab after a short pulse, cooling evenly through its rim.
 struct CoolingSlab {

@@ -13,7 +13,7 @@ import sys
 import tempfile
 
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
-LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "math", "model", "estimate", "radiation", "heat", "fit", "io", "radflash.hpp"]
+LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
 ENTRANCES = [f"radflash/{name}.hpp" for name in ("radflash", "heat/spectral", "fit/fit", "radiation/flux_operator", "model/pulse")]
 MISTAKES = [
@@ -41,8 +41,9 @@ def layered(header):
     text = (INCLUDE / header).read_text()
     if follows_vector_width(str(header)) and "namespace" in text and not re.search("RADFLASH_(ISA|ENTRIES)", text):
         sys.exit(f"{header} follows the vector width, so its code belongs in the namespace RADFLASH_ISA")
-    for layer in re.findall(r"#include <radflash/([^/> ]+)[/>]", (INCLUDE / header).read_text()):
-        if LAYERS.index(layer) > LAYERS.index(header.parts[1]):
+    for layer in re.findall(r"#include <radflash/([^/> ]+)[/>]", text):
+        # A released path that only forwards may point anywhere.
+        if LAYERS.index(layer) > LAYERS.index(header.parts[1]) and "namespace" in text:
             sys.exit(f"{header} includes from {layer}, which is above it")
     if re.search(r'"[^"\n]*--[a-z]', (INCLUDE / header).read_text()):
         sys.exit(f"{header} names a command-line flag; use model/remedy.hpp")
@@ -72,7 +73,7 @@ def light(compiler):
         int main() { return radflash::Spectral<>().solve(radflash::CoupledProblem{}, {}).rear.size() != 0; }"""
     run = functools.partial(subprocess.run, input=source, text=True, capture_output=True, check=True)
     files = run([compiler, *FLAGS, "-M", "-x", "c++", "-"]).stdout
-    if heavy := re.findall(r"\S*(?:boost/|xsimd/|immintrin|radflash/(?:fit|estimate|io)/)\S*", files):
+    if heavy := re.findall(r"\S*(?:boost/|xsimd/|immintrin|radflash/(?:fit|estimate|io|sample|instrument|report)/)\S*", files):
         sys.exit(f"one curve includes {heavy[0]}")
     header_only, compiled = (
         run([compiler, *FLAGS, *flags, "-O2", "-S", "-o", "-", "-x", "c++", "-"]).stdout.count("\n") for flags in ([], ["-DRADFLASH_COMPILED"])

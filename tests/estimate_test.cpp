@@ -8,7 +8,7 @@
 #include <radflash/estimate/detail/profile.hpp>
 #include <radflash/estimate/detail/refine.hpp>
 #include <radflash/estimate/estimate.hpp>
-#include <radflash/fit/terms.hpp>
+#include <radflash/instrument/terms.hpp>
 
 #include "support/catch.hpp"
 

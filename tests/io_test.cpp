@@ -6,9 +6,9 @@
 #include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/io/output_guard.hpp>
-#include <radflash/io/report.hpp>
 #include <radflash/io/series.hpp>
-#include <radflash/io/tables.hpp>
+#include <radflash/report/csv.hpp>
+#include <radflash/report/html.hpp>
 
 #include "fuzz/read_everything.hpp"
 #include "support/catch.hpp"

@@ -3,9 +3,9 @@
 #include <numbers>
 #include <vector>
 
-#include <radflash/fit/detail/stack_signal.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
+#include <radflash/sample/detail/stack_signal.hpp>
 
 #include "../bench/stack_cases.hpp"
 #include "../bench/study/stack_survey.hpp"

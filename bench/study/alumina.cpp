@@ -6,8 +6,8 @@
 
 #include <radflash/fit/fit.hpp>
 #include <radflash/io/property_file.hpp>
-#include <radflash/io/report.hpp>
 #include <radflash/io/shot_file.hpp>
+#include <radflash/report/html.hpp>
 
 #include "../picture.hpp"
 #include "alumina_coatings.hpp"

@@ -3,26 +3,26 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <iostream>
 
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/shot_file.hpp>
 
-#include "names.hpp"
-
 namespace tool {
 
-using radflash::InvalidArgument;
-using radflash::Pulse;
+using namespace radflash;
 
 namespace {
 
 [[noreturn]] void refuse(std::string_view name, std::string_view value, std::string_view allowed) {
-  std::string message(name);
-  throw InvalidArgument(
-      message.append(" = ").append(value).append(" is not allowed: it must be ").append(allowed));
+  throw InvalidArgument(cat(name, " = ", value, " is not allowed: it must be ", allowed));
 }
 
 }  // namespace
+
+void warn(std::string_view message) {
+  std::cerr << "radflash: warning: " << printable(message) << '\n';
+}
 
 std::span<const std::string> Arguments::all(std::string_view name) const {
   const auto found = values.find(name);
@@ -34,14 +34,12 @@ std::optional<std::string> Arguments::text(std::string_view name) const {
   return all(name).back();
 }
 
-std::optional<double> Arguments::quantity(std::string_view name,
-                                          radflash::Dimension dimension) const {
+std::optional<double> Arguments::quantity(std::string_view name, Dimension dimension) const {
   if (!has(name)) return std::nullopt;
-  return radflash::parse_quantity(all(name).back(), dimension, name);
+  return parse_quantity(all(name).back(), dimension, name);
 }
 
-std::optional<double> Arguments::positive(std::string_view name,
-                                          radflash::Dimension dimension) const {
+std::optional<double> Arguments::positive(std::string_view name, Dimension dimension) const {
   const std::optional<double> value = quantity(name, dimension);
   if (value && *value <= 0) refuse(name, all(name).back(), "in the range (0, inf)");
   return value;
@@ -52,12 +50,9 @@ std::optional<std::size_t> Arguments::count(std::string_view name, double least,
   const std::optional<double> value = quantity(name);
   if (!value) return std::nullopt;
   if (*value < least || *value > most || *value != std::floor(*value)) {
-    std::string allowed = "a whole number in the range [";
-    allowed.append(std::to_string(std::llround(least)))
-        .append(", ")
-        .append(std::to_string(std::llround(most)))
-        .append("]");
-    refuse(name, all(name).back(), allowed);
+    refuse(
+        name, all(name).back(),
+        cat("a whole number in the range [", std::llround(least), ", ", std::llround(most), "]"));
   }
   return static_cast<std::size_t>(*value);
 }
@@ -74,16 +69,31 @@ std::optional<std::size_t> Arguments::choice(std::string_view name,
   refuse(name, all(name).back(), allowed);
 }
 
-radflash::Model Arguments::model() const {
-  std::vector<std::string_view> names(radflash::all_models.size());
-  std::ranges::transform(radflash::all_models, names.begin(),
-                         [](radflash::Model model) { return name(model); });
-  const std::optional<std::size_t> index = choice("model", names);
-  return index ? radflash::all_models.at(*index) : radflash::Model::coupled;
+std::optional<Model> Arguments::model(std::vector<std::string_view> others) const {
+  for (const Model model : all_models) {
+    if (text("model") == name(model)) return model;
+    others.push_back(name(model));
+  }
+  for (const NamedModel& model : named_models()) others.push_back(model.name);
+  static_cast<void>(choice("model", others));
+  return std::nullopt;
 }
 
-std::optional<double> Arguments::typed_value(std::string_view name,
-                                             radflash::Dimension dimension) const {
+std::optional<NamedModel> Arguments::named_model() const {
+  for (const NamedModel& model : named_models()) {
+    if (text("model") == model.name) return model;
+  }
+  return std::nullopt;
+}
+
+void Arguments::refuse_any(std::initializer_list<std::string_view> names,
+                           std::string_view what) const {
+  for (const std::string_view name : names) {
+    if (has(name)) throw InvalidArgument(cat("--", name, " does not go with ", what));
+  }
+}
+
+std::optional<double> Arguments::typed_value(std::string_view name, Dimension dimension) const {
   const std::string given = text(name).value_or("");
   std::error_code missing;
   if (given.find_first_not_of("0123456789+-.,eE ") == std::string::npos) return quantity(name);
@@ -94,12 +104,12 @@ std::optional<double> Arguments::typed_value(std::string_view name,
   return quantity(name, dimension);
 }
 
-std::optional<radflash::Expansion> Arguments::expansion() const {
+std::optional<Expansion> Arguments::expansion() const {
   const std::optional<std::string> given = text("expansion");
   if (!given) return std::nullopt;
-  if (const auto coefficient = typed_value("expansion", radflash::Dimension::expansion))
-    return radflash::Expansion(*coefficient);
-  return radflash::read_expansion(radflash::TextFile::read(*given));
+  if (const auto coefficient = typed_value("expansion", Dimension::expansion))
+    return Expansion(*coefficient);
+  return read_expansion(TextFile::read(*given));
 }
 
 bool Arguments::has_pulse_pattern() const {
@@ -107,16 +117,15 @@ bool Arguments::has_pulse_pattern() const {
   return name.find("{stem}") != std::string::npos || name.find("{number}") != std::string::npos;
 }
 
-std::optional<radflash::Property> Arguments::property(std::string_view name) const {
+std::optional<Property> Arguments::property(std::string_view name) const {
   const std::optional<std::string> given = text(name);
   if (!given) return std::nullopt;
-  const auto dimension =
-      name == "density" ? radflash::Dimension::density : radflash::Dimension::specific_heat;
+  const auto dimension = name == "density" ? Dimension::density : Dimension::specific_heat;
   if (const std::optional<double> value = typed_value(name, dimension)) {
     if (*value <= 0) refuse(name, *given, "in the range (0, inf)");
     return *value;
   }
-  return radflash::read_property(radflash::TextFile::read(*given));
+  return read_property(TextFile::read(*given));
 }
 
 std::string_view Arguments::pulse_shape() const {
@@ -130,12 +139,11 @@ std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
   if ((file || has("pulse-column")) &&
       (width || has("pulse-shape") || (file && has("pulse-column")))) {
     throw InvalidArgument(
-        std::string(file ? "--pulse-file" : "--pulse-column")
-            .append(" gives the whole pulse, so it takes no width, shape or other pulse"));
+        cat(file ? "--pulse-file" : "--pulse-column",
+            " gives the whole pulse, so it takes no width, shape or other pulse"));
   }
   // Only `fit` has shots, whose names fill a pattern.
-  if (file && !(has("files") && has_pulse_pattern()))
-    return radflash::read_pulse(radflash::TextFile::read(*file));
+  if (file && !(has("files") && has_pulse_pattern())) return read_pulse(TextFile::read(*file));
   if (!width) return std::nullopt;
   return shaped_pulse(shape, *width);
 }

@@ -1,18 +1,30 @@
 #pragma once
 
 #include <cstddef>
+#include <initializer_list>
 #include <map>
 #include <optional>
 #include <span>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/units.hpp>
+#include <radflash/io/names.hpp>
 #include <radflash/model/expansion.hpp>
-#include <radflash/model/pulse.hpp>
+#include <radflash/sample/named.hpp>
 
 namespace tool {
+
+template <class... Parts>
+  requires requires(std::ostream& out, const Parts&... parts) { (out << ... << parts); }
+std::string cat(const Parts&... parts) {
+  std::ostringstream text;
+  (text << ... << parts);
+  return text.str();
+}
+
+void warn(std::string_view message);
 
 /// The options of one command as the user typed them, by name without the dashes. They are read
 /// here, and not by the parser, so that every message names the quantity and its units.
@@ -34,7 +46,13 @@ class Arguments {
   [[nodiscard]] std::optional<std::size_t> choice(
       std::string_view name, const std::vector<std::string_view>& choices) const;
 
-  [[nodiscard]] radflash::Model model() const;
+  /// The built-in model of --model. It is empty without one, and for a word of `others`.
+  [[nodiscard]] std::optional<radflash::Model> model(
+      std::vector<std::string_view> others = {}) const;
+  [[nodiscard]] std::optional<radflash::NamedModel> named_model() const;
+
+  /// Throws InvalidArgument if one of the options is given, as it does not go with `what`.
+  void refuse_any(std::initializer_list<std::string_view> names, std::string_view what) const;
 
   /// A number, or the name of a table.
   [[nodiscard]] std::optional<radflash::Property> property(std::string_view name) const;
@@ -55,10 +73,5 @@ class Arguments {
   /// The pulse of this width with the shape that the options give, or a measured one.
   [[nodiscard]] std::optional<radflash::Pulse> pulse(std::optional<double> width) const;
 };
-
-void simulate(const Arguments& arguments);
-
-/// Returns the exit status.
-int fit(const Arguments& arguments);
 
 }  // namespace tool

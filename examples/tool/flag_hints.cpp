@@ -1,10 +1,9 @@
-#include "flag_hints.hpp"
-
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <string_view>
 
-#include <radflash/model/remedy.hpp>
+#include "tool.hpp"
 
 namespace tool {
 namespace {
@@ -41,33 +40,27 @@ constexpr std::array hints{
     Hint{remedy::use_setup, "--setup"},
     Hint{remedy::free_value, "--free"},
     Hint{remedy::use_automatic, "--model auto"},
-    Hint{remedy::free_delay, "--free delay"},
-    Hint{remedy::free_lag, "--free lag"},
-    Hint{remedy::free_pulse_width, "--free pulse-width"},
-    Hint{remedy::free_stray_light, "--free stray-light"},
     Hint{remedy::free_see_through, "--see-through"},
-    Hint{remedy::free_drift, "--free drift"},
     Hint{remedy::narrow_range, "--range"},
 };
 
 }  // namespace
 
 std::string with_flags(std::string message) {
-  for (const auto& [words, flags] : hints) {
+  const auto add = [&](std::string_view words, std::string_view flags) {
     if (const std::size_t at = message.rfind(words); at != std::string::npos) {
-      message.insert(at + words.size(), std::string(" (").append(flags).append(")"));
+      message.insert(at + words.size(), cat(" (", flags, ")"));
+    }
+  };
+  for (const auto& [words, flags] : hints) add(words, flags);
+  static const radflash::Rig rig;
+  for (const radflash::RigTerm& term : rig.chain) {
+    for (const radflash::Candidate& candidate : term.candidates) {
+      if (std::ranges::count(hints, candidate.remedy, &Hint::words) > 0) continue;
+      add(candidate.remedy, cat("--free ", radflash::dashed(candidate.parameter)));
     }
   }
   return message;
-}
-
-void add_flags(radflash::ShotOutcome& outcome) {
-  outcome.error = with_flags(outcome.error);
-  if (!outcome.result) return;
-  for (radflash::Warning& warning : outcome.result->warnings) {
-    warning.message = with_flags(warning.message);
-  }
-  for (std::string& note : outcome.result->notes) note = with_flags(note);
 }
 
 }  // namespace tool

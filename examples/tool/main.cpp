@@ -2,20 +2,18 @@
 
 #include <exception>
 #include <iostream>
-#include <span>
 #include <sstream>
 #include <string>
 #include <vector>
 
-#include "arguments.hpp"
-#include "flag_hints.hpp"
+#include "tool.hpp"
 
 namespace {
 
 struct Option {
-  const char* name;
+  std::string name;
   const char* value;  ///< null for a flag
-  const char* help;
+  std::string help;
   bool repeats = false;
 };
 
@@ -40,7 +38,6 @@ const std::vector<Option> shared_options{
 };
 
 const std::vector<Option> simulate_options{
-    {"model", "NAME", "classical, nonlinear, diathermic or coupled (default)"},
     {"biot", "NUMBER", "default 0"},
     {"eta", "NUMBER", "diathermic coefficient (default 0)"},
     {"planck", "NUMBER", "default 1"},
@@ -55,15 +52,8 @@ const std::vector<Option> simulate_options{
     {"tolerance", "NAME", "of the paper's solver: loose (default) or tight"},
     {"diffusivity", "DIFFUSIVITY", "as in 1.25mm2/s; with --thickness, prints time_s,signal"},
     {"duration", "TIME", "of the record, in place of --fo-max"},
-    {"amplitude", "NUMBER", "signal for theta = 1 (default 1)"},
-    {"see-through", "NUMBER", "share of the front face in the signal"},
-    {"offset", "NUMBER", "baseline"},
-    {"drift", "NUMBER", "of the baseline, per second"},
     {"pretrigger", "TIME", "start the record this long before time zero"},
-    {"delay", "TIME", "of the pulse, of either sign"},
     {"pulse-width", "TIME", "the same as --pulse"},
-    {"lag", "TIME", "time constant of the detector"},
-    {"stray-light", "NUMBER", "height of the laser's own light in the signal"},
     {"hum", "NUMBER", "amplitude of mains hum"},
     {"hum-phase", "NUMBER", "at time zero, in radians"},
     {"mains", "FREQUENCY", "of the hum (default 50Hz)"},
@@ -72,11 +62,8 @@ const std::vector<Option> simulate_options{
 };
 
 const std::vector<Option> fit_options{
-    {"model", "NAME", "auto (default), classical, nonlinear, diathermic or coupled"},
     {"baseline", "NAME", "none, flat or linear; by default chosen from the file"},
     {"see-through", nullptr, "fit the share of the front face that the detector sees"},
-    {"free", "NAME",
-     "fit delay, lag, pulse-width, stray-light, drift, heating, or a value of the setup", true},
     {"fit-delay", nullptr, "the same as --free delay"},
     {"mains", "FREQUENCY", "fit hum at this frequency, as in 50Hz"},
     {"shared", "NAME", "one value for all the shots, fitted jointly", true},
@@ -113,10 +100,10 @@ const std::vector<Option> fit_options{
     {"report", "FILE.html", "write plots and tables"},
 };
 
-void declare(CLI::App& command, std::span<const Option> options) {
+void declare(CLI::App& command, const std::vector<Option>& options) {
   for (const Option& option : options) {
-    const std::string name = std::string("--").append(option.name);
-    const std::string help = option.help;
+    const std::string name = tool::cat("--", option.name);
+    const std::string& help = option.help;
     if (option.value == nullptr) {
       command.add_flag(name, help);
     } else {
@@ -126,6 +113,35 @@ void declare(CLI::App& command, std::span<const Option> options) {
                                                : CLI::MultiOptionPolicy::TakeLast);
     }
   }
+}
+
+/// The options that follow from the library's tables of models and terms.
+void declare_listed(CLI::App& simulate, CLI::App& fit) {
+  using namespace radflash;
+  const auto declare_value = [&](const ParameterDescription& value, std::string_view help) {
+    if (simulate.get_option_no_throw("--" + dashed(value.name)) != nullptr) return;
+    declare(simulate,
+            {{dashed(value.name), value.unit == "s" ? "TIME" : "NUMBER", std::string(help)}});
+  };
+  std::string models = "classical, nonlinear, diathermic, coupled";
+  for (const NamedModel& model : named_models()) {
+    models += tool::cat(", ", model.name);
+    for (const ParameterDescription& value : model.make(1, 1).parameters()) {
+      declare_value(value,
+                    tool::cat("of the ", model.name, " model (default ", value.typical, ")"));
+    }
+  }
+  std::string terms;
+  const Rig rig;
+  for (const RigTerm& term : rig.chain) {
+    if (term.help.empty()) continue;
+    declare_value(find_parameter(parameters_of(rig), term.name), term.help);
+    if (!term.always) terms += dashed(term.name) + ", ";
+  }
+  declare(simulate, {{"model", "NAME", models + "; by default coupled"}});
+  declare(fit, {{"model", "NAME", "auto (default), " + models},
+                {"free", "NAME",
+                 tool::cat("fit ", terms, "pulse-width, heating, or a value of the setup"), true}});
 }
 
 tool::Arguments collect(const CLI::App& command) {
@@ -151,6 +167,7 @@ int run(int argc, char** argv) {
   declare(simulate, shared_options);
   declare(simulate, simulate_options);
   declare(fit, shared_options);
+  declare_listed(simulate, fit);
   declare(fit, fit_options);
   try {
     app.parse(argc, argv);

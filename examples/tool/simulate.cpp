@@ -6,14 +6,13 @@
 #include <span>
 #include <string>
 
-#include <radflash/fit/parameter.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/io/unit_doubts.hpp>
+#include <radflash/sample/parameter.hpp>
 
-#include "arguments.hpp"
-#include "setup_options.hpp"
+#include "tool.hpp"
 
 namespace tool {
 namespace {
@@ -27,9 +26,7 @@ Groups read_groups(const Arguments& arguments, const Experiment& experiment) {
   const auto density = arguments.property("density");
   const auto specific_heat = arguments.property("specific-heat");
   const auto temperature = arguments.positive("temperature", Dimension::temperature);
-  for (const std::string& doubt : unit_doubts(Material{density, specific_heat})) {
-    std::cerr << "radflash: warning: " << doubt << '\n';
-  }
+  for (const std::string& doubt : unit_doubts(Material{density, specific_heat})) warn(doubt);
   if (density && specific_heat && temperature) {
     const Sample sample{.thickness = experiment.thickness,
                         .diameter = arguments.quantity("diameter", Dimension::length).value_or(0),
@@ -48,8 +45,8 @@ Groups read_groups(const Arguments& arguments, const Experiment& experiment) {
   const auto read = [&](std::string_view option, Parameter parameter, double usual) {
     const double value = arguments.quantity(option).value_or(usual);
     if (arguments.has(option) && value != 0 && !has_parameter(experiment.model, parameter)) {
-      std::cerr << "radflash: warning: the " << name(experiment.model) << " model does not use --"
-                << option << '\n';
+      warn(cat("the ", arguments.text("model").value_or("coupled"), " model does not use --",
+               option));
     }
     return value;
   };
@@ -63,39 +60,61 @@ Groups read_groups(const Arguments& arguments, const Experiment& experiment) {
   return groups;
 }
 
-Detector read_detector(const Arguments& arguments) {
-  return {.amplitude = arguments.quantity("amplitude").value_or(1),
-          .see_through = arguments.quantity("see-through").value_or(0),
-          .offset = arguments.quantity("offset").value_or(0),
-          .drift = arguments.quantity("drift").value_or(0),
-          .noise = arguments.quantity("noise").value_or(0),
-          .correlation = arguments.quantity("noise-correlation").value_or(0),
-          .seed = arguments.count("seed", 0, 9e15).value_or(1)};
-}
+/// The noise, and the terms that are given by their names.
+struct Flaws {
+  Detector detector;
+  Instrument instrument;
+  Rig rig{};
+};
 
-Instrument read_instrument(const Arguments& arguments) {
+Flaws read_flaws(const Arguments& arguments) {
   if (!arguments.has("hum") && (arguments.has("mains") || arguments.has("hum-phase"))) {
     throw InvalidArgument("--mains and --hum-phase need the amplitude of the hum, --hum");
   }
-  return {.delay = arguments.quantity("delay", Dimension::time).value_or(0),
-          .lag = arguments.quantity("lag", Dimension::time).value_or(0),
-          .stray_light = arguments.quantity("stray-light").value_or(0),
-          .hum = arguments.quantity("hum").value_or(0),
-          .hum_phase = arguments.quantity("hum-phase").value_or(0),
-          .mains = arguments.positive("mains", Dimension::frequency).value_or(50)};
+  Flaws flaws{{.noise = arguments.quantity("noise").value_or(0),
+               .correlation = arguments.quantity("noise-correlation").value_or(0),
+               .seed = arguments.count("seed", 0, 9e15).value_or(1)},
+              {.hum = arguments.quantity("hum").value_or(0),
+               .hum_phase = arguments.quantity("hum-phase").value_or(0),
+               .mains = arguments.positive("mains", Dimension::frequency).value_or(50)}};
+  for (const ParameterDescription& term : parameters_of(flaws.rig)) {
+    const auto value = arguments.quantity(dashed(term.name), dimension_of(term.unit));
+    if (value && term.name != "pulse_width") flaws.rig.known[term.name] = *value;
+  }
+  return flaws;
 }
 
 Shot solve(const Arguments& arguments, const Experiment& experiment,
            std::span<const double> times) {
+  Flaws flaws = read_flaws(arguments);
+  NamedValues own{{"diffusivity", experiment.diffusivity}, {"biot", experiment.groups.biot}};
+  const std::optional<NamedModel> named = arguments.named_model();
+  for (const NamedModel& other : named_models()) {
+    for (const ParameterDescription& value : other.make(1, 1).parameters()) {
+      const std::string option = dashed(value.name);
+      if (own.contains(value.name) || !arguments.has(option)) continue;
+      if (named && named->name == other.name) {
+        own[value.name] = arguments.quantity(option, dimension_of(value.unit)).value_or(0);
+      } else {
+        warn(cat("--", option, " is used only by the ", other.name, " model"));
+      }
+    }
+  }
+  if (named) {
+    arguments.refuse_any({"solver", "nodes", "tolerance"}, cat("the ", named->name, " model"));
+    flaws.rig.known.merge(own);
+    return simulate_model_shot(named->make(experiment.thickness, 1), experiment.pulse, times,
+                               flaws.detector, flaws.instrument, flaws.rig);
+  }
   const std::size_t solver =
       arguments.choice("solver", {"default", "draft", "fine", "paper"}).value_or(0);
   const bool tight = arguments.choice("tolerance", {"loose", "tight"}) == 1U;
   const std::size_t nodes = arguments.count("nodes", 4, 1e4).value_or(17);
   if (solver != 3 && (arguments.has("nodes") || arguments.has("tolerance"))) {
-    std::cerr << "radflash: warning: only --solver paper uses --nodes and --tolerance\n";
+    warn("only --solver paper uses --nodes and --tolerance");
   }
   const auto run = [&]<HeatSolver Solver>(Solver chosen) {
-    return simulate_flawed_shot(chosen, experiment, read_instrument(arguments), times);
+    return simulate_flawed_shot(chosen, experiment, flaws.instrument, times, flaws.rig);
   };
   if (solver == 0) return run(Spectral<>());
   if (solver == 1) return run(Spectral<Draft>());
@@ -153,8 +172,8 @@ Shot solve_setup(const Arguments& arguments, const Setup& setup) {
   const Array<> times = read_times(
       arguments, arguments.positive("duration", Dimension::time).value_or(usual_duration(stack)));
   const auto run = [&]<AccuracyPreset Preset>(StackSolver<Preset> solver) {
-    return simulate_stack_shot(solver, stack, times, read_detector(arguments),
-                               read_instrument(arguments));
+    const auto [detector, instrument, rig] = read_flaws(arguments);
+    return simulate_stack_shot(solver, stack, times, detector, instrument, rig);
   };
   const std::size_t solver = arguments.choice("solver", {"default", "draft", "fine"}).value_or(0);
   if (solver == 0) return run(StackSolver<>());
@@ -164,17 +183,22 @@ Shot solve_setup(const Arguments& arguments, const Setup& setup) {
 }  // namespace
 
 void simulate(const Arguments& arguments) {
-  if (const std::optional<SetupFile> file = setup_of(arguments)) {
-    print("time_s,signal", solve_setup(arguments, file->setup));
+  std::vector<std::filesystem::path> tables;
+  if (const std::optional<Setup> setup = setup_of(arguments, tables)) {
+    print("time_s,signal", solve_setup(arguments, *setup));
     return;
   }
   const auto thickness = arguments.positive("thickness", Dimension::length);
   const auto diffusivity = arguments.positive("diffusivity", Dimension::diffusivity);
-  for (const char* option : {"thickness", "diffusivity", "pulse", "pulse-file", "duration", "delay",
-                             "density", "pretrigger", "pulse-width", "lag", "hum"}) {
+  std::vector<std::string> dimensional{"thickness", "diffusivity", "pulse",      "pulse-file",
+                                       "duration",  "density",     "pretrigger", "hum"};
+  for (const ParameterDescription& term : parameters_of(Rig())) {
+    if (term.unit == "s") dimensional.push_back(dashed(term.name));
+  }
+  for (const std::string& option : dimensional) {
     if (arguments.has(option) && !(thickness && diffusivity)) {
-      throw InvalidArgument(std::string("--").append(option).append(
-          " is dimensional, so both --thickness and --diffusivity are needed"));
+      throw InvalidArgument(
+          cat("--", option, " is dimensional, so both --thickness and --diffusivity are needed"));
     }
   }
   const char* const width_option = pulse_option(arguments);
@@ -184,10 +208,11 @@ void simulate(const Arguments& arguments) {
         "give --pulse or --pulse-fo, and --duration or --fo-max, but not both of a pair");
   }
   // Without dimensions, a slab of 1 m and 1 m2/s makes seconds and Fo the same.
-  Experiment experiment{.model = arguments.model(),
+  Experiment experiment{.model = arguments.model().value_or(
+                            arguments.named_model() ? Model::classical : Model::coupled),
                         .thickness = thickness.value_or(1),
                         .diffusivity = diffusivity.value_or(1),
-                        .detector = read_detector(arguments)};
+                        .detector = read_flaws(arguments).detector};
   const double rate =
       fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
   experiment.groups = read_groups(arguments, experiment);

@@ -1,4 +1,3 @@
-// The estimator and every fit, without their solvers.
+// The estimator and the analysis, without their solvers.
 
-#include <radflash/fit/detail/setup_entries.hpp>
-#include <radflash/io/detail/series_fit.hpp>
+#include <radflash/fit/detail/pipeline.hpp>

@@ -6,6 +6,7 @@ no_cpu_flags = host_machine.cpu_family().startswith('x86') ? ['-mno-sse4'] : []
 parts = []
 foreach name, extra : {
   'fits': {'args': native_args, 'options': fits_options},
+  'files': {'options': fits_options},
   'slabs': {'args': native_args},
   'stacks': {'args': native_args},
   'curves': {'args': no_cpu_flags},

@@ -1,7 +1,7 @@
-// The solvers of fits of the built-in models.
+// The built-in models, with their solvers.
 
-#include <radflash/fit/detail/slab_maker.hpp>
+#include <radflash/sample/slab.hpp>
 
-radflash::detail::SlabMaker radflash::detail::compiled_slab_maker() {
-  return own_slab_maker<Spectral<>>();
+radflash::AnySample radflash::detail::compiled_slab_sample(AnySample disc) {
+  return own_slab_sample<Spectral<>>(std::move(disc));
 }

@@ -1,3 +1,4 @@
-// The solvers of fits of setups and discs.
+// The disc and setups, with their solvers.
 
-#include <radflash/fit/detail/stack_makers.hpp>
+#include <radflash/sample/detail/disc_model.hpp>
+#include <radflash/sample/detail/setup_specimen.hpp>

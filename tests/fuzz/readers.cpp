@@ -4,7 +4,8 @@
 #include <filesystem>
 #include <string_view>
 
-#include "../../examples/tool/setup_file.hpp"
+#include <radflash/io/setup_file.hpp>
+
 #include "read_everything.hpp"
 
 namespace {
@@ -17,7 +18,7 @@ void read_as_setup(std::string_view bytes) {
     for (const char* way_out : {"\"/", "'/", " /", "\t/", "\n/", "\\"}) {
       if (file.text().find(way_out) != std::string_view::npos) return;
     }
-    const tool::SetupFile read = tool::read_setup(file, "absent-folder");
+    const radflash::SetupFile read = radflash::read_setup(file, "absent-folder");
     radflash::validate(
         radflash::make_stack(read.setup, {1000, 0.01, radflash::Pulse::rectangular(1e-3)}));
   } catch (const radflash::Error&) {

@@ -3,14 +3,8 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/fit/detail/comparison.hpp>
 #include <radflash/fit/fit.hpp>
-
-namespace radflash::detail::inline RADFLASH_ENTRIES {
-
-RADFLASH_ENTRY std::vector<ModelScore> compare_slabs(const SlabMaker& slabs, const Shot& shot,
-                                                     FitOptions options);
-
-}  // namespace radflash::detail::inline RADFLASH_ENTRIES
 
 namespace radflash::inline RADFLASH_ISA {
 
@@ -19,11 +13,9 @@ namespace radflash::inline RADFLASH_ISA {
 /// A model that does not converge has an error in its score; otherwise it throws as `fit` does.
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<ModelScore> compare_models(const Shot& shot, FitOptions options = {}) {
-  return detail::compare_slabs(detail::slab_maker<Solver>(), shot, std::move(options));
+  const AnySample slab = slab_sample<Solver>();
+  return detail::compare(std::move(options),
+                         [&](const FitOptions& own) { return detail::result_of(shot, slab, own); });
 }
 
 }  // namespace radflash::inline RADFLASH_ISA
-
-#ifndef RADFLASH_COMPILED
-#include <radflash/fit/detail/comparison.hpp>
-#endif

@@ -1,51 +1,31 @@
 #pragma once
 
 #include <concepts>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include <radflash/fit/fit.hpp>
 
-namespace radflash::detail::inline RADFLASH_ENTRIES {
-
-RADFLASH_ENTRY std::vector<FitResult> fit_shots_jointly(std::span<const Shot> shots,
-                                                        const std::vector<std::string>& shared,
-                                                        const FitOptions& options,
-                                                        const PoseShot& pose);
-
-}  // namespace radflash::detail::inline RADFLASH_ENTRIES
-
 namespace radflash::inline RADFLASH_ISA {
 
-/// Fits all the shots at once, with one value for each parameter named in `shared`. Each shot is
-/// weighed by its own noise, and the cost is linear in their number. Results are in input order.
-/// Throws as `fit` does, with the number of the shot if one is at fault.
+/// As `fit` for many shots at once, with AnalysisOptions::shared. Results are in input order. An
+/// error has the number of the shot, if one is at fault.
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<FitResult> fit_jointly(std::span<const Shot> shots,
                                                  const std::vector<std::string>& shared,
                                                  const FitOptions& options = {}) {
-  const detail::SlabMaker slabs = detail::slab_maker<Solver>();
-  return detail::fit_shots_jointly(
-      shots, shared, options, [&](const Shot& shot, const FitOptions& each) {
-        return detail::PosedShot{shot, each, detail::slab_source(shot, slabs)};
-      });
+  return detail::results_of(shots, slab_sample<Solver>(), options, shared);
 }
 
-/// The same for a model of your own, as in `fit_model`. `make_model(shot)` gives each shot its own.
+/// The same for an `own_sample`. `make_model(shot)` is called by one thread at a time.
 template <std::invocable<const Shot&> MakeModel>
 [[nodiscard]] std::vector<FitResult> fit_model_jointly(const MakeModel& make_model,
                                                        std::span<const Shot> shots,
                                                        const std::vector<std::string>& shared,
                                                        const FitOptions& options = {}) {
-  return detail::fit_shots_jointly(
-      shots, shared, options, [&](const Shot& shot, const FitOptions& each) {
-        return detail::PosedShot{shot, each, detail::custom_source(make_model(shot))};
-      });
+  return detail::results_of(shots, own_sample(std::cref(make_model)), options, shared);
 }
 
 }  // namespace radflash::inline RADFLASH_ISA
-
-#ifndef RADFLASH_COMPILED
-#include <radflash/fit/detail/joint_fit.hpp>
-#endif

@@ -6,9 +6,7 @@
 #include <string>
 
 #include <radflash/estimate/dataset.hpp>
-#include <radflash/fit/parameter.hpp>
-#include <radflash/fit/shot.hpp>
-#include <radflash/model/property.hpp>
+#include <radflash/sample/material.hpp>
 
 namespace radflash {
 
@@ -21,22 +19,6 @@ struct Constraint {
   std::optional<double> start{};
 
   [[nodiscard]] bool is_set() const { return fixed || bounds || prior || start; }
-};
-
-/// Known properties. With density and specific heat, a fit gives the conductivity; the refractive
-/// index then ties Np to the diffusivity, and the emissivity ties Bi to it.
-struct Material {
-  std::optional<Property> density{};        ///< kg / m^3
-  std::optional<Property> specific_heat{};  ///< J / (kg K)
-  std::optional<double> refractive_index{};
-  std::optional<double> emissivity{};
-  std::optional<double> absorbed_energy{};  ///< J; sets the heating, given the shot's diameter
-};
-
-/// The bounds of the groups in a fit.
-enum class Limits : std::uint8_t {
-  wide,   ///< the solver's working range
-  paper,  ///< also Bi <= 4 sigma T^3 l / lambda and n >= 1; needs density and specific heat
 };
 
 /// What is known of a sample, and how it is to be fitted. Each field is explained in
@@ -67,13 +49,5 @@ struct FitOptions {
   /// Which diffusivity of a setup or a user's model is the result's. By default the first free one.
   std::string principal{};
 };
-
-namespace detail {
-
-inline Baseline baseline_of(const Shot& shot, const FitOptions& options) {
-  return options.baseline.value_or(shot.baseline.value_or(Baseline::flat));
-}
-
-}  // namespace detail
 
 }  // namespace radflash

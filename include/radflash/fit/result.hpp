@@ -2,16 +2,18 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <radflash/estimate/estimation.hpp>
-#include <radflash/fit/parameter.hpp>
 #include <radflash/math/array.hpp>
+#include <radflash/sample/parameter.hpp>
 
 namespace radflash {
 
@@ -80,6 +82,33 @@ inline constexpr std::array<HalfRiseMethod, 6> half_rise_list{
      {"cowan_10", "Cowan 10", &HalfRise::cowan_10},
      {"clark_taylor", "Clark-Taylor", &HalfRise::clark_taylor}}};
 
+/// One cause of doubt about a diffusivity, with the 95 % interval that it alone would give.
+struct Uncertainty {
+  std::string name;
+  Interval interval{};
+  /// It adds to the others in quadrature. Otherwise it is another reading of the same shot.
+  bool independent = false;
+};
+
+/// The interval that holds every reading, widened in the logarithm by the independent causes. An
+/// end is open if that of any cause is.
+[[nodiscard]] inline Interval combined_interval(double value, std::span<const Uncertainty> causes) {
+  const auto end = [&](std::optional<double> Interval::* side,
+                       double sign) -> std::optional<double> {
+    double furthest = value;
+    double added = 0;
+    for (const Uncertainty& cause : causes) {
+      const std::optional<double>& own = cause.interval.*side;
+      if (!own) return std::nullopt;
+      if (cause.independent) added = std::hypot(added, std::log(*own / value));
+      if (!cause.independent && sign * (*own - furthest) > 0) furthest = *own;
+    }
+    if (added == 0 || furthest <= 0) return furthest;
+    return value * std::exp(sign * std::hypot(std::log(furthest / value), added));
+  };
+  return {end(&Interval::lower, -1), end(&Interval::upper, 1)};
+}
+
 /// A converged fit of one shot. Read `warnings` before you use it.
 struct FitResult {
   Model model = Model::coupled;
@@ -105,6 +134,9 @@ struct FitResult {
   StopReason stop = StopReason::small_gain;
   std::size_t evaluations = 0;  ///< of any model, trial fits included
   HalfRise standard{};
+  std::vector<Uncertainty> uncertainty{};  ///< the causes that `interval` combines
+  /// If the diffusivity was held: the estimate that the fit was for, if anything of note was free.
+  std::string headline{};
 
   [[nodiscard]] std::string_view model_name() const {
     return custom_model.empty() ? name(model) : custom_model;
@@ -112,6 +144,11 @@ struct FitResult {
 
   /// m^2 / s.
   [[nodiscard]] double diffusivity() const { return parameters[Parameter::diffusivity].value; }
+
+  /// False if it was held, or tied to what was held. Reports then give `headline` in its place.
+  [[nodiscard]] bool measures_diffusivity() const {
+    return parameters[Parameter::diffusivity].state != ParameterState::fixed;
+  }
 
   [[nodiscard]] bool has_warning(WarningKind kind) const {
     return std::ranges::find(warnings, kind, &Warning::kind) != warnings.end();
@@ -133,10 +170,6 @@ namespace detail {
 inline constexpr double fo_at_quarter_rise = 0.092725;
 inline constexpr double fo_at_half_rise = 0.138785;
 inline constexpr double fo_at_three_quarters_rise = 0.210492;
-
-inline std::string mm2_text(double diffusivity) {
-  return join(to_text(diffusivity * 1e6, 4), " mm2/s");
-}
 
 }  // namespace detail
 

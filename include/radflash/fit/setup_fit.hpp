@@ -6,44 +6,22 @@
 #include <vector>
 
 #include <radflash/fit/joint.hpp>
-#include <radflash/fit/stack_model.hpp>
-#include <radflash/model/setup.hpp>
-
-namespace radflash::detail::inline RADFLASH_ENTRIES {
-
-RADFLASH_ENTRY StackMakers stack_makers();
-RADFLASH_ENTRY FitResult fit_with_setup(const StackMakers& makers, const Setup& setup,
-                                        const Shot& shot, const FitOptions& options);
-RADFLASH_ENTRY std::vector<FitResult> fit_jointly_with_setup(const StackMakers& makers,
-                                                             const Setup& setup,
-                                                             std::span<const Shot> shots,
-                                                             const std::vector<std::string>& shared,
-                                                             FitOptions options);
-
-}  // namespace radflash::detail::inline RADFLASH_ENTRIES
+#include <radflash/sample/stack.hpp>
+#include <radflash/sample/stack_model.hpp>
 
 namespace radflash::inline RADFLASH_ISA {
 
-/// Fits a layered sample to a shot. Only the amplitude, the baseline and the values that
-/// `options.rules` free vary, each from its value in the setup. The shot's temperature, diameter
-/// and pulse win over the setup's, and its thickness is not read. The result's diffusivity is
-/// `options.principal`, or the first that is free. Throws as `fit` does. See docs/stack.md.
+/// As `fit`, for a `stack_sample`.
 [[nodiscard]] inline FitResult fit_setup(const Setup& setup, const Shot& shot,
                                          const FitOptions& options = {}) {
-  return detail::fit_with_setup(detail::stack_makers(), setup, shot, options);
+  return detail::result_of(shot, stack_sample(setup), options);
 }
 
-/// The same for many shots at once, with one value for each name in `shared`, as `fit_jointly`.
+/// As `fit_jointly`, for a `stack_sample`.
 [[nodiscard]] inline std::vector<FitResult> fit_setup_jointly(
     const Setup& setup, std::span<const Shot> shots, const std::vector<std::string>& shared,
     FitOptions options = {}) {
-  return detail::fit_jointly_with_setup(detail::stack_makers(), setup, shots, shared,
-                                        std::move(options));
+  return detail::results_of(shots, stack_sample(setup), std::move(options), shared);
 }
 
 }  // namespace radflash::inline RADFLASH_ISA
-
-#ifndef RADFLASH_COMPILED
-#include <radflash/fit/detail/setup_entries.hpp>
-#include <radflash/fit/detail/stack_makers.hpp>
-#endif

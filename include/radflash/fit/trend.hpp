@@ -67,13 +67,16 @@ inline TrendPoint average(std::vector<const FitResult*> repeats) {
 
 /// Diffusivity against temperature. Shots within `window` kelvin of a group's coolest are repeats,
 /// and are averaged. Undetermined ones count only where none is sound, and clipped or saturated
-/// ones only where there are no others. Shots without a temperature are passed over.
+/// ones only where there are no others. Shots without a temperature, or whose diffusivity was held,
+/// are passed over.
 [[nodiscard]] inline std::vector<TrendPoint> temperature_trend(
     std::vector<const FitResult*> results, double window = 5) {
   detail::require("temperature window", window, detail::non_negative);
   if (std::ranges::count(results, nullptr) > 0)
     throw InvalidArgument("a result of the trend is null");
-  std::erase_if(results, [](const FitResult* result) { return !result->temperature; });
+  std::erase_if(results, [](const FitResult* result) {
+    return !result->temperature || !result->measures_diffusivity();
+  });
   const auto temperature = [](const FitResult* result) { return result->temperature.value_or(0); };
   std::ranges::sort(results, {}, temperature);
   std::vector<TrendPoint> trend;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <map>
@@ -10,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/fit/shot.hpp>
 #include <radflash/io/detail/keyed_values.hpp>
+#include <radflash/model/shot.hpp>
 
 namespace radflash {
 
@@ -49,14 +48,6 @@ inline Metadata metadata_of(const KeyedValues& keys) {
           keys.value(Quantity::temperature),
           width ? std::optional(Pulse::rectangular(*width)) : std::nullopt,
           keys.value(Quantity::laser_spot)};
-}
-
-inline long shot_number(Rows& rows, std::size_t column = 0) {
-  const double number = rows.number(column, "shot number");
-  if (number != std::floor(number) || std::abs(number) > 1e9) {
-    rows.fail(join(quote(rows.fields[column]), " is not a shot number"));
-  }
-  return static_cast<long>(number);
 }
 
 /// The delimiter of a file whose rows mix words and numbers: the one after a known first word.

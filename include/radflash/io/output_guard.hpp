@@ -66,16 +66,7 @@ inline std::string_view precious_content(const std::filesystem::path& path) {
 /// Every file that fit_series would read for these paths and options.
 [[nodiscard]] inline std::vector<std::filesystem::path> series_inputs(
     std::span<const std::filesystem::path> paths, const SeriesOptions& options) {
-  const detail::SeriesPlan plan =
-      detail::plan_series(paths, {options.metadata, options.pulse_files, false});
-  std::vector<std::filesystem::path> inputs(paths.begin(), paths.end());
-  inputs.insert(inputs.end(), plan.found.begin(), plan.found.end());
-  if (options.metadata) inputs.push_back(*options.metadata);
-  for (const detail::PlannedShot& shot : plan.shots) {
-    inputs.push_back(shot.path);
-    if (shot.pulse_path) inputs.push_back(*shot.pulse_path);
-  }
-  return inputs;
+  return detail::plan_series(paths, {options.metadata, options.pulse_files, false}).inputs;
 }
 
 /// A file that is to be written.

@@ -6,34 +6,39 @@
 
 #include <radflash/fit/compare.hpp>
 #include <radflash/fit/disc.hpp>
-#include <radflash/fit/stack_model.hpp>
 #include <radflash/io/series_options.hpp>
 #include <radflash/io/shot_file.hpp>
+#include <radflash/io/shot_files.hpp>
 #include <radflash/io/shot_list.hpp>
 #include <radflash/io/unit_doubts.hpp>
-
-namespace radflash::detail::inline RADFLASH_ENTRIES {
-
-RADFLASH_ENTRY std::vector<ShotOutcome> fit_files(const SlabMaker& slabs, const StackMakers& stacks,
-                                                  std::span<const std::filesystem::path> paths,
-                                                  const SeriesOptions& options);
-
-}  // namespace radflash::detail::inline RADFLASH_ENTRIES
+#include <radflash/sample/stack.hpp>
+#include <radflash/sample/stack_model.hpp>
 
 namespace radflash::inline RADFLASH_ISA {
 
-/// Fits every shot in `paths` across threads, and returns them in input order. A path may be a
-/// record, a .lfr list of them, or a .met file that applies to all. A bad shot gets an error in its
-/// outcome and the rest go on; only a bad .met file or option throws. If `options.fit.progress`
-/// cancels, the shots that were finished keep their results.
+/// The outcomes of `analyse` for the `shot_files` of `paths`. Without a setup or the disc, the
+/// sample is `slab_sample(disc_sample())`.
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<ShotOutcome> fit_series(std::span<const std::filesystem::path> paths,
                                                   const SeriesOptions& options = {}) {
-  return detail::fit_files(detail::slab_maker<Solver>(), detail::stack_makers(), paths, options);
+  const std::optional<Setup>& setup = options.setup;
+  if ((setup ? 1 : 0) + (options.disc ? 1 : 0) + (options.compare_models ? 1 : 0) > 1) {
+    throw InvalidArgument("a setup, the disc and a comparison of models exclude each other");
+  }
+  const ShotFiles files =
+      shot_files(paths, {options.read, options.overrides, options.metadata, options.pulse_shape,
+                         options.pulse_files, options.expansion, setup.has_value()});
+  const AnySample sample = setup          ? stack_sample(*setup)
+                           : options.disc ? disc_sample()
+                                          : slab_sample<Solver>(disc_sample());
+  return analyse(files.shots, sample, {},
+                 {.fit = options.fit,
+                  .shared = options.shared,
+                  .compare_models = options.compare_models,
+                  .assumptions = setup ? unit_doubts(*setup) : unit_doubts(options.fit.material),
+                  .progress = options.progress,
+                  .finished = options.finished})
+      .shots;
 }
 
 }  // namespace radflash::inline RADFLASH_ISA
-
-#ifndef RADFLASH_COMPILED
-#include <radflash/io/detail/series_fit.hpp>
-#endif

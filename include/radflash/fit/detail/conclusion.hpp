@@ -8,21 +8,10 @@
 #include <utility>
 #include <vector>
 
-#include <radflash/fit/detail/account.hpp>
-#include <radflash/fit/detail/record_checks.hpp>
-#include <radflash/fit/detail/residual_checks.hpp>
+#include <radflash/fit/detail/shot_fit.hpp>
 
-namespace radflash::detail::inline RADFLASH_ISA {
-
-/// The fit that is reported, with what it was made from.
-struct ReportedFit {
-  const ShotProblem& problem;
-  const Record& record;
-  const Dataset& data;
-  const Trial& trial;
-
-  [[nodiscard]] const ParameterEstimate& principal() const { return trial.fit[problem.principal]; }
-};
+// The numbers of a result, and the words in which its notes give them.
+namespace radflash::detail {
 
 /// "a", "a and b", or "a, b and c".
 inline std::string listed(const std::vector<std::string>& items, std::string_view last = " and ") {
@@ -33,41 +22,77 @@ inline std::string listed(const std::vector<std::string>& items, std::string_vie
   return text;
 }
 
-inline PerParameter<double> released_values(const NamedValues& values) {
+inline std::string samples_text(std::size_t count) {
+  return join(count, count == 1 ? " sample" : " samples");
+}
+
+/// What the fit is for, in a sentence.
+inline std::string subject_text(const ShotFit& fit) {
+  const ShotProblem& problem = *fit.problem;
+  return problem.subject == problem.specimen.principal ? "the diffusivity" : problem.subject;
+}
+
+/// A value of that, as in "4.02 mm2/s".
+inline std::string value_text(const ShotFit& fit, double value, bool with_unit = true) {
+  const std::string& unit = fit.subject().unit;
+  const bool in_mm2 = unit == "m2/s";
+  const std::string number = to_text(in_mm2 ? value * 1e6 : value, 4);
+  return with_unit && !unit.empty() ? join(number, " ", in_mm2 ? "mm2/s" : unit) : number;
+}
+
+/// A candidate with its fitted size, as in "a detector lag (5.02 ms)".
+inline std::string describe(const Candidate& candidate, const Estimation& found) {
+  const ParameterEstimate& estimate = found[candidate.parameter];
+  std::string size = to_text(estimate.value, 3);
+  if (candidate.size != nullptr) {
+    size = candidate.size(found);
+  } else if (estimate.unit == "1/s") {
+    size += " a second";
+  } else if (estimate.unit == "s") {
+    size = std::abs(estimate.value) < 1 ? join(to_text(estimate.value * 1e3, 3), " ms")
+                                        : join(to_text(estimate.value, 6), " s");
+  }
+  return size.empty() ? std::string(candidate.noun) : join(candidate.noun, " (", size, ")");
+}
+
+inline PerParameter<double> released_values(const NamedValues& values,
+                                            const std::string& principal) {
   PerParameter<double> released;
   released[Parameter::planck] = released[Parameter::optical_thickness] =
       released[Parameter::emissivity] = 1;
   for (const Parameter parameter : all_parameters) {
     released[parameter] = value_of(values, name(parameter), released[parameter]);
   }
+  released[Parameter::diffusivity] = value_of(values, principal);
   return released;
 }
 
-/// The numbers of a result, without its warnings and notes.
-inline FitResult result_of(const ReportedFit& reported) {
-  const ShotProblem& problem = reported.problem;
-  const Estimation& fit = reported.trial.fit;
-  const ParameterEstimate& principal = reported.principal();
-  FitResult result{.model = model_of(problem, reported.trial.choice),
-                   .temperature = problem.temperature,
-                   .rms = fit.rms,
-                   .effective_samples = fit.effective_samples,
-                   .free_parameters = fit.free_parameters(),
-                   .time = to_array(reported.record.time),
-                   .signal = to_array(reported.record.signal),
-                   .fitted = to_array(fit.fitted),
-                   .notes = problem.notes,
-                   .custom_model = problem.source.custom ? reported.data.model.name() : "",
-                   .mains = mains_of(problem, reported.trial.choice),
-                   .stop = fit.stop};
-  const PerParameter<double> values = released_values(fit.values());
+/// Without its warnings and notes, and with the noise as its only uncertainty.
+inline FitResult numbers_of(const ShotFit& fit) {
+  const ShotProblem& problem = *fit.problem;
+  const Specimen& specimen = problem.specimen;
+  const Estimation& found = fit.found;
+  const ParameterEstimate& principal = found[specimen.principal];
+  const std::optional<Model> model = fit.form().model;
+  FitResult result{.model = model.value_or(Model::classical),
+                   .temperature = specimen.temperature,
+                   .rms = found.rms,
+                   .effective_samples = found.effective_samples,
+                   .free_parameters = found.free_parameters(),
+                   .time = to_array(fit.record->time),
+                   .signal = to_array(fit.record->signal),
+                   .fitted = to_array(found.fitted),
+                   .custom_model = model ? "" : fit.form().make(1).name(),
+                   .mains = fit.mains(),
+                   .stop = found.stop,
+                   .headline = problem.subject == specimen.principal ? "" : problem.subject};
+  const PerParameter<double> values = released_values(found.values(), specimen.principal);
   for (const Parameter parameter : all_parameters) {
     result.parameters[parameter].value = values[parameter];
   }
-  for (const ParameterEstimate& estimate : fit.parameters) {
-    const bool optional =
-        estimate.name == "pulse_width" || (estimate.name == "heating" && !problem.source.custom);
-    if (optional && estimate.state == ParameterState::fixed && !problem.rule(estimate.name).fixed) {
+  for (const ParameterEstimate& estimate : found.parameters) {
+    const bool optional = estimate.name == "pulse_width" || (estimate.name == "heating" && model);
+    if (optional && estimate.state == ParameterState::fixed && !fit.rule(estimate.name).fixed) {
       continue;
     }
     result.estimates.push_back(estimate);
@@ -75,48 +100,38 @@ inline FitResult result_of(const ReportedFit& reported) {
       result.parameters[*parameter].state = estimate.state;
     }
   }
-  result.parameters[Parameter::diffusivity] = {principal.value, principal.state};
+  result.parameters[Parameter::diffusivity].state =
+      problem.measures ? principal.state : ParameterState::fixed;
   if (problem.options.interval) {
-    result.interval = principal.interval.value_or(Interval{principal.value, principal.value});
+    const Interval exact{principal.value, principal.value};
+    result.uncertainty = {{"noise", problem.measures ? principal.interval.value_or(exact) : exact}};
   }
   for (const ProfileSample& sample : principal.profile) {
     result.profile.push_back({sample.value, sample.excess});
   }
-  for (const OtherMinimum& other : fit.alternatives) {
-    result.alternatives.push_back({released_values(other.values), other.excess});
-    result.alternatives.back().values[Parameter::diffusivity] =
-        value_of(other.values, problem.principal);
+  for (const OtherMinimum& other : found.alternatives) {
+    result.alternatives.push_back(
+        {released_values(other.values, specimen.principal), other.excess});
   }
-  if (problem.heat_capacity) result.conductivity = principal.value * *problem.heat_capacity;
+  if (specimen.heat_capacity) {
+    result.conductivity = principal.value * specimen.heat_capacity(found.values());
+  }
   return result;
 }
 
-/// Lets the interval reach these multiples of the diffusivity. True if that adds half to it.
-inline bool widen(FitResult& result, const Bounds& reach) {
-  if (!result.interval) return false;
-  Interval& interval = *result.interval;
-  const auto width = [&] { return interval.upper.value_or(infinity) - interval.lower.value_or(0); };
-  const double before = width();
-  if (interval.lower) {
-    interval.lower = std::min(*interval.lower, reach.lower * result.diffusivity());
-  }
-  if (interval.upper) {
-    interval.upper = std::max(*interval.upper, reach.upper * result.diffusivity());
-  }
-  return width() > 1.5 * before;
+/// Adds a cause of uncertainty that reaches these multiples of the diffusivity, if there is an
+/// interval to widen.
+inline void allow_for(FitResult& result, std::string name, const Bounds& reach,
+                      bool independent = false) {
+  if (result.uncertainty.empty() || !result.measures_diffusivity()) return;
+  const double value = result.diffusivity();
+  result.uncertainty.push_back(
+      {std::move(name), {reach.lower * value, reach.upper * value}, independent});
 }
 
-/// The diffusivity goes as the thickness squared, so the thickness's deviation counts twice.
-inline void add_thickness_deviation(const ShotProblem& problem, FitResult& result) {
-  const double added =
-      2 * normal_quantile_95 * problem.options.thickness_deviation / problem.thickness;
-  const Estimate& diffusivity = result.parameters[Parameter::diffusivity];
-  if (!result.interval || diffusivity.state == ParameterState::fixed) return;
-  const auto reach = [&](const std::optional<double>& end) {
-    return std::hypot(std::log(end.value_or(diffusivity.value) / diffusivity.value), added);
-  };
-  widen(result,
-        {std::exp(-reach(result.interval->lower)), std::exp(reach(result.interval->upper))});
+/// The multiples that a relative standard deviation reaches at 95 %.
+inline Bounds reach_of(double deviation) {
+  return {std::exp(-normal_quantile_95 * deviation), std::exp(normal_quantile_95 * deviation)};
 }
 
-}  // namespace radflash::detail::inline RADFLASH_ISA
+}  // namespace radflash::detail

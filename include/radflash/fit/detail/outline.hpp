@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -116,15 +117,20 @@ inline std::vector<bool> find_spikes(const Record& record, const Pulse& pulse, d
   return spikes;
 }
 
-inline Record without(const Record& record, const std::vector<bool>& left_out) {
+template <std::predicate<std::size_t> Keeps>
+Record kept_samples(std::span<const double> time, std::span<const double> signal,
+                    const Keeps& keeps) {
   Record kept;
-  for (std::size_t i = 0; i < record.size(); ++i) {
-    if (left_out[i]) continue;
-    kept.time.push_back(record.time[i]);
-    kept.signal.push_back(record.signal[i]);
+  for (std::size_t i = 0; i < time.size(); ++i) {
+    if (!keeps(i)) continue;
+    kept.time.push_back(time[i]);
+    kept.signal.push_back(signal[i]);
   }
-  kept.root_weight.assign(kept.size(), 1);
   return kept;
+}
+
+inline Record without(const Record& record, const std::vector<bool>& left_out) {
+  return kept_samples(record.time, record.signal, [&](std::size_t i) { return !left_out[i]; });
 }
 
 /// The middle of the highest run of spikes that comes where the pulse should be, if there is one.

@@ -9,8 +9,8 @@
 
 #include <radflash/estimate/detail/record.hpp>
 #include <radflash/fit/result.hpp>
-#include <radflash/fit/shot.hpp>
 #include <radflash/math/statistics.hpp>
+#include <radflash/model/shot.hpp>
 
 namespace radflash::detail {
 

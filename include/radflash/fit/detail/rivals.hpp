@@ -6,89 +6,140 @@
 #include <span>
 #include <vector>
 
-#include <radflash/fit/detail/doubt.hpp>
-#include <radflash/fit/detail/selection.hpp>
+#include <boost/math/tools/roots.hpp>
 
+#include <radflash/fit/detail/walk.hpp>
+
+// What a shot can neither show nor rule out, and what that does to its diffusivity.
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// One for each open feature that usually moves the diffusivity.
-inline std::vector<Doubt> doubts_of(const ShotProblem& problem, Selector& selector) {
-  const Trial& chosen = selector.present();
-  std::vector<Doubt> doubts;
-  for (const Feature feature : selector.open_features()) {
-    const Trial* freed = traits_of(feature).usual_shift > 0
-                             ? selector.neighbour(with(chosen.choice, feature))
-                             : nullptr;
-    // A fit with one more parameter that is worse has only lost its way.
-    if (freed == nullptr || selector.evidence_for(*freed) < -1 || lag_rules(problem, *freed)) {
-      continue;
+/// A candidate that was not chosen, and what freeing it does to the logarithm of the diffusivity.
+struct Doubt {
+  const Candidate* candidate;
+  double shift = 0;
+  double deviation = 0;  ///< of that shift
+};
+
+/// Another account of the shot. The chosen one has odds 1 and a shift of 0.
+struct Rival {
+  const Candidate* candidate;
+  double odds = 0;
+  double shift = 0;           ///< in the logarithm of the diffusivity
+  double extra_variance = 0;  ///< beyond that of the chosen fit
+};
+
+/// Each candidate is supposed to be in one shot of three, before the shot is seen.
+inline constexpr double prior_odds = 0.5;
+
+/// Bayes' rule, with a normal prior on the candidate's shift. A precise shot rules it out; a noisy
+/// one cannot.
+inline Rival rival_of(const Doubt& doubt) {
+  constexpr double most_log_odds = 20;
+  const double prior = std::pow(doubt.candidate->usual_shift, 2);
+  const double variance = doubt.deviation * doubt.deviation + 1e-30;
+  const double share = prior / (prior + variance);
+  const double log_odds =
+      std::min(share * doubt.shift * doubt.shift / (2 * variance), most_log_odds);
+  return {doubt.candidate, prior_odds * std::sqrt(1 - share) * std::exp(log_odds),
+          share * doubt.shift, share * variance};
+}
+
+/// The central 95 % of the mixture of the chosen fit and its rivals, as shifts.
+inline Bounds mixture_interval(double deviation, std::span<const Rival> rivals) {
+  const auto share_below = [&](double shift) {
+    const auto normal = [&](double centre, double variance) {
+      return std::erfc((centre - shift) / std::sqrt(2 * variance + 1e-300)) / 2;
+    };
+    double below = normal(0, deviation * deviation);
+    double total = 1;
+    for (const Rival& rival : rivals) {
+      below += rival.odds * normal(rival.shift, deviation * deviation + rival.extra_variance);
+      total += rival.odds;
     }
-    const double shift = std::log(freed->diffusivity(problem) / chosen.diffusivity(problem));
-    const double added =
-        std::pow(freed->deviation(problem), 2) - std::pow(chosen.deviation(problem), 2);
+    return below / total;
+  };
+  const auto shift_at = [&](double share) {
+    constexpr double widest = 16;  // Far beyond the bounds of any diffusivity.
+    const auto excess = [&](double shift) { return share_below(shift) - share; };
+    const auto is_close = [](double lower, double upper) { return upper - lower < 1e-12; };
+    if (excess(-widest) >= 0 || excess(widest) <= 0) return share < 0.5 ? -widest : widest;
+    return boost::math::tools::bisect(excess, -widest, widest, is_close).first;
+  };
+  return {shift_at(0.025), shift_at(0.975)};
+}
+
+inline double added_variance(const ShotFit& chosen, const ShotFit& other) {
+  return std::max(0.0, std::pow(other.deviation(), 2) - std::pow(chosen.deviation(), 2));
+}
+
+/// One for each open candidate that usually moves the diffusivity.
+inline std::vector<Doubt> doubts_of(Walk& walk) {
+  const ShotFit& chosen = walk.present();
+  std::vector<Doubt> doubts;
+  for (const Candidate* candidate : walk.open()) {
+    const ShotFit* freed =
+        candidate->usual_shift > 0 ? walk.neighbour(with(chosen.choice, candidate)) : nullptr;
+    if (freed == nullptr || freed->surcharge(Effect::shape) > 0) continue;
+    const double evidence = walk.evidence_for(*freed);
+    // A fit with one more parameter that is worse has only lost its way.
+    if (evidence < -1) continue;
     // The shift in deviations is the evidence, which has the more careful account of the noise.
-    const double deviations = std::sqrt(std::max(selector.evidence_for(*freed), 0.25));
-    doubts.push_back(
-        {feature, shift, std::max(std::sqrt(std::max(added, 0.0)), std::abs(shift) / deviations)});
+    const double shift = chosen.shift_to(*freed);
+    doubts.push_back({candidate, shift,
+                      std::max(std::sqrt(added_variance(chosen, *freed)),
+                               std::abs(shift) / std::sqrt(std::max(evidence, 0.25)))});
   }
   return doubts;
 }
 
-/// The features that could take the place of a chosen one, with odds from their evidence.
-inline std::vector<Rival> stand_ins_of(const ShotProblem& problem, Selector& selector) {
-  const Trial& chosen = selector.present();
+/// The candidates that could take the place of a chosen one, with odds from their evidence.
+inline std::vector<Rival> stand_ins_of(Walk& walk, Effect last) {
+  const ShotFit& chosen = walk.present();
   std::vector<Rival> rivals;
-  for (const Choice& choice : selector.exchanges()) {
-    const Trial* other = selector.neighbour(choice);
-    if (other == nullptr || choice.contains(Feature::absorption)) continue;
+  for (const Choice& choice : walk.exchanges(last)) {
+    const ShotFit* other = chosen.choosing(choice).is_on_trial() ? nullptr : walk.neighbour(choice);
+    if (other == nullptr) continue;
     const auto coming = std::ranges::find_if(
-        choice, [&](Feature feature) { return !chosen.choice.contains(feature); });
-    rivals.push_back({*coming, std::exp(std::min(selector.advantage_of(*other), 0.0) / 2),
-                      std::log(other->diffusivity(problem) / chosen.diffusivity(problem)),
-                      std::max(0.0, std::pow(other->deviation(problem), 2) -
-                                        std::pow(chosen.deviation(problem), 2))});
+        choice, [&](const Candidate* candidate) { return !chosen.choice.contains(candidate); });
+    rivals.push_back({*coming, std::exp(std::min(walk.advantage_of(*other), 0.0) / 2),
+                      chosen.shift_to(*other), added_variance(chosen, *other)});
   }
   return rivals;
 }
 
 /// With hardly a sample before the pulse, the offset hides a jump to first order. So a weak and a
 /// strong exchange between the faces are each tried in full.
-inline std::vector<Rival> hidden_jumps(const ShotProblem& problem, const Record& record,
-                                       const Selector& selector) {
-  const Trial& chosen = selector.present();
-  std::vector<Rival> rivals;
-  if (!may_add(problem, record, chosen, Feature::transparency) || !problem.rule("offset").frees() ||
-      samples_before_pulse(problem, record, chosen.fit) > few_before_pulse) {
-    return rivals;
+inline void add_hidden_jumps(const Walk& walk, std::vector<Rival>& rivals) {
+  const ShotFit& chosen = walk.present();
+  const Candidate* jump = chosen.problem->candidate("eta");
+  if (!walk.is_open(jump) || !chosen.rule("offset").frees() ||
+      chosen.view().before_pulse() > few_before_pulse) {
+    return;
   }
-  ShotProblem jumping = problem;
-  jumping.simplest = Model::diathermic;
   for (const double exchange : {0.06, 0.25}) {
+    ShotFit jumping = chosen.choosing(with(chosen.choice, jump));
     jumping.rules["eta"].tie = {
         {"biot"}, [=](std::span<const double> biot) { return exchange / std::max(biot[0], 1e-4); }};
-    const std::optional<Trial> trial = try_fit(jumping, record, chosen.choice, &chosen);
-    if (!trial) continue;
-    const double shift = std::log(trial->diffusivity(problem) / chosen.diffusivity(problem));
-    rivals.push_back({Feature::transparency,
-                      prior_odds / 2 * std::exp(std::min(selector.evidence_for(*trial), 12.0) / 2),
-                      shift, shift * shift / 4});
+    if (const std::optional<ShotFit> other = try_fit(jumping, &chosen)) {
+      const double shift = chosen.shift_to(*other);
+      rivals.push_back({jump,
+                        prior_odds / 2 * std::exp(std::min(walk.evidence_for(*other), 12.0) / 2),
+                        shift, shift * shift / 4});
+    }
   }
-  return rivals;
 }
 
 /// A medium that absorbs a little fits almost as a transparent one does, with a lower diffusivity.
 /// This is the lower end of its interval, up to an optical thickness at which the jump fades.
-inline std::optional<double> least_if_absorbing(ShotProblem problem, const Record& record,
-                                                const Trial& chosen) {
+inline std::optional<double> least_if_absorbing(const ShotFit& chosen) {
   constexpr double thickest = 2;
-  if (!chosen.choice.contains(Feature::transparency) || !problem.options.interval) {
-    return std::nullopt;
-  }
-  problem.rules["optical_thickness"].bounds = {0.01, thickest};
-  problem.rules["albedo"].fixed = 0;
-  const std::optional<Trial> trial =
-      try_fit(problem, record, with(chosen.choice, Feature::absorption), &chosen, true);
-  return trial ? trial->fit[problem.principal].interval.value_or(Interval{}).lower : std::nullopt;
+  const Candidate* absorbs = chosen.problem->candidate("optical_thickness");
+  if (!chosen.chose("eta") || absorbs == nullptr || !chosen.problem->options.interval) return {};
+  ShotFit absorbing = chosen.choosing(with(chosen.choice, absorbs));
+  absorbing.rules["optical_thickness"].bounds = {0.01, thickest};
+  absorbing.rules["albedo"].fixed = 0;
+  const std::optional<ShotFit> other = try_fit(absorbing, &chosen, true);
+  return other ? other->subject().interval.value_or(Interval{}).lower : std::nullopt;
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

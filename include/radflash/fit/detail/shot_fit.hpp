@@ -1,85 +1,200 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <numbers>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include <radflash/fit/detail/verdict.hpp>
+#include <radflash/fit/detail/evidence.hpp>
+#include <radflash/fit/detail/pose.hpp>
+#include <radflash/fit/detail/residual_checks.hpp>
 
-namespace radflash::detail::inline RADFLASH_ISA {
+namespace radflash::detail {
 
-/// A shot whose model is settled, ready for the estimator.
-struct PreparedShot {
-  ShotProblem problem;
-  std::optional<Account> account;  ///< if the model was chosen
-  Alignment alignment;
-  Dataset data;
+/// A form takes the place of any other.
+inline Choice with(Choice choice, const Candidate* candidate) {
+  std::erase_if(choice, [&](const Candidate* other) {
+    return other->effect == Effect::form && candidate->effect == Effect::form;
+  });
+  choice.insert(candidate);
+  return choice;
+}
 
-  [[nodiscard]] const Record& record() const { return account ? account->record : problem.samples; }
-  [[nodiscard]] Choice choice() const { return account ? account->trial.choice : Choice{}; }
-  [[nodiscard]] bool needs_global_search() const {
-    return problem.source.custom || model_of(problem, choice()) == Model::coupled;
+inline Choice without(Choice choice, const Candidate* candidate) {
+  choice.erase(candidate);
+  return choice;
+}
+
+/// One fit of a shot: what is fitted, where its search starts, and what it found. To try something
+/// else, change the first part of a copy and pass that to `try_fit`.
+struct ShotFit {
+  const ShotProblem* problem;
+  std::shared_ptr<const Record> record = problem->samples;
+  ParameterRules rules = problem->specimen.rules;  ///< for every form
+  std::size_t plain = problem->specimen.plain;     ///< its form, unless the choice takes another
+  Choice choice{};
+  bool settled = false;  ///< what its form holds on trial is free
+  bool fuller = false;   ///< it has what the specimen omits
+
+  int polarity = 1;
+  Bounds delay{};                     ///< where the pulse is thought to start
+  std::vector<NamedValues> starts{};  ///< minima on the bins, the best first
+  double misfit = infinity;  ///< of the first: chi-square for each bin, with the noise as white
+  std::size_t bins = 0;
+
+  Estimation found{};
+
+  /// The same with another choice, and nothing found yet.
+  [[nodiscard]] ShotFit choosing(Choice other) const {
+    return {problem, record, rules, plain, std::move(other), settled, fuller, polarity, delay};
+  }
+
+  [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
+    return rule_of(rules, name);
+  }
+  /// Whether its choice frees this parameter.
+  [[nodiscard]] bool chose(std::string_view parameter) const {
+    return std::ranges::count(choice, parameter, &Candidate::parameter) > 0;
+  }
+  [[nodiscard]] bool has_free_delay() const {
+    return chose("delay") || (rule("delay").is_set() && !rule("delay").fixed);
+  }
+
+  [[nodiscard]] const SampleForm& form() const {
+    for (const SampleForm& richer : problem->specimen.forms) {
+      if (richer.step != nullptr && choice.contains(richer.step)) return richer;
+    }
+    return problem->specimen.forms[plain];
+  }
+  [[nodiscard]] bool is_on_trial() const {
+    return !settled && !form().held_on_trial.empty() && choice.contains(form().step);
+  }
+
+  [[nodiscard]] std::optional<double> mains() const {
+    for (const Candidate* candidate : choice) {
+      if (candidate->mains > 0) return candidate->mains;
+    }
+    return problem->options.mains;
+  }
+
+  /// The rules that apply to its form, with the chosen terms freed.
+  [[nodiscard]] ParameterRules own_rules() const {
+    const SampleForm& own = form();
+    const bool is_given = &own == &problem->specimen.forms[problem->specimen.plain];
+    const auto lacks = [&](const std::string& name) {
+      return std::ranges::count(own.lacks, name) > 0;
+    };
+    ParameterRules kept = rules;
+    std::erase_if(kept, [&](const auto& entry) {
+      const std::optional<Tie>& tie = entry.second.tie;
+      return lacks(entry.first) || (!is_given && tie && std::ranges::any_of(tie->sources, lacks));
+    });
+    for (const Candidate* candidate : choice) {
+      if (candidate->effect != Effect::form) kept[std::string(candidate->parameter)].free = true;
+    }
+    for (const auto& [name, value] : own.held_on_trial) {
+      if (is_on_trial() && !rule(name).is_set()) kept[name].fixed = value;
+    }
+    return kept;
+  }
+
+  /// Its form inside its instrument terms, with its samples and its starts.
+  [[nodiscard]] Dataset dataset() const {
+    ParameterRules own = own_rules();
+    const Pulse& pulse = problem->specimen.pulse;
+    const double first = record->time.front();
+    const double last = record->time.back();
+    const double duration = std::max(last - delay.lower, (last - first) / 1000);
+    const ParameterRule& gain = rule("amplitude");
+    const TermContext context{
+        .pulse = pulse,
+        // A long tail after the rise says nothing of how finely times must be searched.
+        .duration = std::min(duration, 20 * problem->outline.rise_time),
+        .delays = {std::min(first, 0.0) - (last - first), last},
+        .delay = delay.lower,
+        .polarity =
+            gain.fixed || gain.bounds || gain.prior || gain.start || gain.tie ? 0 : polarity,
+        .mains = mains().value_or(0)};
+    AnyModel model = chained((fuller ? form().make_fuller : form().make)(duration), *problem->rig,
+                             context, [&](std::string_view name) { return own.contains(name); });
+    const bool has_subject = std::ranges::count(form().lacks, problem->subject) == 0;
+    return {std::move(model),
+            record->time,
+            record->signal,
+            std::move(own),
+            has_subject ? problem->subject : problem->specimen.principal,
+            starts,
+            Bounds{delay.lower + pulse.start(), delay.upper + pulse.end()}};
+  }
+
+  // The rest are of what it found.
+
+  [[nodiscard]] const ParameterEstimate& subject() const { return found[problem->subject]; }
+  [[nodiscard]] double value() const { return subject().value; }
+  /// As a share of the value.
+  [[nodiscard]] double deviation() const {
+    return subject().deviation / std::max(std::abs(value()), 1e-100);
+  }
+  /// The logarithm of the other's value over its own; 1 if they differ in sign.
+  [[nodiscard]] double shift_to(const ShotFit& other) const {
+    if (value() * other.value() > 0) return std::log(other.value() / value());
+    return value() == other.value() ? 0 : 1;
+  }
+  /// Whether they differ by more than its interval, or by 2 %.
+  [[nodiscard]] bool differs_from(const ShotFit& other) const {
+    return std::abs(shift_to(other)) > std::clamp(normal_quantile_95 * deviation(), 0.003, 0.02);
+  }
+
+  /// The fall in chi-square from this fit to another of the same record.
+  [[nodiscard]] double evidence_for(const ShotFit& other, std::size_t parameters) const {
+    return evidence(*record, found.fitted, other.found.fitted, parameters,
+                    problem->options.loss == Loss::huber);
+  }
+
+  [[nodiscard]] FitView view() const {
+    const Specimen& specimen = problem->specimen;
+    const ParameterEstimate* late = find_estimate(found.parameters, "delay");
+    const double start = (late != nullptr ? late->value : 0) + specimen.pulse.start();
+    return {record->time,
+            record->signal,
+            &found,
+            {start, start + found["pulse_width"].value},
+            std::pow(specimen.thickness / std::numbers::pi, 2) / found[specimen.principal].value};
+  }
+
+  /// What the chosen candidates must bring beyond their thresholds, for being implausible.
+  [[nodiscard]] double surcharge(Effect last = Effect::baseline) const {
+    double total = 0;
+    for (const Candidate* candidate : choice) {
+      if (candidate->effect > last || candidate->is_plausible == nullptr) continue;
+      total += candidate->is_plausible(view()) ? 0 : candidate->surcharge;
+    }
+    return total;
+  }
+
+  [[nodiscard]] std::vector<double> residuals() const {
+    std::vector<double> left = record->signal;
+    for (std::size_t i = 0; i < left.size(); ++i) left[i] -= found.fitted[i];
+    return left;
+  }
+  /// Misfit below this may be the solver's own.
+  [[nodiscard]] double floor() const { return solver_accuracy * record->swing(); }
+
+  /// The trends in its residuals, their outliers aside.
+  [[nodiscard]] Structure structure() const {
+    std::vector<double> left = residuals();
+    const Outliers outliers = find_outliers(left, floor());
+    for (std::size_t i = 0; i < left.size(); ++i) left[i] = outliers.marks[i] ? 0 : left[i];
+    return find_structure(std::move(left), view().before_pulse(), floor());
   }
 };
 
-/// Chooses the model if that was asked for, and finds where its search starts.
-inline PreparedShot prepare_shot(ShotProblem problem) {
-  if (!problem.options.automatic) {
-    const Sketch sketch = sketch_from_nothing(problem, problem.samples, {});
-    Dataset data = dataset_after(problem, problem.samples, {}, sketch);
-    return {std::move(problem), std::nullopt, sketch.alignment, std::move(data)};
-  }
-  Account account = find_account(problem, nullptr);
-  problem.free_optics = true;
-  const Sketch sketch{account.trial.alignment, {account.trial.fit.values()}};
-  Dataset data = dataset_after(problem, account.record, account.trial.choice, sketch);
-  return {std::move(problem), std::move(account), sketch.alignment, std::move(data)};
-}
+/// This many samples before the pulse do not settle the baseline.
+inline constexpr std::size_t few_before_pulse = 3;
 
-inline EstimateOptions estimate_options(const FitOptions& options, bool global) {
-  return {.loss = options.loss,
-          .search = options.search != Search::automatic ? options.search
-                    : global                            ? Search::global
-                                                        : Search::local,
-          .interval = options.interval,
-          .seed = options.seed,
-          .threads = options.threads,
-          .wander_ratio = options.automatic ? wary_wander_ratio : EstimateOptions().wander_ratio};
-}
-
-/// For a named model, looks for the terms that it lacks before it concludes. A fit without an
-/// interval is meant to be quick, and does not.
-inline FitResult finish_shot(const PreparedShot& shot, Estimation fit, bool joint) {
-  const Trial trial{shot.choice(), shot.alignment, std::move(fit)};
-  std::optional<Account> account = shot.account;
-  try {
-    // A shot is verdict_line alone: what it gains by leaving a joint fit is no missing term.
-    if (!account && shot.problem.options.interval) {
-      const std::optional<Trial> alone =
-          joint ? try_fit(shot.problem, shot.record(), {}, &trial) : trial;
-      if (alone) account = find_account(shot.problem, &*alone);
-    }
-  } catch (const ConvergenceError&) {
-    account.reset();  // The check of the residuals still stands.
-  }
-  FitResult result = conclude({shot.problem, shot.record(), shot.data, trial}, account);
-  if (shot.problem.source.finish) shot.problem.source.finish(result);
-  result.evaluations = joint ? trial.fit.evaluations : shot.problem.monitor->evaluations();
-  return result;
-}
-
-}  // namespace radflash::detail::inline RADFLASH_ISA
-
-namespace radflash::detail::inline RADFLASH_ENTRIES {
-
-RADFLASH_ENTRY FitResult fit_shot(const PosedShot& posed) {
-  Monitor monitor(posed.options.progress);
-  const PreparedShot prepared = prepare_shot(make_shot_problem(posed, monitor));
-  const EstimateOptions settings = estimate_options(posed.options, prepared.needs_global_search());
-  return finish_shot(
-      prepared, std::move(run_estimator({&prepared.data, 1}, settings, monitor).front()), false);
-}
-
-}  // namespace radflash::detail::inline RADFLASH_ENTRIES
+}  // namespace radflash::detail

@@ -2,31 +2,32 @@
 
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <radflash/io/detail/series_plan.hpp>
-#include <radflash/io/series_options.hpp>
+#include <radflash/io/shot_files.hpp>
 #include <radflash/io/unit_doubts.hpp>
 
 namespace radflash::detail {
 
 /// One shot of a series, with all that its files and the options say of it. From the weakest to the
 /// strongest: its own file, its list, a .met file's common values, its row there, and the options.
-class Intake {
+class Intake : public LoadedShot {
  public:
   /// Throws DataError for a file that cannot be used, and InvalidArgument for a missing setting.
-  Intake(const PlannedShot& planned, const SeriesOptions& options) {
+  Intake(const PlannedShot& planned, const FileOptions& options) {
+    if (!planned.error.empty()) throw DataError(planned.error);
     const TextFile text = TextFile::read(planned.path);
-    ShotReading reading(text, options.read);
-    constexpr std::array formats{"plain", "Kvant", "Linseis", "Netzsch"};
+    FormattedTrace reading = read_trace(text, options.read);
+    shot = shot_of(reading, text);
+    warnings = std::move(reading.warnings);
     settings = {{"shot_file", text.name(), text.fingerprint()},
-                {"format", formats.at(static_cast<std::size_t>(reading.file.format)), "the file"}};
+                {"format", std::string(reading.format->name), "the file"}};
     settings.insert(settings.end(), reading.settings.begin(), reading.settings.end());
-    shot = std::move(reading.file.shot);
-    warnings = std::move(reading.file.warnings);
     const std::optional<Pulse> recorded = options.read.pulse_column ? shot.pulse : std::nullopt;
     if (shot.temperature)
       origin(Quantity::temperature) = {join(text.name(), ", above the samples")};
@@ -42,14 +43,11 @@ class Intake {
     take(options.overrides, "given");
     refuse_incomplete(options);
     record_values();
-    doubt_units(options);
+    for (const std::string& doubt : unit_doubts(shot)) {
+      warnings.push_back({WarningKind::assumption, doubt});
+    }
     if (options.expansion) expand(*options.expansion);
   }
-
-  Shot shot;
-  std::vector<Warning> warnings;
-  std::vector<std::string> notes;
-  std::vector<Setting> settings;
 
  private:
   struct Origin {
@@ -113,7 +111,7 @@ class Intake {
   }
 
   /// Files give a width and at most the name of a shape, which says nothing of its ramps.
-  void shape_pulse(const SeriesOptions& options) {
+  void shape_pulse(const FileOptions& options) {
     if (!shot.pulse) return;
     std::string& note = origin(Quantity::pulse_width).note;
     const double width = shot.pulse->end();
@@ -122,7 +120,7 @@ class Intake {
     } else if (width == 0) {
       note = "the pulse width is 0, so the pulse was taken as instantaneous";
     } else if (!named_shape_.empty() && !is_bad_value(named_shape_) &&
-               !lower_case(named_shape_).starts_with("rect") && !options.setup) {
+               !lower_case(named_shape_).starts_with("rect") && !options.with_setup) {
       note = join("TemporalShape is ", named_shape_,
                   " but gives no ramps, so the pulse was taken as rectangular; to change that, ",
                   remedy::give_pulse_shape);
@@ -140,9 +138,9 @@ class Intake {
     }
   }
 
-  void refuse_incomplete(const SeriesOptions& options) {
+  void refuse_incomplete(const FileOptions& options) {
     if (missing_row_.empty()) return;
-    if (!options.setup && !(shot.thickness && shot.pulse)) {
+    if (!options.with_setup && !(shot.thickness && shot.pulse)) {
       throw InvalidArgument(join(missing_row_, ", so its ",
                                  shot.thickness ? "pulse width" : "thickness",
                                  " is not known; add that row"));
@@ -173,14 +171,6 @@ class Intake {
                         is_rectangular ? "default" : "given"});
   }
 
-  void doubt_units(const SeriesOptions& options) {
-    for (const std::vector<std::string>& doubts :
-         {unit_doubts(shot),
-          options.setup ? unit_doubts(*options.setup) : unit_doubts(options.fit.material)}) {
-      for (const std::string& doubt : doubts) warnings.push_back({WarningKind::assumption, doubt});
-    }
-  }
-
   void expand(const Expansion& expansion) {
     const double factor = expansion.factor(shot.temperature);
     if (shot.diameter) *shot.diameter *= factor;
@@ -203,3 +193,25 @@ class Intake {
 };
 
 }  // namespace radflash::detail
+
+namespace radflash::inline RADFLASH_ENTRIES {
+
+RADFLASH_ENTRY ShotFiles shot_files(std::span<const std::filesystem::path> paths,
+                                    const FileOptions& options) {
+  if (options.with_setup && options.expansion) {
+    throw InvalidArgument(
+        "the expansion does not go with a setup, whose layers expand differently; give their "
+        "thicknesses at the temperature");
+  }
+  detail::SeriesPlan plan = detail::plan_series(paths, {options.metadata, options.pulse_files});
+  ShotFiles files{.inputs = std::move(plan.inputs)};
+  const auto common = std::make_shared<const FileOptions>(options);
+  for (const detail::PlannedShot& shot : plan.shots) {
+    files.shots.push_back({detail::to_utf8(shot.path.string()), [shot, common]() -> LoadedShot {
+                             return detail::Intake(shot, *common);
+                           }});
+  }
+  return files;
+}
+
+}  // namespace radflash::inline RADFLASH_ENTRIES

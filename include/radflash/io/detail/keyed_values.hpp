@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -141,6 +142,14 @@ class KeyedValues {
 
   std::vector<KeyedValue> found_;
 };
+
+inline long shot_number(Rows& rows, std::size_t column = 0) {
+  const double number = rows.number(column, "shot number");
+  if (number != std::floor(number) || std::abs(number) > 1e9) {
+    rows.fail(join(quote(rows.fields[column]), " is not a shot number"));
+  }
+  return static_cast<long>(number);
+}
 
 /// Takes the present row as a key and its value.
 inline void take_pair(KeyedValues& values, Rows& rows) {

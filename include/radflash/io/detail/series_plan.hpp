@@ -42,7 +42,7 @@ struct PlannedShot {
 
 struct SeriesPlan {
   std::vector<PlannedShot> shots;
-  std::vector<std::filesystem::path> found;  ///< .met files that were not named
+  std::vector<std::filesystem::path> inputs;  ///< every file that the series reads
 };
 
 /// The file with the same stem and another extension, in any case.
@@ -72,7 +72,7 @@ inline void plan_list(const std::filesystem::path& path, const TextFile& file, b
                       SeriesPlan& plan) {
   PlannedShot shot{.list = DescribingFile::of(file, false)};
   if (const auto beside = sibling(path, ".met")) {
-    plan.found.push_back(*beside);
+    plan.inputs.push_back(*beside);
     if (!has_metadata) shot.metadata.push_back(DescribingFile::of(TextFile::read(*beside), true));
   }
   for (const ListedShot& listed : read_shot_list(file)) {
@@ -136,7 +136,8 @@ struct PlanOptions {
 /// Expands lists into their shots, and finds the files that describe each.
 inline SeriesPlan plan_series(std::span<const std::filesystem::path> paths,
                               const PlanOptions& options) {
-  SeriesPlan plan;
+  SeriesPlan plan{{}, {paths.begin(), paths.end()}};
+  if (options.metadata) plan.inputs.push_back(*options.metadata);
   std::vector<std::shared_ptr<const DescribingFile>> tables;
   for (const std::filesystem::path& path : paths) {
     bool applies_to_all = false;
@@ -164,6 +165,10 @@ inline SeriesPlan plan_series(std::span<const std::filesystem::path> paths,
   if (!options.pulse_files.empty()) plan_pulses(options.pulse_files, plan.shots);
   if (plan.shots.empty() && !paths.empty()) {
     throw InvalidArgument("only metadata was given; name the shots too");
+  }
+  for (const PlannedShot& shot : plan.shots) {
+    plan.inputs.push_back(shot.path);
+    if (shot.pulse_path) plan.inputs.push_back(*shot.pulse_path);
   }
   return plan;
 }

@@ -1,0 +1,3 @@
+// The readers behind `shot_files`.
+
+#include <radflash/io/detail/intake.hpp>

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/analysis.hpp>
+#include <radflash/fit/options.hpp>
+#include <radflash/instrument/rig.hpp>
+#include <radflash/math/instruction_set.hpp>
+#include <radflash/sample/specimen.hpp>
+
+namespace radflash {
+
+/// A shot, with what its reading had to say. All of that goes into its outcome.
+struct LoadedShot {
+  Shot shot{};
+  std::vector<Warning> warnings{};
+  std::vector<std::string> notes{};
+  std::vector<Setting> settings{};
+};
+
+/// A shot that is loaded when its turn comes, so that a long series need not fit in memory.
+struct ShotSource {
+  std::string name;
+  /// Called once, by any thread. The message of a DataError from it must name the shot.
+  std::function<LoadedShot()> load;
+};
+
+/// How shots are analysed.
+struct AnalysisOptions {
+  FitOptions fit{};  ///< its threads are shared among the shots
+  /// Parameters with one value for all the shots, which are then fitted at once. Each shot is
+  /// weighed by its own noise, and the cost is linear in their number.
+  std::vector<std::string> shared{};
+  bool compare_models = false;  ///< gives each shot what `compare_models` would
+  /// Whether a bad shot gets an error in its outcome while the rest go on. Otherwise its error is
+  /// thrown, with its name in front.
+  bool keep_going = true;
+  std::vector<Setting> settings{};         ///< every outcome's begin with these
+  std::vector<std::string> assumptions{};  ///< warnings for every result
+  /// Called after each shot with the numbers done and in all, by one thread at a time.
+  std::function<void(std::size_t, std::size_t)> progress{};
+  /// Called with each outcome as soon as it and all before it are known, by one thread at a time.
+  /// The second argument is the number of shots in all.
+  std::function<void(const ShotOutcome&, std::size_t)> finished{};
+};
+
+/// Shots in memory, named "shot 1" and so on. They must outlive the sources.
+[[nodiscard]] inline std::vector<ShotSource> shots_in_memory(std::span<const Shot> shots) {
+  std::vector<ShotSource> sources;
+  for (const Shot& shot : shots) {
+    sources.push_back(
+        {detail::join("shot ", sources.size() + 1), [&shot] { return LoadedShot{shot}; }});
+  }
+  return sources;
+}
+
+inline namespace RADFLASH_ENTRIES {
+
+/// Chooses a model if asked to, fits it, checks the fit and averages repeats, for any sample and
+/// any number of shots. Throws InvalidArgument for options that no shot could take. If
+/// `options.fit.progress` cancels, the shots that were finished keep their results. Method:
+/// docs/fitting.md.
+[[nodiscard]] RADFLASH_ENTRY Analysis analyse(std::span<const ShotSource> shots,
+                                              const AnySample& sample, const Rig& rig = {},
+                                              const AnalysisOptions& options = {});
+
+}  // namespace RADFLASH_ENTRIES
+
+namespace detail::inline RADFLASH_ENTRIES {
+
+/// The results of `analyse` for one shot, or for a joint fit. It throws the first error.
+inline std::vector<FitResult> results_of(std::span<const Shot> shots, const AnySample& sample,
+                                         FitOptions options, std::vector<std::string> shared = {},
+                                         const Rig& rig = {}) {
+  require_count("number of shots", shots.size(), 1);
+  std::vector<ShotSource> sources = shots_in_memory(shots);
+  if (shared.empty()) {
+    if (shots.size() > 1) throw InvalidArgument("a joint fit needs a shared parameter");
+    sources.front().name.clear();
+  }
+  std::vector<FitResult> results;
+  for (ShotOutcome& outcome :
+       analyse(sources, sample, rig, {std::move(options), std::move(shared), false, false}).shots) {
+    if (outcome.result) results.push_back(std::move(*outcome.result));
+  }
+  return results;
+}
+
+inline FitResult result_of(const Shot& shot, const AnySample& sample, FitOptions options,
+                           const Rig& rig = {}) {
+  return std::move(results_of({&shot, 1}, sample, std::move(options), {}, rig).front());
+}
+
+}  // namespace detail::inline RADFLASH_ENTRIES
+}  // namespace radflash
+
+#ifndef RADFLASH_COMPILED
+#include <radflash/fit/detail/pipeline.hpp>
+#endif

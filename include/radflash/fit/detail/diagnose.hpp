@@ -1,0 +1,219 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/detail/choice_notes.hpp>
+#include <radflash/fit/detail/model_checks.hpp>
+#include <radflash/fit/half_rise.hpp>
+
+// Step 4: a fit becomes a result, with its warnings, its notes and its interval.
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// `rise` lacks the fit's baseline. Enough samples before the pulse give one that owes nothing to
+/// the model, as an instrument's does.
+inline HalfRise standard_methods(const ShotFit& fit, std::vector<double> rise) {
+  constexpr std::size_t enough = 20;
+  const Specimen& specimen = fit.problem->specimen;
+  const Pulse pulse = terms::LaserPulse(specimen.pulse, 1).at_width(fit.found["pulse_width"].value);
+  std::vector<double> time = fit.record->time;
+  const double delay = value_of(fit.found.values(), "delay");
+  for (double& instant : time) instant -= delay;
+  const auto before = std::ranges::lower_bound(time, pulse.start()) - time.begin();
+  if (std::cmp_greater_equal(before, enough)) {
+    const double level = trimmed_mean({rise.begin(), rise.begin() + before});
+    for (double& value : rise) value -= level;
+  }
+  return half_rise_methods(time, rise, specimen.thickness, pulse);
+}
+
+/// The half-rise methods, the detector's faults and the record's length. Throws DataError if only
+/// noise was fitted, which would give a diffusivity that means nothing.
+inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& result) {
+  constexpr double least_chi_square = 25;  // Five deviations.
+  constexpr double most_correlation = 4;   // Any more is misfit, which leaves the rise in no doubt.
+  constexpr double most_over_noise = 2;
+  const Record& record = *fit.record;
+  const Estimation& found = fit.found;
+  NamedValues values = found.values();
+  const double sign = std::exchange(values["amplitude"], 0) < 0 ? -1 : 1;
+  const std::vector<double> background = signal_of(model, values, record.time);
+  std::vector<double> rise(record.size());
+  std::vector<double> fitted_rise(record.size());
+  for (std::size_t i = 0; i < rise.size(); ++i) {
+    rise[i] = sign * (record.signal[i] - background[i]);
+    fitted_rise[i] = sign * (found.fitted[i] - background[i]);
+  }
+  const auto count = static_cast<double>(record.size());
+  const double variation = sum_of_squares(fitted_rise) - count * std::pow(mean(fitted_rise), 2);
+  const double correlation = std::min(count / found.effective_samples, most_correlation);
+  if (!(variation > least_chi_square * found.rms * found.rms * correlation)) {
+    throw DataError(found.rms <= most_over_noise * robust_deviation(roughness(record.signal))
+                        ? "the signal is flat: no rise stands out from the noise"
+                        : "the best fit is flat: the record has trends, but no rise that this "
+                          "model can follow from a pulse at that time");
+  }
+  result.standard = standard_methods(fit, rise);
+  result.parker_diffusivity = result.standard.parker_50;
+  result.warnings = detector_faults(record, sign > 0);
+  const double end = record.time.back();
+  const auto late = std::ranges::lower_bound(
+      record.time, std::lerp(std::min(fit.view().lit.lower, end), end, 0.8));
+  if (fitted_rise.back() >
+      1.02 * fitted_rise[static_cast<std::size_t>(late - record.time.begin())]) {
+    result.warnings.push_back(
+        {WarningKind::short_record,
+         "the record is too short: the signal is still rising at its end, so losses "
+         "and diffusivity are hard to tell apart"});
+  }
+}
+
+/// `explained` says that a warning already names the cause of any misfit. True if there is some.
+inline bool check_residuals(const ShotFit& fit, bool explained, bool outliers_bias,
+                            FitResult& result) {
+  constexpr double doubling_share = 0.75;  // Outliers that hold this much double the interval.
+  const ShotProblem& problem = *fit.problem;
+  const Outliers outliers = find_outliers(fit.residuals(), fit.floor());
+  const std::string counted = join("outliers: ", outliers.count, " of ", fit.record->size(),
+                                   " samples stand more than 6 deviations from their neighbours");
+  if (explained) return true;
+  if (outliers.count > 0 && problem.options.loss != Loss::huber &&
+      (outliers_bias || outliers.share > doubling_share)) {
+    result.warnings.push_back(
+        {WarningKind::outliers, join(counted, "; ", remedy::use_huber, " to discount them")});
+  } else if (outliers.count > 0 && fit.record->size() == problem.samples->size()) {
+    result.notes.push_back(counted);
+  }
+  const Structure structure = fit.structure();
+  if (!structure.matters()) return false;
+  result.warnings.push_back(
+      {WarningKind::structure,
+       join("structure is left in the residuals, whose rms is ",
+            to_text(structure.rms / structure.noise, 2),
+            " times the noise, and no known term removes it: the model misses something, or the "
+            "baseline wanders",
+            problem.specimen.misfit_advice)});
+  return true;
+}
+
+inline void check_bounds(const ShotFit& fit, FitResult& result) {
+  std::vector<std::string> touching;
+  for (const ParameterEstimate& estimate : result.estimates) {
+    if (!estimate.at_bound) continue;
+    // On the ridge of the optics, a bound of the working range is one point among equals.
+    if (std::ranges::count(fit.problem->specimen.forms.front().lacks, estimate.name) > 0 &&
+        estimate.state == ParameterState::undetermined && !fit.rule(estimate.name).bounds) {
+      touching.push_back(estimate.name);
+      continue;
+    }
+    result.warnings.push_back(
+        {WarningKind::at_bound, join(estimate.name, " is held at its bound of ",
+                                     to_text(estimate.value, 4), estimate.unit.empty() ? "" : " ",
+                                     estimate.unit, ", which may bias ", subject_text(fit))});
+  }
+  if (!touching.empty()) {
+    result.notes.push_back(join("at the end of the working range: ", listed(touching)));
+  }
+}
+
+/// Only the uncertainty of what the fit is for is a warning.
+inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResult& result) {
+  std::vector<std::string> names;
+  std::vector<std::string> remedies;
+  for (const ParameterDescription& description : model.parameters()) {
+    const ParameterEstimate& estimate = fit.found[description.name];
+    if (estimate.unfinished) {
+      result.warnings.push_back(
+          {WarningKind::solver_failures, join("an end of the interval of ", estimate.name,
+                                              " is open because the fit failed on the way to it, "
+                                              "and not because the data sets no limit")});
+    }
+    if (estimate.state != ParameterState::undetermined || &estimate == &fit.subject()) continue;
+    names.push_back(estimate.name);
+    if (!description.remedy.empty()) {
+      remedies.push_back(join("for ", estimate.name, ", ", description.remedy));
+    }
+  }
+  // The losses go astray along with anything else, so theirs is the last resort.
+  if (remedies.size() > 1 && names.front() == "biot") remedies.erase(remedies.begin());
+  if (!names.empty()) {
+    result.notes.push_back(
+        join("not determined by the data, which the interval allows for: ", listed(names)));
+  }
+  const bool undetermined = fit.subject().state == ParameterState::undetermined;
+  if (undetermined) {
+    result.warnings.push_back(
+        {WarningKind::undetermined,
+         join(subject_text(fit), " is not determined to 10 % by the data, so quote its interval; ",
+              remedies.empty() ? "record longer, and with less noise" : remedies.front())});
+  }
+  Bounds spread{fit.value(), fit.value()};
+  for (const OtherMinimum& other : fit.found.alternatives) {
+    const double value = value_of(other.values, fit.problem->subject);
+    spread = {std::min(spread.lower, value), std::max(spread.upper, value)};
+  }
+  if (!result.alternatives.empty() && (undetermined || spread.upper > 1.05 * spread.lower)) {
+    const std::string range =
+        join(", with ", result.headline.empty() ? "diffusivities" : result.headline, " from ",
+             value_text(fit, spread.lower, false), " to ", value_text(fit, spread.upper));
+    result.warnings.push_back(
+        {WarningKind::several_minima,
+         join(result.alternatives.size() + 1, " distinct minima fit equally well",
+              spread.upper > 1.01 * spread.lower ? range : "")});
+  }
+  if (fit.found.failures > 0) {
+    result.notes.emplace_back("the solver failed at some trial points, which the search avoided");
+  }
+}
+
+/// `chosen` is null for a named model. Without an interval a fit is meant to be quick, and is then
+/// compared with few others.
+inline FitResult diagnose(const ShotFit& fit, const Selection* chosen) {
+  const ShotProblem& problem = *fit.problem;
+  const Specimen& specimen = problem.specimen;
+  const bool thorough = problem.options.interval;
+  const AnyModel model = fit.dataset().model;
+  FitResult result = numbers_of(fit);
+  check_rise(fit, model, result);
+  bool explained =
+      result.has_warning(WarningKind::clipped) || result.has_warning(WarningKind::saturated);
+  bool outliers_bias = false;
+  if (chosen != nullptr) {
+    explain_choice(fit, *chosen, explained, result);
+    allow_for_rivals(fit, *chosen, result);
+  } else if (thorough && !explained) {
+    if (const std::optional<Selection> richer = find_missing_terms(fit)) {
+      explained = name_missing_terms(fit, *richer, result);
+      outliers_bias = richer->outliers > 0 && fit.differs_from(richer->fit);
+    }
+    if (!explained && problem.measures) name_simpler_model(fit, result);
+  }
+  const bool misfit = check_residuals(fit, explained, outliers_bias, result);
+  if (problem.measures) check_baseline(fit, misfit, result);
+  if (specimen.omission && thorough && problem.measures) {
+    check_omission(fit, *specimen.omission, result);
+  }
+  check_bounds(fit, result);
+  check_determined(fit, model, result);
+  if (const double share = problem.options.thickness_deviation * specimen.thickness_sensitivity;
+      share > 0) {
+    allow_for(result, "thickness", reach_of(share), true);
+  }
+  if (thorough) result.interval = combined_interval(result.diffusivity(), result.uncertainty);
+  for (ParameterEstimate& estimate : result.estimates) {
+    if (estimate.name != specimen.principal || !thorough) continue;
+    estimate.interval = problem.measures ? result.interval : std::nullopt;
+  }
+  result.notes.insert(result.notes.end(), specimen.notes.begin(), specimen.notes.end());
+  for (const std::string& assumption : specimen.assumptions) {
+    result.warnings.push_back({WarningKind::assumption, assumption});
+  }
+  return result;
+}
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -1,0 +1,155 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/detail/given_rules.hpp>
+#include <radflash/fit/detail/outline.hpp>
+#include <radflash/instrument/rig.hpp>
+
+// Step 1: a shot, a sample, a rig and options become the shot's problem.
+namespace radflash::detail {
+
+/// The order in which candidates are tried and named.
+struct Plainer {
+  bool operator()(const Candidate* one, const Candidate* other) const {
+    return std::tie(one->effect, one->threshold, one->noun) <
+           std::tie(other->effect, other->threshold, other->noun);
+  }
+};
+
+using Choice = std::set<const Candidate*, Plainer>;
+
+/// All that the fits of one shot have in common. It refers to its rig and its monitor.
+struct ShotProblem {
+  FitOptions options;
+  Specimen specimen;  ///< with the rules for the instrument added to its own
+  const Rig* rig = nullptr;
+  Monitor* monitor = nullptr;
+  Baseline baseline = Baseline::flat;
+  bool baseline_guessed = false;
+  bool measures = true;   ///< the diffusivity is not held
+  std::string subject{};  ///< what the fit is for: the diffusivity, unless that is held
+  Choice candidates{};    ///< those that the options leave open
+  std::shared_ptr<const Record> samples{};
+  std::vector<bool> spikes{};  ///< one mark for each sample
+  Outline outline{};           ///< without the spikes
+
+  [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
+    return rule_of(specimen.rules, name);
+  }
+  [[nodiscard]] bool has_spikes() const { return std::ranges::find(spikes, true) != spikes.end(); }
+
+  /// The open candidate that frees a parameter; null if there is none.
+  [[nodiscard]] const Candidate* candidate(std::string_view parameter) const {
+    const auto found = std::ranges::find(candidates, parameter, &Candidate::parameter);
+    return found == candidates.end() ? nullptr : *found;
+  }
+};
+
+/// The samples to be fitted. Those on an edge of the pulse say nothing certain of stray light.
+inline Record select_samples(const Shot& shot, const ShotProblem& problem) {
+  const std::optional<Bounds>& range = problem.options.time_range;
+  if (range) {
+    require("start of the fit range", range->lower, finite);
+    require("end of the fit range", range->upper, {.lower = range->lower, .open_lower = true});
+  }
+  const ParameterRule& delay = problem.rule("delay");
+  const double zero = delay.fixed.value_or(0);
+  const Bounds lit{zero + problem.specimen.pulse.start(), zero + problem.specimen.pulse.end()};
+  const double margin = problem.rule("stray_light").is_set() ? 1e-6 * (lit.upper - lit.lower) : 0;
+  Record record = kept_samples(shot.time, shot.signal, [&](std::size_t i) {
+    const double time = shot.time(i);
+    return !(range && (time < range->lower || time > range->upper)) &&
+           std::min(std::abs(time - lit.lower), std::abs(time - lit.upper)) >= margin;
+  });
+  const double pulse_time = delay.frees() && !delay.fixed ? -infinity : zero;
+  const auto after = static_cast<std::size_t>(record.time.end() -
+                                              std::ranges::upper_bound(record.time, pulse_time));
+  if (after < least_samples || record.time.front() == record.time.back()) {
+    throw DataError(join("only ", after, " samples in the fit range follow the pulse; at least ",
+                         least_samples, " are needed, at different times"));
+  }
+  if (record.swing() < 1e-100) throw DataError("the signal is flat: there is no rise to fit");
+  return record;
+}
+
+/// Adds the terms that the options ask for, and leaves the others to the choice.
+inline void ask_for_terms(ShotProblem& problem) {
+  const FitOptions& options = problem.options;
+  const auto is_set = [&](std::string_view name) { return problem.rule(name).is_set(); };
+  if (!options.mains &&
+      (is_set("hum_sine") || is_set("hum_cosine") || problem.rule("hum_sine").interval)) {
+    throw InvalidArgument(join("hum has no frequency; ", remedy::give_mains));
+  }
+  const auto ask_for = [&](std::string_view name, bool wanted) {
+    if (wanted && !is_set(name)) problem.specimen.rules[std::string(name)].free = true;
+  };
+  ask_for("see_through", options.see_through);
+  ask_for("delay", options.delay);
+  ask_for("offset", problem.baseline != Baseline::none);
+  ask_for("drift", problem.baseline == Baseline::linear);
+  ask_for("hum_sine", options.mains.has_value());
+  problem.candidates.insert(problem.specimen.offers.begin(), problem.specimen.offers.end());
+  for (const RigTerm& term : problem.rig->chain) {
+    ask_for(term.name, problem.rule(term.name).interval);
+    for (const Candidate& candidate : term.candidates) problem.candidates.insert(&candidate);
+  }
+  std::erase_if(problem.candidates, [&](const Candidate* candidate) {
+    return is_set(candidate->parameter) ||
+           (candidate->parameter == "drift" && options.automatic && options.baseline);
+  });
+}
+
+/// Where the diffusivity is held, the fit is for the first value that a rule frees, or else for the
+/// sample's first free one. One that is only solved for, such as an offset, does not count.
+inline void find_subject(ShotProblem& problem) {
+  const Specimen& specimen = problem.specimen;
+  const auto described = specimen.forms[specimen.plain].make(1).parameters();
+  problem.subject = specimen.principal;
+  problem.measures = varies(specimen.principal, described, specimen.rules);
+  if (problem.measures) return;
+  const auto take = [&](const std::vector<ParameterDescription>& among, bool by_rule) {
+    const auto found = std::ranges::find_if(among, [&](const ParameterDescription& description) {
+      const ParameterRule& rule = problem.rule(description.name);
+      return description.mapping < Mapping::linear && !rule.fixed && !rule.tie &&
+             (by_rule ? rule.frees() : description.free);
+    });
+    if (found != among.end()) problem.subject = found->name;
+    return found != among.end();
+  };
+  if (!take(described, true) && !take(parameters_of(*problem.rig), true)) take(described, false);
+}
+
+/// The options have been through `merge_rules`. Throws InvalidArgument for bad settings, and
+/// DataError for a record that cannot be fitted.
+inline ShotProblem pose(const Shot& shot, const AnySample& sample, const Rig& rig,
+                        const FitOptions& options, Monitor& monitor) {
+  ShotProblem problem{options, sample.pose(shot, query_of(options)), &rig, &monitor,
+                      options.baseline.value_or(shot.baseline.value_or(Baseline::flat))};
+  problem.baseline_guessed =
+      !options.baseline && !shot.baseline && !problem.rule("offset").is_set();
+  ask_for_terms(problem);
+  find_subject(problem);
+  for (const auto& [name, rule] : problem.specimen.rules) {
+    if (rule.start && (rule.fixed || rule.tie)) {
+      problem.specimen.notes.push_back(join(name, " is not free, so its start is not used"));
+    }
+  }
+  problem.samples = std::make_shared<const Record>(select_samples(shot, problem));
+  const Record& samples = *problem.samples;
+  problem.outline = outline_of(samples);
+  problem.spikes = find_spikes(samples, problem.specimen.pulse, problem.outline.rise);
+  if (problem.has_spikes()) problem.outline = outline_of(without(samples, problem.spikes));
+  return problem;
+}
+
+}  // namespace radflash::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include <radflash/fit/analyse.hpp>
+#include <radflash/fit/detail/pose.hpp>
+
+namespace radflash::detail {
+
+inline std::string describe(const ParameterRule& rule) {
+  std::string text;
+  const auto add = [&](const std::string& part) { text += join(text.empty() ? "" : ", ", part); };
+  if (rule.fixed) add(join("fixed at ", to_text(*rule.fixed, 15)));
+  if (rule.free) add("free");
+  if (rule.bounds) add(join("from ", rule.bounds->lower, " to ", rule.bounds->upper));
+  if (rule.prior) add(join("prior ", rule.prior->mean, " with deviation ", rule.prior->deviation));
+  if (rule.start) add(join("starts at ", *rule.start));
+  for (std::size_t i = 0; rule.tie && i < rule.tie->sources.size(); ++i)
+    add(join("tied to ", rule.tie->sources[i]));
+  if (rule.interval) add("profiled");
+  return text;
+}
+
+/// The settings of a fit that was made, those that were not given included.
+inline void record_settings(const AnalysisOptions& series, const Shot& shot,
+                            const ShotProblem& problem, const FitResult& result,
+                            std::vector<Setting>& settings) {
+  const FitOptions& options = series.fit;
+  const auto add = [&](std::string name, std::variant<double, std::string> value, bool given) {
+    settings.push_back({std::move(name), std::move(value), given ? "given" : "default"});
+  };
+  const auto word = []<class Choice>(Choice choice, const auto& words) {
+    return std::string(words.at(static_cast<std::size_t>(choice)));
+  };
+  settings.push_back({"model", std::string(result.model_name()),
+                      options.automatic ? "chosen from the shot" : "given"});
+  add("disc", problem.specimen.is_disc ? "yes" : "no", problem.specimen.is_disc);
+  settings.push_back({"baseline", word(problem.baseline, std::array{"none", "flat", "linear"}),
+                      options.baseline ? "given"
+                      : shot.baseline  ? "the format"
+                                       : "default"});
+  add("first_time_s", result.time(0), options.time_range.has_value());
+  add("last_time_s", result.time(result.time.size() - 1), options.time_range.has_value());
+  add("samples", static_cast<double>(result.time.size()), options.time_range.has_value());
+  add("loss", word(options.loss, std::array{"squares", "huber"}), options.loss != Loss::squares);
+  add("search", word(options.search, std::array{"automatic", "local", "global"}),
+      options.search != Search::automatic);
+  add("limits", word(options.limits, std::array{"wide", "paper"}), options.limits != Limits::wide);
+  add("seed", static_cast<double>(options.seed), options.seed != FitOptions().seed);
+  add("thickness_deviation_m", options.thickness_deviation, options.thickness_deviation != 0);
+  const auto add_if = [&](const char* name, const std::optional<double>& value) {
+    if (value) add(name, *value, true);
+  };
+  const Material& material = options.material;
+  const auto add_property = [&](const char* name, const std::optional<Property>& property) {
+    if (property) add(name, property->at(problem.specimen.temperature), true);
+  };
+  add_property("density_kg_m3", material.density);
+  add_property("specific_heat_J_kg_K", material.specific_heat);
+  add_if("refractive_index", material.refractive_index);
+  add_if("emissivity", material.emissivity);
+  add_if("energy_J", material.absorbed_energy);
+  add_if("mains_Hz", options.mains);
+  for (const auto& [name, rule] : options.rules) add(join("rule.", name), describe(rule), true);
+  for (const auto& [name, value] : problem.rig->known) add(join("rig.", name), value, true);
+  std::string shared;
+  for (const std::string& name : series.shared) shared += join(shared.empty() ? "" : ", ", name);
+  if (!shared.empty()) add("shared", shared, true);
+}
+
+}  // namespace radflash::detail

@@ -1,0 +1,163 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <radflash/estimate/detail/estimator.hpp>
+#include <radflash/fit/detail/shot_fit.hpp>
+
+// Where a fit's search starts, found on bins with the draft model; and quick fits from there.
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// On chi-square, for fits that are only compared or continued.
+inline constexpr double trial_tolerance = 0.1;
+
+inline Reduced on_bins(const ShotFit& fit) {
+  const Dataset data = fit.dataset();
+  return prepare(data, data.rules, {.tolerance = trial_tolerance}, *fit.problem->monitor).reduced;
+}
+
+/// The fit, started at the minima to which these values lead.
+inline ShotFit descend(ShotFit fit, const std::vector<NamedValues>& from) {
+  const Reduced reduced = on_bins(fit);
+  fit.problem->monitor->begin("searching");
+  const std::vector<Minimum> minima = search_locally(reduced, from);
+  fit.bins = reduced.means.size();
+  fit.misfit = minima.front().cost / static_cast<double>(fit.bins);
+  fit.starts.clear();
+  Objective objective(reduced);
+  for (const Minimum& minimum : minima) {
+    fit.starts.push_back(reduced.space.named(objective.values(minimum.point, 0)));
+  }
+  fit.delay.lower = fit.delay.upper = value_of(fit.starts.front(), "delay");
+  return fit;
+}
+
+/// Starts that match the values of another fit.
+inline std::vector<NamedValues> carried(const ShotFit& fit, const NamedValues& values) {
+  return fit.form().carry ? fit.form().carry(values) : std::vector{values};
+}
+
+/// Each of `starts` at each time at which the pulse may have come, whose span goes in the fit.
+inline std::vector<NamedValues> at_each_onset(ShotFit& fit, std::vector<NamedValues> starts) {
+  const ShotProblem& problem = *fit.problem;
+  const Pulse& pulse = problem.specimen.pulse;
+  const ParameterRule& rule = fit.rule("delay");
+  if (starts.empty()) starts.emplace_back();
+  if (!fit.has_free_delay() || rule.start) {
+    fit.delay.lower = fit.delay.upper = rule.fixed.value_or(rule.start.value_or(0));
+    return starts;
+  }
+  std::vector<double> delays = problem.outline.onsets;
+  for (double& delay : delays) delay -= pulse.start();
+  if (std::abs(delays.front()) < 2 * problem.outline.rise_time ||
+      problem.samples->time.front() > delays.front()) {
+    delays.push_back(0);
+  }
+  if (rule.prior) delays.push_back(rule.prior->mean);
+  // Stray light in the wrong samples outweighs all else, so its own time is the only start.
+  if (const auto flash = flash_time(*problem.samples, problem.spikes, problem.outline);
+      flash && fit.rule("stray_light").is_set()) {
+    delays = {*flash - (pulse.start() + pulse.end()) / 2};
+  }
+  std::vector<NamedValues> all;
+  for (double& delay : delays) {
+    if (rule.bounds) delay = std::min(std::max(delay, rule.bounds->lower), rule.bounds->upper);
+    for (NamedValues& start : starts) start["delay"] = delay;
+    all.insert(all.end(), starts.begin(), starts.end());
+  }
+  fit.delay = {std::ranges::min(delays), std::ranges::max(delays)};
+  return all;
+}
+
+/// From the model's own starts. A rise turned upside down looks like fast cooling, so the sign is
+/// that which the record shows, unless the other halves the misfit.
+inline ShotFit start_either_way_up(ShotFit fit) {
+  fit.polarity = fit.problem->outline.polarity;
+  const std::vector<NamedValues> starts = at_each_onset(fit, fit.form().make(1).starts());
+  ShotFit shown = descend(fit, starts);
+  if (shown.misfit < 2) return shown;
+  fit.polarity = -fit.polarity;
+  ShotFit other = descend(fit, starts);
+  // Without an offset nothing can imitate the other sign.
+  const double margin = fit.rule("offset").frees() ? 2 : 1;
+  return other.misfit * margin < shown.misfit ? other : shown;
+}
+
+/// From the record alone, by way of the form's seed if it has one.
+inline ShotFit start_from_nothing(const ShotFit& fit) {
+  constexpr double longest_usual_fo = 20;
+  const std::optional<std::size_t> seed = fit.form().seed;
+  if (!seed) return start_either_way_up(fit);
+  ShotFit simpler = fit.choosing(without(fit.choice, fit.form().step));
+  simpler.plain = *seed;
+  simpler = start_either_way_up(std::move(simpler));
+  ShotFit seeded = simpler.choosing(fit.choice);
+  seeded.plain = fit.plain;
+  seeded = descend(seeded, carried(fit, simpler.starts.front()));
+  // The simpler fit can mistake the pulse itself for the rise, and run off to a huge Fo.
+  const Specimen& specimen = fit.problem->specimen;
+  const double rate = value_of(seeded.starts.front(), specimen.principal) /
+                      (specimen.thickness * specimen.thickness);
+  if (rate * (fit.record->time.back() - seeded.delay.lower) < longest_usual_fo) return seeded;
+  ShotFit direct = start_either_way_up(fit);
+  return direct.misfit < seeded.misfit ? direct : seeded;
+}
+
+/// Whether a descent from an earlier fit may have been trapped by the flaw that it lacked.
+inline bool needs_new_start(const ShotFit& fit, const ShotFit& earlier) {
+  constexpr double close_misfit = 1.3;
+  if (fit.misfit < close_misfit) return false;
+  if (fit.chose("stray_light") && !earlier.chose("stray_light")) return true;
+  if (!fit.has_free_delay() || earlier.has_free_delay()) return false;
+  // A pulse that is near is found, unless there is a jump to move past sample after sample.
+  const Outline& outline = fit.problem->outline;
+  return std::abs(outline.onsets.front()) > outline.rise_time ||
+         (fit.form().model && fit.form().jumps &&
+          fit.record->time.front() <= outline.onsets.back());
+}
+
+/// From an earlier fit, of which it is a changed copy.
+inline ShotFit start_from(ShotFit fit, const ShotFit& earlier) {
+  if (!fit.has_free_delay()) at_each_onset(fit, {});
+  const std::vector<NamedValues> starts = carried(fit, earlier.found.values());
+  ShotFit best = descend(fit, starts);
+  for (const Candidate* added : fit.choice) {
+    if (added->far_start == nullptr || earlier.choice.contains(added)) continue;
+    NamedValues start = starts.front();
+    added->far_start(start, start[fit.problem->specimen.principal], fit.problem->outline.rise_time);
+    ShotFit far = descend(fit, {start});
+    const double gain =
+        (best.misfit - far.misfit) * static_cast<double>(far.bins) / std::max(1.0, far.misfit);
+    if (gain > added->surcharge) best = std::move(far);
+  }
+  if (!needs_new_start(best, earlier)) return best;
+  ShotFit anew = start_from_nothing(fit);
+  anew = descend(anew, {anew.starts.front()});
+  return anew.misfit < best.misfit ? anew : best;
+}
+
+/// A local fit from `earlier` or from nothing. Empty if it does not converge.
+inline std::optional<ShotFit> try_fit(ShotFit fit, const ShotFit* earlier, bool profile = false) {
+  try {
+    fit = earlier != nullptr ? start_from(std::move(fit), *earlier) : start_from_nothing(fit);
+    fit.starts.resize(1);
+    Dataset data = fit.dataset();
+    for (auto& [name, rule] : data.rules) rule.interval = false;
+    const EstimateOptions options{.loss = fit.problem->options.loss,
+                                  .search = Search::local,
+                                  .interval = profile,
+                                  .threads = 1,
+                                  .tolerance = trial_tolerance,
+                                  .wander_ratio = wary_wander_ratio};
+    fit.found = std::move(run_estimator({&data, 1}, options, *fit.problem->monitor).front());
+    return fit;
+  } catch (const ConvergenceError&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -1,0 +1,187 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/analysis.hpp>
+#include <radflash/io/detail/keyed_values.hpp>
+#include <radflash/io/detail/sample_reader.hpp>
+#include <radflash/model/shot.hpp>
+
+// Time and signal under any header, or the signal alone with an interval. The other formats are
+// such a table with more to say.
+namespace radflash::detail {
+
+/// Where the numbers of a file are. Throws DataError if it has none.
+struct Table {
+  const TextFile* file;
+  ReadOptions options;
+  DataBlock data{*file, options};
+  TraceColumns columns = choose_columns(data, options);
+
+  [[nodiscard]] std::string_view time_title() const {
+    return columns.time ? data.header.title(*columns.time) : "";
+  }
+  [[nodiscard]] std::string_view signal_title() const { return data.header.title(columns.signal); }
+};
+
+/// A signal against time in seconds, and all else that its file says.
+struct Trace {
+  Samples samples{};
+  std::size_t first_line = 0;
+  bool unit_assumed = false;
+  bool is_pulse = false;  ///< the file says that it holds the laser's power
+  std::optional<Baseline> baseline{};
+  std::optional<double> temperature{};  ///< K, where no key gives it
+  KeyedValues keys{};
+  std::optional<long> number{};  ///< of the shot
+  std::vector<Warning> warnings{};
+  std::vector<Setting> settings{};
+};
+
+/// The first few numbers of a column.
+inline std::vector<double> leading_values(const DataBlock& data, std::size_t column) {
+  constexpr std::size_t enough = 12;
+  std::vector<double> values;
+  Rows rows = data.rows;
+  for (std::size_t seen = 0; seen < enough; ++seen) {
+    const auto value =
+        column < rows.fields.size() ? parse_number(rows.fields[column]) : std::nullopt;
+    if (value && is_finite(*value)) values.push_back(*value);
+    if (!rows.next()) break;
+  }
+  return values;
+}
+
+/// Whether they are whole, and mostly rise by one.
+inline bool is_numbering(std::span<const double> values) {
+  std::size_t steps = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] != std::floor(values[i])) return false;
+    steps += i > 0 && values[i] == values[i - 1] + 1 ? 1U : 0U;
+  }
+  return 2 * steps > values.size();
+}
+
+/// For times that are sample numbers. Negative ones come before time zero.
+inline void count_times(const Header& header, const ReadOptions& options, bool numbered,
+                        Trace& trace) {
+  Samples& samples = trace.samples;
+  const auto seconds = [&](const HeaderTime& given) {
+    return given.number *
+           options.time_unit.value_or(given.unit.value_or(header.time_unit.value_or(1)));
+  };
+  const auto place = [](const std::optional<HeaderTime>& given) {
+    return given ? join("line ", given->line) : std::string("assumed");
+  };
+  const double interval = options.sample_interval || !header.interval
+                              ? options.sample_interval.value_or(1)
+                              : seconds(*header.interval);
+  const double first = samples.time.front();
+  const double origin = numbered && (first > 0 || header.start) ? first : 0;
+  const double start = header.start ? seconds(*header.start) : 0;
+  for (double& time : samples.time) time = start + (time - origin) * interval;
+  trace.settings.push_back(
+      {"sample_interval_s", interval, options.sample_interval ? "given" : place(header.interval)});
+  trace.settings.push_back({"start_time_s", samples.time.front(), place(header.start)});
+  if (!header.start && !options.sample_interval && first >= 0) {
+    trace.warnings.push_back(
+        {WarningKind::assumption, join("the file gives no start, so its first sample was put at "
+                                       "time zero; if the pulse came later, ",
+                                       remedy::free_delay)});
+  }
+}
+
+inline void scale_times(const Table& table, std::optional<double> usual_unit, Trace& trace) {
+  const std::string_view title = table.time_title();
+  const std::optional<Unit> titled = unit_in_title(title, Dimension::time);
+  std::optional<double> unit = table.options.time_unit ? table.options.time_unit
+                               : titled                ? std::optional(titled->scale)
+                                                       : table.data.header.time_unit;
+  if (!unit) unit = usual_unit;
+  trace.unit_assumed = !unit;
+  const double last = trace.samples.time.back();
+  // Few records in ms or us end below 10, and few in seconds above it.
+  if (!unit && (last > 10 || has_word(title, {"fo", "min", "h"}))) {
+    table.file->fail(
+        trace.first_line,
+        join("the unit of time is ambiguous: the column ", quote(title), " ends at ", last,
+             "; title it time_s, time_ms or time_us, or ", remedy::give_time_unit));
+  }
+  if (!unit) {
+    trace.warnings.push_back(
+        {WarningKind::assumption,
+         join("the time column names no unit and was read as seconds; ", remedy::give_time_unit)});
+  }
+  for (double& time : trace.samples.time) time *= unit.value_or(1);
+  trace.settings.push_back({"time_unit_s", unit.value_or(1),
+                            table.options.time_unit ? "given"
+                            : unit                  ? "the file"
+                                                    : "assumed"});
+}
+
+/// `usual_unit` is that of the times, in s, where nothing names one.
+inline Trace read_table(const Table& table, std::optional<double> usual_unit = {}) {
+  const auto& [file, options, data, found] = table;
+  TraceColumns columns = found;
+  const std::string_view time_title = table.time_title();
+  const std::vector<double> leading =
+      columns.time ? leading_values(data, *columns.time) : std::vector<double>();
+  const bool numbered = is_numbering(leading);
+  if (options.sample_interval && columns.time && !numbered) {
+    const bool rises = std::ranges::adjacent_find(leading, std::greater_equal{}) == leading.end();
+    if (!options.columns && !names_time(time_title) && !rises) {
+      data.rows.fail(join("there are two signals and no time; ", remedy::name_columns));
+    }
+    columns.time.reset();
+  }
+  Trace trace{SampleReader(*file, data, columns).read(), data.rows.line()};
+  const Samples& samples = trace.samples;
+  for (const std::string& text : samples.skipped) {
+    trace.warnings.push_back({WarningKind::assumption, text});
+  }
+  if (std::ranges::min(samples.signal) == std::ranges::max(samples.signal)) {
+    data.rows.fail(join("the signal is flat: every sample is ", samples.signal.front()));
+  }
+  const char* chosen = options.columns ? "given" : "the file";
+  std::vector<Setting>& settings = trace.settings;
+  if (columns.time)
+    settings.push_back({"time_column", static_cast<double>(*columns.time + 1), chosen});
+  settings.push_back({"signal_column", static_cast<double>(columns.signal + 1), chosen});
+  settings.push_back({"first_data_line", static_cast<double>(trace.first_line), "the file"});
+  const bool has_unit =
+      names_time(time_title) || unit_in_title(time_title, Dimension::time) || options.time_unit;
+  if (!columns.time || options.sample_interval || (numbered && data.header.interval && !has_unit)) {
+    count_times(data.header, options, columns.time.has_value(), trace);
+  } else {
+    scale_times(table, usual_unit, trace);
+  }
+  const std::vector<double>& time = samples.time;
+  if (!sample_time_range.contains(time.front()) || !sample_time_range.contains(time.back())) {
+    data.rows.fail(join("the times run from ", time.front(), " to ", time.back(),
+                        " s; they must count from the pulse"));
+  }
+  return trace;
+}
+
+/// One row of io/formats/all.hpp.
+struct FileFormat {
+  std::string_view name;
+  ShotFormat kind;
+  bool (*recognises)(const Table&);
+  Trace (*read)(const Table&);
+};
+
+inline constexpr FileFormat plain_format{"plain", ShotFormat::csv,
+                                         [](const Table&) { return true; },
+                                         [](const Table& table) { return read_table(table); }};
+
+}  // namespace radflash::detail

@@ -1,0 +1,327 @@
+#pragma once
+
+// Needs toml++ 3, so radflash.hpp leaves it out.
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <radflash/io/names.hpp>
+#include <radflash/io/property_file.hpp>
+#include <radflash/model/setup.hpp>
+
+namespace radflash {
+
+/// What a setup file says.
+struct SetupFile {
+  Setup setup;
+  std::vector<std::string> warnings{};          ///< of keys that have no effect
+  std::vector<std::filesystem::path> tables{};  ///< the other files that were read
+};
+
+namespace detail {
+
+class SetupReader {
+ public:
+  SetupReader(const TextFile& file, std::filesystem::path folder)
+      : file_(&file), folder_(std::move(folder)) {}
+
+  SetupFile read() && {
+    const toml::table top = parse();
+    check_format(top);
+    Stack& stack = result_.setup.stack;
+    read_values(top, {}, stack, stack_members,
+                {"format", "laser", "detector", "front", "rear", "rim", "layer"});
+    if (const toml::table* laser = table_of(top, "laser")) {
+      read_values(*laser, {"laser"}, stack.laser, laser_members, {"pulse", "shape"});
+    }
+    read_pulse(table_of(top, "laser"));
+    read_part(top, "detector", stack.detector, detector_members);
+    read_part(top, "front", stack.front, face_members);
+    read_part(top, "rear", stack.rear, face_members);
+    read_part(top, "rim", stack.rim, rim_members);
+    for (const toml::table* layer : list_of(top, "layer", "layer", max_layers)) read_layer(*layer);
+    try {
+      check_setup(result_.setup);
+    } catch (const InvalidStack& error) {
+      fail(line_of(error.name()), error.what());
+    }
+    find_unused();
+    return std::move(result_);
+  }
+
+ private:
+  [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
+    throw InvalidArgument(join(file_->name(), ":", std::max<std::size_t>(line, 1), ": ", cause));
+  }
+  [[noreturn]] void fail(const toml::node& node, std::string_view cause) const {
+    fail(node.source().begin.line, cause);
+  }
+
+  /// Of a value, or else of the nearest table around it.
+  [[nodiscard]] std::size_t line_of(std::string_view name) const {
+    for (;; name = name.substr(0, name.rfind('.'))) {
+      if (const auto found = lines_.find(name); found != lines_.end()) return found->second;
+      if (name.find('.') == std::string_view::npos) return 1;
+    }
+  }
+
+  [[nodiscard]] toml::table parse() const {
+    constexpr std::size_t most_bytes = std::size_t{4} << 20U;
+    constexpr std::size_t most_stops = 1000;  // Each can nest a table, and the parser recurses.
+    const std::string_view text = file_->text();
+    if (text.size() > most_bytes) {
+      fail(1, join("the file is over 4 MiB; a setup has at most ", max_layers, " layers of ",
+                   max_bands, " bands"));
+    }
+    std::size_t line = 1;
+    std::size_t stops = 0;
+    for (const char c : text) {
+      line += c == '\n' ? 1 : 0;
+      stops = c == '\n' ? 0 : stops + (c == '.' ? 1 : 0);
+      if (stops > most_stops) fail(line, "this line is too long; write one value on each");
+    }
+    refuse_bare_letters();
+    try {
+      return toml::parse(text);
+    } catch (const toml::parse_error& error) {
+      refuse_syntax(error.source().begin.line, error.description());
+    }
+  }
+
+  [[noreturn]] void refuse_syntax(std::size_t line, std::string_view cause) const {
+    fail(line, join(quote(text_of(line)), " is not valid TOML (", cause,
+                    "); a value with a unit goes in quotes, as in \"1.2mm\""));
+  }
+
+  /// TOML has only ASCII outside its strings and comments. toml++ 3.3 has undefined behaviour for
+  /// anything else there, such as the micro sign of a unit without quotes.
+  void refuse_bare_letters() const {
+    std::size_t line = 1;
+    char closer = 0;  // Of the string or comment that is open.
+    bool escaped = false;
+    for (const char c : file_->text()) {
+      if (closer == 0 && static_cast<unsigned char>(c) >= 0x80)
+        refuse_syntax(line, "a character outside ASCII");
+      if (c == '\n' || (c == closer && !escaped)) {
+        closer = 0;
+      } else if (closer == 0 && (c == '"' || c == '\'' || c == '#')) {
+        closer = c == '#' ? '\n' : c;
+      }
+      escaped = !escaped && closer == '"' && c == '\\';
+      line += c == '\n' ? 1 : 0;
+    }
+  }
+
+  [[nodiscard]] std::string_view text_of(std::size_t line) const {
+    std::string_view text = file_->text();
+    for (; line > 1 && text.find('\n') != std::string_view::npos; --line) {
+      text.remove_prefix(text.find('\n') + 1);
+    }
+    return trim(text.substr(0, text.find('\n')));
+  }
+
+  void check_format(const toml::table& top) const {
+    const toml::node* format = top.get("format");
+    if (format == nullptr) fail(1, "format is missing; begin the file with format = 1");
+    const std::int64_t number = format->value<std::int64_t>().value_or(0);
+    if (!format->is_number() || number < 1) fail(*format, "format must be the number 1");
+    if (number > 1) {
+      fail(*format, join("format = ", number,
+                         " is from a later version of radflash; this one reads format 1"));
+    }
+  }
+
+  [[nodiscard]] const toml::table* table_of(const toml::table& top, std::string_view key) const {
+    const toml::node* node = top.get(key);
+    if (node != nullptr && !node->is_table()) {
+      fail(*node, join(key, " must be a table: [", key, "]"));
+    }
+    return node == nullptr ? nullptr : node->as_table();
+  }
+
+  [[nodiscard]] std::vector<const toml::table*> list_of(const toml::table& parent,
+                                                        std::string_view key,
+                                                        std::string_view title,
+                                                        std::size_t most) const {
+    const toml::node* node = parent.get(key);
+    if (node == nullptr || (node->is_array() && node->as_array()->empty())) return {};
+    if (!node->is_array_of_tables()) {
+      fail(*node, join(key, " must be a list of tables, each headed [[", title, "]]"));
+    }
+    const toml::array& list = *node->as_array();
+    if (list.size() > most) {
+      fail(list[most], join(title, ": there are ", list.size(), " ", key, "s, and at most ", most,
+                            " are allowed"));
+    }
+    std::vector<const toml::table*> tables;
+    for (const toml::node& entry : list) tables.push_back(entry.as_table());
+    return tables;
+  }
+
+  template <class Owner, std::size_t Count>
+  void read_part(const toml::table& top, std::string_view key, Owner& owner,
+                 const std::array<Member<Owner>, Count>& members) {
+    if (const toml::table* table = table_of(top, key)) {
+      read_values(*table, {key}, owner, members, {});
+    }
+  }
+
+  /// Any key but those of `members` and `others` is an error.
+  template <class Owner, std::size_t Count>
+  void read_values(const toml::table& table, const StackPath& path, Owner& owner,
+                   const std::array<Member<Owner>, Count>& members,
+                   std::vector<std::string> others) {
+    const Stack& stack = result_.setup.stack;
+    std::string title = value_name(stack, path, "");
+    if (!title.empty()) lines_[title.erase(title.size() - 1)] = table.source().begin.line;
+    for (const auto& entry : members) others.emplace_back(entry.field.key);
+    for (const auto& [key, node] : table) {
+      if (std::ranges::count(others, key.str()) > 0) continue;
+      fail(key.source().begin.line, join(value_name(stack, path, key.str()), " is not a key; ",
+                                         suggestion(key.str(), others)));
+    }
+    for (const auto& [member, field] : members) {
+      if (const toml::node* node = table.get(field.key)) {
+        read_value(*node, value_name(stack, path, field.key), field, owner.*member);
+      }
+    }
+  }
+
+  void read_value(const toml::node& node, const std::string& name, const StackField& field,
+                  double& value) {
+    lines_[name] = node.source().begin.line;
+    const Dimension dimension = dimension_of(field.unit);
+    const std::string_view text = trim(node.value<std::string_view>().value_or(""));
+    try {
+      if (text.starts_with('=')) {
+        result_.setup.ties[name] = trim(text.substr(1));
+        return;
+      }
+      if (!text.empty() && (field.key == "density" || field.key == "specific_heat") &&
+          !parse_number(text.substr(0, text.find(' ')))) {
+        result_.tables.push_back(folder_ / text);
+        result_.setup.tables.emplace(name, read_property(TextFile::read(result_.tables.back())));
+        return;
+      }
+      value = number_of(node, name, field, dimension);
+      // Where 0 stands for "not given", only an energy and an ideal coating may say so.
+      const bool may_be_absent = field.absent != 0.0 || field.key == "energy" || in_ideal_coating_;
+      if (may_be_absent ? !field.allows(value) : !field.range.contains(value)) {
+        refuse_value(name, field, value);
+      }
+    } catch (const DataError& error) {
+      fail(node, join(name, ": ", error.what()));
+    } catch (const InvalidArgument& error) {
+      fail(node, error.what());
+    }
+    if (field.key == "thickness") in_ideal_coating_ = value == 0;
+  }
+
+  static double number_of(const toml::node& node, const std::string& name, const StackField& field,
+                          Dimension dimension) {
+    const double bare = node.is_integer() ? static_cast<double>(node.as_integer()->get())
+                                          : node.value<double>().value_or(0.0);
+    if (dimension == Dimension::none) {
+      if (node.is_number()) return bare;
+      throw InvalidArgument(join(name, " must be a number without quotes",
+                                 field.unit.empty() ? "" : ", in ", field.unit));
+    }
+    if (node.is_string()) return parse_quantity(node.as_string()->get(), dimension, name);
+    if (node.is_number() && (bare == 0 || field.is_absent(bare))) return bare;
+    throw InvalidArgument(
+        join(name, " needs a unit, in quotes, as in \"",
+             std::ranges::find(typed_units, dimension, &TypedUnit::dimension)->example, "\""));
+  }
+
+  void read_pulse(const toml::table* laser) {
+    const toml::node* width = laser == nullptr ? nullptr : laser->get("pulse");
+    result_.setup.has_pulse = width != nullptr;
+    if (width != nullptr) {
+      double value = 0;
+      read_value(*width, std::string(pulse_name), pulse_field, value);
+      result_.setup.stack.laser.pulse = Pulse::rectangular(value);
+    }
+    const toml::node* shape = laser == nullptr ? nullptr : laser->get("shape");
+    if (shape == nullptr) return;
+    try {
+      result_.setup.pulse_shape = shaped_pulse(shape->value<std::string_view>().value_or(""), 1);
+    } catch (const InvalidArgument& error) {
+      fail(*shape, join("laser.", error.what()));
+    }
+  }
+
+  void read_layer(const toml::table& table) {
+    Stack& stack = result_.setup.stack;
+    const StackPath path{.layer = stack.layers.size()};
+    Layer& layer = stack.layers.emplace_back();
+    if (const toml::node* name = table.get("name")) {
+      layer.name = name->value<std::string>().value_or("");
+      if (layer.name.empty()) fail(*name, "the name of a layer must be a word in quotes");
+      lines_[value_name(stack, path, "name")] = name->source().begin.line;
+    }
+    try {
+      check_names(stack);
+    } catch (const InvalidStack& error) {
+      fail(table.contains("name") ? *table.get("name") : table, error.what());
+    }
+    read_values(table, path, layer, layer_members, {"name", "band"});
+    in_ideal_coating_ = false;
+    if (!table.contains("thickness")) {
+      fail(table, join(value_name(stack, path, "thickness"), " is missing; 0 is an ideal coating"));
+    }
+    for (const toml::table* band : list_of(table, "band", "layer.band", max_bands)) {
+      lines_.try_emplace(value_name(stack, path, "band"), band->source().begin.line);
+      const StackPath own{.layer = path.layer, .band = layer.bands.size()};
+      read_values(*band, own, layer.bands.emplace_back(), band_members, {});
+    }
+  }
+
+  void find_unused() {
+    const Stack& stack = result_.setup.stack;
+    for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+      const auto warn = [&](bool unused, std::string_view key, std::string_view reason) {
+        const auto line = lines_.find(value_name(stack, {.layer = i}, key));
+        if (!unused || line == lines_.end()) return;
+        result_.warnings.push_back(
+            join(file_->name(), ":", line->second, ": ", line->first, " has no effect: ", reason));
+      };
+      const Layer& layer = stack.layers[i];
+      const bool is_last = i + 1 == stack.layers.size();
+      const bool is_wall = (i > 0 && stack.layers[i - 1].is_semi_transparent()) ||
+                           (!is_last && stack.layers[i + 1].is_semi_transparent());
+      warn(is_last && layer.contact > 0, "contact", "it is to the next layer, and there is none");
+      warn(!is_wall && layer.emissivity != 1, "emissivity",
+           "it is toward a semi-transparent neighbour; that to the furnace is in [front] and "
+           "[rear]");
+      warn(!layer.is_semi_transparent() && layer.refractive_index != 1, "refractive_index",
+           "a layer without a [[layer.band]] is opaque");
+    }
+  }
+
+  const TextFile* file_;
+  std::filesystem::path folder_;
+  SetupFile result_;
+  std::map<std::string, std::size_t, std::less<>> lines_;
+  bool in_ideal_coating_ = false;
+};
+
+}  // namespace detail
+
+/// Reads format 1 of docs/stack.md, with its tables in `folder`. Throws InvalidArgument, which
+/// names the file, the line and the value.
+[[nodiscard]] inline SetupFile read_setup(const TextFile& file,
+                                          const std::filesystem::path& folder) {
+  return detail::SetupReader(file, folder).read();
+}
+
+}  // namespace radflash

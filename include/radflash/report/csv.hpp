@@ -1,0 +1,137 @@
+#pragma once
+
+#include <algorithm>
+#include <cctype>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <radflash/io/detail/encoding.hpp>
+#include <radflash/report/detail/facts.hpp>
+
+namespace radflash {
+namespace detail {
+
+/// Quoted. A leading apostrophe keeps a spreadsheet from running it as a formula.
+inline std::string csv_text(std::string_view text) {
+  if (text.empty()) return {};
+  std::string field(1, '"');
+  const std::size_t first = text.find_first_not_of(' ');
+  if (first != std::string_view::npos && text.find_first_of("=+-@\t\r\n") == first) field += '\'';
+  for (const char c : to_utf8(text)) field.append(c == '"' ? 2 : 1, c);
+  field += '"';
+  return field;
+}
+
+inline std::string csv_number(const std::optional<double>& value) {
+  return value ? to_text(*value) : std::string();
+}
+
+/// The parameters that have no column in version 1 of the table, in the order first met.
+inline std::vector<std::string> further_columns(std::span<const ShotOutcome> outcomes) {
+  std::vector<std::string> names;
+  for (const ShotOutcome& outcome : outcomes) {
+    if (!outcome.result) continue;
+    for (const ParameterEstimate& estimate : outcome.result->estimates) {
+      if (!parameter_named(estimate.name) && std::ranges::count(names, estimate.name) == 0) {
+        names.push_back(estimate.name);
+      }
+    }
+  }
+  return names;
+}
+
+/// Quoted only if it is more than a plain word.
+inline std::string csv_name(std::string_view name) {
+  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '.'; };
+  return std::ranges::all_of(name, plain) ? std::string(name) : csv_text(name);
+}
+
+struct Cell {
+  std::string title;
+  std::string text;
+};
+
+/// A shot's row. Its titles are the same for any shot.
+inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
+                                    std::span<const std::string> further, bool with_headline) {
+  std::vector<Cell> cells{{"file", csv_text(outcome.file)}};
+  const FitResult none;
+  const FitResult& result = outcome.result ? *outcome.result : none;
+  const auto add = [&](std::string title, const std::string& text) {
+    cells.push_back({std::move(title), outcome.result ? text : ""});
+  };
+  const Measured measured(result);
+  add("model", csv_name(result.model_name()));
+  add("temperature_K", csv_number(result.temperature));
+  add("diffusivity_m2_s", csv_number(measured.diffusivity));
+  add("lower_m2_s", csv_number(measured.interval.lower));
+  add("upper_m2_s", csv_number(measured.interval.upper));
+  add("parker_m2_s", csv_number(result.parker_diffusivity));
+  add("conductivity_W_m_K", csv_number(measured.conductivity));
+  add("rms", to_text(result.rms));
+  for (const Parameter parameter : std::span(all_parameters).subspan(1)) {
+    const auto [value, state] = result.parameters[parameter];
+    add(std::string(name(parameter)), state == ParameterState::unused ? "" : to_text(value));
+  }
+  std::string warnings;
+  for (const Warning& warning : result.warnings) {
+    warnings += join(warnings.empty() ? "" : " | ", warning.message);
+  }
+  std::string notes;
+  for (const std::string& note : result.notes) notes += join(notes.empty() ? "" : " | ", note);
+  add("warnings", csv_text(warnings));
+  cells.push_back({"error", outcome.result ? "" : csv_text(outcome.error)});
+  add("notes", csv_text(notes));
+  for (const std::string& title : further) {
+    const ParameterEstimate* estimate = find_estimate(result.estimates, title);
+    add(csv_name(title), estimate == nullptr ? "" : to_text(estimate->value));
+  }
+  for (const HalfRiseMethod& method : half_rise_list) {
+    add(join(method.key, "_m2_s"), csv_number(result.standard.*method.value));
+  }
+  if (!with_headline) return cells;
+  const ParameterEstimate* fitted = find_estimate(result.estimates, result.headline);
+  const Interval interval = fitted == nullptr ? Interval{} : fitted->interval.value_or(Interval{});
+  add("fitted", csv_name(result.headline));
+  add("fitted_value", fitted == nullptr ? "" : to_text(fitted->value));
+  add("fitted_lower", csv_number(interval.lower));
+  add("fitted_upper", csv_number(interval.upper));
+  return cells;
+}
+
+}  // namespace detail
+
+/// One row for each shot. A value that is not known is left empty. Columns: docs/tool.md.
+[[nodiscard]] inline std::string shots_csv(std::span<const ShotOutcome> outcomes) {
+  const std::vector<std::string> further = detail::further_columns(outcomes);
+  const bool with_headline = std::ranges::any_of(outcomes, [](const ShotOutcome& outcome) {
+    return outcome.result && !outcome.result->headline.empty();
+  });
+  std::string table;
+  const auto add_row = [&](const ShotOutcome& outcome, std::string detail::Cell::* part) {
+    for (const detail::Cell& cell : detail::shot_cells(outcome, further, with_headline)) {
+      table.append(cell.*part).push_back(',');
+    }
+    table.back() = '\n';
+  };
+  add_row({}, &detail::Cell::title);
+  for (const ShotOutcome& outcome : outcomes) add_row(outcome, &detail::Cell::text);
+  return table;
+}
+
+/// One row for each temperature, in SI units.
+[[nodiscard]] inline std::string trend_csv(std::span<const TrendPoint> trend) {
+  std::string table = "temperature_K,diffusivity_m2_s,lower_m2_s,upper_m2_s,shots,suspect\n";
+  for (const TrendPoint& point : trend) {
+    table += detail::join(point.temperature, ",", point.diffusivity, ",",
+                          detail::csv_number(point.interval.lower), ",",
+                          detail::csv_number(point.interval.upper), ",", point.shots,
+                          point.suspect ? ",1\n" : ",0\n");
+  }
+  return table;
+}
+
+}  // namespace radflash

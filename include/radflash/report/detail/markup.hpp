@@ -1,0 +1,66 @@
+#pragma once
+
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include <radflash/report/detail/facts.hpp>
+#include <radflash/report/detail/svg_plot.hpp>
+
+namespace radflash::detail {
+
+/// An element around text, which stays text. `opening` may hold attributes after the name.
+inline std::string element(std::string_view opening, std::string_view text) {
+  return join("<", opening, ">", escape(text), "</", opening.substr(0, opening.find(' ')), ">");
+}
+
+inline std::string html_row(std::string_view cell, std::initializer_list<std::string_view> values) {
+  std::string row = "<tr>";
+  for (const std::string_view value : values) row += element(cell, value);
+  return row + "</tr>\n";
+}
+
+/// Empty if there are no facts.
+inline std::string fact_table(std::string_view heading, std::span<const Fact> facts) {
+  if (facts.empty()) return {};
+  std::string html = join("<div>", element("h3", heading), "<table class='facts'>");
+  for (const Fact& fact : facts)
+    html += join("<tr>", element("th", fact.label), element("td", fact.value), "</tr>\n");
+  return html + "</table></div>\n";
+}
+
+inline std::string html_list(std::string_view kind, std::span<const std::string> items) {
+  std::string html;
+  for (const std::string& item : items) html += element("li", item);
+  return items.empty() ? html : join("<ul class='", kind, "'>", html, "</ul>\n");
+}
+
+/// Colour is never the only sign, and borders carry it, since backgrounds do not print.
+inline constexpr std::string_view report_style = R"css(
+body{font:16px/1.45 system-ui,sans-serif;color:#1c2128;background:#fff;max-width:980px;margin:0 auto;padding:1em;overflow-wrap:anywhere}
+h1,h2{font-size:1.35em;margin:0 0 .3em}h3{font-size:1em;margin:1.3em 0 .3em}a{color:#0b5cad}p{margin:.3em 0}
+section+section{margin-top:2.5em;padding-top:1.2em;border-top:2px solid #1c2128}
+.answer{font-size:2.3em;font-weight:700;line-height:1.15}.answer small{font-size:.5em;font-weight:400}
+.quiet,footer{color:#57606a}footer{margin-top:2.5em;font-size:.85em}
+.verdict{font-weight:600;margin:.7em 0;padding:.4em .7em;border-left:6px solid}
+.sound{color:#116329}.check{color:#8a5a00}.unreliable,.failed{color:#b3261e}
+p.sound{background:#eaf7ee}p.check{background:#fff6dd}p.unreliable,p.failed{background:#fdecea}
+ul,ol{margin:.4em 0;padding-left:1.4em}.notes{color:#57606a;font-size:.92em}
+.pair{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,330px),1fr));gap:0 1.5em}
+.plots{grid-template-columns:repeat(2,minmax(0,1fr));margin-top:1em}
+svg{width:100%;height:auto;display:block;font-size:12px}.trend{max-width:640px}
+table{border-collapse:collapse;width:100%;font-size:.92em;font-variant-numeric:tabular-nums}
+td,th{padding:.22em .7em .22em 0;text-align:left;vertical-align:top;border-bottom:1px solid #d8dee4}
+.facts th{font-weight:400;color:#57606a;width:38%}.number{white-space:nowrap}
+.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em}
+.sketch{display:flex;align-items:center;gap:.5em;margin:.4em 0;font-size:.9em}.sketch>span{white-space:nowrap}
+.layers{display:flex;flex:1;min-width:0;max-width:420px;height:4em;border:1px solid #1c2128}
+.layers div{min-width:0;overflow:hidden;display:flex;align-items:center;justify-content:center;background:#c9ced6;border-left:1px solid #1c2128}
+.layers div:first-child{border:0}.layers .clear{background:#dff1fb}.layers .loose{border-left:4px double #b3261e}
+@media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots{font-size:.82em}}
+@media print{@page{margin:14mm}body{font-size:10pt;padding:0}.trend{max-width:120mm}section+section{break-before:page;border:0;margin:0;padding:0}
+svg,tr,li,.sketch{break-inside:avoid}h2,h3{break-after:avoid}a{color:inherit;text-decoration:none}.back{display:none}}
+)css";
+
+}  // namespace radflash::detail

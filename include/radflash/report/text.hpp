@@ -1,0 +1,142 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <radflash/fit/verdict.hpp>
+#include <radflash/io/text_file.hpp>
+#include <radflash/report/detail/facts.hpp>
+
+/// Results for a terminal. Control characters in names are spelled out.
+namespace radflash {
+namespace detail {
+
+/// Followed by blanks up to `width` characters, and at least one.
+inline std::string in_column(std::string_view text, std::size_t width) {
+  const auto length = static_cast<std::size_t>(std::ranges::count_if(
+      text, [](char c) { return (static_cast<unsigned char>(c) & 0xc0U) != 0x80; }));
+  return join(text, std::string(std::max(width, length + 1) - length, ' '));
+}
+
+/// A name on one line.
+inline std::string file_label(const ShotOutcome& outcome) {
+  std::string name = printable(outcome.file);
+  std::ranges::replace(name, '\n', ' ');
+  return name;
+}
+
+inline constexpr std::size_t usual_label_width = 19;
+
+inline std::string text_line(std::string_view label, std::string_view value,
+                             std::size_t width = usual_label_width) {
+  return join("  ", in_column(label, width), value, "\n");
+}
+
+/// The values stand in one column, unless a label is very long.
+inline std::string text_lines(std::span<const Fact> facts) {
+  constexpr std::size_t widest = 32;
+  std::size_t width = usual_label_width;
+  for (const Fact& fact : facts) width = std::clamp(fact.label.size() + 1, width, widest);
+  std::string text;
+  for (const Fact& fact : facts) text += text_line(fact.label, fact.value, width);
+  return text;
+}
+
+inline std::string trend_text(std::span<const TrendPoint> trend) {
+  if (trend.empty()) return {};
+  std::string text = "\ndiffusivity against temperature\n";
+  for (const TrendPoint& point : trend) {
+    text += text_line(join(to_text(point.temperature, 6), " K"),
+                      join(in_mm2(point.diffusivity), " mm2/s (", describe(point.interval),
+                           "), shots: ", point.shots,
+                           point.suspect ? ", clipped, saturated or undetermined" : ""));
+  }
+  return text;
+}
+
+inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::string> notes) {
+  if (!outcome.result) return {};
+  std::vector<Fact> list{{"verdict", verdict_of(outcome).text}};
+  for (const auto& more : {facts(*outcome.result, outcome.comparison), sample_facts(outcome)})
+    list.insert(list.end(), more.begin(), more.end());
+  for (const std::string& note : notes) list.push_back({"note", note});
+  return printable(join(file_label(outcome), "\n", text_lines(list)));
+}
+
+inline std::string full_text(std::span<const ShotOutcome> outcomes,
+                             std::span<const TrendPoint> trend) {
+  std::string text;
+  const SortedNotes notes = sort_notes(outcomes);
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    const std::string own = shot_text(outcomes[i], notes.own[i]);
+    text += join(text.empty() || own.empty() ? "" : "\n", own);
+  }
+  if (!notes.common.empty()) text += "\nnotes\n";
+  for (const std::string& note : notes.common) text += join("  ", printable(note), "\n");
+  return outcomes.size() < 2 ? text : text + trend_text(trend);
+}
+
+inline std::string summary_text(std::span<const ShotOutcome> outcomes,
+                                std::span<const TrendPoint> trend, std::size_t most_notes) {
+  std::string text =
+      join("\n", tally(outcomes), "\n", text_lines(shared_facts(outcomes, Powers::plain)));
+  const std::vector<std::string> notes = sort_notes(outcomes).common;
+  for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
+    text += join("  note: ", note, "\n");
+  }
+  if (std::ranges::any_of(trend, [](const TrendPoint& point) { return point.shots > 1; }))
+    text += trend_text(trend);
+  return printable(text);
+}
+
+}  // namespace detail
+
+/// Every fact and note of every shot that has a result, without the warnings. A note that several
+/// shots have is said once.
+[[nodiscard]] inline std::string text_report(std::span<const ShotOutcome> outcomes) {
+  return detail::full_text(outcomes, temperature_trend(outcomes));
+}
+
+/// The same for an Analysis, with its own means.
+[[nodiscard]] std::string text_report(const std::same_as<Analysis> auto& analysis) {
+  return detail::full_text(analysis.shots, analysis.trend);
+}
+
+/// One shot of a campaign on one line: its file, temperature, diffusivity, interval, model and
+/// verdict.
+[[nodiscard]] inline std::string campaign_line(const ShotOutcome& outcome) {
+  using detail::in_column;
+  using detail::join;
+  std::string line = in_column(detail::file_label(outcome), 24);
+  if (const std::optional<FitResult>& result = outcome.result) {
+    const detail::Answer answer(*result, detail::Powers::plain);
+    line += join(
+        in_column(result->temperature ? join(detail::to_text(*result->temperature, 5), " K") : "",
+                  10),
+        in_column(printable(answer.labelled()), 14),
+        in_column(answer.interval.empty() ? "" : join("(", answer.interval, ")"), 20),
+        in_column(printable(result->model_name()), 11));
+  }
+  return join(line, verdict_of(outcome).text, "\n");
+}
+
+/// What follows those lines: the count of each verdict, the shared values, the commonest notes, and
+/// the means of repeated shots.
+[[nodiscard]] inline std::string campaign_summary(std::span<const ShotOutcome> outcomes,
+                                                  std::size_t most_notes = 4) {
+  return detail::summary_text(outcomes, temperature_trend(outcomes), most_notes);
+}
+
+/// The same for an Analysis, with its own means.
+[[nodiscard]] std::string campaign_summary(const std::same_as<Analysis> auto& analysis,
+                                           std::size_t most_notes = 4) {
+  return detail::summary_text(analysis.shots, analysis.trend, most_notes);
+}
+
+}  // namespace radflash

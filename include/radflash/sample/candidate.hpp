@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include <radflash/estimate/estimation.hpp>
+
+namespace radflash {
+
+/// A fit of a shot, as the functions of a Candidate see it.
+struct FitView {
+  std::span<const double> time;
+  std::span<const double> signal;
+  const Estimation* found;
+  Bounds lit;            ///< s: when the laser shone, on the record's clock
+  double slowest_decay;  ///< s: the time constant of the sample's last mode
+
+  /// How many samples come no later than the start of the pulse.
+  [[nodiscard]] std::size_t before_pulse() const {
+    return static_cast<std::size_t>(std::ranges::upper_bound(time, lit.lower) - time.begin());
+  }
+};
+
+/// What a candidate does to a record. Those up to `shape` can be mistaken for each other.
+enum class Effect : std::uint8_t {
+  timing,    ///< mostly makes the rise come later
+  form,      ///< takes a richer form of the sample, in place of any other
+  shape,     ///< bends the rise in another way
+  flash,     ///< shows while the laser shines
+  baseline,  ///< adds to the whole record
+};
+
+/// Something that a fit may take on beyond what its options ask for: one row of the automatic
+/// choice. Samples and instrument terms each bring their own. See docs/reference/automatic.md.
+struct Candidate {
+  std::string_view parameter;  ///< the one that it frees
+  std::string_view noun;
+  std::string_view remedy;  ///< the words that ask for it
+  Effect effect = Effect::shape;
+  /// The fall in chi-square that it must bring. 12 is 3.5 deviations, which noise gives to one of
+  /// the candidates in about one shot of 300. A less usual one needs a little more, so that it
+  /// loses a tie.
+  double threshold = 12;
+  /// The share by which it typically moves the diffusivity where it is present. It is the prior
+  /// with which an interval allows for it, where the shot can neither show nor rule it out.
+  double usual_shift = 0;
+  /// It is an idealisation, so this share of what it moves is taken as a deviation.
+  double form_error = 0;
+  /// Whether the record of a fit without it could show it; by default any can.
+  bool (*can_show)(const FitView&) = nullptr;
+  /// Whether its fitted values are plausible. If not, it must bring `surcharge` more.
+  bool (*is_plausible)(const FitView&) = nullptr;
+  double surcharge = 0;
+  /// Moves a start to a valley that no descent would reach, given the half-rise time in s.
+  void (*far_start)(NamedValues& start, double& diffusivity, double rise_time) = nullptr;
+  /// Its fitted size in words; by default the value of its parameter.
+  std::string (*size)(const Estimation&) = nullptr;
+  std::string_view caveat{};  ///< a note for where it is chosen
+  double mains = 0;           ///< Hz, if it is hum
+
+  [[nodiscard]] constexpr bool shapes_rise() const { return effect <= Effect::shape; }
+};
+
+}  // namespace radflash

@@ -1,0 +1,150 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <radflash/sample/specimen.hpp>
+
+// The four built-in models as the forms of one sample, whatever solves them.
+namespace radflash::detail {
+
+inline constexpr Candidate transparency{
+    .parameter = "eta",
+    .noun = "radiation between the faces",
+    .remedy = remedy::use_diathermic,
+    .effect = Effect::form,
+    .usual_shift = 0.05,
+    .size = [](const Estimation& fit) {
+      return join("eta Bi = ", to_text(fit["eta"].value * fit["biot"].value, 3));
+    }};
+
+inline constexpr Candidate absorption{.parameter = "optical_thickness",
+                                      .noun = "radiation absorbed in the sample",
+                                      .remedy = remedy::use_coupled,
+                                      .effect = Effect::form,
+                                      .threshold = 24,
+                                      .size = [](const Estimation&) { return std::string(); }};
+
+inline constexpr Candidate see_through{
+    .parameter = "see_through",
+    .noun = "a see-through share of the front face",
+    .remedy = remedy::free_see_through,
+    .threshold = 14,
+    .form_error = 0.1,
+    .caveat =
+        "loose coats look like a see-through share, and can bias the diffusivity; if the sample "
+        "is coated, describe its layers in a setup"};
+static_assert(see_through.caveat.ends_with(remedy::use_setup));
+
+inline constexpr double usual_emissivity = 0.85;
+
+inline bool asks_for_heating(const ParameterRules& rules) {
+  const ParameterRule& rule = rule_of(rules, "heating");
+  return rule.is_set() && rule.fixed != 0.0;
+}
+
+/// Whether the query asks for T^4.
+inline bool is_heated(const SampleQuery& query) {
+  return query.material.absorbed_energy || asks_for_heating(query.rules);
+}
+
+/// The named model, or else the simplest that has every group that the query speaks of. Throws
+/// InvalidArgument for a rule on a group that it lacks, which would otherwise pass unseen.
+inline Model simplest_model(const SampleQuery& query) {
+  const auto lacking = [&](Model model) {
+    return std::ranges::find_if(
+        query.rules, [&](const auto& entry) { return !model_takes(model, entry.first); });
+  };
+  const auto suits = [&](Model model) {
+    return model == Model::coupled ||
+           (lacking(model) == query.rules.end() && !query.material.refractive_index &&
+            (!query.material.absorbed_energy || has_parameter(model, Parameter::heating)));
+  };
+  const Model simplest = query.model.value_or(*std::ranges::find_if(all_models, suits));
+  if (const auto rule = lacking(simplest); rule != query.rules.end()) {
+    throw InvalidArgument(join("the ", name(simplest), " model has no parameter ", rule->first));
+  }
+  return simplest;
+}
+
+/// Only eta Bi acts, so it needs some loss to start from.
+inline std::vector<NamedValues> diathermic_starts(NamedValues values) {
+  if (values.contains("eta")) return {values};
+  values["biot"] = std::max(values["biot"], 0.01);
+  if (!values.contains("planck")) values["eta"] = 0.02 / values["biot"];
+  return {values};
+}
+
+/// Typical optics, and the thin limit, in which eta Bi = eps / ((2 - eps) Np).
+inline std::vector<NamedValues> coupled_starts(double wall, NamedValues values) {
+  if (values.contains("planck")) return {values};
+  const double planck =
+      wall / (2 - wall) / std::max(1e-4, value_of(values, "eta") * value_of(values, "biot"));
+  NamedValues thin = values;
+  thin.insert({{"planck", planck}, {"optical_thickness", 0}, {"albedo", 1}});
+  values["planck"] = std::min(planck / 1.5, 300.0);
+  return {values, thin};
+}
+
+inline SampleForm slab_form(Model model, const ParameterRules& rules, ModelMaker make) {
+  SampleForm form{.make = std::move(make),
+                  .model = model,
+                  .needs_global_search = model == Model::coupled,
+                  .jumps = is_transparent(model)};
+  for (const Parameter parameter : all_parameters) {
+    if (!has_parameter(model, parameter)) form.lacks.emplace_back(name(parameter));
+  }
+  if (model == Model::coupled) {
+    const ParameterRule& wall = rule_of(rules, "emissivity");
+    form.step = &absorption;
+    form.carry =
+        std::bind_front(coupled_starts, wall.fixed.value_or(wall.start.value_or(usual_emissivity)));
+    form.seed = static_cast<std::size_t>(Model::diathermic);
+    form.held_on_trial = {{"anisotropy", 0}, {"emissivity", usual_emissivity}};
+  } else if (model == Model::diathermic) {
+    form.step = &transparency;
+    form.carry = diathermic_starts;
+    form.advice = join("Unless the sample is known to absorb or scatter, ", remedy::use_diathermic);
+  } else {
+    form.caveat =
+        "no radiation was found, but in a thick semi-transparent medium it looks like conduction, "
+        "and the diffusivity then includes it";
+    form.advice = join("Unless the sample is known to let radiation through, ",
+                       model == Model::classical ? remedy::use_classical : remedy::use_nonlinear);
+  }
+  return form;
+}
+
+/// Its forms are in the order of the enum Model.
+[[gnu::cold]] inline Specimen slab_specimen(const Shot& shot, const SampleQuery& query,
+                                            const std::function<AnyModel(Model, double)>& make) {
+  const Model plain = simplest_model(query);
+  Specimen specimen = bare_specimen(shot, query, plain);
+  const ParameterRules& rules = specimen.rules;
+  specimen.plain = static_cast<std::size_t>(plain);
+  for (const Model model : all_models) {
+    specimen.forms.push_back(slab_form(model, rules, std::bind_front(make, model)));
+  }
+  if (plain == Model::classical) specimen.offers.push_back(&transparency);
+  if (plain != Model::coupled && !rule_of(rules, "eta").is_set()) {
+    specimen.offers.push_back(&absorption);
+  }
+  specimen.offers.push_back(&see_through);
+  // Whoever says something of the radiation knows that there is some.
+  const bool informed = std::ranges::any_of(rules, [](const auto& entry) {
+    return !model_takes(Model::nonlinear, entry.first) && entry.first != "emissivity" &&
+           (entry.second.fixed || entry.second.tie || entry.second.prior || entry.second.bounds);
+  });
+  for (const Model model :
+       {asks_for_heating(rules) ? Model::nonlinear : Model::classical, Model::diathermic}) {
+    if (!informed && is_transparent(plain) && model != plain) {
+      specimen.plainer.push_back(static_cast<std::size_t>(model));
+    }
+  }
+  return specimen;
+}
+
+}  // namespace radflash::detail

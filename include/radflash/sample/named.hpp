@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+#include <vector>
+
+#include <radflash/math/instruction_set.hpp>
+#include <radflash/sample/own.hpp>
+
+namespace radflash {
+
+/// A model of a slab that is fitted when it is named, and never chosen.
+struct NamedModel {
+  std::string_view name;
+  /// For a thickness in m and a record that lasts so many s. The diffusivity comes first.
+  AnyModel (*make)(double thickness, double duration);
+};
+
+/// The sample of such a model.
+[[nodiscard]] inline AnySample named_sample(const NamedModel& model) {
+  return {[make = model.make](const Shot& shot, const SampleQuery& query) {
+            return detail::single_specimen(shot, query,
+                                           std::bind_front(make, shot.thickness.value_or(0)));
+          },
+          model.make(1, 1).parameters()};
+}
+
+inline namespace RADFLASH_ISA {
+
+/// Those of the library, which the tool offers by their names.
+[[nodiscard]] inline std::vector<NamedModel> named_models() { return {}; }
+
+}  // namespace RADFLASH_ISA
+}  // namespace radflash
