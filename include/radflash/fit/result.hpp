@@ -166,6 +166,21 @@ struct ModelScore {
 
 namespace detail {
 
+/// "a", "a and b", or "a, b and c".
+inline std::string listed(std::span<const std::string> items, std::string_view last = " and ",
+                          std::string_view mark = ", ") {
+  std::string text;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    text += join(i == 0 ? "" : i + 1 == items.size() ? last : mark, items[i]);
+  }
+  return text;
+}
+
+template <TextPart... Parts>
+void warn(std::vector<Warning>& warnings, WarningKind kind, const Parts&... message) {
+  warnings.push_back({kind, join(message...)});
+}
+
 /// Fo at which the rear of an insulated slab has made 25, 50 and 75 % of its rise.
 inline constexpr double fo_at_quarter_rise = 0.092725;
 inline constexpr double fo_at_half_rise = 0.138785;

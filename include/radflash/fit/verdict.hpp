@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <cstdint>
 #include <string>
 
@@ -25,20 +27,21 @@ struct Verdict {
 [[nodiscard]] inline Verdict verdict_of(const ShotOutcome& outcome) {
   if (!outcome.result) return {Standing::failed, "No result"};
   const FitResult& result = *outcome.result;
-  struct Cause {
-    WarningKind kind;
-    const char* words;
-  };
-  using enum WarningKind;
+  // In the order of WarningKind.
+  constexpr std::array causes{"clipped signal",
+                              "saturated detector",
+                              "outliers",
+                              "short record",
+                              "misfit",
+                              "a value on its bound",
+                              "a value not determined",
+                              "several minima",
+                              "solver failures",
+                              "an assumption"};
   std::string reasons;
-  for (const Cause& cause :
-       {Cause{clipped, "clipped signal"}, Cause{saturated, "saturated detector"},
-        Cause{outliers, "outliers"}, Cause{short_record, "short record"},
-        Cause{structure, "misfit"}, Cause{at_bound, "a value on its bound"},
-        Cause{undetermined, "a value not determined"}, Cause{several_minima, "several minima"},
-        Cause{solver_failures, "solver failures"}, Cause{assumption, "an assumption"}}) {
-    if (result.has_warning(cause.kind))
-      reasons += detail::join(reasons.empty() ? "" : ", ", cause.words);
+  for (std::size_t kind = 0; kind < causes.size(); ++kind) {
+    if (!result.has_warning(static_cast<WarningKind>(kind))) continue;
+    reasons += detail::join(reasons.empty() ? "" : ", ", causes.at(kind));
   }
   if (result.has_warning(WarningKind::clipped) || result.has_warning(WarningKind::saturated)) {
     return {Standing::unreliable, detail::join("Do not use: ", reasons)};

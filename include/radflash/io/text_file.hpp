@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -87,43 +86,16 @@ class TextFile {
 
   /// Line ends, and the characters that editors put in place of plain ones.
   void tidy() {
-    struct Substitute {
-      std::string_view from;
-      std::string_view to;
-    };
-    constexpr std::array<Substitute, 8> substitutes{{{"\r\r\n", "\n"},
-                                                     {"\r\n", "\n"},
-                                                     {"\r", "\n"},
-                                                     {"\uFEFF", ""},
-                                                     {"\u200B", ""},
-                                                     {"\u00A0", " "},
-                                                     {"\u2212", "-"},
-                                                     {"\u03BC", "\u00B5"}}};
     if (text_.ends_with('\x1a')) text_.pop_back();  // The end mark of DOS.
-    std::size_t end = 0;
-    for (std::size_t i = 0; i < text_.size();) {
-      const unsigned byte = detail::byte_at(text_, i);
-      const auto* const match =
-          byte != '\r' && byte < 0x80
-              ? substitutes.end()
-              : std::ranges::find_if(
-                    substitutes,
-                    [&](const Substitute& s) {
-                      return std::string_view(text_).substr(i).starts_with(s.from);
-                    });
-      if (match != substitutes.end()) {
-        for (const char replacement : match->to) text_[end++] = replacement;
-        i += match->from.size();
-      } else if (byte >= ' ' || byte == '\t' || byte == '\n') {
-        text_[end++] = text_[i++];
-      } else {
-        text_.resize(end);
-        fail(static_cast<std::size_t>(std::ranges::count(text_, '\n')) + 1,
-             "binary or damaged data where text was expected; if this is an instrument's own file, "
-             "export the samples as text, such as CSV");
-      }
-    }
-    text_.resize(end);
+    detail::substitute(text_, {{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\uFEFF", ""}});
+    detail::substitute(text_,
+                       {{"\u200B", ""}, {"\u00A0", " "}, {"\u2212", "-"}, {"\u03BC", "\u00B5"}});
+    const auto control = std::ranges::find_if(
+        text_, [](unsigned char c) { return c < ' ' && c != '\t' && c != '\n'; });
+    if (control == text_.end()) return;
+    fail(static_cast<std::size_t>(std::count(text_.begin(), control, '\n')) + 1,
+         "binary or damaged data where text was expected; if this is an instrument's own file, "
+         "export the samples as text, such as CSV");
   }
 
   std::string name_;

@@ -11,15 +11,15 @@
 namespace radflash {
 namespace detail {
 
-/// `thousandfold` is the unit that is a thousand times the SI one.
-inline void doubt_property(const Property& property, std::string_view words, std::string_view unit,
-                           std::string_view thousandfold, std::vector<std::string>& doubts) {
+inline void doubt_property(const Property& property, bool is_density,
+                           std::vector<std::string>& doubts) {
+  const std::string_view words = is_density ? "density" : "specific heat";
   constexpr double least_value = 30;  // Osmium has 22.6 g/cm3, and any solid over 100 J/(kg K).
   constexpr double least_start = 30;  // K
   const PropertyPoint& last = property.points().back();
   if (last.value < least_value) {
-    doubts.push_back(join("a ", words, " of ", last.value, " ", unit,
-                          " is absurdly low; it is likely in ", thousandfold));
+    doubts.push_back(join("a ", words, " of ", last.value, is_density ? " kg/m3" : " J/(kg K)",
+                          " is absurdly low; it is likely in ", is_density ? "g/cm3" : "J/(g K)"));
   }
   const double start = property.points().front().temperature;
   if (property.points().size() > 1 && start < least_start && last.temperature > 100) {
@@ -29,21 +29,13 @@ inline void doubt_property(const Property& property, std::string_view words, std
   }
 }
 
-inline void doubt_density(const Property& density, std::vector<std::string>& doubts) {
-  doubt_property(density, "density", "kg/m3", "g/cm3", doubts);
-}
-
-inline void doubt_specific_heat(const Property& heat, std::vector<std::string>& doubts) {
-  doubt_property(heat, "specific heat", "J/(kg K)", "J/(g K)", doubts);
-}
-
 }  // namespace detail
 
 /// A warning for each value that is absurd in SI units, and ordinary in others.
 [[nodiscard]] inline std::vector<std::string> unit_doubts(const Material& material) {
   std::vector<std::string> doubts;
-  if (material.density) detail::doubt_density(*material.density, doubts);
-  if (material.specific_heat) detail::doubt_specific_heat(*material.specific_heat, doubts);
+  if (material.density) detail::doubt_property(*material.density, true, doubts);
+  if (material.specific_heat) detail::doubt_property(*material.specific_heat, false, doubts);
   return doubts;
 }
 
@@ -52,12 +44,11 @@ inline void doubt_specific_heat(const Property& heat, std::vector<std::string>& 
   constexpr double densest_gas = 1.5;  // kg/m3
   std::vector<std::string> doubts;
   for (const Layer& layer : setup.stack.layers) {
-    if (layer.density > densest_gas) detail::doubt_density(layer.density, doubts);
-    if (layer.specific_heat > 0) detail::doubt_specific_heat(layer.specific_heat, doubts);
+    if (layer.density > densest_gas) detail::doubt_property(layer.density, true, doubts);
+    if (layer.specific_heat > 0) detail::doubt_property(layer.specific_heat, false, doubts);
   }
   for (const auto& [name, table] : setup.tables) {
-    (name.ends_with("density") ? detail::doubt_density : detail::doubt_specific_heat)(table,
-                                                                                      doubts);
+    detail::doubt_property(table, name.ends_with("density"), doubts);
   }
   return doubts;
 }

@@ -138,30 +138,10 @@ inline std::optional<Unit> unit_in_title(std::string_view title, Dimension dimen
 
 /// A quantity with the characters that keyboards and word processors give made plain.
 inline std::string plain_quantity(std::string_view typed) {
-  struct Substitute {
-    std::string_view from;
-    std::string_view to;
-  };
-  constexpr std::array<Substitute, 13> substitutes{{{"\u03BC", "\u00B5"},
-                                                    {"\u00A0", " "},
-                                                    {"\u202F", " "},
-                                                    {"\u2212", "-"},
-                                                    {"\u00B2", "2"},
-                                                    {"\u00B3", "3"},
-                                                    {"m^", "m"},
-                                                    {"\u00B7", " "},
-                                                    {"g*", "g "},
-                                                    {"\u00BA", "\u00B0"},
-                                                    {"\u2103", "C"},
-                                                    {"deg", "\u00B0"},
-                                                    {"sec", "s"}}};
   std::string text = to_utf8(typed.substr(0, 200));
-  for (const auto& [from, to] : substitutes) {
-    for (std::size_t at = text.find(from); at != std::string::npos;
-         at = text.find(from, at + to.size())) {
-      text.replace(at, from.size(), to);
-    }
-  }
+  substitute(text, {{"\u03BC", "\u00B5"}, {"\u00A0", " "}, {"\u202F", " "}, {"\u2212", "-"}});
+  substitute(text, {{"\u00B2", "2"}, {"\u00B3", "3"}, {"m^", "m"}, {"\u00B7", " "}, {"g*", "g "}});
+  substitute(text, {{"\u00BA", "\u00B0"}, {"\u2103", "C"}, {"deg", "\u00B0"}, {"sec", "s"}});
   return text;
 }
 

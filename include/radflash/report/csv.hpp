@@ -76,15 +76,9 @@ inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
     const auto [value, state] = result.parameters[parameter];
     add(std::string(name(parameter)), state == ParameterState::unused ? "" : to_text(value));
   }
-  std::string warnings;
-  for (const Warning& warning : result.warnings) {
-    warnings += join(warnings.empty() ? "" : " | ", warning.message);
-  }
-  std::string notes;
-  for (const std::string& note : result.notes) notes += join(notes.empty() ? "" : " | ", note);
-  add("warnings", csv_text(warnings));
+  add("warnings", csv_text(listed(messages_of(result), " | ", " | ")));
   cells.push_back({"error", outcome.result ? "" : csv_text(outcome.error)});
-  add("notes", csv_text(notes));
+  add("notes", csv_text(listed(result.notes, " | ", " | ")));
   for (const std::string& title : further) {
     const ParameterEstimate* estimate = find_estimate(result.estimates, title);
     add(csv_name(title), estimate == nullptr ? "" : to_text(estimate->value));

@@ -62,11 +62,8 @@ inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::st
       element(join("p class='verdict ", class_of(verdict.standing), "'"), verdict.text);
   if (!outcome.result) return join(verdict_line, element("p", outcome.error), "\n");
   const FitResult& result = *outcome.result;
-  std::vector<std::string> warnings;
-  warnings.reserve(result.warnings.size());
-  for (const Warning& warning : result.warnings) warnings.push_back(warning.message);
-  std::string html = join(headline(result), verdict_line, html_list("warnings", warnings),
-                          "<div class='pair plots'>");
+  std::string html = join(headline(result), verdict_line,
+                          html_list("warnings", messages_of(result)), "<div class='pair plots'>");
   for (const Plot& plot : shot_plots(result)) html += to_svg({&plot, 1});
   return join(html, "</div><div class='pair'>", layer_sketch(layers_of(result, outcome.settings)),
               fact_table("Half-rise methods", half_rise_facts(result, Powers::raised)), "</div>",

@@ -106,8 +106,7 @@ inline Json json_of(std::span<const Setting> settings) {
     for (const ModelScore& score : outcome.comparison) {
       object["comparison"].push_back(json_of(score));
     }
-    object["warnings"] = Json::array();
-    for (const Warning& warning : result.warnings) object["warnings"].push_back(warning.message);
+    object["warnings"] = messages_of(result);
     object["notes"] = result.notes;
     object["settings"] = json_of(outcome.settings);
   } else {

@@ -13,15 +13,6 @@
 // The numbers of a result, and the words in which its notes give them.
 namespace radflash::detail {
 
-/// "a", "a and b", or "a, b and c".
-inline std::string listed(const std::vector<std::string>& items, std::string_view last = " and ") {
-  std::string text;
-  for (std::size_t i = 0; i < items.size(); ++i) {
-    text += join(i == 0 ? "" : i + 1 == items.size() ? last : ", ", items[i]);
-  }
-  return text;
-}
-
 inline std::string samples_text(std::size_t count) {
   return join(count, count == 1 ? " sample" : " samples");
 }

@@ -66,10 +66,9 @@ inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& res
       record.time, std::lerp(std::min(fit.view().lit.lower, end), end, 0.8));
   if (fitted_rise.back() >
       1.02 * fitted_rise[static_cast<std::size_t>(late - record.time.begin())]) {
-    result.warnings.push_back(
-        {WarningKind::short_record,
+    warn(result.warnings, WarningKind::short_record,
          "the record is too short: the signal is still rising at its end, so losses "
-         "and diffusivity are hard to tell apart"});
+         "and diffusivity are hard to tell apart");
   }
 }
 
@@ -84,20 +83,18 @@ inline bool check_residuals(const ShotFit& fit, bool explained, bool outliers_bi
   if (explained) return true;
   if (outliers.count > 0 && problem.options.loss != Loss::huber &&
       (outliers_bias || outliers.share > doubling_share)) {
-    result.warnings.push_back(
-        {WarningKind::outliers, join(counted, "; ", remedy::use_huber, " to discount them")});
+    warn(result.warnings, WarningKind::outliers, counted, "; ", remedy::use_huber,
+         " to discount them");
   } else if (outliers.count > 0 && fit.record->size() == problem.samples->size()) {
     result.notes.push_back(counted);
   }
   const Structure structure = fit.structure();
   if (!structure.matters()) return false;
-  result.warnings.push_back(
-      {WarningKind::structure,
-       join("structure is left in the residuals, whose rms is ",
-            to_text(structure.rms / structure.noise, 2),
-            " times the noise, and no known term removes it: the model misses something, or the "
-            "baseline wanders",
-            problem.specimen.misfit_advice)});
+  warn(result.warnings, WarningKind::structure, "structure is left in the residuals, whose rms is ",
+       to_text(structure.rms / structure.noise, 2),
+       " times the noise, and no known term removes it: the model misses something, or the "
+       "baseline wanders",
+       problem.specimen.misfit_advice);
   return true;
 }
 
@@ -111,10 +108,9 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
       touching.push_back(estimate.name);
       continue;
     }
-    result.warnings.push_back(
-        {WarningKind::at_bound, join(estimate.name, " is held at its bound of ",
-                                     to_text(estimate.value, 4), estimate.unit.empty() ? "" : " ",
-                                     estimate.unit, ", which may bias ", subject_text(fit))});
+    warn(result.warnings, WarningKind::at_bound, estimate.name, " is held at its bound of ",
+         to_text(estimate.value, 4), estimate.unit.empty() ? "" : " ", estimate.unit,
+         ", which may bias ", subject_text(fit));
   }
   if (!touching.empty()) {
     result.notes.push_back(join("at the end of the working range: ", listed(touching)));
@@ -128,10 +124,10 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
   for (const ParameterDescription& description : model.parameters()) {
     const ParameterEstimate& estimate = fit.found[description.name];
     if (estimate.unfinished) {
-      result.warnings.push_back(
-          {WarningKind::solver_failures, join("an end of the interval of ", estimate.name,
-                                              " is open because the fit failed on the way to it, "
-                                              "and not because the data sets no limit")});
+      warn(result.warnings, WarningKind::solver_failures, "an end of the interval of ",
+           estimate.name,
+           " is open because the fit failed on the way to it, "
+           "and not because the data sets no limit");
     }
     if (estimate.state != ParameterState::undetermined || &estimate == &fit.subject()) continue;
     names.push_back(estimate.name);
@@ -147,10 +143,9 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
   }
   const bool undetermined = fit.subject().state == ParameterState::undetermined;
   if (undetermined) {
-    result.warnings.push_back(
-        {WarningKind::undetermined,
-         join(subject_text(fit), " is not determined to 10 % by the data, so quote its interval; ",
-              remedies.empty() ? "record longer, and with less noise" : remedies.front())});
+    warn(result.warnings, WarningKind::undetermined, subject_text(fit),
+         " is not determined to 10 % by the data, so quote its interval; ",
+         remedies.empty() ? "record longer, and with less noise" : remedies.front());
   }
   Bounds spread{fit.value(), fit.value()};
   for (const OtherMinimum& other : fit.found.alternatives) {
@@ -161,10 +156,8 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
     const std::string range =
         join(", with ", result.headline.empty() ? "diffusivities" : result.headline, " from ",
              value_text(fit, spread.lower, false), " to ", value_text(fit, spread.upper));
-    result.warnings.push_back(
-        {WarningKind::several_minima,
-         join(result.alternatives.size() + 1, " distinct minima fit equally well",
-              spread.upper > 1.01 * spread.lower ? range : "")});
+    warn(result.warnings, WarningKind::several_minima, result.alternatives.size() + 1,
+         " distinct minima fit equally well", spread.upper > 1.01 * spread.lower ? range : "");
   }
   if (fit.found.failures > 0) {
     result.notes.emplace_back("the solver failed at some trial points, which the search avoided");
@@ -211,7 +204,7 @@ inline FitResult diagnose(const ShotFit& fit, const Selection* chosen) {
   }
   result.notes.insert(result.notes.end(), specimen.notes.begin(), specimen.notes.end());
   for (const std::string& assumption : specimen.assumptions) {
-    result.warnings.push_back({WarningKind::assumption, assumption});
+    warn(result.warnings, WarningKind::assumption, assumption);
   }
   return result;
 }

@@ -112,10 +112,9 @@ inline bool name_missing_terms(const ShotFit& fit, const Selection& selection, F
     result.notes.push_back(join(finding, "; ", subject_text(fit), " hardly feels it"));
     return false;
   }
-  result.warnings.push_back({WarningKind::structure,
-                             join(finding, ". Allowing for that gives ",
-                                  value_text(fit, richer.value()), ": ", listed(remedies), ", or ",
-                                  remedy::use_automatic, fit.problem->specimen.misfit_advice)});
+  warn(result.warnings, WarningKind::structure, finding, ". Allowing for that gives ",
+       value_text(fit, richer.value()), ": ", listed(remedies), ", or ", remedy::use_automatic,
+       fit.problem->specimen.misfit_advice);
   return true;
 }
 
@@ -130,10 +129,9 @@ inline void name_simpler_model(const ShotFit& fit, FitResult& result) {
     // Noise alone gains about 1 for each further parameter, and seldom 4 more.
     const auto allowance = static_cast<double>(parameters - other->found.free_parameters() + 4);
     if (other->evidence_for(fit, parameters) > allowance) continue;
-    result.warnings.push_back(
-        {WarningKind::undetermined,
-         join("the simpler ", plainer.form().make(1).name(), " model fits as well, and gives ",
-              value_text(fit, other->value()), ". ", plainer.form().advice)});
+    warn(result.warnings, WarningKind::undetermined, "the simpler ", plainer.form().make(1).name(),
+         " model fits as well, and gives ", value_text(fit, other->value()), ". ",
+         plainer.form().advice);
     return;
   }
 }
@@ -170,13 +168,11 @@ inline void check_baseline(const ShotFit& fit, bool misfit, FitResult& result) {
   const double ratio = zero->value() / fit.value();
   const Bounds reach = reach_of(std::min(zero->deviation(), 0.1));
   allow_for(result, "baseline", {ratio * reach.lower, ratio * reach.upper});
-  result.warnings.push_back(
-      {WarningKind::assumption,
-       join("the record has too few samples before the pulse to settle its baseline, which was "
-            "fitted as ",
-            to_text(found["offset"].value, 3), ". If it is 0 the diffusivity is ",
-            value_text(fit, zero->value()), ", and the interval holds both; ",
-            remedy::give_baseline)});
+  warn(result.warnings, WarningKind::assumption,
+       "the record has too few samples before the pulse to settle its baseline, which was "
+       "fitted as ",
+       to_text(found["offset"].value, 3), ". If it is 0 the diffusivity is ",
+       value_text(fit, zero->value()), ", and the interval holds both; ", remedy::give_baseline);
 }
 
 /// Refits with what the specimen omits, and says what that changes. It is a warning if the
@@ -199,16 +195,16 @@ inline void check_omission(const ShotFit& fit, const Omission& omission, FitResu
     return;
   }
   const double ratio = full->value() / lean->value();
-  std::string finding =
+  const std::string finding =
       join(omission.what, " gives ", value_text(fit, fit.value() * ratio), ": ", omission.remedy);
   if (full->evidence_for(*lean, lean->found.free_parameters()) > refuting_evidence) {
     result.notes.push_back(join(omission.what, " fits the shot worse"));
   } else if (std::abs(ratio - 1) < slight) {
     result.notes.push_back(join(omission.what, " moves the diffusivity by less than 0.5 %"));
   } else if (std::abs(ratio - 1) > serious) {
-    result.warnings.push_back({WarningKind::assumption, std::move(finding)});
+    warn(result.warnings, WarningKind::assumption, finding);
   } else {
-    result.notes.push_back(std::move(finding));
+    result.notes.push_back(finding);
   }
 }
 

@@ -190,7 +190,7 @@ class Pipeline {
   void finish(const Work& work, FitResult result) {
     std::vector<Warning> early = work.loaded.warnings;
     for (const std::string& text : options_->assumptions) {
-      early.push_back({WarningKind::assumption, text});
+      warn(early, WarningKind::assumption, text);
     }
     result.warnings.insert(result.warnings.begin(), early.begin(), early.end());
     result.notes.insert(result.notes.end(), work.loaded.notes.begin(), work.loaded.notes.end());

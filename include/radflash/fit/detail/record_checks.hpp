@@ -71,16 +71,14 @@ inline std::vector<Warning> detector_faults(const Record& record, bool rises) {
   for (const double extreme : {lowest, highest}) {
     if ((noisy || extreme == top) && is_pinned(record.signal, extreme, highest - lowest)) {
       saturated = saturated || extreme == top;
-      warnings.push_back(
-          {WarningKind::clipped, join("the signal is clipped at ", extreme, " in ",
-                                      std::ranges::count(record.signal, extreme),
-                                      " samples, so the diffusivity is unreliable")});
+      warn(warnings, WarningKind::clipped, "the signal is clipped at ", extreme, " in ",
+           std::ranges::count(record.signal, extreme),
+           " samples, so the diffusivity is unreliable");
     }
   }
   if (saturated) {
-    warnings.push_back({WarningKind::saturated,
-                        join("the detector is saturated near ", to_text(top, 3),
-                             ", so the diffusivity is unreliable; lower the gain or the energy")});
+    warn(warnings, WarningKind::saturated, "the detector is saturated near ", to_text(top, 3),
+         ", so the diffusivity is unreliable; lower the gain or the energy");
   }
   return warnings;
 }

@@ -69,9 +69,7 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot,
   add_if("mains_Hz", options.mains);
   for (const auto& [name, rule] : options.rules) add(join("rule.", name), describe(rule), true);
   for (const auto& [name, value] : problem.rig->known) add(join("rig.", name), value, true);
-  std::string shared;
-  for (const std::string& name : series.shared) shared += join(shared.empty() ? "" : ", ", name);
-  if (!shared.empty()) add("shared", shared, true);
+  if (!series.shared.empty()) add("shared", listed(series.shared, ", "), true);
 }
 
 }  // namespace radflash::detail

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <initializer_list>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include <radflash/config.hpp>
 
@@ -61,6 +63,24 @@ inline std::string to_utf8(std::string_view bytes) {
   }
   text += bytes.substr(kept);
   return text;
+}
+
+struct Substitute {
+  std::string_view from;
+  std::string_view to;
+};
+
+/// Each in turn, through the whole text.
+inline void substitute(std::string& text, std::initializer_list<Substitute> substitutes) {
+  for (const auto& [from, to] : substitutes) {
+    std::string changed;
+    std::size_t kept = 0;
+    for (std::size_t at = 0; (at = text.find(from, kept)) != std::string::npos;
+         kept = at + from.size()) {
+      changed.append(text, kept, at - kept).append(to);
+    }
+    if (kept > 0) text = std::move(changed.append(text, kept));
+  }
 }
 
 /// A cut character becomes a NUL, which marks the text as damaged.

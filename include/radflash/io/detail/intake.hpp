@@ -1,7 +1,6 @@
 #pragma once
 
-#include <array>
-#include <cstddef>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -29,12 +28,11 @@ class Intake : public LoadedShot {
                 {"format", std::string(reading.format->name), "the file"}};
     settings.insert(settings.end(), reading.settings.begin(), reading.settings.end());
     const std::optional<Pulse> recorded = options.read.pulse_column ? shot.pulse : std::nullopt;
-    if (shot.temperature)
-      origin(Quantity::temperature) = {join(text.name(), ", above the samples")};
+    take({.temperature = reading.temperature}, join(text.name(), ", above the samples"));
     take(reading.keys, text.name());
     if (planned.list) {
-      settings.push_back({"list_file", planned.list->name, planned.list->fingerprint});
-      take({.temperature = planned.listed_temperature}, planned.list->name);
+      settings.push_back(*planned.list);
+      take({.temperature = planned.listed_temperature}, std::get<std::string>(planned.list->value));
     }
     take_tables(planned, planned.list || !reading.number ? planned.number : reading.number);
     shape_pulse(options);
@@ -44,7 +42,7 @@ class Intake : public LoadedShot {
     refuse_incomplete(options);
     record_values();
     for (const std::string& doubt : unit_doubts(shot)) {
-      warnings.push_back({WarningKind::assumption, doubt});
+      warn(warnings, WarningKind::assumption, doubt);
     }
     if (options.expansion) expand(*options.expansion);
   }
@@ -53,42 +51,33 @@ class Intake : public LoadedShot {
   struct Origin {
     std::string place;
     std::string note{};
-    std::string key{};  ///< as in known_keys
+    std::string_view key{};  ///< as in known_keys
   };
-
-  static constexpr std::array quantities{Quantity::thickness, Quantity::diameter,
-                                         Quantity::temperature, Quantity::pulse_width,
-                                         Quantity::laser_spot};
-
-  Origin& origin(Quantity quantity) { return origins_.at(static_cast<std::size_t>(quantity)); }
 
   void take(const Metadata& values, const std::string& place) {
     apply(values, shot);
-    const std::array has{values.thickness.has_value(), values.diameter.has_value(),
-                         values.temperature.has_value(), values.pulse.has_value(),
-                         values.laser_spot.has_value()};
-    for (std::size_t i = 0; i < has.size(); ++i) {
-      if (has.at(i)) origins_.at(i) = {place};
-    }
+    if (values.thickness) origins_[Quantity::thickness] = {place};
+    if (values.diameter) origins_[Quantity::diameter] = {place};
+    if (values.temperature) origins_[Quantity::temperature] = {place};
+    if (values.pulse) origins_[Quantity::pulse_width] = {place};
+    if (values.laser_spot) origins_[Quantity::laser_spot] = {place};
   }
 
   void take(const KeyedValues& keys, const std::string& file) {
     apply(metadata_of(keys), shot);
     if (!keys.pulse_shape.empty()) named_shape_ = keys.pulse_shape;
-    for (const Quantity quantity : quantities) {
-      if (const KeyedValue* found = keys.best(quantity)) {
-        origin(quantity) = {join(file, ", line ", found->line, ", ", found->key),
-                            keys.rivalry(quantity).value_or(""), std::string(found->known->name)};
-      }
+    for (const KnownKey& known : known_keys) {
+      const KeyedValue* found = keys.best(known.quantity);
+      if (found == nullptr || found->known != &known) continue;
+      origins_[known.quantity] = {join(file, ", line ", found->line, ", ", found->key),
+                                  keys.rivalry(known.quantity).value_or(""), known.name};
     }
   }
 
   void take_tables(const PlannedShot& planned, std::optional<long> number) {
     bool has_row = false;
     for (const auto& file : planned.metadata) {
-      const std::optional<KeyedTable>& held = file->table;
-      if (!held) continue;
-      const KeyedTable& table = *held;
+      const KeyedTable& table = file->table;
       const bool is_first = file == planned.metadata.front();
       settings.push_back(
           {join("metadata_file", is_first ? "" : join("_", &file - planned.metadata.data() + 1)),
@@ -113,7 +102,7 @@ class Intake : public LoadedShot {
   /// Files give a width and at most the name of a shape, which says nothing of its ramps.
   void shape_pulse(const FileOptions& options) {
     if (!shot.pulse) return;
-    std::string& note = origin(Quantity::pulse_width).note;
+    std::string& note = origins_[Quantity::pulse_width].note;
     const double width = shot.pulse->end();
     if (options.pulse_shape && width > 0) {
       shot.pulse = options.pulse_shape->scaled(width);
@@ -145,15 +134,15 @@ class Intake : public LoadedShot {
                                  shot.thickness ? "pulse width" : "thickness",
                                  " is not known; add that row"));
     }
-    warnings.push_back({WarningKind::assumption, missing_row_});
+    warn(warnings, WarningKind::assumption, missing_row_);
   }
 
   void record_values() {
     const auto record = [&](const char* name, const std::optional<double>& value,
                             Quantity quantity) {
       if (!value) return;
-      settings.push_back({name, *value, origin(quantity).place});
-      if (!origin(quantity).note.empty()) notes.push_back(origin(quantity).note);
+      settings.push_back({name, *value, origins_[quantity].place});
+      if (!origins_[quantity].note.empty()) notes.push_back(origins_[quantity].note);
     };
     record("thickness_m", shot.thickness, Quantity::thickness);
     record("diameter_m", shot.diameter, Quantity::diameter);
@@ -174,7 +163,7 @@ class Intake : public LoadedShot {
   void expand(const Expansion& expansion) {
     const double factor = expansion.factor(shot.temperature);
     if (shot.diameter) *shot.diameter *= factor;
-    if (origin(Quantity::thickness).key == "thickness_t") {
+    if (origins_[Quantity::thickness].key == "thickness_t") {
       notes.emplace_back(
           "Thickness_T is the thickness at the shot's temperature, so it was not expanded");
       return;
@@ -187,7 +176,7 @@ class Intake : public LoadedShot {
     notes.emplace_back("the thickness was corrected for thermal expansion");
   }
 
-  std::array<Origin, quantities.size()> origins_;
+  std::map<Quantity, Origin> origins_;
   std::string named_shape_;
   std::string missing_row_;
 };

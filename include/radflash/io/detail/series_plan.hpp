@@ -17,25 +17,24 @@
 
 namespace radflash::detail {
 
-/// A file that describes shots.
-struct DescribingFile {
+/// A .met file, which many shots share.
+struct MetadataFile {
   std::string name;
   std::string fingerprint;
-  std::optional<KeyedTable> table{};  ///< of a .met file
+  KeyedTable table;
 
-  static std::shared_ptr<const DescribingFile> of(const TextFile& file, bool is_metadata) {
-    return std::make_shared<const DescribingFile>(
-        DescribingFile{file.name(), file.fingerprint(),
-                       is_metadata ? std::optional(KeyedTable(file)) : std::nullopt});
+  static std::shared_ptr<const MetadataFile> of(const TextFile& file) {
+    return std::make_shared<const MetadataFile>(
+        MetadataFile{file.name(), file.fingerprint(), KeyedTable(file)});
   }
 };
 
 struct PlannedShot {
   std::filesystem::path path{};
   std::optional<long> number{};  ///< from its list, or else from its name
-  std::shared_ptr<const DescribingFile> list{};
+  std::optional<Setting> list{};
   std::optional<double> listed_temperature{};
-  std::vector<std::shared_ptr<const DescribingFile>> metadata{};  ///< later entries win
+  std::vector<std::shared_ptr<const MetadataFile>> metadata{};  ///< later entries win
   std::optional<std::filesystem::path> pulse_path{};
   std::string error{};
 };
@@ -70,10 +69,10 @@ inline std::optional<long> number_in_name(const std::filesystem::path& path) {
 
 inline void plan_list(const std::filesystem::path& path, const TextFile& file, bool has_metadata,
                       SeriesPlan& plan) {
-  PlannedShot shot{.list = DescribingFile::of(file, false)};
+  PlannedShot shot{.list = Setting{"list_file", file.name(), file.fingerprint()}};
   if (const auto beside = sibling(path, ".met")) {
     plan.inputs.push_back(*beside);
-    if (!has_metadata) shot.metadata.push_back(DescribingFile::of(TextFile::read(*beside), true));
+    if (!has_metadata) shot.metadata.push_back(MetadataFile::of(TextFile::read(*beside)));
   }
   for (const ListedShot& listed : read_shot_list(file)) {
     std::filesystem::path named = path.parent_path() / listed.file;
@@ -111,12 +110,8 @@ inline void plan_pulses(std::string_view pattern, std::vector<PlannedShot>& shot
   std::set<std::filesystem::path> pulses;
   for (PlannedShot& shot : shots) {
     std::string name(pattern);
-    const auto fill = [&](std::string_view mark, const std::string& text) {
-      if (const std::size_t at = name.find(mark); at != std::string::npos)
-        name.replace(at, mark.size(), text);
-    };
-    if (shot.number) fill("{number}", join(*shot.number));
-    fill("{stem}", shot.path.stem().string());
+    if (shot.number) substitute(name, {{"{number}", join(*shot.number)}});
+    substitute(name, {{"{stem}", shot.path.stem().string()}});
     shot.pulse_path = shot.path.parent_path() / name;
     if (shot.pulse_path->lexically_normal() != shot.path.lexically_normal())
       pulses.insert(shot.pulse_path->lexically_normal());
@@ -138,7 +133,7 @@ inline SeriesPlan plan_series(std::span<const std::filesystem::path> paths,
                               const PlanOptions& options) {
   SeriesPlan plan{{}, {paths.begin(), paths.end()}};
   if (options.metadata) plan.inputs.push_back(*options.metadata);
-  std::vector<std::shared_ptr<const DescribingFile>> tables;
+  std::vector<std::shared_ptr<const MetadataFile>> tables;
   for (const std::filesystem::path& path : paths) {
     bool applies_to_all = false;
     try {
@@ -148,7 +143,7 @@ inline SeriesPlan plan_series(std::span<const std::filesystem::path> paths,
         plan_list(path, *file, options.metadata.has_value(), plan);
       } else if (file && is_metadata(*file)) {
         applies_to_all = true;
-        tables.push_back(DescribingFile::of(*file, true));
+        tables.push_back(MetadataFile::of(*file));
       } else {
         plan.shots.push_back({path, number_in_name(path)});
       }
@@ -158,7 +153,7 @@ inline SeriesPlan plan_series(std::span<const std::filesystem::path> paths,
     }
   }
   if (options.metadata && options.reads_metadata) {
-    tables.push_back(DescribingFile::of(TextFile::read(*options.metadata), true));
+    tables.push_back(MetadataFile::of(TextFile::read(*options.metadata)));
   }
   for (PlannedShot& shot : plan.shots)
     shot.metadata.insert(shot.metadata.end(), tables.begin(), tables.end());

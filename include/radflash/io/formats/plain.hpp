@@ -93,10 +93,10 @@ inline void count_times(const Header& header, const ReadOptions& options, bool n
       {"sample_interval_s", interval, options.sample_interval ? "given" : place(header.interval)});
   trace.settings.push_back({"start_time_s", samples.time.front(), place(header.start)});
   if (!header.start && !options.sample_interval && first >= 0) {
-    trace.warnings.push_back(
-        {WarningKind::assumption, join("the file gives no start, so its first sample was put at "
-                                       "time zero; if the pulse came later, ",
-                                       remedy::free_delay)});
+    warn(trace.warnings, WarningKind::assumption,
+         "the file gives no start, so its first sample was put at "
+         "time zero; if the pulse came later, ",
+         remedy::free_delay);
   }
 }
 
@@ -117,9 +117,8 @@ inline void scale_times(const Table& table, std::optional<double> usual_unit, Tr
              "; title it time_s, time_ms or time_us, or ", remedy::give_time_unit));
   }
   if (!unit) {
-    trace.warnings.push_back(
-        {WarningKind::assumption,
-         join("the time column names no unit and was read as seconds; ", remedy::give_time_unit)});
+    warn(trace.warnings, WarningKind::assumption,
+         "the time column names no unit and was read as seconds; ", remedy::give_time_unit);
   }
   for (double& time : trace.samples.time) time *= unit.value_or(1);
   trace.settings.push_back({"time_unit_s", unit.value_or(1),
@@ -146,7 +145,7 @@ inline Trace read_table(const Table& table, std::optional<double> usual_unit = {
   Trace trace{SampleReader(*file, data, columns).read(), data.rows.line()};
   const Samples& samples = trace.samples;
   for (const std::string& text : samples.skipped) {
-    trace.warnings.push_back({WarningKind::assumption, text});
+    warn(trace.warnings, WarningKind::assumption, text);
   }
   if (std::ranges::min(samples.signal) == std::ranges::max(samples.signal)) {
     data.rows.fail(join("the signal is flat: every sample is ", samples.signal.front()));

@@ -44,6 +44,12 @@ struct Measured {
   }
 };
 
+inline std::vector<std::string> messages_of(const FitResult& result) {
+  std::vector<std::string> messages(result.warnings.size());
+  std::ranges::transform(result.warnings, messages.begin(), &Warning::message);
+  return messages;
+}
+
 struct Fact {
   std::string label;
   std::string value;

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <concepts>
-#include <memory>
-#include <optional>
 #include <span>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
@@ -67,7 +65,7 @@ class SlabSolvers {
     if (query.draft) {
       drafts_.lend(query.rough, solve);
     } else {
-      exact_->lend(solve);
+      exact_.lend(solve);
     }
     return curve_;
   }
@@ -77,54 +75,29 @@ class SlabSolvers {
                                 std::span<const double> times, const GradientOptions& options)
     requires has_gradient
   {
-    const Equation equation(problem);
-    if (asked_ && asked_->matches(equation, times, {query.rough, options.heating}))
-      return gradient_;
-    asked_.reset();
+    std::vector<double> asked(times.begin(), times.end());
+    asked.insert(asked.end(), query.values.begin(), query.values.end());
+    asked.insert(asked.end(), {static_cast<double>(problem.index()), query.rough ? 1.0 : 0.0,
+                               options.heating ? 1.0 : 0.0});
+    if (asked == asked_ && query.pulse.is_copy_of(pulse_)) return gradient_;
+    asked_.clear();  // In case it throws.
     gradients_.lend(query.rough,
                     [&](auto& solver) { solver.solve(problem, times, gradient_, options); });
-    asked_ = {equation, {times.begin(), times.end()}, {query.rough, options.heating}};
+    asked_ = std::move(asked);
+    pulse_ = query.pulse;
     return gradient_;
   }
 
  private:
   using Own = StandIns<Solver>;
 
-  struct Manner {
-    bool rough;
-    bool by_heating;
-
-    bool operator==(const Manner&) const = default;
-  };
-
-  struct Question {
-    Equation equation;
-    std::vector<double> times;
-    Manner manner;
-
-    [[nodiscard]] bool matches(const Equation& other, std::span<const double> when,
-                               Manner how) const {
-      const auto groups = [](const Equation& of) {
-        return std::array{of.biot,
-                          of.eta,
-                          of.planck,
-                          of.optics.optical_thickness,
-                          of.optics.albedo,
-                          of.optics.anisotropy,
-                          of.optics.emissivity,
-                          of.heating};
-      };
-      return manner == how && equation.model == other.model && groups(equation) == groups(other) &&
-             equation.pulse.is_copy_of(other.pulse) && std::ranges::equal(times, when);
-    }
-  };
-
   SolverPair<typename Own::Rough, typename Own::Draft> drafts_;
-  std::shared_ptr<SolverPool<Solver>> exact_ = std::make_shared<SolverPool<Solver>>();
+  SolverPool<Solver> exact_;
   SolverPair<typename Own::RoughGradient, typename Own::DraftGradient> gradients_;
   Thermogram<> curve_;
   CurveGradient gradient_;
-  std::optional<Question> asked_;
+  Pulse pulse_;                // Of those derivatives,
+  std::vector<double> asked_;  // and all else that they depend on.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA
