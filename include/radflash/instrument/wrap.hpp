@@ -34,7 +34,8 @@ concept BendingTerm = requires(const Term term, std::span<const double> own, dou
   { term.bend(own, value) } -> std::convertible_to<double>;
 };
 
-/// Something that the instrument does to the signal of any model.
+/// Something that the instrument does to the signal of any model. It may also have `starts()`, as a
+/// model may; each is then tried with each of the inner model's.
 template <class Term>
 concept InstrumentTerm =
     std::copy_constructible<Term> &&
@@ -59,7 +60,17 @@ class Wrapped {
   }
 
   [[nodiscard]] std::string name() const { return inner_.name(); }
-  [[nodiscard]] std::vector<NamedValues> starts() const { return inner_.starts(); }
+  [[nodiscard]] std::vector<NamedValues> starts() const {
+    std::vector<NamedValues> all = inner_.starts();
+    if constexpr (requires { term_.starts(); }) {
+      if (all.empty()) all.emplace_back();
+      for (const NamedValues& inner : std::exchange(all, {})) {
+        for (const NamedValues& own : term_.starts())
+          all.emplace_back(own).insert(inner.begin(), inner.end());
+      }
+    }
+    return all;
+  }
   [[nodiscard]] double difference_step() const { return inner_.difference_step(); }
   [[nodiscard]] std::vector<ParameterDescription> parameters() const {
     std::vector<ParameterDescription> all = inner_.parameters();

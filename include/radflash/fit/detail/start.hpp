@@ -77,7 +77,7 @@ inline std::vector<NamedValues> at_each_onset(ShotFit& fit, std::vector<NamedVal
 /// that which the record shows, unless the other halves the misfit.
 inline ShotFit start_either_way_up(ShotFit fit) {
   fit.polarity = fit.problem->outline.polarity;
-  const std::vector<NamedValues> starts = at_each_onset(fit, fit.form().make(1).starts());
+  const std::vector<NamedValues> starts = at_each_onset(fit, fit.dataset().model.starts());
   ShotFit shown = descend(fit, starts);
   if (shown.misfit < 2) return shown;
   fit.polarity = -fit.polarity;
