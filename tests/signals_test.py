@@ -73,6 +73,15 @@ class Signals(unittest.TestCase):
             self.assertIn("--model classical", " ".join(fit("opaque_default_model", f"{SHORT} --model {model}")["warnings"]))
         self.assertEqual(fit("no_baseline_low_loss", SHORT + " --compare --search local")["comparison"][0]["model"], "classical")
 
+    def test_a_freed_high_pass_is_found(self):
+        for name, constant in (("high_pass_300ms", 0.3), ("high_pass_1s", 1)):
+            for model in ("auto", "classical"):
+                result = fit(name, f"{SHORT} --model {model} --free high-pass")
+                lower, upper = result["intervals"]["high_pass"]
+                self.assertTrue(0.7 * constant < lower < constant < upper < 1.3 * constant, result)
+                self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"], 10, delta=0.05)
+                self.assertEqual(result["warnings"], [])
+
     def test_a_known_delay_counts_for_parker_and_a_bound_on_it_is_reported(self):
         result = fit("pretrigger_from_zero", SHORT + " --model classical --fix delay=60ms")
         self.assertAlmostEqual(1e6 * result["parker_diffusivity_m2_s"], 10.4, delta=0.1)

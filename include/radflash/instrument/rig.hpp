@@ -11,6 +11,7 @@
 
 #include <radflash/instrument/detail/candidates.hpp>
 #include <radflash/instrument/detail/lifted.hpp>
+#include <radflash/instrument/high_pass.hpp>
 #include <radflash/instrument/terms.hpp>
 
 namespace radflash {
@@ -61,6 +62,7 @@ inline AnyModel attach_amplitude(const AnyModel& inner, const TermContext& conte
        "height of the laser's own light in the signal",
        {detail::stray_light}},
       {"lag", attach<Lag, &Is::duration>, "time constant of the detector", {detail::detector_lag}},
+      {"high_pass", attach<HighPass, &Is::duration>, "time constant of an AC-coupled amplifier"},
       {"pulse_width",
        attach<LaserPulse, &Is::pulse, &Is::duration>,
        "",
