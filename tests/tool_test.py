@@ -38,6 +38,12 @@ class Tool(ToolCase):
             ("simulate --solver quick", "one of default"),
             ("simulate --thickness 1mm", "--diffusivity"),
             ("simulate --colour red", "--colour"),
+            ("simulate --high-pass 1s", "--thickness"),
+            (f"simulate {SAMPLE} --diffusivity 1mm2/s --high-pass 0s", "high_pass = 0"),
+            ("simulate --model two-temperature --capacity-ratio=-1", "capacity_ratio = -1"),
+            ("simulate --model porous", "two-temperature"),
+            (f"fit a.csv {SAMPLE} --model two-temperature --disc", "--disc"),
+            (f"fit a.csv {SAMPLE} --fix exchange=1", "exchange is not a parameter"),
             ("fit a.csv --thickness 2 --pulse 1ms", "mm"),
             ("fit a.csv --pulse 1ms", "--thickness"),
             (f"fit a.csv {SAMPLE} --fix colour=1", "optical-thickness"),
@@ -66,6 +72,26 @@ class Tool(ToolCase):
         self.assertEqual(result["parameters"]["optical_thickness"], 2)
         self.assertAlmostEqual(result["parameters"]["heating"], 3 / (3e6 * math.pi * 25e-6 * 2e-3 * 1500))
         self.assertAlmostEqual(result["conductivity_W_m_K"], 12, delta=0.3)
+
+    def test_a_named_model_is_simulated_and_fitted_only_by_its_name(self):
+        self.shot("a.csv", more="--model two-temperature --exchange 5 --capacity-ratio 0.6 --diffusivity-ratio 0 --high-pass 9s")
+        (result,) = self.fits(f"a.csv {SAMPLE} --model two-temperature --fix diffusivity-ratio=0 --fix high-pass=9s")
+        self.assertEqual((result["model"], result["warnings"]), ("two-temperature", []))
+        for name, value, share in (("diffusivity", 4e-6, 0.02), ("exchange", 5, 0.1), ("capacity_ratio", 0.6, 0.1)):
+            self.assertAlmostEqual(result["parameters"][name] / value, 1, delta=share)
+        self.assertNotEqual(self.fits(f"a.csv {SAMPLE}")[0]["model"], "two-temperature")
+        self.assertIn("only by the two-temperature", self.run_tool("simulate --exchange 1").stderr)
+
+    def test_a_held_diffusivity_gives_way_to_what_was_fitted(self):
+        self.shot("a.csv", more="--model classical --lag 20ms")
+        call = f"a.csv {SAMPLE} --temperature 500K --model classical --fix diffusivity=4mm2/s --free lag"
+        (result,) = self.fits(call + " --csv out.csv --trend trend.csv")
+        self.assertEqual((result["fitted"], result["diffusivity_m2_s"], result["diffusivity_interval_m2_s"]), ("lag", None, [None, None]))
+        (row,) = csv.DictReader((self.folder / "out.csv").read_text().splitlines())
+        self.assertEqual((row["fitted"], row["diffusivity_m2_s"], row["lower_m2_s"]), ("lag", "", ""))
+        self.assertTrue(0.019 < float(row["fitted_lower"]) < float(row["fitted_value"]) < float(row["fitted_upper"]) < 0.021)
+        self.assertEqual(len((self.folder / "trend.csv").read_text().splitlines()), 1)
+        self.assertRegex(self.run_tool("fit " + call).stdout, r"lag +0\.0\d+ s\n  95 % interval +0\.0\d+ to 0\.0\d+ s\n")
 
     def test_a_series_goes_on_past_a_bad_shot(self):
         for number, diffusivity in ((1, 4), (2, 4.2), (4, 3)):

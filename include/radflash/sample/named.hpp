@@ -1,11 +1,12 @@
 #pragma once
 
+#include <concepts>
 #include <functional>
 #include <string_view>
 #include <vector>
 
-#include <radflash/math/instruction_set.hpp>
 #include <radflash/sample/own.hpp>
+#include <radflash/sample/two_temperature.hpp>
 
 namespace radflash {
 
@@ -15,6 +16,14 @@ struct NamedModel {
   /// For a thickness in m and a record that lasts so many s. The diffusivity comes first.
   AnyModel (*make)(double thickness, double duration);
 };
+
+/// That of a class with a static `name()`, which is made from those two lengths.
+template <SignalModel Slab>
+  requires std::constructible_from<Slab, double, double>
+[[nodiscard]] NamedModel named_model() {
+  return {Slab::name(),
+          [](double thickness, double duration) { return AnyModel(Slab(thickness, duration)); }};
+}
 
 /// The sample of such a model.
 [[nodiscard]] inline AnySample named_sample(const NamedModel& model) {
@@ -28,7 +37,9 @@ struct NamedModel {
 inline namespace RADFLASH_ISA {
 
 /// Those of the library, which the tool offers by their names.
-[[nodiscard]] inline std::vector<NamedModel> named_models() { return {}; }
+[[nodiscard]] inline std::vector<NamedModel> named_models() {
+  return {named_model<TwoTemperatureModel>()};
+}
 
 }  // namespace RADFLASH_ISA
 }  // namespace radflash
