@@ -43,6 +43,6 @@ tool = executable(
   + (wide_kernels ? ['-DRADFLASH_WIDE_KERNELS'] : []),
   link_with: [simulate, compiled_library, wide_samples],
   dependencies: [own_dep, cli11, json, toml],
-  override_options: light_options,
+  override_options: light_options + ['unity=on', 'unity_size=20'],
   install: top_level,
 )

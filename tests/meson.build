@@ -11,6 +11,9 @@ if not catch2.found()
   catch2 = declare_dependency(dependencies: [headers, main])
 endif
 
+# A name that matches no test must fail, as it does by default in Catch2 3.
+must_run = catch2.type_name() == 'internal' ? ['--warn', 'NoTests'] : []
+
 test_dep = declare_dependency(
   dependencies: catch2,
   compile_args: ['-DRADFLASH_TESTS="@0@"'.format(meson.current_source_dir())]
@@ -18,49 +21,62 @@ test_dep = declare_dependency(
 )
 
 # The slices of the studies repeat, hundreds of times, code that the other tests run.
-selection = get_option('b_sanitize') == 'none' ? [] : ['~[study]']
+selection = get_option('b_sanitize') == 'none' ? '' : '~[study]'
 
-# Each links the compiled library, unless it is to test the headers alone. Most take longer to
-# compile than to run, so each is optimised only as far as that pays.
+# Most tests take longer to compile than to run, and mostly for the same headers. So those of a group
+# are compiled as one unit, and optimised only as far as that pays. Each is still run by its own name.
+# A group links the compiled library, unless it is to test the headers alone.
 cold = ['optimization=0']
 cool = ['optimization=g']
-hot = fits_options
-programs = {
+groups = {
   'allocation': {'options': cool, 'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
-  'automatic': {},
   'baseline': {'sources': ['../bench/runtime_sized.cpp']},
-  'embedding': {'options': cold},
-  'estimate': {'options': cool},
-  'finite_difference': {'options': hot},
-  'fit': {},
-  'gradient': {'options': hot},
-  'half_rise': {'options': cold},
-  'io': {'options': cold},
-  'layouts': {'options': cold},
-  'math': {},
-  'model': {'options': cold},
-  'physics': {'options': hot},
+  'fits': {'units': ['analyse', 'automatic', 'estimate', 'fit', 'high_pass', 'two_temperature']},
+  'headers': {
+    'units': ['embedding', 'release/e382273/programs', 'release/fitting', 'release/solvers'],
+    'options': cold,
+    'headers': true,
+  },
+  'inputs': {'units': ['half_rise', 'io', 'layouts', 'model'], 'options': cold},
+  'kernels': {
+    'units': ['gradient', 'math', 'spectral', 'stack', 'transfer', 'walls'],
+    'options': fits_options,
+    'headers': get_option('native'),
+  },
+  'paper': {'units': ['finite_difference', 'physics'], 'options': fits_options},
   'policy_product': {'options': cool},
-  'release/e382273/programs': {'options': cold, 'headers': true},
-  'release/fitting': {'options': cold, 'headers': true},
-  'release/solvers': {'options': cold, 'headers': true},
-  'spectral': {'options': hot},
-  'stack': {'options': hot},
   'threads': {'options': cool},
-  'transfer': {'options': hot},
-  'walls': {},
 }
-foreach path, extra : programs
-  name = path.underscorify()
+foreach group, extra : groups
+  units = extra.get('units', [group])
+  sources = []
+  foreach unit : units
+    sources += unit + '_test.cpp'
+  endforeach
+  if units.length() > 1
+    sources = custom_target(
+      input: sources,
+      output: group + '_joined.cpp',
+      command: [python, files('join_units.py'), '@OUTPUT@', '@INPUT@'],
+    )
+  endif
   program = executable(
-    name + '_test',
-    path + '_test.cpp',
+    group + '_test',
+    sources,
     extra.get('sources', []),
     dependencies: [extra.get('headers', false) ? own_headers_dep : own_dep, test_dep],
     link_args: extra.get('link_args', []),
     override_options: extra.get('options', light_options),
   )
-  test(name, program, args: selection, workdir: meson.current_build_dir(), timeout: 900)
+  foreach unit : units
+    test(
+      unit.underscorify(),
+      program,
+      args: ['--filenames-as-tags', '[#@0@_test]@1@'.format(unit.split('/')[-1], selection)] + must_run,
+      workdir: meson.current_build_dir(),
+      timeout: 900,
+    )
+  endforeach
 endforeach
 
 pages = {
