@@ -36,6 +36,11 @@ def follows_vector_width(header):
     return any(name.endswith("instruction_set.hpp") or follows_vector_width(name) for name in included)
 
 
+def is_public(header):
+    """Users may include it, and it does not only forward to another that they may."""
+    return "detail" not in header.parts and "formats" not in header.parts and "A released path" not in (INCLUDE / header).read_text()
+
+
 def layered(header):
     """Includes point down the layers, vector code is in its namespace, and no message names a flag."""
     text = (INCLUDE / header).read_text()
@@ -143,7 +148,7 @@ with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool
     if {"avx2", "fma"} <= set(pathlib.Path("/proc/cpuinfo").read_text().split()):
         jobs += [pool.submit(mixed, compiler) for compiler in sys.argv[1:]]
     # The compilers share one standard library, so one of them finds any missing include.
-    jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers if "detail" not in header.parts]
+    jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers if is_public(header)]
     jobs += [pool.submit(too_old, compiler, header) for compiler in sys.argv[1:] for header in ENTRANCES]
     jobs += [pool.submit(check, compiler) for compiler in sys.argv[1:] for check in (light, asserts)]
     jobs += [pool.submit(refused, compiler, *mistake) for compiler in sys.argv[1:] for mistake in MISTAKES]

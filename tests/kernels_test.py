@@ -1,6 +1,7 @@
 """The tool chooses its kernels when it runs. Usage: kernels_test.py PATH_TO_RADFLASH"""
 
 import json
+import os
 import pathlib
 import shutil
 import subprocess
@@ -38,7 +39,7 @@ class Kernels(unittest.TestCase):
         for name in [name for name, flag in (("avx2", "avx2"), ("avx512", "avx512vl")) if flag in flags]:
             self.assertAlmostEqual(self.diffusivity("--kernels", name) / expected, 1, delta=1e-5)
 
-    @unittest.skipUnless(EMULATOR, "needs qemu-user")
+    @unittest.skipUnless(EMULATOR or "RADFLASH_NO_SKIP" in os.environ, "needs qemu-user")
     def test_an_older_processor_meets_no_instruction_that_it_lacks(self):
         # Some C libraries start no program below x86-64-v2, which has no AVX either.
         oldest = "Nehalem" if "ISA level" in self.fit(processor="qemu64").stderr else "qemu64"

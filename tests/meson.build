@@ -31,7 +31,7 @@ cool = ['optimization=g']
 groups = {
   'allocation': {'options': cool, 'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
   'baseline': {'sources': ['../bench/runtime_sized.cpp']},
-  'fits': {'units': ['analyse', 'automatic', 'estimate', 'fit', 'high_pass', 'two_temperature']},
+  'fits': {'units': ['analyse', 'automatic', 'fit', 'high_pass', 'two_temperature']},
   'headers': {
     'units': ['embedding', 'release/e382273/programs', 'release/fitting', 'release/solvers'],
     'options': cold,
@@ -39,7 +39,7 @@ groups = {
   },
   'inputs': {'units': ['half_rise', 'io', 'layouts', 'model'], 'options': cold},
   'kernels': {
-    'units': ['gradient', 'math', 'spectral', 'stack', 'transfer', 'walls'],
+    'units': ['estimate', 'gradient', 'math', 'spectral', 'stack', 'transfer', 'walls'],
     'options': fits_options,
     'headers': get_option('native'),
   },

@@ -44,7 +44,7 @@ onload = () => { document.body.innerHTML = ''.concat(encodeURIComponent(JSON.str
 """
 
 
-@unittest.skipUnless(BROWSER, "needs Chromium")
+@unittest.skipUnless(BROWSER or "RADFLASH_NO_SKIP" in os.environ, "needs Chromium")
 class Report(ToolCase):
     def open(self, name):
         """What the page shows at each width."""

@@ -82,9 +82,9 @@ mkdir -p hidden/boost
 echo '#error "this machine has no Boost"' >hidden/boost/version.hpp
 new_subproject_consumer bare fit
 quietly env PKG_CONFIG_LIBDIR="$scratch/nothing" CMAKE=false BOOST_ROOT="$scratch/nothing" \
-  meson setup bare/build bare -Dradflash:compiled=true -Ddebug=false -Dcpp_args="-I$scratch/hidden"
+  meson setup bare/build bare -Dradflash:compiled=true -Ddebug=false -Doptimization=0 -Dcpp_args="-I$scratch/hidden"
 rm hidden/boost/version.hpp # Debian's Boost.Math is too old to stand alone.
-check_consumer bare 6
+check_consumer bare 7
 uses_fetched_headers bare
 
 echo "FetchContent, with the system's dependencies"
@@ -96,7 +96,7 @@ echo "FetchContent, compiled, where CMake finds no dependency"
 new_consumer fetched-bare fit
 cmake_setup fetched-bare -DRADFLASH_URL="file://$root" -DRADFLASH_REVISION="$(git -C "$root" rev-parse HEAD)" \
   -DRADFLASH_COMPILED=ON -DCMAKE_DISABLE_FIND_PACKAGE_Boost=ON -DCMAKE_DISABLE_FIND_PACKAGE_xtensor=ON
-check_consumer fetched-bare 6
+check_consumer fetched-bare 7
 uses_fetched_headers fetched-bare
 
 only_library='-Dtests=disabled -Dexamples=disabled -Dbenchmarks=disabled'
