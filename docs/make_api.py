@@ -18,12 +18,15 @@ FOLDERS = {
     "heat": "Heat solvers",
     "radiation": "Radiative transfer",
     "fit": "Fitting shots",
+    "sample": "Samples to fit",
+    "instrument": "Instruments",
     "estimate": "Fitting any model",
-    "io": "Files and reports",
+    "io": "Files",
+    "report": "Reports",
 }
 INTRODUCTION = """# API reference
 
-Everything is in the namespace `radflash`, and `<radflash/radflash.hpp>` includes it all. Quantities are in SI units, unless they are the
+Everything is in the namespace `radflash`, and `<radflash/radflash.hpp>` includes it all but `io/setup_file.hpp` and `report/json.hpp`. Quantities are in SI units, unless they are the
 [dimensionless groups](equations.md) or times in Fo. Bad input throws `InvalidArgument`. A solver is one thread's workspace; everything else may be
 shared between threads while none writes to it.
 
@@ -112,6 +115,7 @@ def synopsis(text, undocumented, public=True, top=True):
         elif not re.search(r"\b(concept|enum)\b", mask):
             code = without_body(code)
         code, shortened = re.subn(r"^inline |(?<=\]\] )inline ", "", code, flags=re.M)
+        code = re.sub(r"^ {15}(?= {15})", "", code, flags=re.M).replace("RADFLASH_ENTRY ", "") if "RADFLASH_ENTRY " in code else code
         parts.append(comment + (re.sub(r"^ {7}(?= {7})", "", code, flags=re.M) if shortened else code))
     return ("\n\n" if top else "\n").join(filter(None, parts))
 

@@ -18,7 +18,7 @@
 #define RADFLASH_ASSERT(...) static_cast<void>(sizeof(__VA_ARGS__))
 #endif
 
-/// The fits are reached through a few entry functions. They are inline, unless RADFLASH_COMPILED
+/// The analysis is reached through a few entry functions. They are inline, unless RADFLASH_COMPILED
 /// says that the program links the compiled library. Only plain data passes through them, so that
 /// library serves translation units with any CPU flags.
 #if defined(RADFLASH_COMPILED)

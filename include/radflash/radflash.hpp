@@ -1,6 +1,7 @@
 #pragma once
 
-// Everything. A program that only computes curves builds faster with heat/spectral.hpp alone.
+// Everything that needs no further library. A program that only computes curves builds faster with
+// heat/spectral.hpp alone.
 
 #include <radflash/fit/compare.hpp>
 #include <radflash/fit/disc.hpp>
