@@ -171,6 +171,7 @@ TEST_CASE("a model with its own pulse width gets no second one, and still sees t
   shot.pulse = Pulse::rectangular(1e-3).delayed(0.03);
   const FitResult result = fit_model(Widened{}, shot, {.search = Search::local});
   CHECK(value_named(result, "pulse_width") == within(8e-3, 5e-4));
+  CHECK(fit_model(Widened{}, shot, {.rules = {{"pulse_width", {.fixed = 0}}}}).standard.parker_50);
   CHECK(result.diffusivity() == Approx(4e-6).epsilon(0.003));
 }
 

@@ -128,6 +128,7 @@ class Setups(unittest.TestCase):
         self.assertRegex(self.run_tool("simulate --setup a.toml", 2).stderr, r"(?s)rear_coat.contact has no effect.*--pulse")
         self.assertIn("--temperature", self.run_tool("simulate --setup a.toml --pulse 1ms", 2).stderr)
         self.assertIn("--biot", self.run_tool("simulate --setup a.toml --biot 1", 2).stderr)
+        self.assertIn("--exchange", self.run_tool("simulate --setup a.toml --exchange 1", 2).stderr)
         self.write("bare.toml", "format = 1  # \u00b5\n[[layer]]\nname = '\u00b5'\nthickness = 4 \u00b5m\n")
         self.assertRegex(self.run_tool("simulate --setup bare.toml", 2).stderr, "bare.toml:4: .*outside ASCII.*quotes")
         self.shot("shot.csv", PAIR, "--duration 1s")

@@ -21,6 +21,11 @@ std::optional<Setup> setup_of(const Arguments& arguments,
        "planck", "optical-thickness", "albedo", "anisotropy", "pulse-fo", "fo-max", "diffusivity",
        "nodes", "tolerance", "limits", "compare", "disc"},
       "--setup, which describes the whole sample");
+  for (const NamedModel& model : named_models()) {
+    for (const ParameterDescription& value : model.make(1, 1).parameters()) {
+      arguments.refuse_any({dashed(value.name)}, "--setup");
+    }
+  }
   if (arguments.text("model").value_or("auto") != "auto") {
     throw InvalidArgument("with --setup the model is the setup's; only --model auto goes with it");
   }

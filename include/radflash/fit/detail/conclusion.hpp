@@ -110,6 +110,19 @@ inline FitResult numbers_of(const ShotFit& fit) {
   return result;
 }
 
+/// Gives a result the sample's own names for the instrument's parameters, and all of those.
+inline void use_aliases(const Aliases& aliases, const Estimation& found, FitResult& result) {
+  for (const auto& [own, term] : aliases) {
+    auto estimate = std::ranges::find(result.estimates, term, &ParameterEstimate::name);
+    if (estimate == result.estimates.end()) {
+      estimate = result.estimates.insert(
+          estimate, {term, "s", value_of(found.values(), term), ParameterState::fixed});
+    }
+    estimate->name = own;
+    if (result.headline == term) result.headline = own;
+  }
+}
+
 /// Adds a cause of uncertainty that reaches these multiples of the diffusivity, if there is an
 /// interval to widen.
 inline void allow_for(FitResult& result, std::string name, const Bounds& reach,

@@ -20,7 +20,9 @@ namespace radflash::detail::inline RADFLASH_ISA {
 inline HalfRise standard_methods(const ShotFit& fit, std::vector<double> rise) {
   constexpr std::size_t enough = 20;
   const Specimen& specimen = fit.problem->specimen;
-  const Pulse pulse = terms::LaserPulse(specimen.pulse, 1).at_width(fit.found["pulse_width"].value);
+  const double width = fit.found["pulse_width"].value;
+  const Pulse pulse = width > 0 ? terms::LaserPulse(specimen.pulse, 1).at_width(width)
+                                : Pulse().delayed(specimen.pulse.start());
   std::vector<double> time = fit.record->time;
   const double delay = value_of(fit.found.values(), "delay");
   for (double& instant : time) instant -= delay;

@@ -43,7 +43,8 @@ inline void merge_rules(FitOptions& options, std::vector<std::string>& shared,
   rename(shared);
   for (const std::string& name : shared) options.rules[name].free = true;
   for (const auto& [name, value] : known) {
-    if (ParameterRule& rule = options.rules[name]; !rule.is_set()) rule.fixed = value;
+    if (ParameterRule& rule = options.rules[renamed(aliases, name)]; !rule.is_set())
+      rule.fixed = value;
   }
 }
 

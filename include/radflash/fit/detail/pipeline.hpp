@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <exception>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -14,45 +13,11 @@
 #include <radflash/fit/detail/choose.hpp>
 #include <radflash/fit/detail/comparison.hpp>
 #include <radflash/fit/detail/diagnose.hpp>
+#include <radflash/fit/detail/fit_together.hpp>
+#include <radflash/fit/detail/ledger.hpp>
 #include <radflash/fit/detail/settings.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
-
-/// Step 3: the estimator, on all these fits at once.
-inline void estimate_together(std::span<ShotFit* const> fits, std::vector<std::string> shared,
-                              std::size_t threads) {
-  const ShotProblem& first = *fits.front()->problem;
-  const FitOptions& options = first.options;
-  const bool global =
-      std::ranges::any_of(fits, [](const ShotFit* fit) { return fit->form().needs_global_search; });
-  const EstimateOptions settings{
-      .loss = options.loss,
-      .search = options.search != Search::automatic ? options.search
-                : global                            ? Search::global
-                                                    : Search::local,
-      .interval = options.interval,
-      .shared = std::move(shared),
-      .seed = options.seed,
-      .threads = threads,
-      .wander_ratio = options.automatic ? wary_wander_ratio : EstimateOptions().wander_ratio};
-  std::vector<Dataset> datasets;
-  for (const ShotFit* fit : fits) datasets.push_back(fit->dataset());
-  std::vector<Estimation> found = run_estimator(datasets, settings, *first.monitor);
-  for (std::size_t k = 0; k < fits.size(); ++k) fits[k]->found = std::move(found[k]);
-}
-
-/// Gives a result the sample's own names for the instrument's parameters, and all of those.
-inline void use_aliases(const Aliases& aliases, const Estimation& found, FitResult& result) {
-  for (const auto& [own, term] : aliases) {
-    auto estimate = std::ranges::find(result.estimates, term, &ParameterEstimate::name);
-    if (estimate == result.estimates.end()) {
-      estimate = result.estimates.insert(
-          estimate, {term, "s", value_of(found.values(), term), ParameterState::fixed});
-    }
-    estimate->name = own;
-    if (result.headline == term) result.headline = own;
-  }
-}
 
 /// One call of `analyse`. Shots go through its steps in groups: all together if they share
 /// anything, and otherwise each alone.
@@ -65,12 +30,7 @@ class Pipeline {
     merge_rules(fit_, shared_, sample.aliases, rig.known);
     check_shared(shared_, 1);
     if (sample.check) sample.check(query_of(fit_));
-    // Once it has cancelled, it is not asked again.
-    fit_.progress = [this](const Progress& progress) {
-      const std::scoped_lock lock(guard_);
-      going_on_ = going_on_ && (!options_->fit.progress || options_->fit.progress(progress));
-      return going_on_;
-    };
+    fit_.progress = [this](const Progress& progress) { return ledger_.goes_on(progress); };
   }
 
   Analysis run() && {
@@ -80,8 +40,8 @@ class Pipeline {
     fit_.threads = std::max<std::size_t>(1, threads / std::max<std::size_t>(1, groups));
     parallel_for(groups, threads,
                  [&] { return [&](std::size_t group) { run_group(group * size, size); }; });
-    std::vector<TrendPoint> trend = temperature_trend(outcomes_);
-    return {std::move(outcomes_), std::move(trend)};
+    std::vector<TrendPoint> trend = temperature_trend(ledger_.outcomes);
+    return {std::move(ledger_.outcomes), std::move(trend)};
   }
 
  private:
@@ -92,6 +52,7 @@ class Pipeline {
     ShotProblem problem{};
     std::optional<Selection> selection{};
     ShotFit fit{&problem};
+    bool done = false;  ///< it has its result or its error
   };
 
   void run_group(std::size_t first, std::size_t size) {
@@ -114,7 +75,7 @@ class Pipeline {
       pool_doubts(selections);
     }
     try {
-      estimate_together(fits, shared_, fit_.threads);
+      fit_together(fits, shared_, fit_.threads);
     } catch (const Error&) {
       if (!options_->keep_going) throw;
       const std::exception_ptr cause = std::current_exception();
@@ -128,32 +89,34 @@ class Pipeline {
     });
   }
 
-  /// Runs a step for each shot. One that then has its result or its error leaves the group.
+  /// Runs a step for each shot. One that is then done leaves the group.
   template <std::invocable<Work&> Step>
   void for_each(std::vector<Work*>& group, const Step& step) {
     parallel_for(group.size(), fit_.threads, [&] {
       return [&](std::size_t k) {
-        ShotOutcome& outcome = outcomes_[group[k]->index];
+        Work& work = *group[k];
         try {
-          step(*group[k]);
+          step(work);
         } catch (const Error&) {
-          fail(outcome);
+          ledger_.fail(ledger_.outcomes[work.index]);
+          work.done = true;
         }
-        if (outcome.result || !outcome.error.empty()) announce(std::exchange(group[k], {})->index);
+        if (work.done) ledger_.announce(work.index);
       };
     });
-    std::erase(group, nullptr);
+    std::erase_if(group, [](const Work* work) { return work->done; });
   }
 
   /// Loads, poses and chooses. A named model that was among those compared is not fitted again.
   void begin(Work& work, Monitor& monitor) {
-    ShotOutcome& outcome = outcomes_[work.index];
+    ShotOutcome& outcome = ledger_.outcomes[work.index];
     outcome = {.file = sources_[work.index].name, .settings = options_->settings};
     try {
       work.loaded = sources_[work.index].load();
     } catch (const DataError& error) {
       if (!options_->keep_going) throw;
       outcome.error = error.what();
+      work.done = true;
       return;
     }
     const std::vector<Setting>& read = work.loaded.settings;
@@ -187,47 +150,17 @@ class Pipeline {
   }
 
   /// Adds what the shot's reading and the options had to say.
-  void finish(const Work& work, FitResult result) {
+  void finish(Work& work, FitResult result) {
     std::vector<Warning> early = work.loaded.warnings;
     for (const std::string& text : options_->assumptions) {
       warn(early, WarningKind::assumption, text);
     }
     result.warnings.insert(result.warnings.begin(), early.begin(), early.end());
     result.notes.insert(result.notes.end(), work.loaded.notes.begin(), work.loaded.notes.end());
-    ShotOutcome& outcome = outcomes_[work.index];
+    ShotOutcome& outcome = ledger_.outcomes[work.index];
     record_settings(*options_, work.loaded.shot, work.problem, result, outcome.settings);
     outcome.result = std::move(result);
-  }
-
-  /// Ends a shot with the error that is being handled, or throws that with the shot's name.
-  void fail(ShotOutcome& outcome) const {
-    const auto take = [&]<std::derived_from<Error> Kind>(const Kind& error) {
-      outcome.error = join(outcome.file, outcome.file.empty() ? "" : ": ", error.what());
-      outcome.needs_setting = std::same_as<Kind, InvalidArgument>;
-      if (options_->keep_going) return;
-      if (outcome.file.empty() || std::same_as<Kind, Error>) throw;
-      throw Kind(outcome.error);
-    };
-    try {
-      throw;
-    } catch (const InvalidArgument& error) {
-      take(error);
-    } catch (const DataError& error) {
-      take(error);
-    } catch (const ConvergenceError& error) {
-      take(error);
-    } catch (const Error& error) {
-      take(error);
-    }
-  }
-
-  void announce(std::size_t index) {
-    const std::scoped_lock lock(guard_);
-    is_done_[index] = true;
-    for (; passed_ < is_done_.size() && is_done_[passed_]; ++passed_) {
-      if (options_->finished) options_->finished(outcomes_[passed_], outcomes_.size());
-    }
-    if (options_->progress) options_->progress(++done_, outcomes_.size());
+    work.done = true;
   }
 
   std::span<const ShotSource> sources_;
@@ -236,12 +169,7 @@ class Pipeline {
   const AnalysisOptions* options_;
   FitOptions fit_ = options_->fit;  // With all its rules merged, and the threads of one group.
   std::vector<std::string> shared_ = options_->shared;
-  std::vector<ShotOutcome> outcomes_ = std::vector<ShotOutcome>(sources_.size());
-  std::mutex guard_;  // Of the callbacks, and of all below.
-  std::vector<bool> is_done_ = std::vector<bool>(sources_.size());
-  std::size_t passed_ = 0;
-  std::size_t done_ = 0;
-  bool going_on_ = true;
+  Ledger ledger_{*options_, sources_.size()};
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

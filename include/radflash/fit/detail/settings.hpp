@@ -11,7 +11,7 @@
 #include <radflash/fit/analyse.hpp>
 #include <radflash/fit/detail/pose.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 inline std::string describe(const ParameterRule& rule) {
   std::string text;
@@ -72,4 +72,4 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot,
   if (!series.shared.empty()) add("shared", listed(series.shared, ", "), true);
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA
