@@ -25,10 +25,10 @@ class Group:
 
 
 def passes(group: Group) -> bool:
-    first = group.units[0]
-    together = scratch / f"joined_{first.stem}.cpp"
+    last = group.units[-1]
+    together = scratch / f"joined_{last.stem}.cpp"
     together.write_text(joined(group.units, group.apart))
-    rules = next(path for folder in first.parents if (path := folder / ".clang-tidy").exists())
+    rules = next(path for folder in last.parents if (path := folder / ".clang-tidy").exists())
     command = ["clang-tidy-19", "--quiet", f"--config-file={rules}", str(together), "--", *FLAGS]
     done = subprocess.run(command + ["-DRADFLASH_COMPILED"] * group.compiled, text=True, capture_output=True)
     if done.returncode != 0:
@@ -39,13 +39,11 @@ def passes(group: Group) -> bool:
 scratch, *units = map(pathlib.Path, sys.argv[1:])
 scratch.mkdir(exist_ok=True)
 groups = [
-    Group(("tests/",), True),
     Group(("include/compiled/",), False),
-    Group(("examples/tool/",), False),
-    Group(("bench/runtime_sized", "bench/cost_table", "bench/release/workloads"), False, False),
+    Group(("examples/tool/", "bench/runtime_sized", "bench/cost_table", "bench/release/workloads"), False, False),
     Group(("",), True),
 ]
-for unit in units:
+for unit in sorted(units):
     next(group for group in groups if str(unit).startswith(group.folders)).units.append(unit)
 with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-    sys.exit(not all(list(pool.map(passes, [group for group in groups if group.units]))))
+    sys.exit(not all(list(pool.map(passes, [group for group in reversed(groups) if group.units]))))

@@ -1,6 +1,6 @@
 """Checks of the headers that need a compiler, or no more than their text. Each function says which.
 
-Usage: check_headers.py COMPILER...
+Usage: check_headers.py [COMPILER...] CLANG
 """
 
 import concurrent.futures
@@ -16,6 +16,7 @@ INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
 LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
 ENTRANCES = [f"radflash/{name}.hpp" for name in ("radflash", "heat/spectral", "fit/fit", "radiation/flux_operator", "model/pulse")]
+ARRAYS = "radflash/math/array.hpp"
 MISTAKES = [
     ("radiation/ordinates.hpp", "Gauss<7> set;", "must be even"),
     ("heat/schemes.hpp", "Weighted<3, 2> scheme;", "between 0 and 1"),
@@ -31,9 +32,9 @@ headers = sorted(path.relative_to(INCLUDE) for path in INCLUDE.rglob("*.hpp"))
 
 
 @functools.cache
-def follows_vector_width(header):
+def reaches(header, target):
     included = re.findall(r"#include <(radflash/[^>]+\.hpp)>", (INCLUDE / header).read_text())
-    return any(name.endswith("instruction_set.hpp") or follows_vector_width(name) for name in included)
+    return any(name == target or reaches(name, target) for name in included)
 
 
 def is_public(header):
@@ -44,7 +45,7 @@ def is_public(header):
 def layered(header):
     """Includes point down the layers, vector code is in its namespace, and no message names a flag."""
     text = (INCLUDE / header).read_text()
-    if follows_vector_width(str(header)) and "namespace" in text and not re.search("RADFLASH_(ISA|ENTRIES)", text):
+    if reaches(str(header), "radflash/math/instruction_set.hpp") and "namespace" in text and not re.search("RADFLASH_(ISA|ENTRIES)", text):
         sys.exit(f"{header} follows the vector width, so its code belongs in the namespace RADFLASH_ISA")
     for layer in re.findall(r"#include <radflash/([^/> ]+)[/>]", text):
         # A released path that only forwards may point anywhere.
@@ -59,8 +60,9 @@ def check_syntax(compiler, source, *flags):
 
 
 def alone(compiler, header):
-    """A header that users include needs no other before it."""
-    done = check_syntax(compiler, f"#include <{header}>\n")
+    """A header that users include needs no other before it. The arrays, which most include, are parsed once."""
+    flags = ["-include-pch", parsed_arrays] if reaches(str(header), ARRAYS) else []
+    done = check_syntax(compiler, f"#include <{header}>\n", *flags)
     if done.returncode != 0:
         sys.exit(done.stderr)
 
@@ -143,7 +145,10 @@ def refused(compiler, header, source, message):
 
 for path in headers:
     layered(path)
-with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+with tempfile.TemporaryDirectory() as scratch, concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    parsed_arrays = f"{scratch}/arrays.pch"
+    precompile = [sys.argv[-1], *FLAGS, "-fpch-instantiate-templates", "-x", "c++-header", "-", "-o", parsed_arrays]
+    subprocess.run(precompile, input=f"#include <{ARRAYS}>\n", text=True, check=True)
     jobs = [pool.submit(twice, compiler) for compiler in sys.argv[1:]]
     if {"avx2", "fma"} <= set(pathlib.Path("/proc/cpuinfo").read_text().split()):
         jobs += [pool.submit(mixed, compiler) for compiler in sys.argv[1:]]

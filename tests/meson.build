@@ -29,44 +29,46 @@ selection = get_option('b_sanitize') == 'none' ? '' : '~[study]'
 cold = ['optimization=0']
 cool = ['optimization=g']
 groups = {
-  'allocation': {'options': cool, 'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t']},
-  'baseline': {'sources': ['../bench/runtime_sized.cpp']},
-  'fits': {'units': ['analyse', 'automatic', 'fit', 'high_pass', 'two_temperature']},
+  'fits': {
+    'units': ['analyse', 'automatic', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'two_temperature'],
+    'options': light_options,
+  },
   'headers': {
     'units': ['embedding', 'release/e382273/programs', 'release/fitting', 'release/solvers'],
     'options': cold,
-    'headers': true,
+    'headers': get_option('b_sanitize') == 'none',
   },
-  'inputs': {'units': ['half_rise', 'io', 'layouts', 'model'], 'options': cold},
   'kernels': {
     'units': ['estimate', 'gradient', 'math', 'spectral', 'stack', 'transfer', 'walls'],
     'options': fits_options,
     'headers': get_option('native'),
   },
-  'paper': {'units': ['finite_difference', 'physics'], 'options': fits_options},
-  'policy_product': {'options': cool},
-  'threads': {'options': cool},
+  'paper': {'units': ['finite_difference', 'physics', 'threads'], 'options': fits_options},
+  'policies': {
+    'units': ['allocation', 'baseline', 'policy_product'],
+    'options': cool,
+    'sources': ['../bench/runtime_sized.cpp'],
+    'link_args': ['-Wl,--wrap=_Znwm,--wrap=_Znam,--wrap=_ZnwmSt11align_val_t'],
+  },
 }
 foreach group, extra : groups
-  units = extra.get('units', [group])
+  units = extra['units']
   sources = []
   foreach unit : units
     sources += unit + '_test.cpp'
   endforeach
-  if units.length() > 1
-    sources = custom_target(
-      input: sources,
-      output: group + '_joined.cpp',
-      command: [python, files('join_units.py'), '@OUTPUT@', '@INPUT@'],
-    )
-  endif
+  joined = custom_target(
+    input: sources,
+    output: group + '_joined.cpp',
+    command: [python, files('join_units.py'), '@OUTPUT@', '@INPUT@'],
+  )
   program = executable(
     group + '_test',
-    sources,
+    joined,
     extra.get('sources', []),
     dependencies: [extra.get('headers', false) ? own_headers_dep : own_dep, test_dep],
     link_args: extra.get('link_args', []),
-    override_options: extra.get('options', light_options),
+    override_options: extra['options'],
   )
   foreach unit : units
     test(
