@@ -3,6 +3,7 @@
 #include <radflash/fit/analyse.hpp>
 #include <radflash/instrument/recording.hpp>
 #include <radflash/sample/named.hpp>
+#include <radflash/sample/two_temperature.hpp>
 
 #include "support/reference.hpp"
 #include "support/shots.hpp"

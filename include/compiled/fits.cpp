@@ -1,3 +1,4 @@
-// The estimator and the analysis, without their solvers.
+// The estimator, the analysis and the instrument terms, without their solvers.
 
 #include <radflash/fit/detail/pipeline.hpp>
+#include <radflash/instrument/detail/usual_terms.hpp>

@@ -30,3 +30,4 @@
 #include <radflash/report/csv.hpp>
 #include <radflash/report/html.hpp>
 #include <radflash/sample/named.hpp>
+#include <radflash/sample/two_temperature.hpp>

@@ -2,17 +2,16 @@
 
 #include <algorithm>
 #include <functional>
-#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include <radflash/instrument/detail/candidates.hpp>
 #include <radflash/instrument/detail/lifted.hpp>
 #include <radflash/instrument/high_pass.hpp>
 #include <radflash/instrument/terms.hpp>
+#include <radflash/sample/candidate.hpp>
 
 namespace radflash {
 
@@ -35,50 +34,8 @@ struct RigTerm {
   bool always = false;                  ///< it is there without being named
 };
 
-namespace detail {
-
-/// Makes a row's `attach` from the members of the context that its term is built from.
-template <InstrumentTerm Term, auto... Members>
-AnyModel attach(AnyModel inner, const TermContext& context) {
-  return wrap(std::move(inner), Term{context.*Members...});
-}
-
-inline AnyModel attach_amplitude(const AnyModel& inner, const TermContext& context) {
-  return Lifted::around(wrap(inner, terms::Amplitude{context.polarity}), inner, Mapping::linear);
-}
-
-}  // namespace detail
-
 /// The built-in terms, from the sample outward. See docs/fitting.md.
-[[nodiscard]] inline std::vector<RigTerm> usual_terms() {
-  using namespace terms;
-  using detail::attach;
-  using Is = TermContext;
-  return {
-      {"see_through", attach<SeeThrough>, "share of the front face in the signal"},
-      {"amplitude", detail::attach_amplitude, "signal for theta = 1 (default 1)", {}, true},
-      {"stray_light",
-       attach<StrayLight>,
-       "height of the laser's own light in the signal",
-       {detail::stray_light}},
-      {"lag", attach<Lag, &Is::duration>, "time constant of the detector", {detail::detector_lag}},
-      {"high_pass", attach<HighPass, &Is::duration>, "time constant of an AC-coupled amplifier"},
-      {"pulse_width",
-       attach<LaserPulse, &Is::pulse, &Is::duration>,
-       "",
-       {detail::other_pulse_width},
-       true},
-      {"delay",
-       attach<Delay, &Is::delays, &Is::delay, &Is::duration>,
-       "of the pulse, of either sign",
-       {detail::delayed_pulse}},
-      {"offset", attach<Offset>, "baseline"},
-      {"drift", attach<Drift>, "of the baseline, per second", {detail::baseline_drift}},
-      {"hum_sine",
-       attach<Hum, &Is::mains>,
-       "",
-       {detail::mains_hum<50>("mains hum at 50 Hz"), detail::mains_hum<60>("mains hum at 60 Hz")}}};
-}
+[[nodiscard]] RADFLASH_ENTRY std::vector<RigTerm> usual_terms();
 
 /// An instrument: all that lies between a sample and its record. It both fits and simulates.
 struct Rig {
@@ -130,3 +87,7 @@ struct NoSample {
 }
 
 }  // namespace radflash
+
+#ifndef RADFLASH_COMPILED
+#include <radflash/instrument/detail/usual_terms.hpp>
+#endif

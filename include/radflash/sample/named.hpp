@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include <radflash/math/instruction_set.hpp>
 #include <radflash/sample/own.hpp>
-#include <radflash/sample/two_temperature.hpp>
 
 namespace radflash {
 
@@ -34,12 +34,14 @@ template <SignalModel Slab>
           model.make(1, 1).parameters()};
 }
 
-inline namespace RADFLASH_ISA {
+inline namespace RADFLASH_ENTRIES {
 
 /// Those of the library, which the tool offers by their names.
-[[nodiscard]] inline std::vector<NamedModel> named_models() {
-  return {named_model<TwoTemperatureModel>()};
-}
+[[nodiscard]] RADFLASH_ENTRY std::vector<NamedModel> named_models();
 
-}  // namespace RADFLASH_ISA
+}  // namespace RADFLASH_ENTRIES
 }  // namespace radflash
+
+#ifndef RADFLASH_COMPILED
+#include <radflash/sample/detail/named_models.hpp>
+#endif

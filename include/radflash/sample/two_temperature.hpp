@@ -58,23 +58,10 @@ class TwoTemperatureModel {
         std::ranges::upper_bound(query.times, query.pulse.start()) - query.times.begin());
     std::ranges::fill(signal, 0.0);
     if (dark == signal.size()) return;
-    const OutputWindow window(query.pulse, query.times.subspan(dark));
-    const double span = rate * window.length;  // In Fo.
-    const std::size_t alive = contour().alive_at(window.gap / window.length);
-    std::size_t count = 0;
-    for (bool matters = true; matters && count < alive; count += lanes) {
-      spectrum_.set(count, contour().node(count));
-      for (std::size_t k = count; k < count + lanes; ++k) {
-        const Complex node(spectrum_.real[k], spectrum_.imaginary[k]);
-        const Complex value = transform(groups, node / span, query.see_through) / span;
-        spectrum_.real[k] = value.real();
-        spectrum_.imaginary[k] = value.imag();
-        matters = std::abs(value) * window.length * window.leverage > accuracy;
-      }
-      spectrum_.set(count, contour().weight(count) * spectrum_.get(count));
-    }
-    response_.write(spectrum_, count, query.pulse, window.length, query.times.subspan(dark),
-                    signal.subspan(dark));
+    SignalQuery lit = query;
+    lit.times = query.times.subspan(dark);
+    workspaces_.lend(
+        [&](Workspace& work) { invert(groups, rate, lit, work, signal.subspan(dark)); });
   }
 
  private:
@@ -92,6 +79,35 @@ class TwoTemperatureModel {
   static const detail::LaplaceContour& contour() {
     static const detail::LaplaceContour shared(accuracy);
     return shared;
+  }
+
+  struct Workspace {
+    detail::ComplexVector spectrum;
+    detail::PulseResponse response;
+
+    Workspace() : spectrum(contour().size()), response(contour()) {}
+  };
+
+  /// `rate` is the Fo in a second. The times all follow the start of the pulse.
+  static void invert(const Pores& groups, double rate, const SignalQuery& query, Workspace& work,
+                     std::span<double> signal) {
+    using namespace detail;
+    const OutputWindow window(query.pulse, query.times);
+    const double span = rate * window.length;  // In Fo.
+    const std::size_t alive = contour().alive_at(window.gap / window.length);
+    std::size_t count = 0;
+    for (bool matters = true; matters && count < alive; count += lanes) {
+      work.spectrum.set(count, contour().node(count));
+      for (std::size_t k = count; k < count + lanes; ++k) {
+        const Complex node(work.spectrum.real[k], work.spectrum.imaginary[k]);
+        const Complex value = transform(groups, node / span, query.see_through) / span;
+        work.spectrum.real[k] = value.real();
+        work.spectrum.imaginary[k] = value.imag();
+        matters = std::abs(value) * window.length * window.leverage > accuracy;
+      }
+      work.spectrum.set(count, contour().weight(count) * work.spectrum.get(count));
+    }
+    work.response.write(work.spectrum, count, query.pulse, window.length, query.times, signal);
   }
 
   /// The Laplace transform in Fo of the signal after an instantaneous pulse. (s, f)'' = M (s, f),
@@ -121,8 +137,7 @@ class TwoTemperatureModel {
 
   double thickness_;
   ParameterDescription diffusivity_;
-  detail::ComplexVector spectrum_{contour().size()};
-  detail::PulseResponse response_{contour()};
+  detail::SolverPool<Workspace> workspaces_;  // So a model that only lists its parameters is cheap.
 };
 
 }  // namespace radflash::inline RADFLASH_ISA
