@@ -5,6 +5,7 @@ programs = {
     'study/alumina.cpp',
     'study/coated_figure.cpp',
     'study/curve_figures.cpp',
+    'study/effects.cpp',
     'study/flaws.cpp',
     'study/main.cpp',
     'study/orders.cpp',

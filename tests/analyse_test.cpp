@@ -254,9 +254,9 @@ TEST_CASE("an interval combines its named causes") {
 
   const FitResult result =
       fit(record(plain(), -0.05, 1, 300), {.thickness_deviation = 2e-5, .automatic = true});
-  REQUIRE(result.uncertainty.size() == 4);
-  CHECK((result.uncertainty[0].name == "noise" && result.uncertainty[3].name == "thickness"));
-  CHECK(std::log(result.uncertainty[3].interval.upper.value_or(1) / result.diffusivity()) ==
+  REQUIRE(result.uncertainty.size() == 5);
+  CHECK((result.uncertainty[0].name == "noise" && result.uncertainty[4].name == "thickness"));
+  CHECK(std::log(result.uncertainty[4].interval.upper.value_or(1) / result.diffusivity()) ==
         Approx(1.96 * 0.02).epsilon(1e-4));
-  CHECK(result.interval.value_or(Interval{}).upper > result.uncertainty[3].interval.upper);
+  CHECK(result.interval.value_or(Interval{}).upper > result.uncertainty[4].interval.upper);
 }

@@ -59,9 +59,10 @@ TEST_CASE("terms that may stand in for other physics are named as such") {
   const auto notes_for = [&](const Instrument& instrument) {
     return notes_of(fit(flawed(truth, instrument), automatic));
   };
-  CHECK_THAT(notes_for({.delay = -0.025, .lag = 0.03}), says("largely cancel") && !says("coats"));
+  CHECK_THAT(warnings_of(fit(flawed(truth, {.delay = -0.025, .lag = 0.03}), automatic)),
+             says("before its trigger"));
   CHECK_THAT(notes_for({.delay = 0.025, .lag = 0.03}),
-             says("chose a detector lag") && says("chose a delay") && !says("cancel"));
+             says("chose a detector lag") && says("chose a delay") && !says("coats"));
   truth.detector.see_through = 0.02;
   CHECK_THAT(notes_for({}), says("loose coats") && says("in a setup"));
 }

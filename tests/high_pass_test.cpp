@@ -28,8 +28,8 @@ TEST_CASE("a high-pass gives the closed form for an exponential rise") {
     }
     CHECK(worst < 1e-5);
   }
-  CHECK_THROWS_WITH(simulate_model_shot(Rise{}, Pulse(), times, {}, {}, {{{"high_pass", 0}}}),
-                    says("high_pass = 0"));
+  CHECK_THROWS_WITH(simulate_model_shot(Rise{}, Pulse(), times, {}, {}, {{{"high_pass", -1}}}),
+                    says("high_pass = -1"));
 }
 
 TEST_CASE("a freed high-pass is recovered, though it and the losses can change places") {

@@ -47,7 +47,15 @@ class Measured(unittest.TestCase):
             self.assertIn("saturated", " ".join(results[1]["warnings"]))
             # These outliers move the diffusivity by under 0.1 %.
             self.assertIn("outliers", " ".join(results[2]["notes"]))
-            self.assertEqual([result["warnings"] for result in results[2:]], [[], [], []])
+            self.assertEqual([result["verdict"] for result in results[:4]], ["do_not_use"] * 2 + ["sound"] * 2)
+        # The hottest shot is so noisy that its interval reaches past 10 %.
+        self.assertEqual(results[4]["verdict"], "interval_only")
+
+    def test_good_shots_are_sound(self):
+        results = [fit(f"pyroceram/{name}.dat", "--thickness 2.492mm --pulse 1.5ms")[0] for name in (4741, 6291, 9801)]
+        folder = SHOTS / "repeats/tungsten"
+        results += fit("repeats/tungsten/series.met", " ".join(map(str, sorted(folder.glob("shot_2[24]*.TXT")))))
+        self.assertEqual([result["verdict"] for result in results], ["sound"] * 12)
 
     def test_the_default_agrees_with_the_classical_rows_of_opaque_samples(self):
         rows = csv.DictReader((SHOTS / "expected.csv").read_text().splitlines())

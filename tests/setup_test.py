@@ -117,7 +117,7 @@ class Setups(unittest.TestCase):
             (COATED + "[[layer.band]]\n" * 101, "there are 101 bands"),
             (COATED + "[[layer.band]]\n", "rear_coat.band: two semi-transparent layers"),
             (COATED + "[[layer]]\n", "layer4.thickness is missing"),
-            ("format = 1\n", "from 1 to 100 layers"),
+            ("format = 1\n", r"no \[\[layer"),
             ("format = 1\n" + "a." * 100000 + "a = 1", "too long"),
         ]:
             self.write("bad.toml", text)
@@ -203,7 +203,8 @@ class Setups(unittest.TestCase):
         self.assertRegex(" ".join(flat["warnings"]), "7 mm laser spot.*--disc")
         self.assert_covers(disc, "diffusivity", 42e-6, 0.01)
         self.assertEqual(disc["warnings"], [])
-        self.assertIn("--detector-spot", " ".join(unseen["warnings"]))
+        self.assertIn("--detector-spot", " ".join(unseen["notes"]))
+        self.assert_covers(unseen, "diffusivity", 42e-6, 0.03)
         self.write("flat.toml", PAIR)
         (layered,) = self.fits("spot.csv spot.met --setup flat.toml --free alloy.diffusivity")
         self.assertRegex(" ".join(layered["notes"]), "thickness of 2 mm is not used.*laser spot of 7 mm is not used")

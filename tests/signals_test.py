@@ -21,9 +21,14 @@ CASES = (
     ("hum", LONG, 10, "hum_sine", None),
     ("stray_light", LONG, 10, "stray_light", 20),
     ("clock_time", LONG, 10, "delay", 12.3),
+    ("pickup", SHORT, 10, "pickup", -0.05),
+    ("high_pass_300ms", SHORT, 10, "high_pass", 0.3),
+    ("high_pass_1s", SHORT, 10, "high_pass", 1),
+    ("saturation", SHORT, 10, "saturation", 0.5),
+    ("absorbed_in_depth", "--thickness 2mm --pulse 0.5ms", 1.2, "depth", 0.4e-3),
     ("sensor_lag", "--thickness 30mm --pulse 0.4s", 75, "lag", 0.48),
 )
-PLAIN = {"diffusivity", "biot", "amplitude", "offset", "hum_cosine"}
+PLAIN = {"diffusivity", "biot", "amplitude", "offset", "hum_cosine", "pickup_time"}
 
 
 def fit(name, options):
@@ -46,7 +51,7 @@ class Signals(unittest.TestCase):
                 fitted = {key for key, found in result["parameters"].items() if found is not None}
                 self.assertEqual(fitted - PLAIN, {term} - {None})
                 self.assertTrue(result["notes"][0].startswith("chose"))
-                self.assertEqual(sum("thick" in note for note in result["notes"]), 1)
+                self.assertEqual(sum("thick" in note for note in result["notes"]), term != "depth")
                 if value:
                     self.assertAlmostEqual(result["parameters"][term] / value, 1, delta=0.15)
 
@@ -60,13 +65,42 @@ class Signals(unittest.TestCase):
                     self.assertEqual(result["warnings"], [])
                     self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"] / truth, 1, delta=0.015)
                     continue
-                self.assertIn(flag_for(term), " ".join(result["warnings"]))
+                # This pickup is over before the rise, and hardly moves a plain fit.
+                self.assertIn(*(("pickup", result["notes"][0]) if term == "pickup" else (flag_for(term), " ".join(result["warnings"]))))
                 advice = flag_for(term) + " 50Hz" * (term == "hum_sine")
                 mended = fit(name, f"{options} --model classical {advice}")
                 self.assertEqual(mended["warnings"], [])
                 lower, upper = mended["intervals"][term]
                 self.assertTrue(lower < mended["parameters"][term] < upper)
                 self.assertAlmostEqual(1e6 * mended["diffusivity_m2_s"] / truth, 1, delta=0.035)
+
+    def test_a_bent_detector_and_a_rim_are_chosen(self):
+        disc = SHORT + " --diameter 10mm"
+        for name, options, term in (
+            ("infrared", SHORT, "detector_curve"),
+            ("rim_loss", disc, "detector_spot"),
+            ("rim_loss", disc + " --disc", "detector_spot"),
+            ("rim_loss", disc + " --detector-spot 6mm", "detector_spot"),
+        ):
+            result = fit(name, options)
+            self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"], 10, delta=0.2)
+            self.assertEqual(result["verdict"], "sound")
+            self.assertIn(term, result["parameters"])
+        self.assertAlmostEqual(fit("rim_loss", disc)["parameters"]["detector_spot"], 6e-3, delta=5e-4)
+        self.assertIn("--disc", " ".join(fit("rim_loss", disc + " --model classical")["warnings"]))
+
+    def test_what_no_term_explains_is_said(self):
+        wave = fit("heat_wave", f"--thickness 2mm --pulse-file {FOLDER}/heat_wave_pulse.csv")
+        self.assertIn("no model here applies", " ".join(wave["warnings"]))
+        self.assertEqual(wave["verdict"], "interval_only")
+        frozen = fit("frozen_frames", "--thickness 3mm --pulse 3ms")
+        self.assertIn("frozen", frozen["warnings"][0])
+        self.assertAlmostEqual(1e6 * frozen["diffusivity_m2_s"], 0.2, delta=0.004)
+
+    def test_a_far_start_is_harmless(self):
+        result = fit("far_start", "--thickness 2mm --pulse 0.5ms --model classical --free lag --start biot=50")
+        self.assertAlmostEqual(1e6 * result["diffusivity_m2_s"], 12, delta=0.12)
+        self.assertEqual(result["verdict"], "sound")
 
     def test_a_model_that_is_too_rich_names_the_simpler_one(self):
         for model in ("diathermic", "coupled"):

@@ -39,7 +39,7 @@ class Tool(ToolCase):
             ("simulate --thickness 1mm", "--diffusivity"),
             ("simulate --colour red", "--colour"),
             ("simulate --high-pass 1s", "--thickness"),
-            (f"simulate {SAMPLE} --diffusivity 1mm2/s --high-pass 0s", "high_pass = 0"),
+            (f"simulate {SAMPLE} --diffusivity 1mm2/s --high-pass=-1s", "high_pass = -1"),
             ("simulate --model two-temperature --capacity-ratio=-1", "capacity_ratio = -1"),
             ("simulate --model porous", "two-temperature"),
             (f"fit a.csv {SAMPLE} --model two-temperature --disc", "--disc"),

@@ -24,6 +24,8 @@ int main(int argc, char** argv) try {
     bench::study_recovery();
   } else if (is("flaws", 0) || is("flaws", 1)) {
     bench::study_flaws(words.size() > 1 ? std::stoul(argv[2]) : 200);
+  } else if (is("effects", 0) || is("effects", 1)) {
+    bench::study_effects(words.size() > 1 ? std::stoul(argv[2]) : 100);
   } else if (is("figures", 1)) {
     std::filesystem::create_directories(words[1]);
     bench::draw_transfer_figures(words[1]);
@@ -34,7 +36,7 @@ int main(int argc, char** argv) try {
     bench::study_alumina(words[1], words[2]);
   } else {
     std::cerr << "usage: radflash-study accuracy | gradients | stacks | orders | recovery | flaws "
-                 "[SHOTS] | figures FOLDER | alumina SHOTS FOLDER\n";
+                 "[SHOTS] | effects [SHOTS] | figures FOLDER | alumina SHOTS FOLDER\n";
     return 2;
   }
 } catch (const std::exception& error) {

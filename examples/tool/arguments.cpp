@@ -133,7 +133,7 @@ std::string_view Arguments::pulse_shape() const {
       choice("pulse-shape", {pulse_shapes.begin(), pulse_shapes.end()}).value_or(0));
 }
 
-std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
+std::optional<Pulse> Arguments::pulse(std::optional<double> width, const Pulse& usual) const {
   const std::string_view shape = pulse_shape();
   const std::optional<std::string> file = text("pulse-file");
   if ((file || has("pulse-column")) &&
@@ -145,7 +145,7 @@ std::optional<Pulse> Arguments::pulse(std::optional<double> width) const {
   // Only `fit` has shots, whose names fill a pattern.
   if (file && !(has("files") && has_pulse_pattern())) return read_pulse(TextFile::read(*file));
   if (!width) return std::nullopt;
-  return shaped_pulse(shape, *width);
+  return has("pulse-shape") || *width <= 0 ? shaped_pulse(shape, *width) : usual.scaled(*width);
 }
 
 }  // namespace tool

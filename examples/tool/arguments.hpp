@@ -70,8 +70,10 @@ class Arguments {
   /// Whether --pulse-file names one file for each shot.
   [[nodiscard]] bool has_pulse_pattern() const;
 
-  /// The pulse of this width with the shape that the options give, or a measured one.
-  [[nodiscard]] std::optional<radflash::Pulse> pulse(std::optional<double> width) const;
+  /// The pulse of this width with the shape that the options give, or else `usual`; or a measured
+  /// one.
+  [[nodiscard]] std::optional<radflash::Pulse> pulse(std::optional<double> width,
+                                                     const radflash::Pulse& usual) const;
 };
 
 }  // namespace tool

@@ -125,23 +125,23 @@ bool write_outputs(std::span<const Output> outputs, const Analysis& analysis) {
 
 int fit(const Arguments& arguments) {
   const Kernels kernels = choose_kernels(arguments);
-  Paths inputs;
-  const std::optional<Setup> setup = setup_of(arguments, inputs);
+  const SetupFile file = setup_of(arguments);
+  const Setup* setup = file.has_layers() ? &file.setup : nullptr;
+  Paths inputs = file.tables;
   const std::optional<NamedModel> named = arguments.named_model();
   if (named) arguments.refuse_any({"disc", "compare"}, cat("the ", named->name, " model"));
   const AnySample sample =
-      named ? named_sample(*named)
-            : kernels.make_sample(setup ? &*setup : nullptr, arguments.has("disc"));
-  AnalysisOptions options = analysis_options(arguments, sample);
+      named ? named_sample(*named) : kernels.make_sample(setup, arguments.has("disc"));
+  AnalysisOptions options = analysis_options(arguments, file, sample);
   const Paths paths(arguments.all("files").begin(), arguments.all("files").end());
-  const ShotFiles files = shot_files(paths, file_options(arguments));
+  const ShotFiles files = shot_files(paths, file_options(arguments, file));
   for (const char* option : {"setup", "pulse-file", "density", "specific-heat", "expansion"}) {
     std::error_code missing;
     const std::string name = arguments.text(option).value_or("");
     if (std::filesystem::is_regular_file(name, missing)) inputs.emplace_back(name);
   }
   options.settings = call_settings(arguments, kernels.name, inputs);
-  options.assumptions = setup ? unit_doubts(*setup) : unit_doubts(options.fit.material);
+  options.assumptions = setup != nullptr ? unit_doubts(*setup) : unit_doubts(options.fit.material);
   inputs.insert(inputs.end(), files.inputs.begin(), files.inputs.end());
   const std::vector<Output> outputs = safe_outputs(arguments, inputs);
 
@@ -159,7 +159,7 @@ int fit(const Arguments& arguments) {
       return true;
     };
   }
-  Analysis analysis = analyse(files.shots, sample, {}, options);
+  Analysis analysis = analyse(files.shots, sample, file.rig, options);
   std::vector<ShotOutcome>& shots = analysis.shots;
   std::ranges::for_each(shots, add_flags);
   if (!json && shots.size() > 1) {  // With details, each shot has shown its notes.

@@ -134,7 +134,8 @@ ReadOptions read_options(const Arguments& arguments) {
 
 }  // namespace
 
-AnalysisOptions analysis_options(const Arguments& arguments, const AnySample& sample) {
+AnalysisOptions analysis_options(const Arguments& arguments, const SetupFile& file,
+                                 const AnySample& sample) {
   Parameters parameters = sample.parameters;
   for (ParameterDescription& term : parameters_of(Rig())) parameters.push_back(std::move(term));
   AnalysisOptions options{.fit = fit_options(arguments, parameters),
@@ -148,28 +149,37 @@ AnalysisOptions analysis_options(const Arguments& arguments, const AnySample& sa
         options.shared.push_back(named.name);
     }
   }
-  if (arguments.has("setup")) {  // It has the energy, and its fit is plain unless --model auto asks
-                                 // for terms.
+  if (!options.fit.mains) options.fit.mains = file.mains;
+  if (file.has_layers()) {  // It has the energy, and is plain unless --model auto asks for terms.
     options.fit.material = {};
     options.fit.automatic = arguments.has("model");
   } else {
     read_model(arguments, options.fit);
+    if (const double energy = file.setup.stack.laser.energy;
+        energy > 0 && !arguments.has("energy")) {
+      options.fit.material.absorbed_energy = energy;
+    }
   }
   return options;
 }
 
-FileOptions file_options(const Arguments& arguments) {
+FileOptions file_options(const Arguments& arguments, const SetupFile& file) {
   FileOptions options{
       .read = read_options(arguments),
       .overrides = {.thickness = arguments.positive("thickness", Dimension::length),
                     .diameter = arguments.positive("diameter", Dimension::length),
                     .temperature = arguments.positive("temperature", Dimension::temperature),
-                    .pulse = arguments.pulse(arguments.quantity("pulse", Dimension::time)),
+                    .pulse = arguments.pulse(arguments.quantity("pulse", Dimension::time),
+                                             file.setup.pulse_shape),
                     .laser_spot = arguments.positive("spot", Dimension::length),
                     .detector_spot = arguments.positive("detector-spot", Dimension::length)},
       .metadata = arguments.text("metadata"),
       .expansion = arguments.expansion(),
-      .with_setup = arguments.has("setup")};
+      .with_setup = file.has_layers()};
+  if (!file.has_layers()) {
+    options.defaults = file.defaults();
+    if (file.setup.pulse_shape.segment_count() > 1) options.pulse_shape = file.setup.pulse_shape;
+  }
   if (arguments.has("pulse-shape")) options.pulse_shape = shaped_pulse(arguments.pulse_shape(), 1);
   if (arguments.has_pulse_pattern())
     options.pulse_files = arguments.text("pulse-file").value_or("");

@@ -38,6 +38,8 @@ constexpr std::array hints{
     Hint{remedy::use_coupled, "--model coupled"},
     Hint{remedy::use_disc, "--disc"},
     Hint{remedy::use_setup, "--setup"},
+    Hint{remedy::describe_rig, "--setup"},
+    Hint{remedy::free_depth, "--free depth"},
     Hint{remedy::free_value, "--free"},
     Hint{remedy::use_automatic, "--model auto"},
     Hint{remedy::free_see_through, "--see-through"},

@@ -18,7 +18,7 @@ struct Option {
 };
 
 const std::vector<Option> shared_options{
-    {"setup", "FILE.toml", "a sample of layers, in place of a model"},
+    {"setup", "FILE.toml", "what is known of the rig; or a sample of layers, in place of a model"},
     {"heating", "NUMBER", "dTm/T0; 0 (default) is the linear limit"},
     {"thickness", "LENGTH", "with a unit, as in 1.181mm"},
     {"pulse", "TIME", "pulse width, as in 1.5ms"},
@@ -27,6 +27,9 @@ const std::vector<Option> shared_options{
      "a measured pulse; to fit, {stem} or {number} names one beside each shot"},
     {"temperature", "TEMPERATURE", "as in 1213C or 1486K"},
     {"diameter", "LENGTH", "of the sample"},
+    {"disc", nullptr, "allow for the rim's loss and for the spots; needs the diameter"},
+    {"spot", "LENGTH", "diameter of the laser's spot"},
+    {"detector-spot", "LENGTH", "diameter of what the detector sees"},
     {"density", "NUMBER|FILE", "in kg/m3 unless it has a unit, or a .tbl table"},
     {"specific-heat", "NUMBER|FILE", "in J/(kg K) unless it has a unit, or a .tbl table"},
     {"refractive-index", "NUMBER",
@@ -44,6 +47,7 @@ const std::vector<Option> simulate_options{
     {"optical-thickness", "NUMBER", "default 1"},
     {"albedo", "NUMBER", "default 0"},
     {"anisotropy", "NUMBER", "default 0"},
+    {"depth", "LENGTH", "to which light enters the classical model"},
     {"pulse-fo", "NUMBER", "pulse width in Fo (default 0.001)"},
     {"fo-max", "NUMBER", "last output time (default 1)"},
     {"points", "INTEGER", "evenly spaced, both ends included (default 201)"},
@@ -79,9 +83,6 @@ const std::vector<Option> fit_options{
     {"loss", "NAME", "squares (default) or huber"},
     {"search", "NAME", "local or global; by default global for the coupled model"},
     {"thickness-deviation", "LENGTH", "one standard deviation; widens the interval"},
-    {"disc", nullptr, "allow for the rim's loss and for the spots; needs the diameter"},
-    {"spot", "LENGTH", "diameter of the laser's spot"},
-    {"detector-spot", "LENGTH", "diameter of what the detector sees"},
     {"compare", nullptr, "also fit the other models, and rank them"},
     {"metadata", "FILE", "a .met file for all the shots"},
     {"time-unit", "UNIT", "of the time column: s, ms or us"},
@@ -135,13 +136,17 @@ void declare_listed(CLI::App& simulate, CLI::App& fit) {
   const Rig rig;
   for (const RigTerm& term : rig.chain) {
     if (term.help.empty()) continue;
-    declare_value(find_parameter(parameters_of(rig), term.name), term.help);
+    for (const ParameterDescription& value : parameters_of(term)) {
+      declare_value(value, value.name == term.name ? std::string(term.help)
+                                                   : "goes with --" + dashed(term.name));
+    }
     if (!term.always) terms += dashed(term.name) + ", ";
   }
   declare(simulate, {{"model", "NAME", models + "; by default coupled"}});
   declare(fit, {{"model", "NAME", "auto (default), " + models},
                 {"free", "NAME",
-                 tool::cat("fit ", terms, "pulse-width, heating, or a value of the setup"), true}});
+                 tool::cat("fit ", terms, "pulse-width, depth, heating, or a value of the setup"),
+                 true}});
 }
 
 tool::Arguments collect(const CLI::App& command) {

@@ -8,7 +8,7 @@ namespace tool {
 radflash::AnySample RADFLASH_SAMPLE(const radflash::Setup* setup, bool disc) {
   using namespace radflash;
   if (setup != nullptr) return stack_sample(*setup);
-  return disc ? disc_sample() : slab_sample(disc_sample());
+  return disc ? disc_sample() : slab_sample();
 }
 
 }  // namespace tool

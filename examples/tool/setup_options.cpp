@@ -8,19 +8,32 @@ namespace tool {
 
 using namespace radflash;
 
-std::optional<Setup> setup_of(const Arguments& arguments,
-                              [[maybe_unused]] std::vector<std::filesystem::path>& inputs) {
-  const std::optional<std::string> path = arguments.text("setup");
-  if (!path) return std::nullopt;
-#ifndef RADFLASH_HAS_TOML
-  throw InvalidArgument(*path +
-                        ": this tool was built without toml++; install that, and build it again");
-#else
-  arguments.refuse_any(
-      {"heating", "density", "specific-heat", "refractive-index", "emissivity", "biot", "eta",
-       "planck", "optical-thickness", "albedo", "anisotropy", "pulse-fo", "fo-max", "diffusivity",
-       "nodes", "tolerance", "limits", "compare", "disc"},
-      "--setup, which describes the whole sample");
+#ifdef RADFLASH_HAS_TOML
+namespace {
+
+/// Refuses the options that a setup with layers replaces, and takes those that override it.
+void apply_options(const Arguments& arguments, Setup& setup) {
+  arguments.refuse_any({"heating",
+                        "density",
+                        "specific-heat",
+                        "refractive-index",
+                        "emissivity",
+                        "biot",
+                        "eta",
+                        "planck",
+                        "optical-thickness",
+                        "albedo",
+                        "anisotropy",
+                        "pulse-fo",
+                        "fo-max",
+                        "diffusivity",
+                        "nodes",
+                        "tolerance",
+                        "limits",
+                        "compare",
+                        "disc",
+                        "depth"},
+                       "--setup, which describes the whole sample");
   for (const NamedModel& model : named_models()) {
     for (const ParameterDescription& value : model.make(1, 1).parameters()) {
       arguments.refuse_any({dashed(value.name)}, "--setup");
@@ -29,10 +42,6 @@ std::optional<Setup> setup_of(const Arguments& arguments,
   if (arguments.text("model").value_or("auto") != "auto") {
     throw InvalidArgument("with --setup the model is the setup's; only --model auto goes with it");
   }
-  auto [setup, warnings, tables] =
-      read_setup(TextFile::read(*path), std::filesystem::path(*path).parent_path());
-  inputs.insert(inputs.end(), tables.begin(), tables.end());
-  for (const std::string& warning : warnings) warn(warning);
   if (arguments.has("thickness"))
     warn("--thickness is not used: thicknesses come from the setup alone");
   const auto take = [&, &ties = setup.ties](const char* option, Dimension dimension,
@@ -46,7 +55,27 @@ std::optional<Setup> setup_of(const Arguments& arguments,
   take("spot", Dimension::length, "laser.spot", setup.stack.laser.spot);
   take("detector-spot", Dimension::length, "detector.spot", setup.stack.detector.spot);
   if (arguments.has("pulse-shape")) setup.pulse_shape = shaped_pulse(arguments.pulse_shape(), 1);
-  return setup;
+}
+
+}  // namespace
+#endif
+
+SetupFile setup_of(const Arguments& arguments) {
+  const std::optional<std::string> path = arguments.text("setup");
+  if (!path) return {.setup = {.has_pulse = false}};
+#ifndef RADFLASH_HAS_TOML
+  throw InvalidArgument(*path +
+                        ": this tool was built without toml++; install that, and build it again");
+#else
+  SetupFile file = read_setup(TextFile::read(*path), std::filesystem::path(*path).parent_path());
+  if (file.has_layers()) apply_options(arguments, file.setup);
+  if (!file.has_layers() && file.setup.stack.laser.energy > 0 && !arguments.has("density")) {
+    file.warnings.push_back(*path +
+                            ": laser.energy has no effect without --density and --specific-heat");
+    file.setup.stack.laser.energy = 0;
+  }
+  for (const std::string& warning : file.warnings) warn(warning);
+  return file;
 #endif
 }
 

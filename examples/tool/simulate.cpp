@@ -10,7 +10,7 @@
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/io/unit_doubts.hpp>
-#include <radflash/sample/parameter.hpp>
+#include <radflash/sample/disc_model.hpp>
 
 #include "tool.hpp"
 
@@ -67,16 +67,19 @@ struct Flaws {
   Rig rig{};
 };
 
-Flaws read_flaws(const Arguments& arguments) {
+Flaws read_flaws(const Arguments& arguments, const SetupFile& file) {
   if (!arguments.has("hum") && (arguments.has("mains") || arguments.has("hum-phase"))) {
     throw InvalidArgument("--mains and --hum-phase need the amplitude of the hum, --hum");
   }
-  Flaws flaws{{.noise = arguments.quantity("noise").value_or(0),
-               .correlation = arguments.quantity("noise-correlation").value_or(0),
-               .seed = arguments.count("seed", 0, 9e15).value_or(1)},
-              {.hum = arguments.quantity("hum").value_or(0),
-               .hum_phase = arguments.quantity("hum-phase").value_or(0),
-               .mains = arguments.positive("mains", Dimension::frequency).value_or(50)}};
+  Flaws flaws{
+      {.noise = arguments.quantity("noise").value_or(0),
+       .correlation = arguments.quantity("noise-correlation").value_or(0),
+       .seed = arguments.count("seed", 0, 9e15).value_or(1)},
+      {.hum = arguments.quantity("hum").value_or(0),
+       .hum_phase = arguments.quantity("hum-phase").value_or(0),
+       .mains =
+           arguments.positive("mains", Dimension::frequency).value_or(file.mains.value_or(50))},
+      file.rig};
   for (const ParameterDescription& term : parameters_of(flaws.rig)) {
     const auto value = arguments.quantity(dashed(term.name), dimension_of(term.unit));
     if (value && term.name != "pulse_width") flaws.rig.known[term.name] = *value;
@@ -84,9 +87,30 @@ Flaws read_flaws(const Arguments& arguments) {
   return flaws;
 }
 
-Shot solve(const Arguments& arguments, const Experiment& experiment,
+/// The sample, if a disc or a depth makes it more than a slab.
+std::optional<DiscShape> read_shape(const Arguments& arguments, const SetupFile& file,
+                                    const Experiment& experiment) {
+  const auto length = [&](std::string_view option, const std::optional<double>& otherwise) {
+    return arguments.has(option) ? arguments.positive(option, Dimension::length) : otherwise;
+  };
+  DiscShape shape{.model = experiment.model,
+                  .thickness = experiment.thickness,
+                  .absorbs_in_depth = arguments.has("depth") || file.rig.known.contains("depth")};
+  if (!arguments.has("disc")) {
+    arguments.refuse_any({"spot", "detector-spot"}, "a slab; add --disc");
+    return shape.absorbs_in_depth ? std::optional(shape) : std::nullopt;
+  }
+  const Metadata usual = file.defaults();
+  shape.diameter = length("diameter", usual.diameter);
+  if (!shape.diameter) throw InvalidArgument("--disc needs --diameter");
+  shape.laser_spot = length("spot", usual.laser_spot);
+  shape.detector_spot = length("detector-spot", usual.detector_spot).value_or(*shape.diameter);
+  return shape;
+}
+
+Shot solve(const Arguments& arguments, const SetupFile& file, const Experiment& experiment,
            std::span<const double> times) {
-  Flaws flaws = read_flaws(arguments);
+  Flaws flaws = read_flaws(arguments, file);
   NamedValues own{{"diffusivity", experiment.diffusivity}, {"biot", experiment.groups.biot}};
   const std::optional<NamedModel> named = arguments.named_model();
   for (const NamedModel& other : named_models()) {
@@ -101,10 +125,30 @@ Shot solve(const Arguments& arguments, const Experiment& experiment,
     }
   }
   if (named) {
-    arguments.refuse_any({"solver", "nodes", "tolerance"}, cat("the ", named->name, " model"));
+    arguments.refuse_any({"solver", "nodes", "tolerance", "disc", "depth"},
+                         cat("the ", named->name, " model"));
     flaws.rig.known.merge(own);
     return simulate_model_shot(named->make(experiment.thickness, 1), experiment.pulse, times,
                                flaws.detector, flaws.instrument, flaws.rig);
+  }
+  if (const std::optional<DiscShape> shape = read_shape(arguments, file, experiment)) {
+    arguments.refuse_any({"solver", "nodes", "tolerance", "heating", "energy"},
+                         "--disc or --depth");
+    if (const auto depth = arguments.quantity("depth", Dimension::length))
+      flaws.rig.known["depth"] = *depth;
+    const AnyModel model = disc_maker()(*shape, 1);
+    const Groups& groups = experiment.groups;
+    own.insert({{"eta", groups.eta},
+                {"planck", groups.planck},
+                {"optical_thickness", groups.optics.optical_thickness},
+                {"albedo", groups.optics.albedo},
+                {"anisotropy", groups.optics.anisotropy},
+                {"emissivity", groups.optics.emissivity}});
+    for (const ParameterDescription& value : model.parameters()) {
+      if (own.contains(value.name)) flaws.rig.known[value.name] = own[value.name];
+    }
+    return simulate_model_shot(model, experiment.pulse, times, flaws.detector, flaws.instrument,
+                               flaws.rig);
   }
   const std::size_t solver =
       arguments.choice("solver", {"default", "draft", "fine", "paper"}).value_or(0);
@@ -163,16 +207,17 @@ double usual_duration(const Stack& stack) {
                   spreads ? std::pow(stack.diameter / 4, 2) / spreading : 0);
 }
 
-Shot solve_setup(const Arguments& arguments, const Setup& setup) {
+Shot solve_setup(const Arguments& arguments, const SetupFile& file) {
   Stack stack = make_stack(
-      setup, {arguments.positive("temperature", Dimension::temperature),
-              arguments.positive("diameter", Dimension::length),
-              arguments.pulse(arguments.quantity(pulse_option(arguments), Dimension::time))});
+      file.setup, {arguments.positive("temperature", Dimension::temperature),
+                   arguments.positive("diameter", Dimension::length),
+                   arguments.pulse(arguments.quantity(pulse_option(arguments), Dimension::time),
+                                   file.setup.pulse_shape)});
   stack.detector.lag = arguments.quantity("lag", Dimension::time).value_or(stack.detector.lag);
   const Array<> times = read_times(
       arguments, arguments.positive("duration", Dimension::time).value_or(usual_duration(stack)));
   const auto run = [&]<AccuracyPreset Preset>(StackSolver<Preset> solver) {
-    const auto [detector, instrument, rig] = read_flaws(arguments);
+    const auto [detector, instrument, rig] = read_flaws(arguments, file);
     return simulate_stack_shot(solver, stack, times, detector, instrument, rig);
   };
   const std::size_t solver = arguments.choice("solver", {"default", "draft", "fine"}).value_or(0);
@@ -183,15 +228,16 @@ Shot solve_setup(const Arguments& arguments, const Setup& setup) {
 }  // namespace
 
 void simulate(const Arguments& arguments) {
-  std::vector<std::filesystem::path> tables;
-  if (const std::optional<Setup> setup = setup_of(arguments, tables)) {
-    print("time_s,signal", solve_setup(arguments, *setup));
+  const SetupFile file = setup_of(arguments);
+  if (file.has_layers()) {
+    print("time_s,signal", solve_setup(arguments, file));
     return;
   }
   const auto thickness = arguments.positive("thickness", Dimension::length);
   const auto diffusivity = arguments.positive("diffusivity", Dimension::diffusivity);
   std::vector<std::string> dimensional{"thickness", "diffusivity", "pulse",      "pulse-file",
-                                       "duration",  "density",     "pretrigger", "hum"};
+                                       "duration",  "density",     "pretrigger", "hum",
+                                       "depth",     "disc",        "setup"};
   for (const ParameterDescription& term : parameters_of(Rig())) {
     if (term.unit == "s") dimensional.push_back(dashed(term.name));
   }
@@ -208,23 +254,30 @@ void simulate(const Arguments& arguments) {
         "give --pulse or --pulse-fo, and --duration or --fo-max, but not both of a pair");
   }
   // Without dimensions, a slab of 1 m and 1 m2/s makes seconds and Fo the same.
-  Experiment experiment{.model = arguments.model().value_or(
-                            arguments.named_model() ? Model::classical : Model::coupled),
-                        .thickness = thickness.value_or(1),
-                        .diffusivity = diffusivity.value_or(1),
-                        .detector = read_flaws(arguments).detector};
+  Experiment experiment{
+      .model = arguments.model().value_or(arguments.named_model() || arguments.has("depth") ||
+                                                  file.rig.known.contains("depth")
+                                              ? Model::classical
+                                              : Model::coupled),
+      .thickness = thickness.value_or(1),
+      .diffusivity = diffusivity.value_or(1),
+      .detector = read_flaws(arguments, file).detector};
   const double rate =
       fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
   experiment.groups = read_groups(arguments, experiment);
   std::optional<double> width = arguments.quantity(width_option, Dimension::time);
+  if (!width && file.setup.has_pulse && !arguments.has("pulse-fo") &&
+      !arguments.has("pulse-file")) {
+    width = file.setup.stack.laser.pulse.end();
+  }
   if (!width && (arguments.has("pulse-fo") || !arguments.has("pulse-file"))) {
     width = arguments.quantity("pulse-fo").value_or(1e-3) / rate;
   }
-  experiment.pulse = arguments.pulse(width).value_or(Pulse());
+  experiment.pulse = arguments.pulse(width, file.setup.pulse_shape).value_or(Pulse());
   const double duration = arguments.positive("duration", Dimension::time)
                               .value_or(arguments.positive("fo-max").value_or(1) / rate);
   print(thickness ? "time_s,signal" : "fo,theta",
-        solve(arguments, experiment, read_times(arguments, duration)));
+        solve(arguments, file, experiment, read_times(arguments, duration)));
 }
 
 }  // namespace tool

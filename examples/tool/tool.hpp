@@ -1,14 +1,11 @@
 #pragma once
 
-#include <filesystem>
-#include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include <radflash/fit/analyse.hpp>
+#include <radflash/io/setup_contents.hpp>
 #include <radflash/io/shot_files.hpp>
-#include <radflash/model/setup.hpp>
 
 #include "arguments.hpp"
 
@@ -27,14 +24,14 @@ struct Kernels {
 /// Those that `--kernels` names, or else the widest that this processor has.
 Kernels choose_kernels(const Arguments& arguments);
 
-/// The file of --setup, if there is one, with the options that override it. Prints its warnings,
-/// and adds the paths of its tables to `inputs`.
-std::optional<radflash::Setup> setup_of(const Arguments& arguments,
-                                        std::vector<std::filesystem::path>& inputs);
+/// The file of --setup, with the options that override it; an empty one without it. Prints its
+/// warnings.
+radflash::SetupFile setup_of(const Arguments& arguments);
 
 radflash::AnalysisOptions analysis_options(const Arguments& arguments,
+                                           const radflash::SetupFile& file,
                                            const radflash::AnySample& sample);
-radflash::FileOptions file_options(const Arguments& arguments);
+radflash::FileOptions file_options(const Arguments& arguments, const radflash::SetupFile& file);
 
 /// A message of the library, with the flag after each setting that it asks for.
 std::string with_flags(std::string message);

@@ -2,6 +2,6 @@
 
 #include <radflash/sample/slab.hpp>
 
-radflash::AnySample radflash::detail::compiled_slab_sample(AnySample disc) {
-  return own_slab_sample<Spectral<>>(std::move(disc));
+radflash::AnySample radflash::detail::compiled_slab_sample() {
+  return own_slab_sample<Spectral<>>();
 }

@@ -137,6 +137,8 @@ struct FitResult {
   std::vector<Uncertainty> uncertainty{};  ///< the causes that `interval` combines
   /// If the diffusivity was held: the estimate that the fit was for, if anything of note was free.
   std::string headline{};
+  /// K: the temperature that the diffusivity belongs to, if the rise is known. See docs/limits.md.
+  std::optional<double> effective_temperature{};
 
   [[nodiscard]] std::string_view model_name() const {
     return custom_model.empty() ? name(model) : custom_model;
@@ -150,8 +152,24 @@ struct FitResult {
     return parameters[Parameter::diffusivity].state != ParameterState::fixed;
   }
 
+  /// Whether the diffusivity was measured, and both ends of `interval` are within 10 % of it.
+  /// Without an interval, its state decides.
+  [[nodiscard]] bool determines_diffusivity() const {
+    if (!interval || !measures_diffusivity()) {
+      return measures_diffusivity() &&
+             parameters[Parameter::diffusivity].state != ParameterState::undetermined;
+    }
+    return interval->lower >= 0.9 * diffusivity() && interval->upper &&
+           interval->upper <= 1.1 * diffusivity();
+  }
+
   [[nodiscard]] bool has_warning(WarningKind kind) const {
     return std::ranges::find(warnings, kind, &Warning::kind) != warnings.end();
+  }
+
+  /// Whether the signal was clipped, or the detector saturated.
+  [[nodiscard]] bool is_damaged() const {
+    return has_warning(WarningKind::clipped) || has_warning(WarningKind::saturated);
   }
 };
 

@@ -27,9 +27,7 @@ namespace detail {
 
 /// 0 for a sound value, 1 for an undetermined one, and 2 where the detector was at fault.
 inline int suspicion(const FitResult* result) {
-  if (result->has_warning(WarningKind::clipped) || result->has_warning(WarningKind::saturated)) {
-    return 2;
-  }
+  if (result->is_damaged()) return 2;
   return result->parameters[Parameter::diffusivity].state == ParameterState::undetermined ? 1 : 0;
 }
 

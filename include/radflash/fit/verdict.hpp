@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include <radflash/fit/analysis.hpp>
 
@@ -43,10 +44,10 @@ struct Verdict {
     if (!result.has_warning(static_cast<WarningKind>(kind))) continue;
     reasons += detail::join(reasons.empty() ? "" : ", ", causes.at(kind));
   }
-  if (result.has_warning(WarningKind::clipped) || result.has_warning(WarningKind::saturated)) {
+  if (result.is_damaged()) {
     return {Standing::unreliable, detail::join("Do not use: ", reasons)};
   }
-  if (result.parameters[Parameter::diffusivity].state == ParameterState::undetermined) {
+  if (result.measures_diffusivity() && !result.determines_diffusivity()) {
     return {Standing::unreliable,
             "Quote only the interval: the shot does not determine the diffusivity"};
   }
@@ -56,6 +57,16 @@ struct Verdict {
   }
   if (!reasons.empty()) return {Standing::check, detail::join("Check: ", reasons)};
   return {Standing::sound, "Sound: no warnings"};
+}
+
+/// The same as one word for programs: sound, check, interval_only or do_not_use. It is empty if
+/// there is no result.
+[[nodiscard]] inline std::string_view verdict_key(const ShotOutcome& outcome) {
+  if (!outcome.result) return {};
+  const Standing standing = verdict_of(outcome).standing;
+  if (standing == Standing::unreliable)
+    return outcome.result->is_damaged() ? "do_not_use" : "interval_only";
+  return standing == Standing::sound ? "sound" : "check";
 }
 
 }  // namespace radflash

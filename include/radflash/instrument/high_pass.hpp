@@ -9,7 +9,7 @@
 namespace radflash::terms {
 
 /// An AC-coupled amplifier, y' + y / high_pass = signal', at rest until the pulse starts. That is
-/// the signal less the same through a lag.
+/// the signal less the same through a lag. A value of 0 stands for none.
 class HighPass {
  public:
   explicit HighPass(double duration) : lag_(duration), duration_(duration) {}
@@ -21,7 +21,7 @@ class HighPass {
              .typical = duration_ * 2,
              .mapping = Mapping::logarithmic,
              .usual = Bounds{duration_ / 10, duration_ * 30},
-             .allowed = {.lower = 0, .upper = longest, .open_lower = true},
+             .allowed = {0, longest},
              .remedy = "record further into the cooling, or measure the amplifier and fix it"}};
   }
   /// It and the sample's cooling can change places, so no one start finds both valleys.
@@ -33,8 +33,8 @@ class HighPass {
   }
   void apply(std::span<const double> own, const SignalQuery& query, const InnerSignal& inner,
              std::span<double> signal) {
-    slow_.resize(signal.size());
-    lag_.apply(own, query, inner, slow_);
+    slow_.assign(signal.size(), 0.0);
+    if (own[0] > 0) lag_.apply(own, query, inner, slow_);
     SignalQuery direct = query;
     direct.varied = {};  // The lag has just asked at other times.
     inner(direct, signal);

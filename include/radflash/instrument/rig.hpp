@@ -8,8 +8,10 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/instrument/bends.hpp>
 #include <radflash/instrument/detail/lifted.hpp>
 #include <radflash/instrument/high_pass.hpp>
+#include <radflash/instrument/pickup.hpp>
 #include <radflash/instrument/terms.hpp>
 #include <radflash/sample/candidate.hpp>
 
@@ -42,6 +44,7 @@ struct Rig {
   /// Values of its terms, by name. A fit holds them, unless a rule says otherwise.
   NamedValues known{};
   std::vector<RigTerm> chain = usual_terms();  ///< insert a row for a term of your own
+  std::vector<std::string> absent{};           ///< terms that it is known not to have, by name
 };
 
 namespace detail {
@@ -79,6 +82,11 @@ struct NoSample {
 };
 
 }  // namespace detail
+
+/// Those of one term. Their bounds are for a record of 1 s.
+[[nodiscard]] inline std::vector<ParameterDescription> parameters_of(const RigTerm& term) {
+  return term.attach(detail::NoSample{}, {}).parameters();
+}
 
 /// Those of all its terms. Their bounds are for a record of 1 s.
 [[nodiscard]] inline std::vector<ParameterDescription> parameters_of(const Rig& rig) {

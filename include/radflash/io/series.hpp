@@ -17,7 +17,7 @@
 namespace radflash::inline RADFLASH_ISA {
 
 /// The outcomes of `analyse` for the `shot_files` of `paths`. Without a setup or the disc, the
-/// sample is `slab_sample(disc_sample())`.
+/// sample is a `slab_sample`.
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] std::vector<ShotOutcome> fit_series(std::span<const std::filesystem::path> paths,
                                                   const SeriesOptions& options = {}) {
@@ -30,7 +30,7 @@ template <FitSolver Solver = Spectral<>>
                          options.pulse_files, options.expansion, setup.has_value()});
   const AnySample sample = setup          ? stack_sample(*setup)
                            : options.disc ? disc_sample()
-                                          : slab_sample<Solver>(disc_sample());
+                                          : slab_sample<Solver>();
   return analyse(files.shots, sample, {},
                  {.fit = options.fit,
                   .shared = options.shared,

@@ -17,16 +17,9 @@
 
 #include <radflash/io/names.hpp>
 #include <radflash/io/property_file.hpp>
-#include <radflash/model/setup.hpp>
+#include <radflash/io/setup_contents.hpp>
 
 namespace radflash {
-
-/// What a setup file says.
-struct SetupFile {
-  Setup setup;
-  std::vector<std::string> warnings{};          ///< of keys that have no effect
-  std::vector<std::filesystem::path> tables{};  ///< the other files that were read
-};
 
 namespace detail {
 
@@ -40,7 +33,7 @@ class SetupReader {
     check_format(top);
     Stack& stack = result_.setup.stack;
     read_values(top, {}, stack, stack_members,
-                {"format", "laser", "detector", "front", "rear", "rim", "layer"});
+                {"format", "laser", "detector", "front", "rear", "rim", "layer", "terms"});
     if (const toml::table* laser = table_of(top, "laser")) {
       read_values(*laser, {"laser"}, stack.laser, laser_members, {"pulse", "shape"});
     }
@@ -50,6 +43,9 @@ class SetupReader {
     read_part(top, "rear", stack.rear, face_members);
     read_part(top, "rim", stack.rim, rim_members);
     for (const toml::table* layer : list_of(top, "layer", "layer", max_layers)) read_layer(*layer);
+    if (!result_.has_layers()) keep_to_rig(top);
+    if (const toml::table* terms = table_of(top, "terms")) read_terms(*terms);
+    if (!result_.has_layers()) return std::move(result_);
     try {
       check_setup(result_.setup);
     } catch (const InvalidStack& error) {
@@ -283,6 +279,84 @@ class SetupReader {
       lines_.try_emplace(value_name(stack, path, "band"), band->source().begin.line);
       const StackPath own{.layer = path.layer, .band = layer.bands.size()};
       read_values(*band, own, layer.bands.emplace_back(), band_members, {});
+    }
+  }
+
+  /// Without layers, the lag and the depth are values of the rig, and what needs layers is refused.
+  void keep_to_rig(const toml::table& top) {
+    if (!top.contains("laser") && !top.contains("detector") && !top.contains("terms")) {
+      fail(1,
+           "the setup has no [[layer]], and says nothing of the rig in [laser], [detector] or "
+           "[terms]");
+    }
+    const auto refuse = [&](const std::string& name, std::string_view what) {
+      if (lines_.contains(name))
+        fail(line_of(name),
+             join(name, what, " needs a [[layer]]; without any, a setup describes only the rig"));
+    };
+    for (const char* name :
+         {"front", "rear", "rim", "laser.hole", "detector.hole", "detector.depth"})
+      refuse(name, "");
+    for (const auto& tie : result_.setup.ties) refuse(tie.first, " is tied, which");
+    const Stack& stack = result_.setup.stack;
+    if (lines_.contains("detector.lag")) know("lag", stack.detector.lag);
+    if (lines_.contains("laser.depth")) know("depth", stack.laser.depth);
+  }
+
+  void know(const std::string& term, double value) {
+    if (value == 0) {
+      result_.rig.absent.push_back(term);
+    } else {
+      result_.rig.known[term] = value;
+    }
+  }
+
+  /// Each key is a parameter of a term. `false` says that the rig does not have that term.
+  void read_terms(const toml::table& table) {
+    const std::vector<ParameterDescription> parameters = parameters_of(result_.rig);
+    std::vector<std::string> keys{"mains", "others"};
+    for (const ParameterDescription& parameter : parameters) {
+      if (!parameter.name.starts_with("hum") && parameter.name != "amplitude" &&
+          parameter.name != "offset")
+        keys.push_back(parameter.name);
+    }
+    for (const auto& [key, node] : table) {
+      const std::string name(key.str());
+      const std::string title = join("terms.", name);
+      if (std::ranges::count(keys, name) == 0)
+        fail(node, join(title, " is not a key; ", suggestion(name, keys)));
+      if (name == "lag" && lines_.contains("detector.lag"))
+        fail(node, "the lag is given twice, here and in [detector]");
+      if (node.is_boolean() && !node.as_boolean()->get()) {
+        if (name != "others") know(name == "mains" ? "hum_sine" : name, 0);
+        continue;
+      }
+      if (name == "others" || name == "pulse_width") fail(node, join(title, " can only be false"));
+      try {
+        if (name == "mains") {
+          result_.mains = require(title,
+                                  parse_quantity(node.value<std::string_view>().value_or("?"),
+                                                 Dimension::frequency, title),
+                                  positive);
+          continue;
+        }
+        const ParameterDescription parameter = find_parameter(parameters, name);
+        know(name, require(title,
+                           number_of(node, title, {name, parameter.unit, {}},
+                                     dimension_of(parameter.unit)),
+                           parameter.allowed));
+      } catch (const InvalidArgument& error) {
+        fail(node, error.what());
+      }
+    }
+    if (!table.contains("others")) return;
+    for (const RigTerm& term : result_.rig.chain) {
+      const bool is_named = result_.rig.known.contains(term.name) ||
+                            std::ranges::count(result_.rig.absent, term.name) > 0 ||
+                            (term.name == "hum_sine" && result_.mains) ||
+                            (term.name == "lag" && lines_.contains("detector.lag"));
+      if (!is_named && term.name != "amplitude" && term.name != "offset")
+        result_.rig.absent.emplace_back(term.name);
     }
   }
 

@@ -25,6 +25,7 @@ struct FileOptions {
   std::string pulse_files{};
   std::optional<Expansion> expansion{};  ///< corrects the thickness and the diameter
   bool with_setup = false;               ///< a setup gives what the files lack
+  Metadata defaults{};                   ///< of the rig; every file wins over them
 };
 
 /// Shots for `analyse`, none of which has been read yet.

@@ -30,6 +30,7 @@ inline constexpr std::string_view use_diathermic = "use the diathermic model";
 inline constexpr std::string_view use_coupled = "use the coupled model";
 inline constexpr std::string_view use_disc = "fit the disc";
 inline constexpr std::string_view use_setup = "describe its layers in a setup";
+inline constexpr std::string_view describe_rig = "say what is known of the rig";
 inline constexpr std::string_view use_automatic = "let the model and its terms be chosen";
 inline constexpr std::string_view free_value = "free it by its name";
 inline constexpr std::string_view free_delay = "free the delay";
@@ -38,6 +39,11 @@ inline constexpr std::string_view free_pulse_width = "free the pulse width";
 inline constexpr std::string_view free_stray_light = "free the stray light";
 inline constexpr std::string_view free_see_through = "free the see-through share";
 inline constexpr std::string_view free_drift = "free the drift";
+inline constexpr std::string_view free_high_pass = "free the high-pass";
+inline constexpr std::string_view free_detector_curve = "free the detector's curve";
+inline constexpr std::string_view free_saturation = "free the saturation";
+inline constexpr std::string_view free_pickup = "free the pickup";
+inline constexpr std::string_view free_depth = "free the depth";
 inline constexpr std::string_view narrow_range = "leave those times out";
 
 }  // namespace radflash::remedy

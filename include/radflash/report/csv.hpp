@@ -86,6 +86,8 @@ inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
   for (const HalfRiseMethod& method : half_rise_list) {
     add(join(method.key, "_m2_s"), csv_number(result.standard.*method.value));
   }
+  add("verdict", std::string(verdict_key(outcome)));
+  add("effective_temperature_K", csv_number(result.effective_temperature));
   if (!with_headline) return cells;
   const ParameterEstimate* fitted = find_estimate(result.estimates, result.headline);
   const Interval interval = fitted == nullptr ? Interval{} : fitted->interval.value_or(Interval{});

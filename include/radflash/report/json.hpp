@@ -88,8 +88,10 @@ inline Json json_of(std::span<const Setting> settings) {
     const Measured measured(result);
     object["model"] = result.model_name();
     object["temperature_K"] = or_null(result.temperature);
+    object["effective_temperature_K"] = or_null(result.effective_temperature);
     object["diffusivity_m2_s"] = or_null(measured.diffusivity);
     object["diffusivity_interval_m2_s"] = ends_of(measured.interval);
+    object["verdict"] = verdict_key(outcome);
     object["parker_diffusivity_m2_s"] = or_null(result.parker_diffusivity);
     object["conductivity_W_m_K"] = or_null(measured.conductivity);
     for (const auto& [key, title, member] : half_rise_list)

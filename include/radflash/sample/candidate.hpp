@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include <radflash/estimate/estimation.hpp>
+#include <radflash/math/statistics.hpp>
 
 namespace radflash {
 
@@ -16,8 +20,22 @@ struct FitView {
   std::span<const double> time;
   std::span<const double> signal;
   const Estimation* found;
-  Bounds lit;            ///< s: when the laser shone, on the record's clock
-  double slowest_decay;  ///< s: the time constant of the sample's last mode
+  Bounds lit;                           ///< s: when the laser shone, on the record's clock
+  double slowest_decay;                 ///< s: the time constant of the sample's last mode
+  std::optional<double> temperature{};  ///< K
+
+  /// s: the usual time from one sample to the next.
+  [[nodiscard]] double spacing() const {
+    std::vector<double> gaps;
+    for (std::size_t i = 1; i < time.size(); ++i) gaps.push_back(time[i] - time[i - 1]);
+    return detail::median(std::move(gaps));
+  }
+
+  /// Whether a parameter times `sign` is at least `least`, or within two deviations of that.
+  [[nodiscard]] bool may_reach(std::string_view name, double least, double sign = 1) const {
+    const ParameterEstimate& estimate = (*found)[name];
+    return sign * estimate.value + 2 * estimate.deviation >= least;
+  }
 
   /// How many samples come no later than the start of the pulse.
   [[nodiscard]] std::size_t before_pulse() const {
@@ -29,6 +47,7 @@ struct FitView {
 enum class Effect : std::uint8_t {
   timing,    ///< mostly makes the rise come later
   form,      ///< takes a richer form of the sample, in place of any other
+  geometry,  ///< takes what its Specimen omits, in any form
   shape,     ///< bends the rise in another way
   flash,     ///< shows while the laser shines
   baseline,  ///< adds to the whole record
@@ -37,7 +56,7 @@ enum class Effect : std::uint8_t {
 /// Something that a fit may take on beyond what its options ask for: one row of the automatic
 /// choice. Samples and instrument terms each bring their own. See docs/reference/automatic.md.
 struct Candidate {
-  std::string_view parameter;  ///< the one that it frees
+  std::string_view parameter;  ///< the one that it frees, if it is a term
   std::string_view noun;
   std::string_view remedy;  ///< the words that ask for it
   Effect effect = Effect::shape;
@@ -48,6 +67,9 @@ struct Candidate {
   /// The share by which it typically moves the diffusivity where it is present. It is the prior
   /// with which an interval allows for it, where the shot can neither show nor rule it out.
   double usual_shift = 0;
+  double odds = 0.5;  ///< that a shot has it, in that prior
+  double raising =
+      0.5;  ///< the share of such shots in which allowing for it raises the diffusivity
   /// It is an idealisation, so this share of what it moves is taken as a deviation.
   double form_error = 0;
   /// Whether the record of a fit without it could show it; by default any can.
@@ -61,8 +83,20 @@ struct Candidate {
   std::string (*size)(const Estimation&) = nullptr;
   std::string_view caveat{};  ///< a note for where it is chosen
   double mains = 0;           ///< Hz, if it is hum
+  /// The warning where it is chosen although it is implausible: why, and what to measure.
+  std::string_view objection{};
+  /// What it must bring beyond its threshold, if that grows with its fitted size.
+  double (*rarity)(const FitView&) = nullptr;
+  /// A value of 0 is its absence, and a descent can leave that. Otherwise it starts where it is
+  /// typical.
+  bool starts_at_zero = true;
+  const Candidate* extends = nullptr;  ///< for a form: the step to the one that it contains
 
   [[nodiscard]] constexpr bool shapes_rise() const { return effect <= Effect::shape; }
+  /// Otherwise it changes the sample's model.
+  [[nodiscard]] constexpr bool is_term() const {
+    return effect != Effect::form && effect != Effect::geometry;
+  }
 };
 
 }  // namespace radflash

@@ -2,15 +2,18 @@
 
 #include <radflash/sample/slab.hpp>
 
-namespace radflash::inline RADFLASH_ENTRIES {
+namespace radflash::inline RADFLASH_ISA {
 
-/// As `slab_sample`, but on each shot's disc: with its laser and detector spots, which default to
-/// the whole face, and a rim that loses heat as the faces do. It needs the diameter, and takes no
-/// heating.
-[[nodiscard]] RADFLASH_ENTRY AnySample disc_sample();
+/// As `slab_sample`, but always on each shot's disc, whose rim loses heat as the faces do. The
+/// laser's spot is by default the whole face, and the detector's is fitted unless the shot has it.
+/// It needs the diameter, and takes no heating.
+[[nodiscard]] inline AnySample disc_sample() {
+  AnySample sample =
+      detail::built_in_sample([discs = disc_maker()](const Shot& shot, const SampleQuery& query) {
+        return detail::disc_specimen(shot, query, discs);
+      });
+  sample.parameters.push_back(detail::describe_detector_spot(1, {}));
+  return sample;
+}
 
-}  // namespace radflash::inline RADFLASH_ENTRIES
-
-#ifndef RADFLASH_COMPILED
-#include <radflash/sample/detail/disc_model.hpp>
-#endif
+}  // namespace radflash::inline RADFLASH_ISA

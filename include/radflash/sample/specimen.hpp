@@ -38,8 +38,8 @@ struct SampleForm {
 
 /// Physics that a fit leaves out, and then tries.
 struct Omission {
+  const Candidate* step;  ///< by which a fit takes it
   std::string what;
-  std::string remedy;
   std::vector<std::string> held{};  ///< barely determined, so they would only blur the answer
 };
 
@@ -55,9 +55,11 @@ struct Specimen {
   std::vector<SampleForm> forms{};
   std::size_t plain = 0;                   ///< the named form, or the simplest that may be chosen
   std::vector<std::size_t> plainer{};      ///< forms to compare a named one with
-  std::vector<const Candidate*> offers{};  ///< what it can become, the plainest first
+  std::vector<const Candidate*> offers{};  ///< what it can become
   std::optional<Omission> omission{};
   bool is_disc = false;
+  /// K: its rise without losses, if that is known and the principal's own material takes it.
+  std::optional<double> rise{};
   /// J / (m^3 K), from the fitted values. It is empty if they cannot give that.
   std::function<double(const NamedValues&)> heat_capacity{};
   std::vector<std::string> notes{};

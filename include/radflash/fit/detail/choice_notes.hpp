@@ -36,12 +36,10 @@ inline void explain_choice(const ShotFit& fit, const Selection& selection, bool 
   }
   for (const Candidate* candidate : fit.choice) {
     if (!candidate->caveat.empty()) notes.emplace_back(candidate->caveat);
-  }
-  if (fit.chose("delay") && fit.chose("lag") &&
-      std::abs(fit.found["delay"].value + fit.found["lag"].value) < fit.found["lag"].value / 2) {
-    notes.emplace_back(
-        "the delay and the lag largely cancel: together they may stand in for something that the "
-        "model lacks");
+    if (candidate->objection.empty() || fit.is_plausible(*candidate)) continue;
+    warn(result.warnings, WarningKind::structure, "the fit needs ", describe(*candidate, fit.found),
+         ", which is not plausible: ", candidate->objection, ". If it is real, ", candidate->remedy,
+         "; if not, no model here applies");
   }
   if (selection.flash_samples > 0) {
     notes.push_back(join("left out ", samples_text(selection.flash_samples),
@@ -58,7 +56,7 @@ inline void explain_choice(const ShotFit& fit, const Selection& selection, bool 
 inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, FitResult& result) {
   if (!fit.problem->measures || !fit.subject().is_free() || result.uncertainty.empty()) return;
   std::vector<Rival> rivals = selection.rivals;
-  for (const Doubt& doubt : selection.doubts) rivals.push_back(rival_of(doubt));
+  for (const Doubt& doubt : selection.doubts) add_rivals_of(doubt, rivals);
   double deviation = std::min(fit.deviation(), 0.05);
   for (const Reason& reason : selection.reasons) {
     const double moved = std::log(reason.otherwise.value_or(fit.value()) / fit.value());
@@ -70,16 +68,24 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
     const Interval interval = combined_interval(fit.value(), result.uncertainty);
     return interval.upper.value_or(infinity) - interval.lower.value_or(0);
   };
-  const double before = width();
-  const Bounds shifts = mixture_interval(deviation, rivals);
-  allow_for(result, "rival terms", {std::exp(shifts.lower), std::exp(shifts.upper)});
-  if (width() > 1.5 * before && !rivals.empty()) {
-    const Rival weightiest = std::ranges::max(rivals, {}, [](const Rival& rival) {
+  const auto allow_for_mixture = [&](const char* name, const Mixture& mixture) {
+    const std::vector<Rival>& accounts = mixture.rivals;
+    if (accounts.empty()) return;
+    const double before = width();
+    const Bounds shifts = mixture_interval(mixture);
+    allow_for(result, name, {std::exp(shifts.lower), std::exp(shifts.upper)});
+    if (!(width() > 1.5 * before)) return;
+    const Rival weightiest = std::ranges::max(accounts, {}, [](const Rival& rival) {
       return rival.odds * (rival.shift * rival.shift + rival.extra_variance);
     });
-    result.notes.push_back(join("the interval allows for ", weightiest.candidate->noun,
+    result.notes.push_back(join("the interval allows for ",
+                                weightiest.candidate != nullptr
+                                    ? weightiest.candidate->noun
+                                    : "a smooth distortion of unknown cause",
                                 ", which the shot cannot rule out"));
-  }
+  };
+  allow_for_mixture("rival terms", {deviation, rivals});
+  allow_for_mixture("unknown flaws", selection.unknown_flaws.mixture);
   if (!selection.least_diffusivity) return;
   allow_for(result, "weak absorption", {*selection.least_diffusivity / fit.value(), 1});
   result.notes.push_back(join(

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include <radflash/fit/detail/selection.hpp>
+#include <radflash/fit/detail/unknown_flaws.hpp>
 
 // Step 2: the simplest form and terms that the shots support.
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -21,21 +23,46 @@ inline std::vector<Choice> additions(const Walk& walk) {
   return choices;
 }
 
-/// One candidate for another; and a jump with one flaw of timing, which several others can imitate.
+/// One candidate for another. And for several: any one, or a jump with one flaw of timing.
 inline std::vector<Choice> replacements(const Walk& walk) {
   std::vector<Choice> choices = walk.exchanges(Effect::shape);
   const ShotFit& present = walk.present();
   const Candidate* jump = present.problem->candidate("eta");
   Choice rest = present.choice;
   std::erase_if(rest, [](const Candidate* other) { return other->effect != Effect::baseline; });
-  if (rest.size() + 1 >= present.choice.size() || !walk.is_open(jump)) return choices;
-  for (const Candidate* timing : present.problem->candidates) {
-    if (timing->effect == Effect::timing &&
-        (walk.is_open(timing) || present.choice.contains(timing))) {
-      choices.push_back(with(with(rest, timing), jump));
+  if (rest.size() + 1 >= present.choice.size()) return choices;
+  for (const Candidate* one : present.problem->candidates) {
+    if (!one->shapes_rise() || !(walk.is_open(one) || present.choice.contains(one))) continue;
+    if (one->extends == nullptr) choices.push_back(with(rest, one));
+    if (one->effect == Effect::timing && walk.is_open(jump)) {
+      choices.push_back(with(with(rest, one), jump));
     }
   }
   return choices;
+}
+
+/// What the specimen omits is there in any case, so it is taken if it fits a little better. The
+/// fit that is not taken is a rival.
+inline void weigh_omission(Walk& walk, Selection& selection) {
+  constexpr double a_little = 2;  // In chi-square: the due of one parameter.
+  const ShotFit& lean = walk.present();
+  const std::optional<Omission>& omission = lean.problem->specimen.omission;
+  if (!omission || !walk.is_open(omission->step)) return;
+  const Choice choice = with(selection.fit.choice, omission->step);
+  const ShotFit* fuller = walk.neighbour(with(lean.choice, omission->step));
+  if (fuller == nullptr) return;
+  const double evidence = walk.evidence_for(*fuller);
+  const double odds = std::exp(-std::abs(evidence) / 2);
+  std::optional<ShotFit> taken;
+  if (evidence > a_little) taken = try_fit(selection.fit.choosing(choice), fuller);
+  if (!taken) {
+    selection.rivals.push_back({omission->step, evidence > 0 ? 1 : odds, lean.shift_to(*fuller),
+                                added_variance(lean, *fuller)});
+    return;
+  }
+  selection.fit = std::move(*taken);
+  selection.reasons.push_back({omission->step, std::sqrt(evidence), lean.value()});
+  selection.rivals.push_back({omission->step, odds, fuller->shift_to(lean)});
 }
 
 /// For one shot. A candidate stays only if no other explains the same thing better.
@@ -53,6 +80,8 @@ inline Selection choose(const ShotProblem& problem) {
   Selection selection = end_walk(walk, Effect::shape);
   if (!problem.measures) return selection;
   selection.doubts = doubts_of(walk);
+  selection.unknown_flaws = unknown_flaws_of(walk);
+  weigh_omission(walk, selection);
   add_hidden_jumps(walk, selection.rivals);
   selection.least_diffusivity = least_if_absorbing(selection.fit);
   return selection;
@@ -75,6 +104,7 @@ inline void pool_doubts(std::span<Selection* const> selections) {
   }
   for (Selection* selection : selections) {
     selection->rivals.clear();
+    selection->unknown_flaws.mixture = {};
     selection->doubts.clear();
     for (const auto& [candidate, sum] : sums) {
       selection->doubts.push_back({candidate, sum.shift / sum.weight, 1 / std::sqrt(sum.weight)});

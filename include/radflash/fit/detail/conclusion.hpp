@@ -39,6 +39,8 @@ inline std::string describe(const Candidate& candidate, const Estimation& found)
     size = candidate.size(found);
   } else if (estimate.unit == "1/s") {
     size += " a second";
+  } else if (estimate.unit == "m") {
+    size = join(to_text(estimate.value * 1e3, 3), " mm");
   } else if (estimate.unit == "s") {
     size = std::abs(estimate.value) < 1 ? join(to_text(estimate.value * 1e3, 3), " ms")
                                         : join(to_text(estimate.value, 6), " s");
@@ -103,6 +105,9 @@ inline FitResult numbers_of(const ShotFit& fit) {
   for (const OtherMinimum& other : found.alternatives) {
     result.alternatives.push_back(
         {released_values(other.values, specimen.principal), other.excess});
+  }
+  if (specimen.rise && specimen.temperature) {
+    result.effective_temperature = *specimen.temperature + *specimen.rise;
   }
   if (specimen.heat_capacity) {
     result.conductivity = principal.value * specimen.heat_capacity(found.values());

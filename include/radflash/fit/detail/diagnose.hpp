@@ -4,11 +4,13 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <radflash/fit/detail/choice_notes.hpp>
+#include <radflash/fit/detail/misfit_words.hpp>
 #include <radflash/fit/detail/model_checks.hpp>
 #include <radflash/fit/half_rise.hpp>
 
@@ -63,6 +65,15 @@ inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& res
   result.standard = standard_methods(fit, rise);
   result.parker_diffusivity = result.standard.parker_50;
   result.warnings = detector_faults(record, sign > 0);
+  if (const std::vector<Bounds>& runs = fit.problem->frozen; !runs.empty()) {
+    warn(result.warnings, WarningKind::outliers, "the signal is frozen from ",
+         to_text(runs.front().lower, 4), " to ", to_text(runs.front().upper, 4), " s",
+         runs.size() > 1 ? join(", the first of ", runs.size(), " such runs") : "",
+         ", as when a camera stops for its shutter; ",
+         fit.problem->options.automatic
+             ? "those samples were left out, but check that the level did not shift there"
+             : remedy::use_automatic);
+  }
   const double end = record.time.back();
   const auto late = std::ranges::lower_bound(
       record.time, std::lerp(std::min(fit.view().lit.lower, end), end, 0.8));
@@ -74,29 +85,37 @@ inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& res
   }
 }
 
-/// `explained` says that a warning already names the cause of any misfit. True if there is some.
-inline bool check_residuals(const ShotFit& fit, bool explained, bool outliers_bias,
-                            FitResult& result) {
+/// What other fits have told of a fit's residuals.
+struct Inquest {
+  bool explained = false;      ///< a warning already names the cause of any misfit
+  bool outliers_bias = false;  ///< they move the diffusivity
+  bool distorted = false;      ///< a smooth distortion is evident in them, however small
+};
+
+/// True if there is misfit.
+inline bool check_residuals(const ShotFit& fit, const Inquest& inquest, FitResult& result) {
   constexpr double doubling_share = 0.75;  // Outliers that hold this much double the interval.
   const ShotProblem& problem = *fit.problem;
   const Outliers outliers = find_outliers(fit.residuals(), fit.floor());
   const std::string counted = join("outliers: ", outliers.count, " of ", fit.record->size(),
                                    " samples stand more than 6 deviations from their neighbours");
-  if (explained) return true;
+  if (inquest.explained) return true;
   if (outliers.count > 0 && problem.options.loss != Loss::huber &&
-      (outliers_bias || outliers.share > doubling_share)) {
+      (inquest.outliers_bias || outliers.share > doubling_share)) {
     warn(result.warnings, WarningKind::outliers, counted, "; ", remedy::use_huber,
          " to discount them");
   } else if (outliers.count > 0 && fit.record->size() == problem.samples->size()) {
     result.notes.push_back(counted);
   }
   const Structure structure = fit.structure();
-  if (!structure.matters()) return false;
-  warn(result.warnings, WarningKind::structure, "structure is left in the residuals, whose rms is ",
-       to_text(structure.rms / structure.noise, 2),
+  if (!structure.matters() && !inquest.distorted) return false;
+  warn(result.warnings, WarningKind::structure,
+       problem.options.automatic ? "no model here applies, since " : "",
+       "structure is left in the residuals, whose rms is ",
+       to_text(structure.rms / structure.noise, 3),
        " times the noise, and no known term removes it: the model misses something, or the "
-       "baseline wanders",
-       problem.specimen.misfit_advice);
+       "baseline wanders. ",
+       describe_misfit(fit), problem.specimen.misfit_advice);
   return true;
 }
 
@@ -116,6 +135,44 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
   }
   if (!touching.empty()) {
     result.notes.push_back(join("at the end of the working range: ", listed(touching)));
+  }
+}
+
+/// What would narrow an interval, going by its widest cause.
+inline std::string remedy_for_width(const FitResult& result,
+                                    std::span<const std::string> for_noise) {
+  const auto width = [](const radflash::Uncertainty& cause) {
+    return cause.interval.upper.value_or(infinity) - cause.interval.lower.value_or(0);
+  };
+  const auto widest = std::ranges::max_element(result.uncertainty, {}, width);
+  const std::string cause = widest == result.uncertainty.end() ? "noise" : widest->name;
+  if (cause == "thickness") return "measure the thickness more closely";
+  if (cause == "baseline") return "record some samples before the pulse";
+  if (cause == "weak absorption")
+    return join("measure the sample's transmittance, and ", remedy::use_coupled);
+  if (cause != "noise")
+    return join("other explanations fit as well, so lower the noise, or ", remedy::describe_rig);
+  return for_noise.empty() ? "record longer, and with less noise" : for_noise.front();
+}
+
+/// Combines the causes of uncertainty into the one interval, which then sets the state.
+inline void settle_interval(const ShotFit& fit, FitResult& result) {
+  const ShotProblem& problem = *fit.problem;
+  if (const double share =
+          problem.options.thickness_deviation * problem.specimen.thickness_sensitivity;
+      share > 0) {
+    allow_for(result, "thickness", reach_of(share), true);
+  }
+  result.interval = combined_interval(result.diffusivity(), result.uncertainty);
+  ParameterState& state = result.parameters[Parameter::diffusivity].state;
+  if (is_free(state)) {
+    state =
+        result.determines_diffusivity() ? ParameterState::determined : ParameterState::undetermined;
+  }
+  for (ParameterEstimate& estimate : result.estimates) {
+    if (estimate.name != problem.specimen.principal) continue;
+    estimate.interval = problem.measures ? result.interval : std::nullopt;
+    if (estimate.is_free()) estimate.state = state;
   }
 }
 
@@ -143,11 +200,13 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
     result.notes.push_back(
         join("not determined by the data, which the interval allows for: ", listed(names)));
   }
-  const bool undetermined = fit.subject().state == ParameterState::undetermined;
+  const bool undetermined = fit.problem->measures
+                                ? !result.determines_diffusivity()
+                                : fit.subject().state == ParameterState::undetermined;
   if (undetermined) {
     warn(result.warnings, WarningKind::undetermined, subject_text(fit),
          " is not determined to 10 % by the data, so quote its interval; ",
-         remedies.empty() ? "record longer, and with less noise" : remedies.front());
+         remedy_for_width(result, remedies));
   }
   Bounds spread{fit.value(), fit.value()};
   for (const OtherMinimum& other : fit.found.alternatives) {
@@ -175,35 +234,26 @@ inline FitResult diagnose(const ShotFit& fit, const Selection* chosen) {
   const AnyModel model = fit.dataset().model;
   FitResult result = numbers_of(fit);
   check_rise(fit, model, result);
-  bool explained =
-      result.has_warning(WarningKind::clipped) || result.has_warning(WarningKind::saturated);
-  bool outliers_bias = false;
+  Inquest inquest{.explained = result.is_damaged()};
   if (chosen != nullptr) {
-    explain_choice(fit, *chosen, explained, result);
+    explain_choice(fit, *chosen, inquest.explained || !problem.frozen.empty(), result);
     allow_for_rivals(fit, *chosen, result);
-  } else if (thorough && !explained) {
+    inquest.distorted = chosen->unknown_flaws.is_evident;
+  } else if (thorough && !inquest.explained) {
     if (const std::optional<Selection> richer = find_missing_terms(fit)) {
-      explained = name_missing_terms(fit, *richer, result);
-      outliers_bias = richer->outliers > 0 && fit.differs_from(richer->fit);
+      inquest.explained = name_missing_terms(fit, *richer, result);
+      inquest.outliers_bias = richer->outliers > 0 && fit.differs_from(richer->fit);
     }
-    if (!explained && problem.measures) name_simpler_model(fit, result);
+    if (!inquest.explained && problem.measures) name_simpler_model(fit, result);
   }
-  const bool misfit = check_residuals(fit, explained, outliers_bias, result);
+  const bool misfit = check_residuals(fit, inquest, result);
   if (problem.measures) check_baseline(fit, misfit, result);
-  if (specimen.omission && thorough && problem.measures) {
+  if (specimen.omission && chosen == nullptr && thorough && problem.measures) {
     check_omission(fit, *specimen.omission, result);
   }
   check_bounds(fit, result);
+  if (thorough) settle_interval(fit, result);
   check_determined(fit, model, result);
-  if (const double share = problem.options.thickness_deviation * specimen.thickness_sensitivity;
-      share > 0) {
-    allow_for(result, "thickness", reach_of(share), true);
-  }
-  if (thorough) result.interval = combined_interval(result.diffusivity(), result.uncertainty);
-  for (ParameterEstimate& estimate : result.estimates) {
-    if (estimate.name != specimen.principal || !thorough) continue;
-    estimate.interval = problem.measures ? result.interval : std::nullopt;
-  }
   result.notes.insert(result.notes.end(), specimen.notes.begin(), specimen.notes.end());
   for (const std::string& assumption : specimen.assumptions) {
     warn(result.warnings, WarningKind::assumption, assumption);

@@ -15,13 +15,17 @@
 // physics.
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// The sum of squares after two steps on the bins, less a constant of the record.
+/// The sum of squares after a few steps on the bins, less a constant of the record.
 inline double screened_squares(const ShotFit& present, const Choice& choice) {
   const ShotFit fit = present.choosing(choice);
   const Reduced reduced = on_bins(fit);
   NamedValues start = carried(fit, present.found.values()).back();
-  for (const Candidate* candidate : choice) start.emplace(candidate->parameter, 0);
-  const double cost = Objective(reduced).minimise(reduced.space.encode(start), 2).cost;
+  int steps = 2;
+  for (const Candidate* candidate : choice) {
+    if (candidate->starts_at_zero) start.emplace(candidate->parameter, 0);
+    if (!start.contains(candidate->parameter)) steps = 4;
+  }
+  const double cost = Objective(reduced).minimise(reduced.space.encode(start), steps).cost;
   // The rows for the inside of the bins differ with the background.
   return cost * reduced.noise * reduced.noise - sum_of_squares(reduced.within);
 }
@@ -60,8 +64,8 @@ inline std::optional<Selection> find_missing_terms(const ShotFit& fit) try {
   ShotFit first = first_fit(*fit.problem, &*alone);
   if (std::optional<ShotFit> whole = fit_if_damaged(first)) return Selection{std::move(*whole)};
   Choice near = fit.problem->candidates;
-  std::erase_if(near, [forms = 0](const Candidate* candidate) mutable {
-    return candidate->effect == Effect::form && ++forms > 1;
+  std::erase_if(near, [&](const Candidate* candidate) {
+    return candidate->extends != nullptr && fit.problem->candidates.contains(candidate->extends);
   });
   Walk walk(std::move(first), std::move(near));
   while (walk.present().choice.size() < most_named &&
@@ -188,15 +192,15 @@ inline void check_omission(const ShotFit& fit, const Omission& omission, FitResu
     }
   }
   const std::optional<ShotFit> lean = on_its_own(held);
-  held.fuller = true;
+  held.choice.insert(omission.step);
   const std::optional<ShotFit> full = try_fit(held, &fit);
   if (!lean || !full) {
     result.notes.push_back(join(omission.what, " gives no fit"));
     return;
   }
   const double ratio = full->value() / lean->value();
-  const std::string finding =
-      join(omission.what, " gives ", value_text(fit, fit.value() * ratio), ": ", omission.remedy);
+  const std::string finding = join(omission.what, " gives ", value_text(fit, fit.value() * ratio),
+                                   ": ", omission.step->remedy);
   if (full->evidence_for(*lean, lean->found.free_parameters()) > refuting_evidence) {
     result.notes.push_back(join(omission.what, " fits the shot worse"));
   } else if (std::abs(ratio - 1) < slight) {

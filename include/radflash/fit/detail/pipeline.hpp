@@ -158,7 +158,7 @@ class Pipeline {
     result.warnings.insert(result.warnings.begin(), early.begin(), early.end());
     result.notes.insert(result.notes.end(), work.loaded.notes.begin(), work.loaded.notes.end());
     ShotOutcome& outcome = ledger_.outcomes[work.index];
-    record_settings(*options_, work.loaded.shot, work.problem, result, outcome.settings);
+    record_settings(*options_, work.loaded.shot, work.fit, result, outcome.settings);
     outcome.result = std::move(result);
     work.done = true;
   }

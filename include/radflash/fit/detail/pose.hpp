@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/fit/detail/frozen_runs.hpp>
 #include <radflash/fit/detail/given_rules.hpp>
-#include <radflash/fit/detail/outline.hpp>
 #include <radflash/instrument/rig.hpp>
 
 // Step 1: a shot, a sample, a rig and options become the shot's problem.
@@ -40,8 +40,9 @@ struct ShotProblem {
   std::string subject{};  ///< what the fit is for: the diffusivity, unless that is held
   Choice candidates{};    ///< those that the options leave open
   std::shared_ptr<const Record> samples{};
-  std::vector<bool> spikes{};  ///< one mark for each sample
-  Outline outline{};           ///< without the spikes
+  std::vector<Bounds> frozen{};  ///< s: runs of samples, which a choice leaves out of those
+  std::vector<bool> spikes{};    ///< one mark for each sample
+  Outline outline{};             ///< without the spikes
 
   [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
     return rule_of(specimen.rules, name);
@@ -82,6 +83,19 @@ inline Record select_samples(const Shot& shot, const ShotProblem& problem) {
   return record;
 }
 
+inline bool lists(const AnyModel& model, std::string_view name) {
+  return std::ranges::count(model.parameters(), name, &ParameterDescription::name) > 0;
+}
+
+/// False where a user's model has taken one of the term's names, or cannot be bent.
+inline bool can_attach(const RigTerm& term, const AnyModel& sample) try {
+  const auto is_taken = [&](const ParameterDescription& own) { return lists(sample, own.name); };
+  return std::ranges::none_of(parameters_of(term), is_taken) &&
+         !term.attach(sample, {}).parameters().empty();
+} catch (const InvalidArgument&) {
+  return false;
+}
+
 /// Adds the terms that the options ask for, and leaves the others to the choice.
 inline void ask_for_terms(ShotProblem& problem) {
   const FitOptions& options = problem.options;
@@ -99,12 +113,23 @@ inline void ask_for_terms(ShotProblem& problem) {
   ask_for("drift", problem.baseline == Baseline::linear);
   ask_for("hum_sine", options.mains.has_value());
   problem.candidates.insert(problem.specimen.offers.begin(), problem.specimen.offers.end());
+  const AnyModel sample = problem.specimen.forms[problem.specimen.plain].make(1);
   for (const RigTerm& term : problem.rig->chain) {
-    ask_for(term.name, problem.rule(term.name).interval);
+    for (const ParameterDescription& own : parameters_of(term)) {
+      if (lists(sample, own.name)) continue;
+      ask_for(term.name, is_set(own.name) || problem.rule(own.name).interval);
+      // Nothing can be learnt of the shape of a term whose size is 0.
+      if (problem.rule(term.name).fixed == 0.0 && own.mapping < Mapping::linear &&
+          !is_set(own.name)) {
+        problem.specimen.rules[own.name].fixed = own.typical;
+      }
+    }
+    if (!can_attach(term, sample)) continue;
     for (const Candidate& candidate : term.candidates) problem.candidates.insert(&candidate);
   }
   std::erase_if(problem.candidates, [&](const Candidate* candidate) {
     return is_set(candidate->parameter) ||
+           std::ranges::count(problem.rig->absent, candidate->parameter) > 0 ||
            (candidate->parameter == "drift" && options.automatic && options.baseline);
   });
 }
@@ -144,7 +169,10 @@ inline ShotProblem pose(const Shot& shot, const AnySample& sample, const Rig& ri
       problem.specimen.notes.push_back(join(name, " is not free, so its start is not used"));
     }
   }
-  problem.samples = std::make_shared<const Record>(select_samples(shot, problem));
+  Record selected = select_samples(shot, problem);
+  problem.frozen = find_frozen_runs(selected);
+  if (options.automatic) selected = without_runs(selected, problem.frozen);
+  problem.samples = std::make_shared<const Record>(std::move(selected));
   const Record& samples = *problem.samples;
   problem.outline = outline_of(samples);
   problem.spikes = find_spikes(samples, problem.specimen.pulse, problem.outline.rise);

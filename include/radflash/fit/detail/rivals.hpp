@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <optional>
 #include <span>
 #include <vector>
@@ -22,37 +23,57 @@ struct Doubt {
 
 /// Another account of the shot. The chosen one has odds 1 and a shift of 0.
 struct Rival {
-  const Candidate* candidate;
+  const Candidate* candidate;  ///< null if its cause is not known
   double odds = 0;
   double shift = 0;           ///< in the logarithm of the diffusivity
   double extra_variance = 0;  ///< beyond that of the chosen fit
 };
 
-/// Each candidate is supposed to be in one shot of three, before the shot is seen.
-inline constexpr double prior_odds = 0.5;
+/// The chosen fit and its rivals, as one distribution.
+struct Mixture {
+  double deviation = 0;  ///< of the chosen fit's logarithm
+  std::vector<Rival> rivals{};
+};
 
-/// Bayes' rule, with a normal prior on the candidate's shift. A precise shot rules it out; a noisy
-/// one cannot.
-inline Rival rival_of(const Doubt& doubt) {
+/// The rivals whose cause is in no list.
+struct UnknownFlaws {
+  Mixture mixture{};
+  bool is_evident = false;  ///< one is plainly left in the chosen fit's residuals
+};
+
+/// Bayes' rule, with half a normal prior for each sign of the candidate's shift. A precise shot
+/// rules it out; a noisy one cannot. Each half of the result is taken as normal again.
+inline void add_rivals_of(const Doubt& doubt, std::vector<Rival>& rivals) {
   constexpr double most_log_odds = 20;
-  const double prior = std::pow(doubt.candidate->usual_shift, 2);
+  const Candidate& candidate = *doubt.candidate;
+  const double prior = candidate.usual_shift * candidate.usual_shift;
   const double variance = doubt.deviation * doubt.deviation + 1e-30;
   const double share = prior / (prior + variance);
-  const double log_odds =
-      std::min(share * doubt.shift * doubt.shift / (2 * variance), most_log_odds);
-  return {doubt.candidate, prior_odds * std::sqrt(1 - share) * std::exp(log_odds),
-          share * doubt.shift, share * variance};
+  const double spread = std::sqrt(share * variance);
+  const double centre = std::clamp(share * doubt.shift / spread, -30.0, 30.0);  // In that spread.
+  const double odds = candidate.odds * std::sqrt(1 - share) *
+                      std::exp(std::min(centre * centre / 2, most_log_odds));
+  for (const double sign : {1.0, -1.0}) {
+    const double z = sign * centre;
+    const double mass = std::erfc(-z / std::numbers::sqrt2) / 2;
+    const double hazard = std::exp(-z * z / 2) / (std::sqrt(2 * std::numbers::pi) * mass);
+    rivals.push_back({&candidate,
+                      2 * odds * mass * (sign > 0 ? candidate.raising : 1 - candidate.raising),
+                      share * doubt.shift + sign * spread * hazard,
+                      spread * spread * std::max(0.0, 1 - hazard * (z + hazard))});
+  }
 }
 
 /// The central 95 % of the mixture of the chosen fit and its rivals, as shifts.
-inline Bounds mixture_interval(double deviation, std::span<const Rival> rivals) {
+inline Bounds mixture_interval(const Mixture& mixture) {
+  const double deviation = mixture.deviation;
   const auto share_below = [&](double shift) {
     const auto normal = [&](double centre, double variance) {
       return std::erfc((centre - shift) / std::sqrt(2 * variance + 1e-300)) / 2;
     };
     double below = normal(0, deviation * deviation);
     double total = 1;
-    for (const Rival& rival : rivals) {
+    for (const Rival& rival : mixture.rivals) {
       below += rival.odds * normal(rival.shift, deviation * deviation + rival.extra_variance);
       total += rival.odds;
     }
@@ -75,11 +96,12 @@ inline double added_variance(const ShotFit& chosen, const ShotFit& other) {
 /// One for each open candidate that usually moves the diffusivity.
 inline std::vector<Doubt> doubts_of(Walk& walk) {
   const ShotFit& chosen = walk.present();
+  const double absurd = chosen.surcharge(Effect::shape) + 10;
   std::vector<Doubt> doubts;
   for (const Candidate* candidate : walk.open()) {
     const ShotFit* freed =
         candidate->usual_shift > 0 ? walk.neighbour(with(chosen.choice, candidate)) : nullptr;
-    if (freed == nullptr || freed->surcharge(Effect::shape) > 0) continue;
+    if (freed == nullptr || freed->surcharge(Effect::shape) > absurd) continue;
     const double evidence = walk.evidence_for(*freed);
     // A fit with one more parameter that is worse has only lost its way.
     if (evidence < -1) continue;
@@ -94,10 +116,13 @@ inline std::vector<Doubt> doubts_of(Walk& walk) {
 
 /// The candidates that could take the place of a chosen one, with odds from their evidence.
 inline std::vector<Rival> stand_ins_of(Walk& walk, Effect last) {
+  constexpr double hopeless = -16;
   const ShotFit& chosen = walk.present();
   std::vector<Rival> rivals;
   for (const Choice& choice : walk.exchanges(last)) {
-    const ShotFit* other = chosen.choosing(choice).is_on_trial() ? nullptr : walk.neighbour(choice);
+    const ShotFit* other = chosen.choosing(choice).is_on_trial() ? nullptr : walk.sketch(choice);
+    if (other != nullptr)
+      other = walk.advantage_of(*other) > hopeless ? walk.neighbour(choice) : nullptr;
     if (other == nullptr) continue;
     const auto coming = std::ranges::find_if(
         choice, [&](const Candidate* candidate) { return !chosen.choice.contains(candidate); });
@@ -123,7 +148,7 @@ inline void add_hidden_jumps(const Walk& walk, std::vector<Rival>& rivals) {
     if (const std::optional<ShotFit> other = try_fit(jumping, &chosen)) {
       const double shift = chosen.shift_to(*other);
       rivals.push_back({jump,
-                        prior_odds / 2 * std::exp(std::min(walk.evidence_for(*other), 12.0) / 2),
+                        jump->odds / 2 * std::exp(std::min(walk.evidence_for(*other), 12.0) / 2),
                         shift, shift * shift / 4});
     }
   }

@@ -27,6 +27,7 @@ struct Selection {
   std::vector<Reason> reasons{};
   std::vector<Rival> rivals{};  ///< other choices that were fitted in full
   std::vector<Doubt> doubts{};
+  UnknownFlaws unknown_flaws{};
   std::optional<double> least_diffusivity{};  ///< if a transparent sample absorbs a little
   std::size_t flash_samples = 0;              ///< left out around the pulse
   std::size_t outliers = 0;                   ///< left out elsewhere
@@ -55,7 +56,8 @@ inline ShotFit first_fit(const ShotProblem& problem, const ShotFit* plain) {
 /// damage. A pulse that is plainly elsewhere still needs its delay.
 inline std::optional<ShotFit> fit_if_damaged(const ShotFit& first) {
   const Outline& outline = first.problem->outline;
-  if (detector_faults(*first.record, outline.polarity > 0).empty() ||
+  if ((first.problem->frozen.empty() &&
+       detector_faults(*first.record, outline.polarity > 0).empty()) ||
       std::abs(outline.onsets.front()) >= 2 * outline.rise_time) {
     return std::nullopt;
   }

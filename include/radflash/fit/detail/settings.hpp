@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <radflash/fit/analyse.hpp>
-#include <radflash/fit/detail/pose.hpp>
+#include <radflash/fit/detail/shot_fit.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -28,9 +28,9 @@ inline std::string describe(const ParameterRule& rule) {
 }
 
 /// The settings of a fit that was made, those that were not given included.
-inline void record_settings(const AnalysisOptions& series, const Shot& shot,
-                            const ShotProblem& problem, const FitResult& result,
-                            std::vector<Setting>& settings) {
+inline void record_settings(const AnalysisOptions& series, const Shot& shot, const ShotFit& fit,
+                            const FitResult& result, std::vector<Setting>& settings) {
+  const ShotProblem& problem = *fit.problem;
   const FitOptions& options = series.fit;
   const auto add = [&](std::string name, std::variant<double, std::string> value, bool given) {
     settings.push_back({std::move(name), std::move(value), given ? "given" : "default"});
@@ -40,7 +40,11 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot,
   };
   settings.push_back({"model", std::string(result.model_name()),
                       options.automatic ? "chosen from the shot" : "given"});
-  add("disc", problem.specimen.is_disc ? "yes" : "no", problem.specimen.is_disc);
+  const bool is_disc = problem.specimen.is_disc;
+  settings.push_back({"disc", is_disc || fit.is_fuller() ? "yes" : "no",
+                      is_disc           ? "given"
+                      : fit.is_fuller() ? "chosen from the shot"
+                                        : "default"});
   settings.push_back({"baseline", word(problem.baseline, std::array{"none", "flat", "linear"}),
                       options.baseline ? "given"
                       : shot.baseline  ? "the format"
@@ -69,6 +73,7 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot,
   add_if("mains_Hz", options.mains);
   for (const auto& [name, rule] : options.rules) add(join("rule.", name), describe(rule), true);
   for (const auto& [name, value] : problem.rig->known) add(join("rig.", name), value, true);
+  if (!problem.rig->absent.empty()) add("rig.absent", listed(problem.rig->absent, ", "), true);
   if (!series.shared.empty()) add("shared", listed(series.shared, ", "), true);
 }
 

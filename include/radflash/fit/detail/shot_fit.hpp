@@ -39,7 +39,6 @@ struct ShotFit {
   std::size_t plain = problem->specimen.plain;     ///< its form, unless the choice takes another
   Choice choice{};
   bool settled = false;  ///< what its form holds on trial is free
-  bool fuller = false;   ///< it has what the specimen omits
 
   int polarity = 1;
   Bounds delay{};                     ///< where the pulse is thought to start
@@ -51,7 +50,7 @@ struct ShotFit {
 
   /// The same with another choice, and nothing found yet.
   [[nodiscard]] ShotFit choosing(Choice other) const {
-    return {problem, record, rules, plain, std::move(other), settled, fuller, polarity, delay};
+    return {problem, record, rules, plain, std::move(other), settled, polarity, delay};
   }
 
   [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
@@ -70,6 +69,10 @@ struct ShotFit {
       if (richer.step != nullptr && choice.contains(richer.step)) return richer;
     }
     return problem->specimen.forms[plain];
+  }
+  /// Whether it has what the specimen omits.
+  [[nodiscard]] bool is_fuller() const {
+    return std::ranges::count(choice, Effect::geometry, &Candidate::effect) > 0;
   }
   [[nodiscard]] bool is_on_trial() const {
     return !settled && !form().held_on_trial.empty() && choice.contains(form().step);
@@ -95,7 +98,7 @@ struct ShotFit {
       return lacks(entry.first) || (!is_given && tie && std::ranges::any_of(tie->sources, lacks));
     });
     for (const Candidate* candidate : choice) {
-      if (candidate->effect != Effect::form) kept[std::string(candidate->parameter)].free = true;
+      if (candidate->is_term()) kept[std::string(candidate->parameter)].free = true;
     }
     for (const auto& [name, value] : own.held_on_trial) {
       if (is_on_trial() && !rule(name).is_set()) kept[name].fixed = value;
@@ -120,8 +123,9 @@ struct ShotFit {
         .polarity =
             gain.fixed || gain.bounds || gain.prior || gain.start || gain.tie ? 0 : polarity,
         .mains = mains().value_or(0)};
-    AnyModel model = chained((fuller ? form().make_fuller : form().make)(duration), *problem->rig,
-                             context, [&](std::string_view name) { return own.contains(name); });
+    AnyModel model =
+        chained((is_fuller() ? form().make_fuller : form().make)(duration), *problem->rig, context,
+                [&](std::string_view name) { return own.contains(name); });
     const bool has_subject = std::ranges::count(form().lacks, problem->subject) == 0;
     return {std::move(model),
             record->time,
@@ -164,17 +168,35 @@ struct ShotFit {
             record->signal,
             &found,
             {start, start + found["pulse_width"].value},
-            std::pow(specimen.thickness / std::numbers::pi, 2) / found[specimen.principal].value};
+            std::pow(specimen.thickness / std::numbers::pi, 2) / found[specimen.principal].value,
+            specimen.temperature};
+  }
+
+  [[nodiscard]] bool is_plausible(const Candidate& chosen) const {
+    return chosen.is_plausible == nullptr || chosen.is_plausible(view());
   }
 
   /// What the chosen candidates must bring beyond their thresholds, for being implausible.
   [[nodiscard]] double surcharge(Effect last = Effect::baseline) const {
     double total = 0;
     for (const Candidate* candidate : choice) {
-      if (candidate->effect > last || candidate->is_plausible == nullptr) continue;
-      total += candidate->is_plausible(view()) ? 0 : candidate->surcharge;
+      total += candidate->effect > last || is_plausible(*candidate) ? 0 : candidate->surcharge;
     }
     return total;
+  }
+
+  /// The fall in chi-square that its whole choice must bring. `strictness` scales that, but never
+  /// excuses what is implausible.
+  [[nodiscard]] double price(double strictness = 1) const {
+    // A named model is told only of what is beyond doubt.
+    const double least = problem->options.automatic ? 0 : Candidate().threshold;
+    double total = 0;
+    double oddity = surcharge();
+    for (const Candidate* candidate : choice) {
+      total += std::max(least, candidate->threshold);
+      oddity += candidate->rarity != nullptr ? candidate->rarity(view()) : 0;
+    }
+    return strictness * total + std::max(1.0, strictness) * oddity;
   }
 
   [[nodiscard]] std::vector<double> residuals() const {

@@ -36,6 +36,11 @@ inline ShotFit descend(ShotFit fit, const std::vector<NamedValues>& from) {
   return fit;
 }
 
+/// The fall in chi-square from one descent's end to another's.
+inline double gain_on_bins(const ShotFit& from, const ShotFit& to) {
+  return (from.misfit - to.misfit) * static_cast<double>(to.bins) / std::max(1.0, to.misfit);
+}
+
 /// Starts that match the values of another fit.
 inline std::vector<NamedValues> carried(const ShotFit& fit, const NamedValues& values) {
   return fit.form().carry ? fit.form().carry(values) : std::vector{values};
@@ -88,7 +93,7 @@ inline ShotFit start_either_way_up(ShotFit fit) {
 }
 
 /// From the record alone, by way of the form's seed if it has one.
-inline ShotFit start_from_nothing(const ShotFit& fit) {
+inline ShotFit start_from_record(const ShotFit& fit) {
   constexpr double longest_usual_fo = 20;
   const std::optional<std::size_t> seed = fit.form().seed;
   if (!seed) return start_either_way_up(fit);
@@ -107,6 +112,26 @@ inline ShotFit start_from_nothing(const ShotFit& fit) {
   return direct.misfit < seeded.misfit ? direct : seeded;
 }
 
+/// The same, and from the starts that the rules give, which win unless they lead somewhere clearly
+/// worse. The result's rules have lost them, so that later descents go on from where it is.
+inline ShotFit start_from_nothing(ShotFit fit) {
+  constexpr double clearly = 9;  // In chi-square.
+  ShotFit told = fit;
+  bool has_start = false;
+  for (auto& [name, rule] : fit.rules) {
+    const std::optional<double> start = fit.problem->rule(name).start;
+    if (!start || rule.fixed || rule.tie || name == "amplitude") continue;  // That only has a sign.
+    told.rules[name].start = start;
+    rule.start.reset();
+    rule.free = has_start = true;
+  }
+  told = start_from_record(told);
+  if (!has_start) return told;
+  told.rules = fit.rules;
+  fit = start_from_record(fit);
+  return gain_on_bins(told, fit) > clearly ? fit : told;
+}
+
 /// Whether a descent from an earlier fit may have been trapped by the flaw that it lacked.
 inline bool needs_new_start(const ShotFit& fit, const ShotFit& earlier) {
   constexpr double close_misfit = 1.3;
@@ -120,19 +145,44 @@ inline bool needs_new_start(const ShotFit& fit, const ShotFit& earlier) {
           fit.record->time.front() <= outline.onsets.back());
 }
 
+/// Gives a fit the values and the curve of its best start, without deviations. That is close
+/// enough to compare fits by, at a third of the cost.
+inline ShotFit sketched(ShotFit fit) {
+  fit.starts.resize(1);
+  const Dataset data = fit.dataset();
+  fit.found = {};
+  for (const Slot& slot : make_slots(data.model.parameters(), data.rules)) {
+    fit.found.parameters.push_back({slot.name(), slot.description.unit,
+                                    value_of(fit.starts.front(), slot.name()), slot.state});
+  }
+  Monitor& monitor = *fit.problem->monitor;
+  monitor.count_evaluation();
+  std::vector<double>& fitted = fit.found.fitted;
+  fitted.resize(data.time.size());
+  if (!has_value(monitor, fitted, [&] {
+        std::ranges::copy(signal_of(data.model, fit.starts.front(), data.time), fitted.begin());
+      })) {
+    refuse_no_value(monitor);
+  }
+  fit.found.rms = root_mean_square(fit.residuals());
+  return fit;
+}
+
 /// From an earlier fit, of which it is a changed copy.
 inline ShotFit start_from(ShotFit fit, const ShotFit& earlier) {
+  constexpr double at_noise = 1.1;  // A misfit that no other valley can better by much.
   if (!fit.has_free_delay()) at_each_onset(fit, {});
   const std::vector<NamedValues> starts = carried(fit, earlier.found.values());
   ShotFit best = descend(fit, starts);
   for (const Candidate* added : fit.choice) {
-    if (added->far_start == nullptr || earlier.choice.contains(added)) continue;
+    if (added->far_start == nullptr || earlier.choice.contains(added) || best.misfit < at_noise)
+      continue;
     NamedValues start = starts.front();
     added->far_start(start, start[fit.problem->specimen.principal], fit.problem->outline.rise_time);
     ShotFit far = descend(fit, {start});
-    const double gain =
-        (best.misfit - far.misfit) * static_cast<double>(far.bins) / std::max(1.0, far.misfit);
-    if (gain > added->surcharge) best = std::move(far);
+    const double gain = gain_on_bins(best, far);
+    if (gain > 1 && (gain > added->surcharge || sketched(far).is_plausible(*added)))
+      best = std::move(far);
   }
   if (!needs_new_start(best, earlier)) return best;
   ShotFit anew = start_from_nothing(fit);
@@ -140,24 +190,30 @@ inline ShotFit start_from(ShotFit fit, const ShotFit& earlier) {
   return anew.misfit < best.misfit ? anew : best;
 }
 
-/// A local fit from `earlier` or from nothing. Empty if it does not converge.
-inline std::optional<ShotFit> try_fit(ShotFit fit, const ShotFit* earlier, bool profile = false) {
-  try {
-    fit = earlier != nullptr ? start_from(std::move(fit), *earlier) : start_from_nothing(fit);
-    fit.starts.resize(1);
-    Dataset data = fit.dataset();
-    for (auto& [name, rule] : data.rules) rule.interval = false;
-    const EstimateOptions options{.loss = fit.problem->options.loss,
-                                  .search = Search::local,
-                                  .interval = profile,
-                                  .threads = 1,
-                                  .tolerance = trial_tolerance,
-                                  .wander_ratio = wary_wander_ratio};
-    fit.found = std::move(run_estimator({&data, 1}, options, *fit.problem->monitor).front());
-    return fit;
-  } catch (const ConvergenceError&) {
-    return std::nullopt;
-  }
+/// The local fit from a fit's best start. Empty if it does not converge.
+inline std::optional<ShotFit> try_from_start(ShotFit fit, bool profile = false) try {
+  fit.starts.resize(1);
+  Dataset data = fit.dataset();
+  for (auto& [name, rule] : data.rules) rule.interval = false;
+  const EstimateOptions options{.loss = fit.problem->options.loss,
+                                .search = Search::local,
+                                .interval = profile,
+                                .threads = 1,
+                                .tolerance = trial_tolerance,
+                                .wander_ratio = wary_wander_ratio};
+  fit.found = std::move(run_estimator({&data, 1}, options, *fit.problem->monitor).front());
+  return fit;
+} catch (const ConvergenceError&) {
+  return std::nullopt;
+}
+
+/// The same from `earlier` or from nothing.
+inline std::optional<ShotFit> try_fit(const ShotFit& fit, const ShotFit* earlier,
+                                      bool profile = false) try {
+  return try_from_start(earlier != nullptr ? start_from(fit, *earlier) : start_from_nothing(fit),
+                        profile);
+} catch (const ConvergenceError&) {
+  return std::nullopt;
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <optional>
 #include <utility>
@@ -20,11 +21,24 @@ class Walk {
 
   [[nodiscard]] const ShotFit& present() const { return present_; }
 
-  /// The fit with another choice, started from the present one; null if it does not converge.
+  /// The sketch of the fit with another choice, started from the present one; null if there is
+  /// none.
+  const ShotFit* sketch(const Choice& choice) {
+    auto [entry, is_new] = sketches_.try_emplace(choice);
+    std::optional<ShotFit>& fit = entry->second;
+    try {
+      if (is_new) fit = sketched(start_from(present_.choosing(choice), present_));
+    } catch (const ConvergenceError&) {
+      return nullptr;
+    }
+    return fit ? &*fit : nullptr;
+  }
+
+  /// That fit in full; null if it does not converge.
   const ShotFit* neighbour(const Choice& choice) {
     auto [entry, is_new] = neighbours_.try_emplace(choice);
     std::optional<ShotFit>& fit = entry->second;
-    if (is_new) fit = try_fit(present_.choosing(choice), &present_);
+    if (const ShotFit* start = is_new ? sketch(choice) : nullptr) fit = try_from_start(*start);
     return fit ? &*fit : nullptr;
   }
 
@@ -36,29 +50,36 @@ class Walk {
 
   /// The same, less what its choice costs beyond the present one.
   [[nodiscard]] double advantage_of(const ShotFit& other, double strictness = 1) const {
-    return evidence_for(other) - strictness * (price_of(other) - price_of(present_));
+    return evidence_for(other) - (other.price(strictness) - present_.price(strictness));
   }
 
-  /// False, and it stays, if none has an advantage.
+  /// False, and it stays, if none has an advantage. Sketches rank them, and a full fit decides. A
+  /// sketch is a little worse than its fit, so a plainer choice is always fitted in full.
   bool move_to_best(const std::vector<Choice>& choices, double strictness) {
-    const ShotFit* best = nullptr;
-    double lead = 0;
+    std::multimap<double, const Choice*, std::greater<>> ranked;
     for (const Choice& choice : choices) {
-      const ShotFit* fit = neighbour(choice);
-      const double advantage = fit != nullptr ? advantage_of(*fit, strictness) : 0;
-      if (advantage > lead) {
-        best = fit;
-        lead = advantage;
-      }
+      const ShotFit* fit = std::ranges::includes(present_.choice, choice, Plainer())
+                               ? neighbour(choice)
+                               : sketch(choice);
+      if (fit == nullptr || (fit->found.rms >= present_.found.rms &&
+                             fit->price(strictness) >= present_.price(strictness)))
+        continue;
+      const double advantage = advantage_of(*fit, strictness);
+      if (advantage > 0) ranked.emplace(advantage, &choice);
     }
-    if (best == nullptr) return false;
-    present_ = *best;
-    neighbours_.clear();
-    return true;
+    for (const auto& entry : ranked) {
+      const ShotFit* fit = neighbour(*entry.second);
+      if (fit == nullptr || !(advantage_of(*fit, strictness) > 0)) continue;
+      present_ = *fit;
+      sketches_.clear();
+      neighbours_.clear();
+      return true;
+    }
+    return false;
   }
 
-  /// Whether it is not yet chosen, and the record could show it. Forms only get richer, and one
-  /// that is two steps away waits until something else has been found.
+  /// Whether it is not yet chosen, and the record could show it. A form that extends another waits
+  /// until that, or any form, has been taken.
   [[nodiscard]] bool is_open(const Candidate* candidate) const {
     if (candidate == nullptr || !candidates_.contains(candidate) ||
         present_.chose(candidate->parameter)) {
@@ -68,8 +89,7 @@ class Walk {
       return candidate->can_show == nullptr || candidate->can_show(present_.view());
     }
     const Candidate* taken = present_.form().step;
-    return (taken == nullptr || Plainer()(taken, candidate)) &&
-           (candidate == first_form() || !present_.choice.empty());
+    return taken == nullptr ? base_of(candidate) == nullptr : taken->extends != candidate;
   }
 
   [[nodiscard]] Choice open() const {
@@ -78,20 +98,12 @@ class Walk {
     return all;
   }
 
-  /// The step to the next form of the sample; null if it offers none.
-  [[nodiscard]] const Candidate* first_form() const {
-    const auto found = std::ranges::find(candidates_, Effect::form, &Candidate::effect);
-    return found == candidates_.end() ? nullptr : *found;
-  }
-
   /// The choices with one candidate fewer, or with a plainer form.
   [[nodiscard]] std::vector<Choice> removals() const {
     std::vector<Choice> all;
     for (const Candidate* leaving : present_.choice) {
       all.push_back(without(present_.choice, leaving));
-      if (leaving->effect == Effect::form && leaving != first_form()) {
-        all.push_back(with(present_.choice, first_form()));
-      }
+      if (const Candidate* base = base_of(leaving)) all.push_back(with(present_.choice, base));
     }
     return all;
   }
@@ -109,14 +121,15 @@ class Walk {
   }
 
  private:
-  static double price_of(const ShotFit& fit) {
-    double total = fit.surcharge();
-    for (const Candidate* candidate : fit.choice) total += candidate->threshold;
-    return total;
+  /// The step to the form that a candidate contains, if the walk can take that; otherwise null.
+  [[nodiscard]] const Candidate* base_of(const Candidate* candidate) const {
+    const Candidate* base = candidate->extends;
+    return base != nullptr && candidates_.contains(base) ? base : nullptr;
   }
 
   ShotFit present_;
   Choice candidates_;
+  std::map<Choice, std::optional<ShotFit>> sketches_;
   std::map<Choice, std::optional<ShotFit>> neighbours_;
 };
 

@@ -3,8 +3,10 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/instrument/bends.hpp>
 #include <radflash/instrument/detail/candidates.hpp>
 #include <radflash/instrument/high_pass.hpp>
+#include <radflash/instrument/pickup.hpp>
 #include <radflash/instrument/rig.hpp>
 
 namespace radflash {
@@ -28,13 +30,28 @@ RADFLASH_ENTRY std::vector<RigTerm> usual_terms() {
   using Is = TermContext;
   return {
       {"see_through", attach<SeeThrough>, "share of the front face in the signal"},
+      {"detector_curve",
+       attach<DetectorCurve>,
+       "the detector reads theta + this theta^2",
+       {detail::curved_detector}},
+      {"saturation",
+       attach<Saturation>,
+       "the rise over the limit that the detector softly nears",
+       {detail::soft_saturation}},
       {"amplitude", detail::attach_amplitude, "signal for theta = 1 (default 1)", {}, true},
       {"stray_light",
        attach<StrayLight>,
        "height of the laser's own light in the signal",
        {detail::stray_light}},
       {"lag", attach<Lag, &Is::duration>, "time constant of the detector", {detail::detector_lag}},
-      {"high_pass", attach<HighPass, &Is::duration>, "time constant of an AC-coupled amplifier"},
+      {"high_pass",
+       attach<HighPass, &Is::duration>,
+       "time constant of an AC-coupled amplifier",
+       {detail::ac_coupling}},
+      {"pickup",
+       attach<Pickup, &Is::duration>,
+       "electrical kick at the pulse, of either sign",
+       {detail::electrical_pickup}},
       {"pulse_width",
        attach<LaserPulse, &Is::pulse, &Is::duration>,
        "",

@@ -28,6 +28,7 @@ class Intake : public LoadedShot {
                 {"format", std::string(reading.format->name), "the file"}};
     settings.insert(settings.end(), reading.settings.begin(), reading.settings.end());
     const std::optional<Pulse> recorded = options.read.pulse_column ? shot.pulse : std::nullopt;
+    take(options.defaults, "the setup");
     take({.temperature = reading.temperature}, join(text.name(), ", above the samples"));
     take(reading.keys, text.name());
     if (planned.list) {
@@ -61,6 +62,7 @@ class Intake : public LoadedShot {
     if (values.temperature) origins_[Quantity::temperature] = {place};
     if (values.pulse) origins_[Quantity::pulse_width] = {place};
     if (values.laser_spot) origins_[Quantity::laser_spot] = {place};
+    if (values.detector_spot) detector_origin_ = place;
   }
 
   void take(const KeyedValues& keys, const std::string& file) {
@@ -148,7 +150,8 @@ class Intake : public LoadedShot {
     record("diameter_m", shot.diameter, Quantity::diameter);
     record("temperature_K", shot.temperature, Quantity::temperature);
     record("laser_spot_m", shot.laser_spot, Quantity::laser_spot);
-    if (shot.detector_spot) settings.push_back({"detector_spot_m", *shot.detector_spot, "given"});
+    if (shot.detector_spot)
+      settings.push_back({"detector_spot_m", *shot.detector_spot, detector_origin_});
     if (!shot.pulse) return;
     const Pulse& pulse = *shot.pulse;
     record("pulse_width_s", pulse.end() - pulse.start(), Quantity::pulse_width);
@@ -177,6 +180,7 @@ class Intake : public LoadedShot {
   }
 
   std::map<Quantity, Origin> origins_;
+  std::string detector_origin_;
   std::string named_shape_;
   std::string missing_row_;
 };

@@ -190,6 +190,9 @@ inline std::vector<Fact> fit_facts(const FitResult& result, std::span<const Mode
   if (const std::optional<double> conductivity = Measured(result).conductivity) {
     list.push_back({"conductivity", join(to_text(*conductivity, 4), " W/(m K)")});
   }
+  if (result.effective_temperature && result.measures_diffusivity()) {
+    list.push_back({"value belongs to", describe_temperature(*result.effective_temperature)});
+  }
   list.push_back({"rms", to_text(result.rms, 4)});
   add_parameters(result, powers, list);
   if (result.mains) list.push_back({"mains", join(*result.mains, " Hz")});

@@ -84,12 +84,16 @@ inline std::vector<Plot> shot_plots(const FitResult& result) {
   for (const ProfilePoint& point : result.profile) {
     profile.points.push_back({1e6 * point.diffusivity, std::min(point.excess, 4.0)});
   }
-  const Curve level{
-      "95 % level", {{profile.points.front().x, 1}, {profile.points.back().x, 1}}, Mark::dashed};
+  // The level at which the profile alone would end is not drawn: the interval has other causes too.
+  const Interval interval = result.interval.value_or(Interval{});
+  const Curve reported{"reported 95 % interval",
+                       {{interval.lower ? 1e6 * *interval.lower : profile.points.front().x, 1},
+                        {interval.upper ? 1e6 * *interval.upper : profile.points.back().x, 1}},
+                       Mark::dashed};
   plots.push_back({"Profile of the diffusivity",
                    "diffusivity (mm\u00B2/s)",
-                   "excess cost (capped at 4)",
-                   {profile, level}});
+                   "excess cost (noise alone reaches 1)",
+                   {profile, reported}});
   return plots;
 }
 

@@ -168,6 +168,9 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
   const Layer& layer = stack.layers[entry.path.layer.value_or(0)];
   specimen.thickness_sensitivity =
       entry.field.key == "diffusivity" && layer.thickness > 0 ? 2 / layer.thickness : 0;
+  if (stack.laser.energy > 0 && layer.heat_capacity() > 0.9 * stack.heat_capacity()) {
+    specimen.rise = heating_of(stack) * stack.temperature;
+  }
   if (layer.density * layer.specific_heat > 0) {  // An ideal coating need have neither.
     specimen.heat_capacity = [prefix = value_name(stack, entry.path, "")](const NamedValues& at) {
       return at.at(prefix + "density") * at.at(prefix + "specific_heat");

@@ -1,11 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <functional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
+#include <radflash/sample/disc_model.hpp>
 #include <radflash/sample/specimen.hpp>
 
 // The four built-in models as the forms of one sample, whatever solves them.
@@ -26,7 +29,18 @@ inline constexpr Candidate absorption{.parameter = "optical_thickness",
                                       .remedy = remedy::use_coupled,
                                       .effect = Effect::form,
                                       .threshold = 24,
-                                      .size = [](const Estimation&) { return std::string(); }};
+                                      .size = [](const Estimation&) { return std::string(); },
+                                      .extends = &transparency};
+
+/// A shallow one only hastens the rise, as a pulse before its trigger does. So that it does not
+/// make that seem plausible, it must bring more than such a delay.
+inline constexpr Candidate penetration{.parameter = "depth",
+                                       .noun = "light absorbed in depth",
+                                       .remedy = remedy::free_depth,
+                                       .effect = Effect::form,
+                                       .threshold = 21,
+                                       .form_error = 0.05,
+                                       .starts_at_zero = false};
 
 inline constexpr Candidate see_through{
     .parameter = "see_through",
@@ -41,14 +55,15 @@ static_assert(see_through.caveat.ends_with(remedy::use_setup));
 
 inline constexpr double usual_emissivity = 0.85;
 
-inline bool asks_for_heating(const ParameterRules& rules) {
-  const ParameterRule& rule = rule_of(rules, "heating");
+/// For a parameter that is absent at 0.
+inline bool asks_for(const ParameterRules& rules, std::string_view name) {
+  const ParameterRule& rule = rule_of(rules, name);
   return rule.is_set() && rule.fixed != 0.0;
 }
 
 /// Whether the query asks for T^4.
 inline bool is_heated(const SampleQuery& query) {
-  return query.material.absorbed_energy || asks_for_heating(query.rules);
+  return query.material.absorbed_energy || asks_for(query.rules, "heating");
 }
 
 /// The named model, or else the simplest that has every group that the query speaks of. Throws
@@ -67,6 +82,7 @@ inline Model simplest_model(const SampleQuery& query) {
   if (const auto rule = lacking(simplest); rule != query.rules.end()) {
     throw InvalidArgument(join("the ", name(simplest), " model has no parameter ", rule->first));
   }
+  validate(DiscShape{.model = simplest, .absorbs_in_depth = asks_for(query.rules, "depth")});
   return simplest;
 }
 
@@ -89,14 +105,33 @@ inline std::vector<NamedValues> coupled_starts(double wall, NamedValues values) 
   return {values, thin};
 }
 
-inline SampleForm slab_form(Model model, const ParameterRules& rules, ModelMaker make) {
-  SampleForm form{.make = std::move(make),
+/// The forms are in the order of the enum Model, and then comes the classical one with a depth.
+inline constexpr std::size_t deep_form = all_models.size();
+
+inline DiscShape shape_of(const Shot& shot, std::size_t form) {
+  return {all_models.at(form % deep_form),
+          shot.thickness.value_or(0),
+          shot.diameter,
+          shot.laser_spot,
+          shot.detector_spot,
+          form == deep_form};
+}
+
+inline SampleForm slab_form(const DiscShape& shape, const ParameterRules& rules,
+                            const DiscMaker& make) {
+  const Model model = shape.model;
+  SampleForm form{.make = std::bind_front(make, shape),
                   .model = model,
                   .needs_global_search = model == Model::coupled,
                   .jumps = is_transparent(model)};
   for (const Parameter parameter : all_parameters) {
     if (!has_parameter(model, parameter)) form.lacks.emplace_back(name(parameter));
   }
+  if (shape.absorbs_in_depth) {
+    form.step = &penetration;
+    return form;
+  }
+  form.lacks.emplace_back("depth");
   if (model == Model::coupled) {
     const ParameterRule& wall = rule_of(rules, "emissivity");
     form.step = &absorption;
@@ -118,28 +153,33 @@ inline SampleForm slab_form(Model model, const ParameterRules& rules, ModelMaker
   return form;
 }
 
-/// Its forms are in the order of the enum Model.
 [[gnu::cold]] inline Specimen slab_specimen(const Shot& shot, const SampleQuery& query,
-                                            const std::function<AnyModel(Model, double)>& make) {
+                                            const DiscMaker& make) {
   const Model plain = simplest_model(query);
   Specimen specimen = bare_specimen(shot, query, plain);
   const ParameterRules& rules = specimen.rules;
-  specimen.plain = static_cast<std::size_t>(plain);
-  for (const Model model : all_models) {
-    specimen.forms.push_back(slab_form(model, rules, std::bind_front(make, model)));
+  for (std::size_t form = 0; form <= deep_form; ++form) {
+    specimen.forms.push_back(slab_form(shape_of(shot, form), rules, make));
   }
-  if (plain == Model::classical) specimen.offers.push_back(&transparency);
+  if (const auto heating = rule_of(rules, "heating").fixed; heating > 0.0 && shot.temperature) {
+    specimen.rise = heating.value_or(0) * *shot.temperature;
+  }
+  specimen.offers = {&see_through};
+  specimen.plain = asks_for(rules, "depth") ? deep_form : static_cast<std::size_t>(plain);
+  if (specimen.plain == deep_form) return specimen;
+  if (plain == Model::classical) {
+    specimen.offers.insert(specimen.offers.end(), {&transparency, &penetration});
+  }
   if (plain != Model::coupled && !rule_of(rules, "eta").is_set()) {
     specimen.offers.push_back(&absorption);
   }
-  specimen.offers.push_back(&see_through);
   // Whoever says something of the radiation knows that there is some.
   const bool informed = std::ranges::any_of(rules, [](const auto& entry) {
     return !model_takes(Model::nonlinear, entry.first) && entry.first != "emissivity" &&
            (entry.second.fixed || entry.second.tie || entry.second.prior || entry.second.bounds);
   });
   for (const Model model :
-       {asks_for_heating(rules) ? Model::nonlinear : Model::classical, Model::diathermic}) {
+       {asks_for(rules, "heating") ? Model::nonlinear : Model::classical, Model::diathermic}) {
     if (!informed && is_transparent(plain) && model != plain) {
       specimen.plainer.push_back(static_cast<std::size_t>(model));
     }
