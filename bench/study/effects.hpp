@@ -258,7 +258,7 @@ struct Score {
 inline Score score(const Effect& effect, bool hidden, double noise, std::size_t shots) {
   radflash::detail::require_count("shots", shots, 1, 10000);
   const auto first_seed =
-      10000 * static_cast<std::uint64_t>(&effect - all_effects.data() + 1) + 1000;
+      10000 * static_cast<std::uint64_t>(&effect - all_effects.data() + 1) + 2000;
   std::vector<Judgement> each(shots);
   radflash::detail::parallel_for(shots, 0, [&] {
     return [&](std::size_t i) { each[i] = judge(effect, hidden, noise, first_seed + i); };

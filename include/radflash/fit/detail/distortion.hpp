@@ -20,13 +20,15 @@ namespace radflash::detail::inline RADFLASH_ISA {
 
 /// What the waves act on.
 enum class Distorted : std::uint8_t {
-  baseline,  ///< they add to the record, as time passes
-  gain,      ///< they multiply the rise, as time passes
-  response,  ///< they multiply it, as it grows
-  clock,     ///< they shift it in time
+  baseline,   ///< they add to the record, as time passes
+  gain,       ///< they multiply the rise, as time passes
+  transient,  ///< they add to the record, and die away after the pulse
+  response,   ///< they multiply it, as it grows
+  clock,      ///< they shift it in time
 };
 
-inline constexpr std::array all_distorted{Distorted::baseline, Distorted::gain, Distorted::response,
+inline constexpr std::array all_distorted{Distorted::baseline, Distorted::gain,
+                                          Distorted::transient, Distorted::response,
                                           Distorted::clock};
 
 /// A family of distortions.
@@ -169,8 +171,8 @@ class DistortedFit {
       rise_ = signal_of(model, values, times);
       peak_ = std::ranges::max(rise_, {}, [](double value) { return std::abs(value); });
       for (double& time : times) {
-        phase_.push_back(std::numbers::pi * std::log1p(std::max(time - start, 0.0) / unit) /
-                         length);
+        age_.push_back(std::max(time - start, 0.0) / unit);
+        phase_.push_back(std::numbers::pi * std::log1p(age_.back()) / length);
         time += step * unit;
       }
       slope_ = signal_of(model, values, times);
@@ -191,6 +193,9 @@ class DistortedFit {
           case Distorted::gain:
             values[i] = rise_[i] * std::cos((order + 1) * phase_[i]);
             break;
+          case Distorted::transient:
+            values[i] = age_[i] > 0 ? peak_ * std::exp(-age_[i] * std::exp2(order / 2) / 2) : 0;
+            break;
           case Distorted::response:
             values[i] = rise_[i] * std::cos((order + 1) * turn * rise_[i] / peak_);
             break;
@@ -203,6 +208,7 @@ class DistortedFit {
     }
 
    private:
+    std::vector<double> age_;  // In half-rise times.
     std::vector<double> phase_;
     std::vector<double> rise_;   // The sample's own part of the fitted signal,
     std::vector<double> slope_;  // and its change in a half-rise time.

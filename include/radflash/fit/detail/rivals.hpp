@@ -64,7 +64,26 @@ inline void add_rivals_of(const Doubt& doubt, std::vector<Rival>& rivals) {
   }
 }
 
-/// The central 95 % of the mixture of the chosen fit and its rivals, as shifts.
+/// Families of unknown flaws are only rough, so the many that fit must not outvote the one that is
+/// right. The shifts are widened to hold each that fits about as well as the best, as far as a flaw
+/// of a few percent can move a diffusivity.
+inline Bounds holding_unknown(Bounds shifts, const Mixture& mixture) {
+  constexpr double about_as_well = 0.02;  // Of the best odds.
+  constexpr double deviations = 1.5;
+  constexpr double furthest = 0.06;
+  double best = 1;
+  for (const Rival& rival : mixture.rivals) best = std::max(best, rival.odds);
+  for (const Rival& rival : mixture.rivals) {
+    if (rival.candidate != nullptr || rival.odds < about_as_well * best) continue;
+    const double reach =
+        deviations * std::hypot(mixture.deviation, std::sqrt(rival.extra_variance));
+    shifts = {std::min(shifts.lower, std::max(rival.shift - reach, -furthest)),
+              std::max(shifts.upper, std::min(rival.shift + reach, furthest))};
+  }
+  return shifts;
+}
+
+/// The central 95 % of the mixture of the chosen fit and its rivals, as shifts, widened by that.
 inline Bounds mixture_interval(const Mixture& mixture) {
   const double deviation = mixture.deviation;
   const auto share_below = [&](double shift) {
@@ -86,7 +105,7 @@ inline Bounds mixture_interval(const Mixture& mixture) {
     if (excess(-widest) >= 0 || excess(widest) <= 0) return share < 0.5 ? -widest : widest;
     return boost::math::tools::bisect(excess, -widest, widest, is_close).first;
   };
-  return {shift_at(0.025), shift_at(0.975)};
+  return holding_unknown({shift_at(0.025), shift_at(0.975)}, mixture);
 }
 
 inline double added_variance(const ShotFit& chosen, const ShotFit& other) {

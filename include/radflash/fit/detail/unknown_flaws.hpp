@@ -12,14 +12,14 @@
 // The rival that every choice has: a flaw that is in no list.
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// The families, which are thought equally likely. The response and the clock can be further off
-/// before anyone notices.
+/// The families, which are thought equally likely. All but the baseline and the gain can be further
+/// off before anyone notices.
 inline std::vector<Distortion> usual_distortions() {
   std::vector<Distortion> all;
   for (const Distorted part : all_distorted) {
     for (const double corner : {1.0, 3.0, 10.0}) {
       for (const double size : {0.001, 0.003, 0.01, 0.03}) {
-        all.push_back({part, part >= Distorted::response ? 3 * size : size, corner});
+        all.push_back({part, part >= Distorted::transient ? 3 * size : size, corner});
       }
     }
   }

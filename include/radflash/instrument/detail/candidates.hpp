@@ -158,6 +158,9 @@ inline constexpr Candidate electrical_pickup{
           return (*fit.found)["pickup_time"].value <= 3 * fit.slowest_decay;
         },
     .surcharge = 24,
+    .caveat =
+        "loose coats give a spike much like pickup, but not with the beam blocked; if the sample "
+        "is coated, describe its layers in a setup",
     .objection = "it outlasts the rise; record a shot with the laser's beam blocked"};
 
 /// Whether the samples before the pulse are closer to the fitted drift than to a level baseline.
