@@ -32,9 +32,18 @@ headers = sorted(path.relative_to(INCLUDE) for path in INCLUDE.rglob("*.hpp"))
 
 
 @functools.cache
+def included_by(header):
+    return re.findall(r"#include <(radflash/[^>]+\.hpp)>", (INCLUDE / header).read_text())
+
+
 def reaches(header, target):
-    included = re.findall(r"#include <(radflash/[^>]+\.hpp)>", (INCLUDE / header).read_text())
-    return any(name == target or reaches(name, target) for name in included)
+    """An entry's header and its definition include each other, so each is visited once."""
+    seen, waiting = set(), [header]
+    while waiting:
+        fresh = set(included_by(waiting.pop())) - seen
+        seen |= fresh
+        waiting += fresh
+    return target in seen
 
 
 def is_public(header):

@@ -1,38 +1,24 @@
 """Setup files that describe a rig, and the options of its terms. Usage: rig_file_test.py PATH_TO_RADFLASH"""
 
 import csv
-import json
-import os
 import pathlib
-import subprocess
-import sys
-import tempfile
 import unittest
 
-TOOL = os.path.abspath(sys.argv.pop(1))
+from support.tool_case import ToolCase
+
 EXAMPLE = pathlib.Path(__file__).resolve().parent.parent / "examples" / "rig.toml"
 SHOT = "simulate --thickness 2mm --diffusivity 10mm2/s --biot 0.2 --duration 0.6s --pretrigger 50ms --points 800"
 
 
-class RigFile(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = pathlib.Path(folder.name)
-
-    def run_tool(self, line, status=0):
-        done = subprocess.run([TOOL, *line.split()], capture_output=True, text=True, cwd=self.folder)
-        self.assertEqual(done.returncode, status, done.stderr)
-        return done.stderr if status else done.stdout
-
+class RigFile(ToolCase):
     def shoot(self, options):
-        (self.folder / "a.csv").write_text(self.run_tool(f"{SHOT} {options}"))
+        self.write("a.csv", self.run_tool(f"{SHOT} {options}").stdout)
 
     def fit(self, options):
-        return json.loads(self.run_tool("fit a.csv --json --thickness 2mm " + options))
+        return self.fits("a.csv --thickness 2mm " + options)[0]
 
     def rig(self, text):
-        (self.folder / "rig.toml").write_text("format = 1\n" + text)
+        self.write("rig.toml", "format = 1\n" + text)
         return "--setup rig.toml"
 
     def test_each_effect_is_simulated_freed_and_fixed(self):
@@ -55,14 +41,14 @@ class RigFile(unittest.TestCase):
         result = self.fit("--pulse 1ms --diameter 8mm --spot 6mm")
         self.assertAlmostEqual(result["diffusivity_m2_s"] / 1e-5, 1, delta=0.01)
         self.assertEqual(result["settings"]["sources"]["disc"], "chosen from the shot")
-        self.assertIn("--disc", self.run_tool(SHOT + " --spot 3mm", 2))
+        self.assertIn("--disc", self.run_tool(SHOT + " --spot 3mm", status=2).stderr)
 
     def test_a_rig_is_known_and_the_sample_still_chosen(self):
         setup = self.rig('[laser]\npulse = "2ms"\nshape = "triangular"\n[detector]\nlag = "4ms"\n'
                          '[terms]\nhigh_pass = "3s"\nothers = false\n')
         self.shoot(f"--model diathermic --eta 0.5 --noise 0.004 {setup}")
         flags = "--model diathermic --eta 0.5 --noise 0.004 --pulse 2ms --pulse-shape triangular --lag 4ms --high-pass 3s"
-        self.assertEqual((self.folder / "a.csv").read_text(), self.run_tool(f"{SHOT} {flags}"))
+        self.assertEqual((self.folder / "a.csv").read_text(), self.run_tool(f"{SHOT} {flags}").stdout)
         known, guessed = self.fit(setup), self.fit("--pulse 2ms --pulse-shape triangular")
         (lower, upper), (least, most) = known["diffusivity_interval_m2_s"], guessed["diffusivity_interval_m2_s"]
         self.assertTrue(lower < 1e-5 < upper)
@@ -101,7 +87,7 @@ class RigFile(unittest.TestCase):
             ('[laser]\npulse = "1ms"\n[front]\nloss = 10', "rig.toml:4: front needs a [[layer]]"),
             ('[laser]\nspot = "=detector.spot"', "tied"),
         ):
-            self.assertIn(words, self.run_tool(f"fit a.csv --thickness 2mm --pulse 1ms {self.rig(text)}", 2))
+            self.assertIn(words, self.run_tool(f"fit a.csv --thickness 2mm --pulse 1ms {self.rig(text)}", status=2).stderr)
 
 
 unittest.main()

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <radflash/sample/detail/disc_forms.hpp>
+#include <radflash/sample/disc_model.hpp>
 #include <radflash/sample/slab_model.hpp>
 
 namespace radflash::detail {

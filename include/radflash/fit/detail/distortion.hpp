@@ -23,7 +23,7 @@ enum class Distorted : std::uint8_t {
   baseline,   ///< they add to the record, as time passes
   gain,       ///< they multiply the rise, as time passes
   transient,  ///< they add to the record, and die away after the pulse
-  response,   ///< they multiply it, as it grows
+  response,   ///< they multiply the rise, as it grows
   clock,      ///< they shift it in time
 };
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <radflash/sample/disc_model.hpp>
+#include <radflash/sample/disc_shape.hpp>
 #include <radflash/sample/specimen.hpp>
 
 // The four built-in models as the forms of one sample, whatever solves them.
