@@ -87,6 +87,10 @@ Flaws read_flaws(const Arguments& arguments, const SetupFile& file) {
   return flaws;
 }
 
+bool has_depth(const Arguments& arguments, const SetupFile& file) {
+  return arguments.has("depth") || file.rig.known.contains("depth");
+}
+
 /// The sample, if a disc or a depth makes it more than a slab.
 std::optional<DiscShape> read_shape(const Arguments& arguments, const SetupFile& file,
                                     const Experiment& experiment) {
@@ -95,7 +99,7 @@ std::optional<DiscShape> read_shape(const Arguments& arguments, const SetupFile&
   };
   DiscShape shape{.model = experiment.model,
                   .thickness = experiment.thickness,
-                  .absorbs_in_depth = arguments.has("depth") || file.rig.known.contains("depth")};
+                  .absorbs_in_depth = has_depth(arguments, file)};
   if (!arguments.has("disc")) {
     arguments.refuse_any({"spot", "detector-spot"}, "a slab; add --disc");
     return shape.absorbs_in_depth ? std::optional(shape) : std::nullopt;
@@ -254,14 +258,12 @@ void simulate(const Arguments& arguments) {
         "give --pulse or --pulse-fo, and --duration or --fo-max, but not both of a pair");
   }
   // Without dimensions, a slab of 1 m and 1 m2/s makes seconds and Fo the same.
-  Experiment experiment{
-      .model = arguments.model().value_or(arguments.named_model() || arguments.has("depth") ||
-                                                  file.rig.known.contains("depth")
-                                              ? Model::classical
-                                              : Model::coupled),
-      .thickness = thickness.value_or(1),
-      .diffusivity = diffusivity.value_or(1),
-      .detector = read_flaws(arguments, file).detector};
+  Experiment experiment{.model = arguments.model().value_or(
+                            arguments.named_model() || has_depth(arguments, file) ? Model::classical
+                                                                                  : Model::coupled),
+                        .thickness = thickness.value_or(1),
+                        .diffusivity = diffusivity.value_or(1),
+                        .detector = read_flaws(arguments, file).detector};
   const double rate =
       fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
   experiment.groups = read_groups(arguments, experiment);

@@ -4,14 +4,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <radflash/estimate/estimation.hpp>
 #include <span>
 #include <string>
 #include <string_view>
-#include <utility>
-#include <vector>
-
-#include <radflash/estimate/estimation.hpp>
-#include <radflash/math/statistics.hpp>
 
 namespace radflash {
 
@@ -23,13 +19,7 @@ struct FitView {
   Bounds lit;                           ///< s: when the laser shone, on the record's clock
   double slowest_decay;                 ///< s: the time constant of the sample's last mode
   std::optional<double> temperature{};  ///< K
-
-  /// s: the usual time from one sample to the next.
-  [[nodiscard]] double spacing() const {
-    std::vector<double> gaps;
-    for (std::size_t i = 1; i < time.size(); ++i) gaps.push_back(time[i] - time[i - 1]);
-    return detail::median(std::move(gaps));
-  }
+  double spacing = 0;                   ///< s: the usual time from one sample to the next
 
   /// Whether a parameter times `sign` is at least `least`, or within two deviations of that.
   [[nodiscard]] bool may_reach(std::string_view name, double least, double sign = 1) const {

@@ -39,17 +39,26 @@ struct ExactFit {
 }
 
 /// False where the model has no value.
-inline bool evaluate_model(const Reduced& problem, const SignalQuery& query,
+inline bool evaluate_model(AnyModel model, Monitor& monitor, const SignalQuery& query,
                            std::vector<double>& signal) {
   signal.resize(query.times.size());
-  problem.monitor->count_evaluation();
-  return has_value(*problem.monitor, signal,
-                   [&] { AnyModel(problem.model).evaluate(query, signal); });
+  monitor.count_evaluation();
+  return has_value(monitor, signal, [&] { model.evaluate(query, signal); });
+}
+
+/// Throws ConvergenceError where it has none.
+inline std::vector<double> required_signal(const AnyModel& model, Monitor& monitor,
+                                           const SignalQuery& query) {
+  std::vector<double> signal;
+  if (!evaluate_model(model, monitor, query, signal)) refuse_no_value(monitor);
+  return signal;
 }
 
 inline std::optional<ExactFit> fit_exactly(const DatasetFit& fit, Values values) {
   ExactFit exact{std::move(values), {}, fit.samples.signal};
-  if (!evaluate_model(fit.reduced, {exact.values, fit.samples.time}, exact.fitted)) return {};
+  if (!evaluate_model(fit.reduced.model, *fit.reduced.monitor, {exact.values, fit.samples.time},
+                      exact.fitted))
+    return {};
   for (std::size_t i = 0; i < exact.fitted.size(); ++i) exact.residuals[i] -= exact.fitted[i];
   return exact;
 }
@@ -100,10 +109,8 @@ inline void anchor(DatasetFit& fit, const ExactFit& exact) {
   }
   reduce(fit, target);
   Record& means = fit.reduced.means;
-  std::vector<double> draft;
-  if (!evaluate_model(fit.reduced, {values, means.time, true}, draft)) {
-    refuse_no_value(*fit.reduced.monitor);
-  }
+  const std::vector<double> draft =
+      required_signal(fit.reduced.model, *fit.reduced.monitor, {values, means.time, true});
   for (std::size_t i = 0; i < draft.size(); ++i) means.signal[i] += draft[i];
 }
 
@@ -112,11 +119,8 @@ inline void find_background(DatasetFit& fit) {
   if (space.background.empty()) return;
   Values values = space.decode(space.encode(NamedValues{}));
   const auto signal = [&] {
-    std::vector<double> found;
-    if (!evaluate_model(fit.reduced, {values, fit.samples.time, true}, found)) {
-      refuse_no_value(*fit.reduced.monitor);
-    }
-    return found;
+    return required_signal(fit.reduced.model, *fit.reduced.monitor,
+                           {values, fit.samples.time, true});
   };
   for (const std::size_t parameter : space.background) values[parameter] = 0;
   const std::vector<double> base = signal();

@@ -13,18 +13,18 @@
 namespace radflash::detail {
 
 /// The logarithm of the chance that the samples from `first` up to `end` are equal by rounding,
-/// going by how often the others repeat: on either side, or anywhere.
-inline double log_chance_of_run(std::span<const double> signal, std::size_t first,
+/// going by how often the others repeat: on either side, or anywhere. `repeats` counts those up to
+/// each sample.
+inline double log_chance_of_run(std::span<const double> repeats, std::size_t first,
                                 std::size_t end) {
   const std::size_t reach = std::max<std::size_t>(40, 2 * (end - first));
   const auto repeating = [&](std::size_t from, std::size_t to) {
-    double equal = 1;
-    for (std::size_t i = from + 1; i < to; ++i) equal += signal[i] == signal[i - 1] ? 1 : 0;
-    return to - from < 10 ? 0 : equal / static_cast<double>(to - from);
+    return to - from < 10 ? 0
+                          : (1 + repeats[to - 1] - repeats[from]) / static_cast<double>(to - from);
   };
   const double share = std::max({repeating(first - std::min(first, reach), first),
-                                 repeating(end, std::min(signal.size(), end + reach)),
-                                 repeating(0, first), repeating(end, signal.size())});
+                                 repeating(end, std::min(repeats.size(), end + reach)),
+                                 repeating(0, first), repeating(end, repeats.size())});
   // Where values repeat often, they also repeat in bursts.
   constexpr double coarse = 0.3;
   return share > 0 && share < coarse ? static_cast<double>(end - first - 1) * std::log(2 * share)
@@ -41,10 +41,13 @@ inline std::vector<Bounds> find_frozen_runs(const Record& record) {
   if (!is_noisy(signal)) return runs;
   const auto [lowest, highest] = std::ranges::minmax(signal);
   const double limit = std::log(false_alarms / static_cast<double>(signal.size()));
+  std::vector<double> repeats(signal.size());
+  for (std::size_t i = 1; i < signal.size(); ++i)
+    repeats[i] = repeats[i - 1] + (signal[i] == signal[i - 1] ? 1 : 0);
   for (std::size_t first = 0, end = 0; first < signal.size(); first = end) {
     while (end < signal.size() && signal[end] == signal[first]) ++end;
     if (end - first >= shortest && first > 0 && signal[first] > lowest && signal[first] < highest &&
-        log_chance_of_run(signal, first, end) < limit) {
+        log_chance_of_run(repeats, first, end) < limit) {
       runs.push_back({record.time[first + 1], record.time[end - 1]});
     }
   }

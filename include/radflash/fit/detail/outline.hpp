@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <utility>
@@ -22,6 +23,7 @@ struct Outline {
   double rise = 0;               ///< the size of that move
   double rise_time = 0;          ///< s: the half-rise time of an opaque slab that is as steep
   std::vector<double> onsets{};  ///< times at which the pulse may have come
+  double spacing = 0;            ///< s: the usual time from one sample to the next
 };
 
 /// The median of the `width` values nearest to `centre`.
@@ -75,6 +77,9 @@ inline Outline outline_of(const Record& record) {
   const double jump = largest_step(record, outline.polarity, 0, index_at(0.5) + stride);
   outline.onsets = {half - outline.rise_time};
   if (jump > half - 4 * outline.rise_time) outline.onsets.push_back(jump);
+  std::vector<double> gaps(record.size());
+  std::adjacent_difference(record.time.begin(), record.time.end(), gaps.begin());
+  outline.spacing = median({gaps.begin() + 1, gaps.end()});
   return outline;
 }
 

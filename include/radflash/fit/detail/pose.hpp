@@ -83,15 +83,12 @@ inline Record select_samples(const Shot& shot, const ShotProblem& problem) {
   return record;
 }
 
-inline bool lists(const AnyModel& model, std::string_view name) {
-  return std::ranges::count(model.parameters(), name, &ParameterDescription::name) > 0;
-}
-
 /// False where a user's model has taken one of the term's names, or cannot be bent.
 inline bool can_attach(const RigTerm& term, const AnyModel& sample) try {
-  const auto is_taken = [&](const ParameterDescription& own) { return lists(sample, own.name); };
-  return std::ranges::none_of(parameters_of(term), is_taken) &&
-         !term.attach(sample, {}).parameters().empty();
+  std::set<std::string> names;
+  return std::ranges::all_of(
+      term.attach(sample, {}).parameters(),
+      [&](const ParameterDescription& own) { return names.insert(own.name).second; });
 } catch (const InvalidArgument&) {
   return false;
 }
@@ -114,9 +111,10 @@ inline void ask_for_terms(ShotProblem& problem) {
   ask_for("hum_sine", options.mains.has_value());
   problem.candidates.insert(problem.specimen.offers.begin(), problem.specimen.offers.end());
   const AnyModel sample = problem.specimen.forms[problem.specimen.plain].make(1);
+  const std::vector<ParameterDescription> taken = sample.parameters();
   for (const RigTerm& term : problem.rig->chain) {
     for (const ParameterDescription& own : parameters_of(term)) {
-      if (lists(sample, own.name)) continue;
+      if (std::ranges::count(taken, own.name, &ParameterDescription::name) > 0) continue;
       ask_for(term.name, is_set(own.name) || problem.rule(own.name).interval);
       // Nothing can be learnt of the shape of a term whose size is 0.
       if (problem.rule(term.name).fixed == 0.0 && own.mapping < Mapping::linear &&
@@ -124,7 +122,7 @@ inline void ask_for_terms(ShotProblem& problem) {
         problem.specimen.rules[own.name].fixed = own.typical;
       }
     }
-    if (!can_attach(term, sample)) continue;
+    if (term.candidates.empty() || !can_attach(term, sample)) continue;
     for (const Candidate& candidate : term.candidates) problem.candidates.insert(&candidate);
   }
   std::erase_if(problem.candidates, [&](const Candidate* candidate) {

@@ -169,7 +169,8 @@ struct ShotFit {
             &found,
             {start, start + found["pulse_width"].value},
             std::pow(specimen.thickness / std::numbers::pi, 2) / found[specimen.principal].value,
-            specimen.temperature};
+            specimen.temperature,
+            problem->outline.spacing};
   }
 
   [[nodiscard]] bool is_plausible(const Candidate& chosen) const {

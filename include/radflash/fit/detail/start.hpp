@@ -151,19 +151,12 @@ inline ShotFit sketched(ShotFit fit) {
   fit.starts.resize(1);
   const Dataset data = fit.dataset();
   fit.found = {};
+  Values values;
   for (const Slot& slot : make_slots(data.model.parameters(), data.rules)) {
-    fit.found.parameters.push_back({slot.name(), slot.description.unit,
-                                    value_of(fit.starts.front(), slot.name()), slot.state});
+    values.push_back(value_of(fit.starts.front(), slot.name()));
+    fit.found.parameters.push_back({slot.name(), slot.description.unit, values.back(), slot.state});
   }
-  Monitor& monitor = *fit.problem->monitor;
-  monitor.count_evaluation();
-  std::vector<double>& fitted = fit.found.fitted;
-  fitted.resize(data.time.size());
-  if (!has_value(monitor, fitted, [&] {
-        std::ranges::copy(signal_of(data.model, fit.starts.front(), data.time), fitted.begin());
-      })) {
-    refuse_no_value(monitor);
-  }
+  fit.found.fitted = required_signal(data.model, *fit.problem->monitor, {values, data.time});
   fit.found.rms = root_mean_square(fit.residuals());
   return fit;
 }

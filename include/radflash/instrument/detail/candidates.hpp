@@ -15,7 +15,7 @@ namespace radflash::detail {
 /// A trigger is known to a sample at best. Only a record that starts at its own time zero may hold
 /// the pulse anywhere.
 inline bool is_near_trigger(const FitView& fit) {
-  const double slack = fit.spacing();
+  const double slack = fit.spacing;
   return fit.may_reach("delay", -slack) &&
          (fit.time.front() > -slack || fit.may_reach("delay", -slack - fit.slowest_decay, -1));
 }
@@ -188,7 +188,7 @@ inline constexpr Candidate baseline_drift{.parameter = "drift",
 
 /// Hum can be told from the signal if the samples see at least one period of it or its alias.
 inline bool resolves_hum(const FitView& fit, double frequency) {
-  const double gap = fit.spacing();
+  const double gap = fit.spacing;
   const double seen = gap > 0 ? std::abs(std::remainder(frequency, 1 / gap)) : frequency;
   return seen * (fit.time.back() - fit.time.front()) >= 1;
 }
