@@ -70,6 +70,7 @@ int run(std::span<char*> given) {
   bench::add_stack_benchmarks();
   bench::add_tradeoff_benchmarks();
   bench::add_fit_benchmarks();
+  bench::add_campaign_benchmarks();
   Collector collector;
   if (benchmark::RunSpecifiedBenchmarks(presents ? &collector : nullptr) == 0) return 2;
   if (tables) {

@@ -3,6 +3,7 @@ programs = {
   'study': [
     'study/accuracy.cpp',
     'study/alumina.cpp',
+    'study/campaigns.cpp',
     'study/coated_figure.cpp',
     'study/curve_figures.cpp',
     'study/effects.cpp',
@@ -16,6 +17,7 @@ programs = {
 if google_benchmark.found()
   programs += {
     'bench': [
+      'campaign_benchmarks.cpp',
       'cost_table.cpp',
       'curve_benchmarks.cpp',
       'fit_benchmarks.cpp',

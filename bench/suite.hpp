@@ -29,6 +29,7 @@ void add_curve_benchmarks();
 void add_stack_benchmarks();
 void add_tradeoff_benchmarks();
 void add_fit_benchmarks();
+void add_campaign_benchmarks();
 
 void print_cost_table(const Measurements& results, std::ostream& out);
 void print_quadrature_tables(const Measurements& results, std::ostream& out);

@@ -35,8 +35,10 @@ tool = executable(
   'tool/fit.cpp',
   'tool/fit_settings.cpp',
   'tool/flag_hints.cpp',
+  'tool/interrupt.cpp',
   'tool/kernels.cpp',
   'tool/main.cpp',
+  'tool/outputs.cpp',
   'tool/samples.cpp',
   'tool/setup_options.cpp',
   cpp_args: ['-DRADFLASH_VERSION="@0@"'.format(meson.project_version()), '-DRADFLASH_SAMPLE=baseline_sample']

@@ -83,9 +83,10 @@ TEST_CASE("shots in memory give one value that the reports take, and a bad one s
   CHECK(analysis.shots[1].needs_setting);
   CHECK(analysis.shots.at(2).result.value_or(FitResult{}).diffusivity() ==
         fit(shots[2], classical).diffusivity());
-  REQUIRE(analysis.trend.size() == 1);
-  CHECK(analysis.trend[0].shots == 2);
-  CHECK(analysis.trend[0].diffusivity == Approx(4e-6).epsilon(0.002));
+  const std::vector<CampaignPoint>& points = analysis.campaigns.at(0).points;
+  REQUIRE(points.size() == 1);
+  CHECK(points[0].shots == 2);
+  CHECK(points[0].diffusivity == Approx(4e-6).epsilon(0.002));
   CHECK_THAT(html_report(analysis), says("night shift") && says("not calibrated"));
   CHECK_THAT(campaign_summary(analysis), says("501 K"));
   CHECK_THAT(text_report(analysis), says("501 K"));
@@ -234,7 +235,7 @@ TEST_CASE("where the diffusivity is held, reports give what was fitted and expor
         find_estimate(result.estimates, result.headline)->interval.value_or(Interval{});
     CHECK((interval.lower > 0.97e-4 && interval.lower < 1e-4 && interval.upper > 1e-4));
     CHECK(verdict_of(analysis.shots[0]).standing == Standing::check);
-    CHECK(analysis.trend.empty());
+    CHECK(analysis.campaigns.at(0).points.empty());
     for (const std::string& text :
          {text_report(analysis), html_report(analysis), campaign_line(analysis.shots[0])}) {
       CHECK_THAT(text, says("alloy.contact") && !says("4 to 4") && !says("conductivity"));

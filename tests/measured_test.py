@@ -57,6 +57,23 @@ class Measured(unittest.TestCase):
         results += fit("repeats/tungsten/series.met", " ".join(map(str, sorted(folder.glob("shot_2[24]*.TXT")))))
         self.assertEqual([result["verdict"] for result in results], ["sound"] * 12)
 
+    def test_repeats_get_one_model_and_scatter_little(self):
+        for folder, options, named in (
+            ("tungsten", "", "--model classical"),
+            ("alumina", "--thickness 1.181mm --pulse 1.5ms", "--model diathermic --see-through --mains 50Hz"),
+            ("pyroceram", "--thickness 2.492mm --pulse 1.5ms", "--model classical"),
+        ):
+            first, *others = sorted((SHOTS / "repeats" / folder).iterdir())
+            with tempfile.TemporaryDirectory() as scratch:
+                found = []
+                for more in ("", named):
+                    fit(first.resolve(), f"{' '.join(map(str, others))} {options} {more} --summary {scratch}/s.json")
+                    found += json.loads(pathlib.Path(scratch, "s.json").read_text())["campaigns"]
+            chosen, by_hand = found
+            self.assertEqual((chosen["model"] in ("classical", "diathermic"), chosen["left_out"]), (True, []))
+            for point, other in zip(chosen["points"], by_hand["points"], strict=True):
+                self.assertLess(point["scatter"], other["scatter"] + 0.002, folder)
+
     def test_the_default_agrees_with_the_classical_rows_of_opaque_samples(self):
         rows = csv.DictReader((SHOTS / "expected.csv").read_text().splitlines())
         rows = [row for row in rows if row["sample"] != "alumina"]

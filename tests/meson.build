@@ -30,7 +30,7 @@ cold = ['optimization=0']
 cool = ['optimization=g']
 groups = {
   'fits': {
-    'units': ['analyse', 'automatic', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'rig_terms', 'two_temperature'],
+    'units': ['analyse', 'automatic', 'campaign', 'means', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'rig_terms', 'two_temperature'],
     'options': light_options,
   },
   'headers': {
@@ -105,6 +105,7 @@ endforeach
 
 if is_variable('tool')
   test('tool', python, args: [files('tool_test.py'), tool], timeout: 600)
+  test('campaign_tool', python, args: [files('campaign_tool_test.py'), tool], timeout: 900)
   test('files', python, args: [files('files_test.py'), tool], timeout: 600)
   test('report', python, args: [files('report_test.py'), tool], timeout: 600)
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)

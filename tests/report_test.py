@@ -36,6 +36,7 @@ function measure(frame) {
     heading: texts('h1'), answers: texts('.answer'), intervals: texts('.interval'), verdicts: texts('.verdict'),
     attention: texts('.attention a'), table: texts('.shots a'), layers: texts('.sketch + ol li'),
     links: [...page.querySelectorAll('a')].map((link) => [link.textContent, page.querySelector(link.getAttribute('href'))?.querySelector('h1,h2').textContent]),
+    means: [top('.means'), ...texts('.means td:first-child')],
     order: ['.answer', '.verdict', 'svg', '.attention', '.shots'].map(top),
     requests: frame.contentWindow.performance.getEntriesByType('resource').length,
   };
@@ -92,7 +93,8 @@ class Report(ToolCase):
             for text, target in view["links"]:
                 self.assertEqual(target, view["heading"][0] if text == "All shots" else text)
             answer, _, plot, attention, table = view["order"]
-            self.assertTrue(plot < attention < table < answer)
+            self.assertTrue(view["means"][0] < plot < attention < table < answer)
+            self.assertEqual(view["means"][1:], ["293.2 K", "573.2 K", "873.2 K", "1173.2 K"])
 
     def test_the_measure_sees_text_that_overflows(self):
         self.write("bad.html", f"<h1>{'wide' * 200}</h1><svg width=50 height=20><text y=12>far too wide for it</text></svg>")

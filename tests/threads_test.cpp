@@ -87,6 +87,32 @@ TEST_CASE("a joint fit gives the same bits on any number of threads") {
   CHECK(alone.evaluations == shared.evaluations);
 }
 
+TEST_CASE("a campaign gives the same bits on any number of threads") {
+  Spectral<> solver;
+  std::vector<Shot> shots;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const Experiment experiment{Model::classical,
+                                {0.2},
+                                1e-3,
+                                1e-6,
+                                Pulse::rectangular(2e-3),
+                                {.noise = 0.003, .seed = seed}};
+    shots.push_back(
+        simulate_flawed_shot(solver, experiment, {.lag = 0.02}, evenly_spaced(-0.1, 1, 100)));
+    shots.back().temperature = 400;
+  }
+  const auto on = [&](std::size_t threads) {
+    return analyse(shots_in_memory(shots), slab_sample(), {},
+                   {.fit = {.threads = threads, .automatic = true}})
+        .campaigns.at(0);
+  };
+  const Campaign alone = on(1);
+  const Campaign shared = on(3);
+  CHECK(!alone.terms.empty());
+  CHECK(alone.points.at(0).diffusivity == shared.points.at(0).diffusivity);
+  CHECK(alone.points[0].interval.upper == shared.points[0].interval.upper);
+}
+
 TEST_CASE("an exception in a worker reaches the caller") {
   const auto make = [] {
     return [](std::size_t i) {

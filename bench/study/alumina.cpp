@@ -65,7 +65,6 @@ Plot against_temperature(const std::vector<Shot>& shots, const Material& materia
       const FitResult result = fit(shots[i], variants.at(v));
       rows[i] += join(" ", summary(result), ", ", to_text(result.rms, 3), " |");
       trend.push_back(temperature_trend({&result}).front());
-      trend.back().suspect = false;                                // A wide bar says so itself.
       trend.back().temperature += 8 * static_cast<double>(v + 1);  // Keeps the bars apart.
     }
     plot.curves.push_back(detail::trend_curve(labels.at(v), trend));

@@ -26,6 +26,8 @@ int main(int argc, char** argv) try {
     bench::study_flaws(words.size() > 1 ? std::stoul(argv[2]) : 200);
   } else if (is("effects", 0) || is("effects", 1)) {
     bench::study_effects(words.size() > 1 ? std::stoul(argv[2]) : 100);
+  } else if (is("campaigns", 0) || is("campaigns", 1)) {
+    bench::study_campaigns(words.size() > 1 ? std::stoul(argv[2]) : 20);
   } else if (is("figures", 1)) {
     std::filesystem::create_directories(words[1]);
     bench::draw_transfer_figures(words[1]);
@@ -36,7 +38,8 @@ int main(int argc, char** argv) try {
     bench::study_alumina(words[1], words[2]);
   } else {
     std::cerr << "usage: radflash-study accuracy | gradients | stacks | orders | recovery | flaws "
-                 "[SHOTS] | effects [SHOTS] | figures FOLDER | alumina SHOTS FOLDER\n";
+                 "[SHOTS] | effects [SHOTS] | campaigns [COUNT] | figures FOLDER | alumina SHOTS "
+                 "FOLDER\n";
     return 2;
   }
 } catch (const std::exception& error) {

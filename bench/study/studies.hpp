@@ -13,6 +13,7 @@ void study_orders();
 void study_recovery();
 void study_flaws(std::size_t shots);
 void study_effects(std::size_t shots);
+void study_campaigns(std::size_t campaigns);
 void study_alumina(const std::filesystem::path& shots, const std::filesystem::path& folder);
 void draw_transfer_figures(const std::filesystem::path& folder);
 void draw_curve_figures(const std::filesystem::path& folder);

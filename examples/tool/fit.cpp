@@ -7,11 +7,10 @@
 #include <string>
 #include <vector>
 
-#include <radflash/io/output_guard.hpp>
+#include <radflash/io/exclusion.hpp>
 #include <radflash/io/unit_doubts.hpp>
-#include <radflash/report/csv.hpp>
-#include <radflash/report/html.hpp>
 #include <radflash/report/json.hpp>
+#include <radflash/report/text.hpp>
 
 #include "tool.hpp"
 
@@ -40,6 +39,9 @@ void add_flags(ShotOutcome& outcome) {
 void print(ShotOutcome outcome, std::size_t count, bool json, bool details) {
   add_flags(outcome);
   show_progress("");
+  // Once interrupted, one message stands for all the shots that were not reached.
+  const bool is_unreached = outcome.error.ends_with(Cancelled().what());
+  if (is_unreached && !json) return;
   const bool one_line = count > 1 && !details;
   if (json) {
     std::cout << json_line(outcome) << '\n';
@@ -50,7 +52,8 @@ void print(ShotOutcome outcome, std::size_t count, bool json, bool details) {
   }
   std::cout << std::flush;
   if (!outcome.result) {
-    std::cerr << "radflash: " << printable(outcome.error) << '\n';
+    if (!is_unreached && !outcome.excluded())
+      std::cerr << "radflash: " << printable(outcome.error) << '\n';
   } else if (!json && !(one_line && is_watched())) {  // On a screen, the line names its warnings.
     for (const Warning& warning : outcome.result->warnings) {
       std::cerr << printable(cat("warning: ", outcome.file, ": ", warning.message, "\n"));
@@ -61,7 +64,8 @@ void print(ShotOutcome outcome, std::size_t count, bool json, bool details) {
 /// What every result of this call rests on. Options that change no result are left out.
 std::vector<Setting> call_settings(const Arguments& arguments, std::string_view kernels,
                                    const Paths& files) {
-  constexpr std::array idle{"files", "threads", "json", "details", "csv", "trend", "report"};
+  constexpr std::array idle{"files", "threads", "json",   "details", "csv",
+                            "trend", "summary", "curves", "report"};
   std::string line;
   for (const auto& [name, values] : arguments.values) {
     if (std::ranges::count(idle, name) > 0) continue;
@@ -87,38 +91,48 @@ std::vector<Setting> call_settings(const Arguments& arguments, std::string_view 
   return settings;
 }
 
-/// A slip such as `--csv *.csv` must not cost a measurement, nor a file the printed results.
-std::vector<Output> safe_outputs(const Arguments& arguments, const Paths& inputs) {
-  std::vector<Output> outputs;
-  for (const char* option : {"csv", "trend", "report"}) {
-    if (const auto path = arguments.text(option)) outputs.push_back({cat("--", option), *path});
-  }
-  check_outputs(outputs, inputs);
-  for (const auto& [role, path] : outputs) {
-    std::error_code error;
-    if (std::filesystem::is_regular_file(path, error) && !path.string().starts_with("/dev/") &&
-        std::filesystem::equivalent(path, "/dev/stdout", error)) {
-      throw InvalidArgument(cat("the standard output goes to ", path.string(),
-                                ", and would be overwritten by ", role));
+void print_progress(AnalysisOptions& options) {
+  options.progress = [](std::size_t done, std::size_t total) {
+    show_progress(done < total ? cat("fitted ", done, " of ", total, " shots") : "");
+  };
+  options.fit.progress = [joint = !options.shared.empty()](const Progress& progress) {
+    if (progress.stage == "choosing") {
+      show_progress(cat("choosing the campaign's model: ", progress.evaluations, " curves"));
+    } else if (joint) {
+      show_progress(cat("joint fit: ", progress.stage, ", ", progress.evaluations, " curves"));
     }
-  }
-  return outputs;
+    return interrupt() == 0;
+  };
 }
 
-/// False if any could not be written; the others still are.
-bool write_outputs(std::span<const Output> outputs, const Analysis& analysis) {
-  bool written = true;
-  for (const auto& [role, path] : outputs) {
-    try {
-      write_file(path, role == "--csv"     ? shots_csv(analysis.shots)
-                       : role == "--trend" ? trend_csv(analysis.trend)
-                                           : html_report(analysis));
-    } catch (const DataError& error) {
-      std::cerr << "radflash: " << printable(error.what()) << '\n';
-      written = false;
-    }
+/// What follows the shots' own lines. With details, each shot has shown its notes.
+void print_summary(const Analysis& analysis, bool json, bool details) {
+  if (!json && analysis.shots.size() > 1) {
+    std::cout << (details ? campaign_summary(analysis, 0)
+                          : "\n--details or --report shows each shot in full\n" +
+                                campaign_summary(analysis))
+              << std::flush;
+    return;
   }
-  return written;
+  for (const Campaign& campaign : analysis.campaigns) {
+    for (std::size_t i = 0; campaign.shots.size() > 1 && i < campaign.warnings.size(); ++i)
+      warn(campaign.warnings[i]);
+  }
+}
+
+int exit_status(const Analysis& analysis, bool written) {
+  const std::vector<ShotOutcome>& shots = analysis.shots;
+  const auto has_result = [](const ShotOutcome& outcome) { return outcome.result.has_value(); };
+  if (analysis.cancelled) {
+    std::cerr << "radflash: interrupted; " << std::ranges::count_if(shots, has_result) << " of "
+              << shots.size() << " shots were finished, and only those are in the outputs\n";
+    return 128 + interrupt();
+  }
+  if (std::ranges::all_of(shots, &ShotOutcome::needs_setting)) return 2;
+  const auto is_well = [&](const ShotOutcome& outcome) {
+    return has_result(outcome) || outcome.excluded();
+  };
+  return written && std::ranges::all_of(shots, is_well) ? 0 : 1;
 }
 
 }  // namespace
@@ -134,7 +148,8 @@ int fit(const Arguments& arguments) {
       named ? named_sample(*named) : kernels.make_sample(setup, arguments.has("disc"));
   AnalysisOptions options = analysis_options(arguments, file, sample);
   const Paths paths(arguments.all("files").begin(), arguments.all("files").end());
-  const ShotFiles files = shot_files(paths, file_options(arguments, file));
+  ShotFiles files = shot_files(paths, file_options(arguments, file));
+  for (const std::string& text : arguments.all("exclude")) exclude(files.shots, text);
   for (const char* option : {"setup", "pulse-file", "density", "specific-heat", "expansion"}) {
     std::error_code missing;
     const std::string name = arguments.text(option).value_or("");
@@ -143,35 +158,25 @@ int fit(const Arguments& arguments) {
   options.settings = call_settings(arguments, kernels.name, inputs);
   options.assumptions = setup != nullptr ? unit_doubts(*setup) : unit_doubts(options.fit.material);
   inputs.insert(inputs.end(), files.inputs.begin(), files.inputs.end());
-  const std::vector<Output> outputs = safe_outputs(arguments, inputs);
+  const Outputs outputs(arguments, files.shots, inputs);
 
   const bool json = arguments.has("json");
   const bool details = arguments.has("details") || options.compare_models;
   options.finished = [&](const ShotOutcome& outcome, std::size_t count) {
     print(outcome, count, json, details);
   };
-  options.progress = [](std::size_t done, std::size_t total) {
-    show_progress(done < total ? cat("fitted ", done, " of ", total, " shots") : "");
-  };
-  if (is_watched() && !options.shared.empty()) {
-    options.fit.progress = [](const Progress& progress) {
-      show_progress(cat("joint fit: ", progress.stage, ", ", progress.evaluations, " curves"));
-      return true;
-    };
-  }
+  print_progress(options);
+  catch_interrupts();
   Analysis analysis = analyse(files.shots, sample, file.rig, options);
-  std::vector<ShotOutcome>& shots = analysis.shots;
-  std::ranges::for_each(shots, add_flags);
-  if (!json && shots.size() > 1) {  // With details, each shot has shown its notes.
-    std::cout << (details ? campaign_summary(analysis, 0)
-                          : campaign_summary(analysis) +
-                                "\n--details or --report shows each shot in full\n")
-              << std::flush;
+  std::ranges::for_each(analysis.shots, add_flags);
+  for (Campaign& campaign : analysis.campaigns) {
+    for (LeftOut& left : campaign.left_out) {
+      if (!analysis.shots[left.shot].excluded()) left.reason = with_flags(left.reason);
+    }
   }
-  const bool written = write_outputs(outputs, analysis);
-  if (std::ranges::all_of(shots, &ShotOutcome::needs_setting)) return 2;
-  const auto has_result = [](const ShotOutcome& outcome) { return outcome.result.has_value(); };
-  return written && std::ranges::all_of(shots, has_result) ? 0 : 1;
+  const bool written = outputs.write(analysis);
+  print_summary(analysis, json, details);
+  return exit_status(analysis, written);
 }
 
 }  // namespace tool

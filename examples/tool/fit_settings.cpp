@@ -139,7 +139,9 @@ AnalysisOptions analysis_options(const Arguments& arguments, const SetupFile& fi
   Parameters parameters = sample.parameters;
   for (ParameterDescription& term : parameters_of(Rig())) parameters.push_back(std::move(term));
   AnalysisOptions options{.fit = fit_options(arguments, parameters),
-                          .compare_models = arguments.has("compare")};
+                          .compare_models = arguments.has("compare"),
+                          .each = arguments.has("each"),
+                          .curves = arguments.has("curves")};
   for (const std::string_view option : {"free", "shared"}) {
     for (const std::string& text : arguments.all(option)) {
       const ParameterDescription named = find_parameter(parameters, text);

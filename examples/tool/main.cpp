@@ -70,6 +70,8 @@ const std::vector<Option> fit_options{
     {"see-through", nullptr, "fit the share of the front face that the detector sees"},
     {"fit-delay", nullptr, "the same as --free delay"},
     {"mains", "FREQUENCY", "fit hum at this frequency, as in 50Hz"},
+    {"each", nullptr, "choose and fit each shot alone, even in a campaign"},
+    {"exclude", "FILE[=REASON]", "leave a shot out of its campaign, and record that", true},
     {"shared", "NAME", "one value for all the shots, fitted jointly", true},
     {"fix", "NAME=VALUE", "hold a parameter, named as in the setup or as its simulate option",
      true},
@@ -98,6 +100,8 @@ const std::vector<Option> fit_options{
     {"json", nullptr, "print one JSON object a line"},
     {"csv", "FILE", "write a table of the shots"},
     {"trend", "FILE", "write diffusivity against temperature as CSV"},
+    {"summary", "FILE.json", "write each campaign's means, law and terms"},
+    {"curves", "FOLDER", "write each shot's samples, fit and residuals as CSV"},
     {"report", "FILE.html", "write plots and tables"},
 };
 

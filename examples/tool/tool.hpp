@@ -1,9 +1,13 @@
 #pragma once
 
+#include <filesystem>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <radflash/fit/analyse.hpp>
+#include <radflash/io/output_guard.hpp>
 #include <radflash/io/setup_contents.hpp>
 #include <radflash/io/shot_files.hpp>
 
@@ -35,6 +39,26 @@ radflash::FileOptions file_options(const Arguments& arguments, const radflash::S
 
 /// A message of the library, with the flag after each setting that it asks for.
 std::string with_flags(std::string message);
+
+/// The files that a fit is to write.
+class Outputs {
+ public:
+  /// Throws if one could not be written, or would cost a measurement, as in `--csv *.csv`.
+  Outputs(const Arguments& arguments, std::span<const radflash::ShotSource> shots,
+          std::span<const std::filesystem::path> inputs);
+
+  /// False if any could not be written; the others still are.
+  [[nodiscard]] bool write(const radflash::Analysis& analysis) const;
+
+ private:
+  std::vector<radflash::Output> files_;
+  std::vector<std::filesystem::path> curves_;  // One for each shot, or none.
+};
+
+/// From now on Ctrl-C, a request to end and a closed pipe only set `interrupt`.
+void catch_interrupts();
+/// The number of the first such signal, or 0.
+int interrupt();
 
 void simulate(const Arguments& arguments);
 

@@ -16,6 +16,7 @@
 #include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
+#include <radflash/io/exclusion.hpp>
 #include <radflash/io/names.hpp>
 #include <radflash/io/output_guard.hpp>
 #include <radflash/io/property_file.hpp>

@@ -14,7 +14,8 @@ namespace radflash {
 
 /// How far a fit has come. `evaluations` counts its curves so far.
 struct Progress {
-  std::string_view stage;  ///< "searching", "refining" or "profiling"
+  std::string_view
+      stage;  ///< "searching", "refining", "profiling", or "choosing" for a whole campaign
   std::size_t evaluations = 0;
 };
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -21,6 +23,9 @@ struct LoadedShot {
   std::vector<Warning> warnings{};
   std::vector<std::string> notes{};
   std::vector<Setting> settings{};
+  std::optional<double> energy{};  ///< J, as fired. Only its ratio to that of other shots is used.
+  std::optional<double> gain{};    ///< of the detector's amplifier, on any linear scale
+  std::string sample{};            ///< its name, if it has one
 };
 
 /// A shot that is loaded when its turn comes, so that a long series need not fit in memory.
@@ -28,6 +33,8 @@ struct ShotSource {
   std::string name;
   /// Called once, by any thread. The message of a DataError from it must name the shot.
   std::function<LoadedShot()> load;
+  /// A reason to leave it out. It is then fitted, but has no say in its campaign.
+  std::optional<std::string> excluded{};
 };
 
 /// How shots are analysed.
@@ -45,8 +52,12 @@ struct AnalysisOptions {
   /// Called after each shot with the numbers done and in all, by one thread at a time.
   std::function<void(std::size_t, std::size_t)> progress{};
   /// Called with each outcome as soon as it and all before it are known, by one thread at a time.
-  /// The second argument is the number of shots in all.
+  /// That of a campaign's shot is known once the campaign is. The second argument is the number of
+  /// shots in all.
   std::function<void(const ShotOutcome&, std::size_t)> finished{};
+  /// Chooses, fits and judges each shot alone, even in a campaign. Repeats are still averaged.
+  bool each = false;
+  bool curves = false;  ///< fills FitResult::curve
 };
 
 /// Shots in memory, named "shot 1" and so on. They must outlive the sources.
@@ -59,10 +70,21 @@ struct AnalysisOptions {
   return sources;
 }
 
+/// The same for shots that have an energy, a gain or a sample's name.
+template <std::same_as<LoadedShot> Loaded>
+[[nodiscard]] std::vector<ShotSource> shots_in_memory(const std::vector<Loaded>& shots) {
+  std::vector<ShotSource> sources;
+  sources.reserve(shots.size());
+  for (const Loaded& shot : shots)
+    sources.push_back({detail::join("shot ", sources.size() + 1), [&shot] { return shot; }});
+  return sources;
+}
+
 inline namespace RADFLASH_ENTRIES {
 
 /// Chooses a model if asked to, fits it, checks the fit and averages repeats, for any sample and
-/// any number of shots. Throws InvalidArgument for options that no shot could take. If
+/// any number of shots. Shots of one sample that have temperatures are a campaign, which gets one
+/// model and one set of terms. Throws InvalidArgument for options that no shot could take. If
 /// `options.fit.progress` cancels, the shots that were finished keep their results. Method:
 /// docs/fitting.md.
 [[nodiscard]] RADFLASH_ENTRY Analysis analyse(std::span<const ShotSource> shots,
@@ -84,8 +106,9 @@ inline std::vector<FitResult> results_of(std::span<const Shot> shots, const AnyS
     sources.front().name.clear();
   }
   std::vector<FitResult> results;
-  for (ShotOutcome& outcome :
-       analyse(sources, sample, rig, {std::move(options), std::move(shared), false, false}).shots) {
+  const AnalysisOptions alone{
+      .fit = std::move(options), .shared = std::move(shared), .keep_going = false, .each = true};
+  for (ShotOutcome& outcome : analyse(sources, sample, rig, alone).shots) {
     if (outcome.result) results.push_back(std::move(*outcome.result));
   }
   return results;

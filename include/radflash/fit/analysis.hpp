@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <string>
@@ -7,16 +8,9 @@
 #include <variant>
 #include <vector>
 
-#include <radflash/fit/trend.hpp>
+#include <radflash/fit/campaign.hpp>
 
 namespace radflash {
-
-/// Something that a result rests on, and where it came from.
-struct Setting {
-  std::string name;  ///< it ends in its SI unit, if it has one: thickness_m
-  std::variant<double, std::string> value;
-  std::string source;  ///< "given", "default", or a place in a file
-};
 
 /// One shot of a series: its fit, or the reason that it has none.
 struct ShotOutcome {
@@ -26,12 +20,21 @@ struct ShotOutcome {
   std::string error{};
   bool needs_setting = false;       ///< the fault is a missing or wrong setting, not the data
   std::vector<Setting> settings{};  ///< the inputs, and all that was given or assumed
+
+  /// The reason, if it was to be left out of its campaign. That is the setting "excluded".
+  [[nodiscard]] std::optional<std::string> excluded() const {
+    const auto found = std::ranges::find(settings, "excluded", &Setting::name);
+    const std::string* reason =
+        found == settings.end() ? nullptr : std::get_if<std::string>(&found->value);
+    return reason == nullptr ? std::nullopt : std::optional(*reason);
+  }
 };
 
 /// All that `analyse` found. Every report is written from it.
 struct Analysis {
-  std::vector<ShotOutcome> shots{};  ///< in input order
-  std::vector<TrendPoint> trend{};   ///< by rising temperature
+  std::vector<ShotOutcome> shots{};   ///< in input order
+  std::vector<Campaign> campaigns{};  ///< one for each sample, in the order of their first shots
+  bool cancelled = false;  ///< it was stopped, and the shots that it did not finish have errors
 };
 
 /// The trend of fit/trend.hpp, over the shots that have a result.

@@ -88,6 +88,7 @@ struct Uncertainty {
   Interval interval{};
   /// It adds to the others in quadrature. Otherwise it is another reading of the same shot.
   bool independent = false;
+  bool common = true;  ///< repeats of the shot share it, so it does not fall with their number
 };
 
 /// The interval that holds every reading, widened in the logarithm by the independent causes. An
@@ -108,6 +109,23 @@ struct Uncertainty {
   };
   return {end(&Interval::lower, -1), end(&Interval::upper, 1)};
 }
+
+/// Every sample of a shot, with its fit.
+struct ShotCurve {
+  std::vector<double> time{};  ///< s
+  std::vector<double> signal{};
+  std::vector<double>
+      fitted{};  ///< empty if the model has no value at the times that were not used
+  std::vector<bool> used{};
+};
+
+namespace detail {
+
+inline bool is_within_a_tenth(const Interval& interval, double value) {
+  return interval.lower >= 0.9 * value && interval.upper && interval.upper <= 1.1 * value;
+}
+
+}  // namespace detail
 
 /// A converged fit of one shot. Read `warnings` before you use it.
 struct FitResult {
@@ -139,6 +157,11 @@ struct FitResult {
   std::string headline{};
   /// K: the temperature that the diffusivity belongs to, if the rise is known. See docs/limits.md.
   std::optional<double> effective_temperature{};
+  /// The relative standard deviation by which the noise alone makes repeats of this shot differ. It
+  /// is found only for a shot that has a temperature.
+  double repeatability = 0;
+  bool stray = false;  ///< it disagrees with its repeats
+  ShotCurve curve{};   ///< empty unless AnalysisOptions::curves asks for it
 
   [[nodiscard]] std::string_view model_name() const {
     return custom_model.empty() ? name(model) : custom_model;
@@ -159,8 +182,7 @@ struct FitResult {
       return measures_diffusivity() &&
              parameters[Parameter::diffusivity].state != ParameterState::undetermined;
     }
-    return interval->lower >= 0.9 * diffusivity() && interval->upper &&
-           interval->upper <= 1.1 * diffusivity();
+    return detail::is_within_a_tenth(*interval, diffusivity());
   }
 
   [[nodiscard]] bool has_warning(WarningKind kind) const {

@@ -1,14 +1,12 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
-#include <optional>
+#include <span>
+#include <utility>
 #include <vector>
 
-#include <radflash/fit/result.hpp>
-#include <radflash/math/statistics.hpp>
-#include <radflash/math/student.hpp>
+#include <radflash/fit/detail/mean.hpp>
 
 namespace radflash {
 
@@ -16,8 +14,7 @@ namespace radflash {
 struct TrendPoint {
   double temperature = 0;  ///< K
   double diffusivity = 0;  ///< m^2 / s
-  /// The mean of the shots' own intervals, widened by their scatter. It does not shrink with the
-  /// number of shots, because repeats share the model's ambiguity.
+  /// 95 %. The noise's part of it falls with the number of shots, and what they share does not.
   Interval interval{};
   std::size_t shots = 0;
   bool suspect = false;  ///< every one of them was clipped, saturated or undetermined
@@ -31,34 +28,11 @@ inline int suspicion(const FitResult* result) {
   return result->parameters[Parameter::diffusivity].state == ParameterState::undetermined ? 1 : 0;
 }
 
-inline TrendPoint average(std::vector<const FitResult*> repeats) {
-  const int least = suspicion(std::ranges::min(repeats, {}, suspicion));
-  TrendPoint point{.suspect = least > 0};
-  std::erase_if(repeats, [&](const FitResult* result) { return suspicion(result) > least; });
-  point.shots = repeats.size();
-  const auto count = static_cast<double>(repeats.size());
-  for (const FitResult* result : repeats) {
-    point.temperature += result->temperature.value_or(0) / count;
-    point.diffusivity += result->diffusivity() / count;
-  }
-  double scatter = 0;
-  for (const FitResult* result : repeats) {
-    scatter += std::pow(result->diffusivity() / point.diffusivity - 1, 2);
-  }
-  const double of_mean =
-      count > 1 ? student_quantile_95(count - 1) * std::sqrt(scatter / (count * (count - 1))) : 0;
-  const auto end = [&](std::optional<double> Interval::* side,
-                       double sign) -> std::optional<double> {
-    double reach = 0;
-    for (const FitResult* result : repeats) {
-      const std::optional<double> own = result->interval.value_or(Interval{}).*side;
-      if (!own) return std::nullopt;
-      reach += std::log(*own / result->diffusivity()) / count;
-    }
-    return point.diffusivity * std::exp(sign * std::hypot(reach, of_mean));
-  };
-  point.interval = {end(&Interval::lower, -1), end(&Interval::upper, 1)};
-  return point;
+inline TrendPoint trend_point(std::span<const Repeat> repeats, const Mean& mean, bool suspect) {
+  double sum = 0;
+  for (const Repeat& repeat : repeats) sum += repeat.temperature;
+  return {sum / static_cast<double>(repeats.size()), mean.value, mean.interval(), repeats.size(),
+          suspect};
 }
 
 }  // namespace detail
@@ -76,13 +50,15 @@ inline TrendPoint average(std::vector<const FitResult*> repeats) {
     return !result->temperature || !result->measures_diffusivity();
   });
   const auto temperature = [](const FitResult* result) { return result->temperature.value_or(0); };
-  std::ranges::sort(results, {}, temperature);
   std::vector<TrendPoint> trend;
-  for (auto first = results.begin(); first != results.end();) {
-    const auto last = std::ranges::upper_bound(first, results.end(), temperature(*first) + window,
-                                               {}, temperature);
-    trend.push_back(detail::average({first, last}));
-    first = last;
+  for (const auto& group : detail::by_temperature(std::move(results), temperature, window)) {
+    const int least = detail::suspicion(std::ranges::min(group, {}, detail::suspicion));
+    detail::Repeats repeats;
+    for (const FitResult* result : group) {
+      if (detail::suspicion(result) == least) repeats.shots.push_back(detail::repeat_of(*result));
+    }
+    trend.push_back(detail::trend_point(
+        repeats.shots, plain_mean(repeats.shots, detail::excess_of({&repeats, 1})), least > 0));
   }
   return trend;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -14,7 +15,8 @@ namespace radflash {
 enum class Standing : std::uint8_t {
   sound,       ///< no warning was raised
   check,       ///< the value may be used once its warnings have been looked at
-  unreliable,  ///< the detector was at fault, or the shot does not determine the diffusivity
+  unreliable,  ///< the detector was at fault, the shot does not determine the diffusivity, or it
+               ///< was excluded
   failed,
 };
 
@@ -26,6 +28,8 @@ struct Verdict {
 
 /// The worst that its warnings and its interval imply. See docs/guide.md.
 [[nodiscard]] inline Verdict verdict_of(const ShotOutcome& outcome) {
+  if (outcome.excluded())
+    return {Standing::unreliable, detail::join("Excluded: ", outcome.excluded().value_or(""))};
   if (!outcome.result) return {Standing::failed, "No result"};
   const FitResult& result = *outcome.result;
   // In the order of WarningKind.
@@ -39,10 +43,14 @@ struct Verdict {
                               "several minima",
                               "solver failures",
                               "an assumption"};
-  std::string reasons;
-  for (std::size_t kind = 0; kind < causes.size(); ++kind) {
-    if (!result.has_warning(static_cast<WarningKind>(kind))) continue;
-    reasons += detail::join(reasons.empty() ? "" : ", ", causes.at(kind));
+  std::string reasons = result.stray ? "it disagrees with its repeats" : "";
+  for (std::size_t index = 0; index < causes.size(); ++index) {
+    const auto kind = static_cast<WarningKind>(index);
+    // A stray's own warning is among the outliers.
+    if (std::ranges::count(result.warnings, kind, &Warning::kind) <=
+        (result.stray && kind == WarningKind::outliers ? 1 : 0))
+      continue;
+    reasons += detail::join(reasons.empty() ? "" : ", ", causes.at(index));
   }
   if (result.is_damaged()) {
     return {Standing::unreliable, detail::join("Do not use: ", reasons)};
@@ -59,9 +67,10 @@ struct Verdict {
   return {Standing::sound, "Sound: no warnings"};
 }
 
-/// The same as one word for programs: sound, check, interval_only or do_not_use. It is empty if
-/// there is no result.
+/// The same as one word for programs: sound, check, interval_only, do_not_use or excluded. It is
+/// empty for a shot that failed.
 [[nodiscard]] inline std::string_view verdict_key(const ShotOutcome& outcome) {
+  if (outcome.excluded()) return "excluded";
   if (!outcome.result) return {};
   const Standing standing = verdict_of(outcome).standing;
   if (standing == Standing::unreliable)

@@ -27,10 +27,12 @@ inline bool is_same_file(const std::filesystem::path& one, const std::filesystem
   return !whole(one).empty() && whole(one) == whole(other);
 }
 
-/// Whether a file starts as those of shots_csv, trend_csv and html_report do.
+/// Whether a file starts as those of report/ do.
 inline bool is_own_output(std::string_view start) {
   return start.starts_with("file,model,temperature_K,diffusivity_m2_s,") ||
          start.starts_with("temperature_K,diffusivity_m2_s,lower_m2_s,") ||
+         start.starts_with("time_s,signal,fit,residual,used\n") ||
+         start.starts_with("{\n \"format\": 1,\n \"campaigns\": [") ||
          (start.starts_with("<!DOCTYPE html>") &&
           start.find("<title>radflash report") != std::string_view::npos);
 }

@@ -37,7 +37,8 @@ template <FitSolver Solver = Spectral<>>
                   .compare_models = options.compare_models,
                   .assumptions = setup ? unit_doubts(*setup) : unit_doubts(options.fit.material),
                   .progress = options.progress,
-                  .finished = options.finished})
+                  .finished = options.finished,
+                  .each = true})
       .shots;
 }
 

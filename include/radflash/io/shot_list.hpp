@@ -30,31 +30,41 @@ inline std::optional<char> list_delimiter(const TextFile& file) {
   return std::nullopt;
 }
 
-}  // namespace detail
+struct ListRow : ListedShot {
+  std::string sample;
+};
 
-/// Reads a Linseis .lfr file. Throws a DataError that names the file and the line.
-[[nodiscard]] inline std::vector<ListedShot> read_shot_list(const TextFile& file) {
-  const std::optional<char> delimiter = detail::list_delimiter(file);
+inline std::vector<ListRow> read_list_rows(const TextFile& file) {
+  const std::optional<char> delimiter = list_delimiter(file);
   if (!delimiter) file.fail(1, "this is not a list of shots: the titles Nr and File are missing");
-  std::vector<ListedShot> shots;
-  detail::Rows rows(file, *delimiter);
+  std::vector<ListRow> shots;
+  Rows rows(file, *delimiter);
   bool in_table = false;
   while (rows.next()) {
-    if (detail::lower_case(rows.fields[0]) == "nr") {
+    if (lower_case(rows.fields[0]) == "nr") {
       in_table = true;
     } else if (in_table && !rows.is_comment()) {
       if (rows.unfinished() && rows.fields.size() <= 4) {
         rows.fail("the file is truncated in the middle of this row");
       }
-      const double temperature = detail::read_celsius(rows, 3);
+      const double temperature = read_celsius(rows, 3);
       const std::string_view path = rows.fields[1];
-      shots.push_back({detail::shot_number(rows),
-                       std::string(path.substr(path.find_last_of("/\\") + 1)), temperature});
+      shots.push_back(
+          {{shot_number(rows), std::string(path.substr(path.find_last_of("/\\") + 1)), temperature},
+           sample_name(rows.fields[2])});
       if (shots.back().file.empty()) rows.fail("the file name is missing");
     }
   }
   if (shots.empty()) rows.fail("the list has no shots");
   return shots;
+}
+
+}  // namespace detail
+
+/// Reads a Linseis .lfr file. Throws a DataError that names the file and the line.
+[[nodiscard]] inline std::vector<ListedShot> read_shot_list(const TextFile& file) {
+  const std::vector<detail::ListRow> rows = detail::read_list_rows(file);
+  return {rows.begin(), rows.end()};
 }
 
 }  // namespace radflash

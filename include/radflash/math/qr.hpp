@@ -58,6 +58,17 @@ class ThinQr {
     }
   }
 
+  /// That of a sum of the coefficients with these weights, if each row has a variance of 1.
+  [[nodiscard]] double variance_of(std::vector<double> weights) const {
+    double sum = 0;
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      for (std::size_t k = 0; k < j; ++k) weights[j] -= upper_(k, j) * weights[k];
+      weights[j] = upper_(j, j) > 0 ? weights[j] / upper_(j, j) : 0;
+      sum += weights[j] * weights[j];
+    }
+    return sum;
+  }
+
  private:
   double remove(std::size_t index, double* target) const {
     const double share = dot(columns.column(index), target, columns.stride());

@@ -47,6 +47,11 @@ inline double trimmed_mean(std::vector<double> values) {
 
 inline double median(std::vector<double> values) { return quantile(std::move(values), 0.5); }
 
+/// The same, but halfway between the two middle values of an even number.
+inline double middle(const std::vector<double>& values) {
+  return (quantile(values, 0.5 - 1e-9) + median(values)) / 2;
+}
+
 /// The standard deviation of zero-mean normal noise, from its median size.
 inline double robust_deviation(std::vector<double> values) {
   for (double& value : values) value = std::abs(value);

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <concepts>
+#include <cstddef>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -86,7 +89,7 @@ inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
   for (const HalfRiseMethod& method : half_rise_list) {
     add(join(method.key, "_m2_s"), csv_number(result.standard.*method.value));
   }
-  add("verdict", std::string(verdict_key(outcome)));
+  cells.push_back({"verdict", std::string(verdict_key(outcome))});
   add("effective_temperature_K", csv_number(result.effective_temperature));
   if (!with_headline) return cells;
   const ParameterEstimate* fitted = find_estimate(result.estimates, result.headline);
@@ -96,6 +99,14 @@ inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
   add("fitted_lower", csv_number(interval.lower));
   add("fitted_upper", csv_number(interval.upper));
   return cells;
+}
+
+inline constexpr std::string_view trend_titles =
+    "temperature_K,diffusivity_m2_s,lower_m2_s,upper_m2_s,shots,suspect";
+
+inline std::string trend_cells(const TrendPoint& point) {
+  return join(point.temperature, ",", point.diffusivity, ",", csv_number(point.interval.lower), ",",
+              csv_number(point.interval.upper), ",", point.shots, point.suspect ? ",1" : ",0");
 }
 
 }  // namespace detail
@@ -120,12 +131,49 @@ inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
 
 /// One row for each temperature, in SI units.
 [[nodiscard]] inline std::string trend_csv(std::span<const TrendPoint> trend) {
-  std::string table = "temperature_K,diffusivity_m2_s,lower_m2_s,upper_m2_s,shots,suspect\n";
-  for (const TrendPoint& point : trend) {
-    table += detail::join(point.temperature, ",", point.diffusivity, ",",
-                          detail::csv_number(point.interval.lower), ",",
-                          detail::csv_number(point.interval.upper), ",", point.shots,
-                          point.suspect ? ",1\n" : ",0\n");
+  std::string table = detail::join(detail::trend_titles, "\n");
+  for (const TrendPoint& point : trend) table += detail::trend_cells(point) + "\n";
+  return table;
+}
+
+/// The same for each campaign in turn, with further columns: see docs/tool.md.
+[[nodiscard]] std::string trend_csv(const std::same_as<Analysis> auto& analysis) {
+  using namespace detail;
+  std::string table = join(trend_titles,
+                           ",scatter,mean_m2_s,extrapolated,law_m2_s,law_lower_m2_s,law_upper_m2_s,"
+                           "left_out,verdict,campaign\n");
+  std::size_t number = 0;
+  for (const Campaign& campaign : analysis.campaigns) {
+    std::map<double, std::string> rows;
+    const auto add = [&](const CampaignPoint& point, std::string_view verdict) {
+      const std::string law =
+          point.law ? join(point.law->diffusivity, ",", csv_number(point.law->interval.lower), ",",
+                           csv_number(point.law->interval.upper))
+                    : ",,";
+      rows[point.temperature] = join(trend_cells(point), ",", csv_number(point.scatter), ",",
+                                     point.mean, point.extrapolated ? ",1," : ",0,", law, ",",
+                                     point.left_out, ",", verdict, ",", number, "\n");
+    };
+    ++number;
+    for (const CampaignPoint& point : campaign.points) add(point, point.verdict());
+    for (const CampaignPoint& point : campaign.unusable) add(point, "do_not_use");
+    for (const auto& row : rows) table += row.second;
+  }
+  return table;
+}
+
+/// One row for each sample: time_s,signal,fit,residual,used.
+[[nodiscard]] inline std::string curve_csv(const ShotCurve& curve) {
+  using namespace detail;
+  require_size("signal", curve.signal.size(), curve.time.size());
+  require_size("used", curve.used.size(), curve.time.size());
+  std::string table = "time_s,signal,fit,residual,used\n";
+  for (std::size_t i = 0; i < curve.time.size(); ++i) {
+    const bool has_fit = i < curve.fitted.size() && is_finite(curve.fitted[i]);
+    table += join(
+        to_text(curve.time[i], 12), ",", to_text(curve.signal[i], 10), ",",
+        has_fit ? join(to_text(curve.fitted[i], 10), ",", curve.signal[i] - curve.fitted[i]) : ",",
+        curve.used[i] ? ",1\n" : ",0\n");
   }
   return table;
 }

@@ -113,7 +113,9 @@ inline Json json_of(std::span<const Setting> settings) {
     object["settings"] = json_of(outcome.settings);
   } else {
     object["error"] = outcome.error;
+    if (outcome.excluded()) object["verdict"] = verdict_key(outcome);
   }
+  if (outcome.excluded()) object["excluded"] = outcome.excluded().value_or("");
   // Its escapes are those of JSON.
   return printable(object.dump(-1, ' ', false, Json::error_handler_t::replace));
 }

@@ -11,7 +11,7 @@
 
 #include <radflash/fit/verdict.hpp>
 #include <radflash/io/text_file.hpp>
-#include <radflash/report/detail/facts.hpp>
+#include <radflash/report/detail/campaign_facts.hpp>
 
 /// Results for a terminal. Control characters in names are spelled out.
 namespace radflash {
@@ -48,16 +48,39 @@ inline std::string text_lines(std::span<const Fact> facts) {
   return text;
 }
 
-inline std::string trend_text(std::span<const TrendPoint> trend) {
-  if (trend.empty()) return {};
-  std::string text = "\ndiffusivity against temperature\n";
-  for (const TrendPoint& point : trend) {
-    text += text_line(join(to_text(point.temperature, 6), " K"),
-                      join(in_mm2(point.diffusivity), " mm2/s (", describe(point.interval),
-                           "), shots: ", point.shots,
-                           point.suspect ? ", clipped, saturated or undetermined" : ""));
+inline std::string sheet_text(Sheet sheet) {
+  sheet.rows.insert(sheet.rows.begin(), sheet.titles);
+  std::vector<std::size_t> widths(sheet.titles.size());
+  for (const std::vector<std::string>& row : sheet.rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size() + 2);
+  }
+  std::string text;
+  for (const std::vector<std::string>& row : sheet.rows) {
+    text += "  ";
+    for (std::size_t i = 0; i < row.size(); ++i)
+      text += i + 1 < row.size() ? in_column(row[i], widths[i]) : row[i] + "\n";
   }
   return text;
+}
+
+/// Each ends with its table of means.
+inline std::string campaigns_text(std::span<const ShotOutcome> outcomes,
+                                  std::span<const Campaign> campaigns) {
+  const std::vector<std::string> names = short_names(outcomes);
+  std::string text;
+  for (const Campaign& campaign : campaigns) {
+    std::vector<Fact> list = term_facts(campaign, Powers::plain);
+    for (const auto& [shot, reason] : campaign.left_out)
+      list.push_back({"left out", join(names[shot], ": ", reason)});
+    for (const std::string& note : campaign.notes) list.push_back({"note", note});
+    for (const std::string& warning : campaign.warnings) list.push_back({"warning", warning});
+    if (campaign.law) list.push_back({"law", describe(*campaign.law, Powers::plain)});
+    text += join("\ncampaign: ", describe(campaign, outcomes), "\n", text_lines(list));
+    if (campaign.points.empty()) continue;
+    text += join("\ndiffusivity against temperature\n",
+                 sheet_text(sheet_of_means(campaign, Powers::plain)));
+  }
+  return printable(text);
 }
 
 inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::string> notes) {
@@ -70,29 +93,28 @@ inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::st
 }
 
 inline std::string full_text(std::span<const ShotOutcome> outcomes,
-                             std::span<const TrendPoint> trend) {
+                             std::span<const Campaign> campaigns) {
   std::string text;
-  const SortedNotes notes = sort_notes(outcomes);
+  const SortedNotes notes = sort_notes(outcomes, short_names(outcomes));
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
     const std::string own = shot_text(outcomes[i], notes.own[i]);
     text += join(text.empty() || own.empty() ? "" : "\n", own);
   }
   if (!notes.common.empty()) text += "\nnotes\n";
   for (const std::string& note : notes.common) text += join("  ", printable(note), "\n");
-  return outcomes.size() < 2 ? text : text + trend_text(trend);
+  return outcomes.size() < 2 ? text : text + campaigns_text(outcomes, campaigns);
 }
 
 inline std::string summary_text(std::span<const ShotOutcome> outcomes,
-                                std::span<const TrendPoint> trend, std::size_t most_notes) {
+                                std::span<const Campaign> campaigns, std::size_t most_notes) {
   std::string text =
-      join("\n", tally(outcomes), "\n", text_lines(shared_facts(outcomes, Powers::plain)));
-  const std::vector<std::string> notes = sort_notes(outcomes).common;
+      join("\n", tally(outcomes), "\n",
+           campaigns.empty() ? text_lines(shared_facts(outcomes, Powers::plain)) : "");
+  const std::vector<std::string> notes = sort_notes(outcomes, short_names(outcomes)).common;
   for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
     text += join("  note: ", note, "\n");
   }
-  if (std::ranges::any_of(trend, [](const TrendPoint& point) { return point.shots > 1; }))
-    text += trend_text(trend);
-  return printable(text);
+  return printable(text) + campaigns_text(outcomes, campaigns);
 }
 
 }  // namespace detail
@@ -100,12 +122,12 @@ inline std::string summary_text(std::span<const ShotOutcome> outcomes,
 /// Every fact and note of every shot that has a result, without the warnings. A note that several
 /// shots have is said once.
 [[nodiscard]] inline std::string text_report(std::span<const ShotOutcome> outcomes) {
-  return detail::full_text(outcomes, temperature_trend(outcomes));
+  return detail::full_text(outcomes, detail::bare_campaigns(outcomes));
 }
 
 /// The same for an Analysis, with its own means.
 [[nodiscard]] std::string text_report(const std::same_as<Analysis> auto& analysis) {
-  return detail::full_text(analysis.shots, analysis.trend);
+  return detail::full_text(analysis.shots, analysis.campaigns);
 }
 
 /// One shot of a campaign on one line: its file, temperature, diffusivity, interval, model and
@@ -127,16 +149,16 @@ inline std::string summary_text(std::span<const ShotOutcome> outcomes,
 }
 
 /// What follows those lines: the count of each verdict, the shared values, the commonest notes, and
-/// the means of repeated shots.
+/// the table of means.
 [[nodiscard]] inline std::string campaign_summary(std::span<const ShotOutcome> outcomes,
                                                   std::size_t most_notes = 4) {
-  return detail::summary_text(outcomes, temperature_trend(outcomes), most_notes);
+  return detail::summary_text(outcomes, detail::bare_campaigns(outcomes), most_notes);
 }
 
 /// The same for an Analysis, with its own means.
 [[nodiscard]] std::string campaign_summary(const std::same_as<Analysis> auto& analysis,
                                            std::size_t most_notes = 4) {
-  return detail::summary_text(analysis.shots, analysis.trend, most_notes);
+  return detail::summary_text(analysis.shots, analysis.campaigns, most_notes);
 }
 
 }  // namespace radflash

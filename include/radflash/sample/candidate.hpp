@@ -20,6 +20,7 @@ struct FitView {
   double slowest_decay;                 ///< s: the time constant of the sample's last mode
   std::optional<double> temperature{};  ///< K
   double spacing = 0;                   ///< s: the usual time from one sample to the next
+  double stated_width = 0;              ///< s: that of the pulse, before any fit
 
   /// Whether a parameter times `sign` is at least `least`, or within two deviations of that.
   [[nodiscard]] bool may_reach(std::string_view name, double least, double sign = 1) const {
@@ -41,6 +42,15 @@ enum class Effect : std::uint8_t {
   shape,     ///< bends the rise in another way
   flash,     ///< shows while the laser shines
   baseline,  ///< adds to the whole record
+};
+
+/// How the shots of a campaign are expected to share a candidate's value.
+enum class Sharing : std::uint8_t {
+  rig,      ///< all have the same, or those of one gain or pulse width do
+  rise,     ///< the same, in proportion to the amplitude
+  pulse,    ///< it is in proportion to the stated width of the pulse, or follows that
+  repeats,  ///< it is the sample's, so those at one temperature have the same
+  none,     ///< each has its own
 };
 
 /// Something that a fit may take on beyond what its options ask for: one row of the automatic
@@ -77,10 +87,13 @@ struct Candidate {
   std::string_view objection{};
   /// What it must bring beyond its threshold, if that grows with its fitted size.
   double (*rarity)(const FitView&) = nullptr;
-  /// A value of 0 is its absence, and a descent can leave that. Otherwise it starts where it is
-  /// typical.
-  bool starts_at_zero = true;
-  const Candidate* extends = nullptr;  ///< for a form: the step to the one that it contains
+  /// While it is weak, the signal is linear in its value to this power. If that is 1, a value of 0
+  /// is its absence, and a descent can leave that.
+  double power = 1;
+  const Candidate* extends = nullptr;   ///< for a form: the step to the one that it contains
+  Sharing sharing = Sharing::rig;       ///< a parameter that is solved for is never shared
+  std::string_view shared_parameter{};  ///< the one that is shared, if it is not `parameter`
+  double campaign_threshold = 0;        ///< in a campaign, if that is more than `threshold`
 
   [[nodiscard]] constexpr bool shapes_rise() const { return effect <= Effect::shape; }
   /// Otherwise it changes the sample's model.

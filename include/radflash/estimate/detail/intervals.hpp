@@ -62,7 +62,7 @@ inline ParameterProfile profile_own(const Neighbourhood& near, const Values& val
                                     const EstimateOptions& options, std::size_t threads) {
   const std::size_t global_restarts = is_principal ? 6 : 2;
   constexpr double half_widths_per_unit = 20;
-  const Uncertainty& uncertainty = near.uncertainties[parameter];
+  const FirstOrder& uncertainty = near.uncertainties[parameter];
   const bool global = options.search != Search::local;
   const std::optional<std::size_t> own_axis = near.problem.space.axis_of(parameter);
   const ProfileSettings settings{
@@ -138,7 +138,7 @@ inline void add_shared_profiles(const Solution& solution, std::span<const Neighb
       wanted = wanted || wants_profile(solution.fits[k], parameter(k), options);
     }
     if (!wanted) continue;
-    const Uncertainty& uncertainty = nears.front().uncertainties[parameter(0)];
+    const FirstOrder& uncertainty = nears.front().uncertainties[parameter(0)];
     const ParameterProfile whole =
         walk_profile([&] { return solution.objective(); }, solution.minima,
                      layout.problem(0).space.axes[first.own + s],

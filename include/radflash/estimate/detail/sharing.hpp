@@ -120,6 +120,14 @@ inline LinearRows shared_evidence(const Reduced& problem, const Point& point) {
                    {point.begin() + static_cast<std::ptrdiff_t>(own), point.end()});
 }
 
+inline LinearRows scaled(LinearRows rows, double factor) {
+  for (std::size_t i = 0; i < rows.offset.size(); ++i) {
+    rows.offset[i] *= factor;
+    for (std::size_t j = 0; j < rows.slope.columns(); ++j) rows.slope(i, j) *= factor;
+  }
+  return rows;
+}
+
 /// As few rows as say the same as both. Either may be empty.
 inline LinearRows merged(const LinearRows& a, const LinearRows& b) {
   if (a.offset.empty() || b.offset.empty()) return a.offset.empty() ? b : a;

@@ -84,7 +84,7 @@ inline void describe_free(const Findings& found, std::size_t parameter, std::siz
   // quarter of the range.
   const double widest = parameter == found.fit.principal ? 0.1 : 0.5;
   const Slot& slot = found.space().slots[parameter];
-  const Uncertainty& uncertainty = found.near.uncertainties[parameter];
+  const FirstOrder& uncertainty = found.near.uncertainties[parameter];
   const auto profile = std::ranges::find(found.profiles, parameter, &ParameterProfile::parameter);
   const bool profiled = profile != found.profiles.end();
   const double reach = uncertainty.half_width();
@@ -144,7 +144,7 @@ inline void describe_tied(const Findings& found, std::size_t parameter,
     add_scaled(response.data(), gradient / (sum_of_squares(own) + 1e-300), own.data(), own.size());
     determined = determined && estimates[source].state == ParameterState::determined;
   }
-  const Uncertainty spread = uncertainty_of(found.fit, found.near.noise, response, std::nullopt);
+  const FirstOrder spread = uncertainty_of(found.fit, found.near.noise, response, std::nullopt);
   estimate.deviation = std::sqrt(spread.information * spread.inflation);
   const double reach = spread.quantile * estimate.deviation;
   estimate.interval =

@@ -13,7 +13,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 
 /// An estimate's uncertainty to first order: in its coordinate if it has an axis, and otherwise in
 /// its own unit.
-struct Uncertainty {
+struct FirstOrder {
   double information = 0;  ///< the rise in cost for a change of 1
   /// The variance that the noise gives it, over that which the cost supposes.
   double inflation = 1;
@@ -31,12 +31,12 @@ struct Neighbourhood {
   std::vector<Minimum> minima;  ///< in its own coordinates, the best first
   Linearisation linear;
   NoiseModel noise;
-  std::vector<Uncertainty> uncertainties{};  ///< by parameter; of use only for the free ones
+  std::vector<FirstOrder> uncertainties{};  ///< by parameter; of use only for the free ones
 };
 
 /// For an estimate that responds to the rows as `own`. Only this dataset's samples are inflated.
-inline Uncertainty uncertainty_of(const DatasetFit& fit, const NoiseModel& noise,
-                                  const AlignedVector& own, std::optional<std::size_t> parameter) {
+inline FirstOrder uncertainty_of(const DatasetFit& fit, const NoiseModel& noise,
+                                 const AlignedVector& own, std::optional<std::size_t> parameter) {
   const Significance found = significance_of(fit, noise, own, parameter);
   const double information = sum_of_squares(own);
   const double share =
@@ -62,17 +62,17 @@ inline std::vector<Neighbourhood> neighbourhoods_of(const Solution& solution) {
       const std::optional<std::size_t> column = near.problem.space.column_of(i);
       near.uncertainties.push_back(
           column ? uncertainty_of(fit, near.noise, near.linear.own_part(*column), i)
-                 : Uncertainty{});
+                 : FirstOrder{});
     }
     all.push_back(std::move(near));
   }
   // A shared parameter feels the noise of every dataset, each by its share of the information.
   for (std::size_t s = 1; s <= layout.indices(0).shared; ++s) {
-    const auto of = [&](Neighbourhood& near) -> Uncertainty& {
+    const auto of = [&](Neighbourhood& near) -> FirstOrder& {
       const std::vector<Axis>& axes = near.problem.space.axes;
       return near.uncertainties[axes[axes.size() - s].parameter];
     };
-    Uncertainty whole{.information = of(all.front()).information};
+    FirstOrder whole{.information = of(all.front()).information};
     double least = infinity;
     for (Neighbourhood& near : all) {
       whole.inflation += of(near).inflation - 1;

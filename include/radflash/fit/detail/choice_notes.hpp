@@ -15,14 +15,17 @@ namespace radflash::detail::inline RADFLASH_ISA {
 inline void explain_choice(const ShotFit& fit, const Selection& selection, bool damaged,
                            FitResult& result) {
   std::vector<std::string>& notes = result.notes;
+  const std::string chose = selection.pooled ? "the campaign chose " : "chose ";
+  if (selection.pooled)
+    notes.insert(notes.end(), selection.pooled->notes.begin(), selection.pooled->notes.end());
   if (selection.reasons.empty() && !damaged) {
     notes.push_back(
-        join("chose the ", result.model_name(),
+        join(chose, "the ", result.model_name(),
              " model with no further term, since none improves the fit beyond its noise"));
   }
   for (const auto& [candidate, deviations, otherwise] : selection.reasons) {
     std::string& note = notes.emplace_back(join(
-        "chose ",
+        chose,
         candidate->effect == Effect::form ? join("the ", result.model_name(), " model for ") : "",
         describe(*candidate, fit.found)));
     if (deviations) {
@@ -72,8 +75,9 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
     const std::vector<Rival>& accounts = mixture.rivals;
     if (accounts.empty()) return;
     const double before = width();
-    const Bounds shifts = mixture_interval(mixture);
+    const Bounds shifts = holding_unknown(mixture_interval(mixture), mixture);
     allow_for(result, name, {std::exp(shifts.lower), std::exp(shifts.upper)});
+    result.uncertainty.back().common = !selection.pooled;
     if (!(width() > 1.5 * before)) return;
     const Rival weightiest = std::ranges::max(accounts, {}, [](const Rival& rival) {
       return rival.odds * (rival.shift * rival.shift + rival.extra_variance);
@@ -86,6 +90,13 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
   };
   allow_for_mixture("rival terms", {deviation, rivals});
   allow_for_mixture("unknown flaws", selection.unknown_flaws.mixture);
+  if (const std::optional<Pooled>& pooled = selection.pooled) {
+    // What the campaign cannot rule out is one more reading, beside the shot's own unknown flaws.
+    Reach model = noise_reach(result);
+    model.add(pooled->model);
+    allow_for(result, "rivals of the campaign", {std::exp(-model.down), std::exp(model.up)});
+    if (pooled->rig > 0) allow_for(result, "rig", reach_of(pooled->rig), true);
+  }
   if (!selection.least_diffusivity) return;
   allow_for(result, "weak absorption", {*selection.least_diffusivity / fit.value(), 1});
   result.notes.push_back(join(

@@ -141,7 +141,7 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
 /// What would narrow an interval, going by its widest cause.
 inline std::string remedy_for_width(const FitResult& result,
                                     std::span<const std::string> for_noise) {
-  const auto width = [](const radflash::Uncertainty& cause) {
+  const auto width = [](const Uncertainty& cause) {
     return cause.interval.upper.value_or(infinity) - cause.interval.lower.value_or(0);
   };
   const auto widest = std::ranges::max_element(result.uncertainty, {}, width);
@@ -153,6 +153,29 @@ inline std::string remedy_for_width(const FitResult& result,
   if (cause != "noise")
     return join("other explanations fit as well, so lower the noise, or ", remedy::describe_rig);
   return for_noise.empty() ? "record longer, and with less noise" : for_noise.front();
+}
+
+/// Repeats do not average out what is shared between them, has a prior, or lies on a ridge. The
+/// noise's own part is the deviation with all that held.
+inline void find_repeatability(const ShotFit& fit, FitResult& result) {
+  ShotFit held = fit;
+  held.starts = {fit.found.values()};
+  bool holds = false;
+  for (const ParameterEstimate& estimate : fit.found.parameters) {
+    const ParameterRule& rule = fit.rule(estimate.name);
+    const bool is_ridge =
+        estimate.state == ParameterState::undetermined && &estimate != &fit.subject();
+    if (rule.fixed || !estimate.is_free() || !(estimate.shared || rule.prior || is_ridge)) continue;
+    held.rules[estimate.name] = {.fixed = estimate.value};
+    holds = true;
+  }
+  result.repeatability = fit.deviation();
+  if (holds) {
+    const std::optional<ShotFit> alone =
+        held.rule(fit.problem->subject).fixed ? std::nullopt : try_from_start(held);
+    result.repeatability = alone ? std::min(alone->deviation(), fit.deviation()) : 0;
+  }
+  if (!result.uncertainty.empty()) result.uncertainty.front().common = holds;
 }
 
 /// Combines the causes of uncertainty into the one interval, which then sets the state.
@@ -234,6 +257,7 @@ inline FitResult diagnose(const ShotFit& fit, const Selection* chosen) {
   const AnyModel model = fit.dataset().model;
   FitResult result = numbers_of(fit);
   check_rise(fit, model, result);
+  if (problem.measures && specimen.temperature) find_repeatability(fit, result);
   Inquest inquest{.explained = result.is_damaged()};
   if (chosen != nullptr) {
     explain_choice(fit, *chosen, inquest.explained || !problem.frozen.empty(), result);

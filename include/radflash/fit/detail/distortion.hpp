@@ -50,6 +50,58 @@ struct Reading {
   double variance = 0;
 };
 
+inline constexpr std::size_t wave_count = 14;
+
+/// What the residuals of one shot, or of many that have the same distortion, say of its waves.
+struct WaveEvidence {
+  struct Part {
+    LinearRows rows{};                        ///< for waves of size 1, in deviations of the noise
+    std::array<double, wave_count> shifts{};  ///< that each brings, summed over the shots
+  };
+
+  std::array<Part, all_distorted.size()> parts{};
+  double cost = 0;  ///< without any distortion
+  double shots = 0;
+
+  void add(const WaveEvidence& other) {
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      Part& part = parts.at(k);
+      part.rows = merged(part.rows, other.parts.at(k).rows);
+      std::ranges::transform(part.shifts, other.parts.at(k).shifts, part.shifts.begin(),
+                             std::plus{});
+    }
+    cost += other.cost;
+    shots += other.shots;
+  }
+
+  /// Its variance is that of the distortion alone.
+  [[nodiscard]] Reading reading(const Distortion& distortion) const {
+    const Part& waves = parts.at(static_cast<std::size_t>(distortion.part));
+    ThinQr posterior;
+    posterior.columns.reset(2 * wave_count, wave_count);
+    AlignedVector left(posterior.columns.stride());
+    for (std::size_t k = 0; k < wave_count; ++k) {
+      const double scale = distortion.amplitude(k);
+      for (std::size_t i = 0; i <= k; ++i) posterior.columns(i, k) = scale * waves.rows.slope(i, k);
+      posterior.columns(wave_count + k, k) = 1;
+      left[k] = waves.rows.offset[k];
+    }
+    posterior.factor();
+    const std::vector<double> explained = posterior.project(left);
+    Reading found{cost - sum_of_squares(explained)};
+    std::array<double, wave_count> reach{};  // The shifts, through the transposed factor.
+    for (std::size_t k = 0; k < wave_count; ++k) {
+      double& own = reach.at(k) = distortion.amplitude(k) * waves.shifts.at(k) / shots;
+      for (std::size_t i = 0; i < k; ++i) own -= posterior.upper()(i, k) * reach.at(i);
+      own /= posterior.upper()(k, k);
+      found.cost += 2 * std::log(posterior.upper()(k, k));
+      found.shift += own * explained[k];
+      found.variance += own * own;
+    }
+    return found;
+  }
+};
+
 /// What distortions would do to one fit, whose diffusivity is free.
 class DistortedFit {
  public:
@@ -111,43 +163,23 @@ class DistortedFit {
         .variance;
   }
 
-  /// Without any distortion.
-  [[nodiscard]] Reading plain(double noise_variance) const {
-    return {squares_ / noise_variance, 0, unit_variance_ * noise_variance};
+  /// Of the logarithm of the diffusivity, without any distortion.
+  [[nodiscard]] double plain_variance(double noise_variance) const {
+    return unit_variance_ * noise_variance;
   }
 
-  /// Its variance is that of the distortion alone.
-  [[nodiscard]] Reading reading(const Distortion& distortion, double noise_variance) const {
-    const Waves& waves = waves_.at(static_cast<std::size_t>(distortion.part));
+  [[nodiscard]] WaveEvidence evidence(double noise_variance) const {
     const double noise = std::sqrt(noise_variance);
-    ThinQr posterior;
-    posterior.columns.reset(2 * wave_count, wave_count);
-    AlignedVector left(posterior.columns.stride());
-    for (std::size_t k = 0; k < wave_count; ++k) {
-      const double scale = distortion.amplitude(k) / noise;
-      for (std::size_t i = 0; i <= k; ++i)
-        posterior.columns(i, k) = scale * waves.factor.upper()(i, k);
-      posterior.columns(wave_count + k, k) = 1;
-      left[k] = waves.shares[k] / noise;
-    }
-    posterior.factor();
-    const std::vector<double> explained = posterior.project(left);
-    Reading found{plain(noise_variance).cost - sum_of_squares(explained)};
-    std::array<double, wave_count> reach{};  // The shifts, through the transposed factor.
-    for (std::size_t k = 0; k < wave_count; ++k) {
-      double& own = reach.at(k) = distortion.amplitude(k) * waves.shifts.at(k);
-      for (std::size_t i = 0; i < k; ++i) own -= posterior.upper()(i, k) * reach.at(i);
-      own /= posterior.upper()(k, k);
-      found.cost += 2 * std::log(posterior.upper()(k, k));
-      found.shift += own * explained[k];
-      found.variance += own * own;
+    WaveEvidence found{.cost = squares_ / noise_variance, .shots = 1};
+    for (std::size_t part = 0; part < waves_.size(); ++part) {
+      const Waves& waves = waves_.at(part);
+      found.parts.at(part) = {scaled({waves.factor.upper(), waves.shares}, 1 / noise),
+                              waves.shifts};
     }
     return found;
   }
 
  private:
-  static constexpr std::size_t wave_count = 14;
-
   /// The waves at a size of 1, less what the fit's own parameters can imitate.
   struct Waves {
     ThinQr factor;

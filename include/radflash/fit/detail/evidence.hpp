@@ -19,6 +19,9 @@ inline constexpr double solver_accuracy = 1e-4;
 /// Where a model is chosen, slow noise is heeded sooner, since it is what imitates a term.
 inline constexpr double wary_wander_ratio = 1.5;
 
+/// Akaike's: the fall in chi-square at which one more fitted value begins to pay.
+inline constexpr double due_of_a_value = 2;
+
 /// By how much chi-square falls from one fit of a record to another; negative if it rises. The
 /// noise is that of the closer fit, taken along the difference of the two, so its correlation
 /// counts, and so does its size where they differ. With `robust`, outliers count as in Huber's

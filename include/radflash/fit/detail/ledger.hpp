@@ -39,14 +39,24 @@ class Ledger {
     }
   }
 
-  /// Tells the callbacks that a shot has its outcome.
+  /// Tells the callbacks that a shot has been fitted, or has failed.
+  void count_done() {
+    const std::scoped_lock lock(guard_);
+    if (options_->progress) options_->progress(++done_, outcomes.size());
+  }
+
+  /// Tells them that its outcome will not change.
   void announce(std::size_t index) {
     const std::scoped_lock lock(guard_);
     is_done_[index] = true;
     for (; passed_ < is_done_.size() && is_done_[passed_]; ++passed_) {
       if (options_->finished) options_->finished(outcomes[passed_], outcomes.size());
     }
-    if (options_->progress) options_->progress(++done_, outcomes.size());
+  }
+
+  [[nodiscard]] bool is_cancelled() {
+    const std::scoped_lock lock(guard_);
+    return !going_on_;
   }
 
   /// False, from then on, once the fit's own callback has cancelled.

@@ -22,7 +22,7 @@ inline double screened_squares(const ShotFit& present, const Choice& choice) {
   NamedValues start = carried(fit, present.found.values()).back();
   int steps = 2;
   for (const Candidate* candidate : choice) {
-    if (candidate->starts_at_zero) start.emplace(candidate->parameter, 0);
+    if (candidate->power == 1) start.emplace(candidate->parameter, 0);
     if (!start.contains(candidate->parameter)) steps = 4;
   }
   const double cost = Objective(reduced).minimise(reduced.space.encode(start), steps).cost;
@@ -34,7 +34,7 @@ inline double screened_squares(const ShotFit& present, const Choice& choice) {
 /// first steps, so for that all are.
 inline std::vector<Choice> promising_additions(const Walk& walk) {
   const ShotFit& present = walk.present();
-  const bool screened = !present.structure().matters();
+  const bool screened = !present.misfits();
   // The misfit that a term would remove counts as noise here, hence the low bar.
   const double bar = present.found.rms * present.found.rms *
                      std::max(4.0, 2 * static_cast<double>(present.record->size()) /
@@ -132,7 +132,7 @@ inline void name_simpler_model(const ShotFit& fit, FitResult& result) {
     if (!other || other->found.free_parameters() >= parameters) continue;
     // Noise alone gains about 1 for each further parameter, and seldom 4 more.
     const auto allowance = static_cast<double>(parameters - other->found.free_parameters() + 4);
-    if (other->evidence_for(fit, parameters) > allowance) continue;
+    if (other->evidence_for(fit) > allowance) continue;
     warn(result.warnings, WarningKind::undetermined, "the simpler ", plainer.form().make(1).name(),
          " model fits as well, and gives ", value_text(fit, other->value()), ". ",
          plainer.form().advice);
@@ -160,8 +160,7 @@ inline void check_baseline(const ShotFit& fit, bool misfit, FitResult& result) {
   ShotFit removed = fit.choosing(adds_jump ? with(fit.choice, jump) : fit.choice);
   removed.rules.erase("offset");
   const std::optional<ShotFit> zero = try_fit(removed, nullptr);
-  if (!zero || !fit.differs_from(*zero) ||
-      (!misfit && zero->evidence_for(fit, found.free_parameters()) > 6)) {
+  if (!zero || !fit.differs_from(*zero) || (!misfit && zero->evidence_for(fit) > 6)) {
     return;
   }
   const Interval interval = combined_interval(fit.value(), result.uncertainty);
@@ -201,7 +200,7 @@ inline void check_omission(const ShotFit& fit, const Omission& omission, FitResu
   const double ratio = full->value() / lean->value();
   const std::string finding = join(omission.what, " gives ", value_text(fit, fit.value() * ratio),
                                    ": ", omission.step->remedy);
-  if (full->evidence_for(*lean, lean->found.free_parameters()) > refuting_evidence) {
+  if (full->evidence_for(*lean) > refuting_evidence) {
     result.notes.push_back(join(omission.what, " fits the shot worse"));
   } else if (std::abs(ratio - 1) < slight) {
     result.notes.push_back(join(omission.what, " moves the diffusivity by less than 0.5 %"));

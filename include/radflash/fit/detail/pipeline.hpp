@@ -1,26 +1,31 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <exception>
+#include <memory>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include <radflash/fit/detail/campaign/describe.hpp>
 #include <radflash/fit/detail/choose.hpp>
 #include <radflash/fit/detail/comparison.hpp>
 #include <radflash/fit/detail/diagnose.hpp>
 #include <radflash/fit/detail/fit_together.hpp>
 #include <radflash/fit/detail/ledger.hpp>
 #include <radflash/fit/detail/settings.hpp>
+#include <radflash/fit/detail/shot_curve.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// One call of `analyse`. Shots go through its steps in groups: all together if they share
-/// anything, and otherwise each alone.
+/// One call of `analyse`. Each shot goes through its steps as far as it can alone, and waits only
+/// where its campaign chooses for it, or where it shares a parameter.
 class Pipeline {
  public:
   Pipeline(std::span<const ShotSource> sources, const AnySample& sample, const Rig& rig,
@@ -34,95 +39,110 @@ class Pipeline {
   }
 
   Analysis run() && {
-    const std::size_t size = shared_.empty() ? 1 : std::max<std::size_t>(sources_.size(), 1);
-    const std::size_t groups = sources_.size() / size;
-    const std::size_t threads = thread_count(fit_.threads);
-    fit_.threads = std::max<std::size_t>(1, threads / std::max<std::size_t>(1, groups));
-    parallel_for(groups, threads,
-                 [&] { return [&](std::size_t group) { run_group(group * size, size); }; });
-    std::vector<TrendPoint> trend = temperature_trend(ledger_.outcomes);
-    return {std::move(ledger_.outcomes), std::move(trend)};
+    std::vector<std::size_t> all(sources_.size());
+    std::iota(all.begin(), all.end(), std::size_t{0});
+    for (const std::size_t index : all)
+      works_.push_back(std::make_unique<Work>(index, fit_.progress));
+    for_each(all, [&](Work& work) { begin(work); });
+    Analysis analysis;
+    for (std::vector<std::size_t>& shots : by_sample(firings_)) {
+      choose_together(analysis.campaigns.emplace_back(Campaign{.shots = std::move(shots)}));
+    }
+    fit_jointly(waiting(all));
+    for (Campaign& campaign : analysis.campaigns)
+      conclude(campaign, ledger_.outcomes, firings_, *rig_, *options_);
+    for (const std::size_t index : all) ledger_.announce(index);
+    analysis.shots = std::move(ledger_.outcomes);
+    analysis.cancelled = ledger_.is_cancelled();
+    return analysis;
   }
 
  private:
   /// One shot on its way.
   struct Work {
-    std::size_t index = 0;
+    Work(std::size_t place, const ProgressCallback& progress) : index(place), monitor(progress) {}
+
+    std::size_t index;
+    Monitor monitor;
     LoadedShot loaded{};
     ShotProblem problem{};
+    std::optional<Entrant> member{};  ///< while its campaign has yet to choose
     std::optional<Selection> selection{};
     ShotFit fit{&problem};
     bool done = false;  ///< it has its result or its error
   };
 
-  void run_group(std::size_t first, std::size_t size) {
-    Monitor monitor(fit_.progress);
-    std::vector<Work> all(size);
-    std::vector<Work*> group;
-    for (Work& work : all) {
-      work.index = first++;
-      group.push_back(&work);
-    }
-    for_each(group, [&](Work& work) { begin(work, monitor); });
-    if (group.empty()) return;
-    std::vector<ShotFit*> fits;
-    std::vector<Selection*> selections;
-    for (Work* work : group) {
-      fits.push_back(&work->fit);
-      if (std::optional<Selection>& selection = work->selection) selections.push_back(&*selection);
-    }
-    if (std::ranges::count(shared_, group.front()->problem.specimen.principal) > 0) {
-      pool_doubts(selections);
-    }
-    try {
-      fit_together(fits, shared_, fit_.threads);
-    } catch (const Error&) {
-      if (!options_->keep_going) throw;
-      const std::exception_ptr cause = std::current_exception();
-      for_each(group, [&](Work&) { std::rethrow_exception(cause); });
-    }
-    for_each(group, [&](Work& work) {
-      FitResult result = diagnose(work.fit, work.selection ? &*work.selection : nullptr);
-      use_aliases(sample_->aliases, work.fit.found, result);
-      result.evaluations = shared_.empty() ? monitor.evaluations() : work.fit.found.evaluations;
-      finish(work, std::move(result));
-    });
+  [[nodiscard]] std::vector<std::size_t> waiting(std::vector<std::size_t> shots) const {
+    std::erase_if(shots, [&](std::size_t index) { return !works_[index] || works_[index]->done; });
+    return shots;
   }
 
-  /// Runs a step for each shot. One that is then done leaves the group.
+  /// Runs a step for each of the shots. An error ends that shot alone.
   template <std::invocable<Work&> Step>
-  void for_each(std::vector<Work*>& group, const Step& step) {
-    parallel_for(group.size(), fit_.threads, [&] {
+  void for_each(const std::vector<std::size_t>& shots, const Step& step) {
+    parallel_for(shots.size(), threads_, [&] {
       return [&](std::size_t k) {
-        Work& work = *group[k];
+        Work& work = *works_[shots[k]];
         try {
           step(work);
         } catch (const Error&) {
           ledger_.fail(ledger_.outcomes[work.index]);
           work.done = true;
         }
-        if (work.done) ledger_.announce(work.index);
+        if (!work.done) return;
+        if (options_->each || !firings_[work.index].temperature) ledger_.announce(work.index);
+        ledger_.count_done();
+        if (!work.member) works_[shots[k]].reset();  // Otherwise its campaign still refers to it.
       };
     });
-    std::erase_if(group, [](const Work* work) { return work->done; });
   }
 
-  /// Loads, poses and chooses. A named model that was among those compared is not fitted again.
-  void begin(Work& work, Monitor& monitor) {
+  /// Ends the shots with the error that is being handled.
+  void fail_all(const std::vector<std::size_t>& shots) {
+    const std::exception_ptr cause = std::current_exception();
+    if (!options_->keep_going) std::rethrow_exception(cause);
+    for_each(shots, [&](Work&) { std::rethrow_exception(cause); });
+  }
+
+  /// False if the file cannot be used.
+  bool load(Work& work) {
+    const ShotSource& source = sources_[work.index];
     ShotOutcome& outcome = ledger_.outcomes[work.index];
-    outcome = {.file = sources_[work.index].name, .settings = options_->settings};
+    outcome = {.file = source.name, .settings = options_->settings};
+    if (source.excluded) outcome.settings.push_back({"excluded", *source.excluded, "given"});
+    if (ledger_.is_cancelled()) throw Cancelled();
     try {
-      work.loaded = sources_[work.index].load();
+      work.loaded = source.load();
     } catch (const DataError& error) {
       if (!options_->keep_going) throw;
       outcome.error = error.what();
-      work.done = true;
-      return;
+      return false;
     }
-    const std::vector<Setting>& read = work.loaded.settings;
-    outcome.settings.insert(outcome.settings.end(), read.begin(), read.end());
-    work.problem = pose(work.loaded.shot, *sample_, *rig_, fit_, monitor);
-    if (options_->compare_models) outcome.comparison = compare_forms(work.loaded.shot);
+    if (work.loaded.energy) require("energy in J", *work.loaded.energy, positive);
+    if (work.loaded.gain) require("gain", *work.loaded.gain, positive);
+    outcome.settings.insert(outcome.settings.end(), work.loaded.settings.begin(),
+                            work.loaded.settings.end());
+    return true;
+  }
+
+  /// A named model that was among those compared is not fitted again.
+  void begin(Work& work) {
+    work.done = !load(work);
+    if (work.done) return;
+    const Shot& shot = work.loaded.shot;
+    ShotOutcome& outcome = ledger_.outcomes[work.index];
+    Firing& firing = firings_[work.index];
+    const bool has_temperature = shot.temperature && positive.contains(*shot.temperature);
+    firing = {has_temperature ? shot.temperature : std::nullopt,
+              work.loaded.sample,
+              shot.thickness,
+              shot.diameter,
+              work.loaded.energy,
+              work.loaded.gain};
+    const ShotProblem& problem = work.problem = pose(shot, *sample_, *rig_, fit_, work.monitor);
+    firing.temperature = problem.specimen.temperature;
+    work.fit = {&problem};
+    if (options_->compare_models) outcome.comparison = compare_forms(shot);
     for (const ModelScore& score : outcome.comparison) {
       if (score.result && score.model == query_of(fit_).model && shared_.empty()) {
         finish(work, *score.result);
@@ -130,12 +150,119 @@ class Pipeline {
       }
     }
     if (!fit_.automatic) {
-      work.fit = start_from_nothing({&work.problem});
+      work.fit = start_from_nothing(work.fit);
+      fit_alone(work);
       return;
     }
-    work.fit = work.selection.emplace(choose(work.problem)).fit;
+    ShotFit first = first_fit(problem, nullptr);
+    std::optional<ShotFit> damaged = fit_if_damaged(first);
+    if (!damaged && !options_->each && firing.temperature && first.subject().is_free() &&
+        problem.measures) {
+      work.member =
+          Entrant{std::move(first), outcome.file, *firing.temperature, firing.gain.value_or(0)};
+    } else {
+      take(work, damaged ? Selection{std::move(*damaged)} : choose(std::move(first)));
+    }
+  }
+
+  /// Excluded shots follow the others. A shot that cannot, or that has no others, chooses alone.
+  void choose_together(Campaign& campaign) {
+    std::vector<std::size_t> members = waiting(campaign.shots);
+    std::erase_if(members, [&](std::size_t index) { return !works_[index]->member; });
+    std::vector<Entrant> voters;
+    std::vector<std::optional<std::size_t>> places(sources_.size());
+    for (const std::size_t index : members) {
+      const std::optional<Entrant>& member = works_[index]->member;
+      if (!member || sources_[index].excluded) continue;
+      places[index] = voters.size();
+      voters.push_back(*member);
+    }
+    std::optional<PooledChoice> choice;
+    try {
+      if (voters.size() > 1)
+        describe_choice(choice.emplace(voters, threads_, [&] { report_choosing(members); }),
+                        campaign);
+    } catch (const ConvergenceError& error) {
+      campaign.warnings.push_back(join("each shot chose alone, since ", error.what()));
+    } catch (const Error&) {
+      fail_all(members);
+      return;
+    }
+    for_each(members, [&](Work& work) {
+      if (!work.member) return;
+      std::optional<Selection> selection =
+          choice ? choice->selection_for(*work.member, places[work.index]) : std::nullopt;
+      if (choice && !selection) {
+        warn(work.loaded.warnings, WarningKind::structure,
+             "the campaign's model has no fit to this shot, so it has its own");
+      }
+      take(work, selection ? std::move(*selection) : choose(work.member->first));
+    });
+  }
+
+  void report_choosing(std::span<const std::size_t> shots) {
+    std::size_t evaluations = 0;
+    for (const std::size_t index : shots) evaluations += works_[index]->monitor.evaluations();
+    if (!ledger_.goes_on({"choosing", evaluations})) throw Cancelled();
+  }
+
+  void take(Work& work, Selection selection) {
+    work.fit = work.selection.emplace(std::move(selection)).fit;
     work.fit.starts = {work.fit.found.values()};
     work.fit.settled = true;
+    fit_alone(work);
+  }
+
+  /// Unless it has to wait for a joint fit.
+  void fit_alone(Work& work) {
+    if (!shared_.empty()) return;
+    fit_together(std::array{&work.fit}, {}, std::max<std::size_t>(1, threads_ / sources_.size()));
+    judge(work);
+  }
+
+  void fit_jointly(const std::vector<std::size_t>& shots) {
+    if (shots.empty()) return;
+    std::vector<ShotFit*> fits;
+    std::vector<Selection*> selections;
+    std::vector<double> temperatures;
+    for (const std::size_t index : shots) {
+      Work& work = *works_[index];
+      fits.push_back(&work.fit);
+      if (work.selection) selections.push_back(&*work.selection);
+      if (const auto temperature = firings_[index].temperature)
+        temperatures.push_back(*temperature);
+    }
+    const bool is_one_value =
+        std::ranges::count(shared_, fits.front()->problem->specimen.principal) > 0;
+    if (is_one_value) pool_doubts(selections);
+    try {
+      fit_together(fits, shared_, threads_);
+    } catch (const Error&) {
+      fail_all(shots);
+      return;
+    }
+    const auto [coolest, hottest] = temperatures.empty() ? std::ranges::min_max_result<double>{}
+                                                         : std::ranges::minmax(temperatures);
+    const std::string span = join("from ", to_text(coolest, 5), " to ", to_text(hottest, 5), " K");
+    const bool spans = is_one_value && hottest > coolest + repeat_window;
+    for_each(shots, [&](Work& work) {
+      if (spans) {
+        warn(work.loaded.warnings, WarningKind::assumption,
+             "one diffusivity is shared by shots at temperatures ", span,
+             ", although it changes with the temperature; share it only among repeats");
+      }
+      judge(work);
+    });
+  }
+
+  void judge(Work& work) {
+    const Selection* selection = work.selection ? &*work.selection : nullptr;
+    if (selection != nullptr && selection->pooled)
+      show_as_shared(*selection->pooled, work.fit.found);
+    FitResult result = diagnose(work.fit, selection);
+    use_aliases(sample_->aliases, work.fit.found, result);
+    result.evaluations = shared_.empty() ? work.monitor.evaluations() : work.fit.found.evaluations;
+    finish(work, std::move(result));
   }
 
   /// Only the named model is checked for what the sample omits, since only its notes are shown.
@@ -159,6 +286,8 @@ class Pipeline {
     result.notes.insert(result.notes.end(), work.loaded.notes.begin(), work.loaded.notes.end());
     ShotOutcome& outcome = ledger_.outcomes[work.index];
     record_settings(*options_, work.loaded.shot, work.fit, result, outcome.settings);
+    if (options_->curves)
+      result.curve = curve_of(work.loaded.shot, work.fit, result, sample_->aliases);
     outcome.result = std::move(result);
     work.done = true;
   }
@@ -167,9 +296,12 @@ class Pipeline {
   const AnySample* sample_;
   const Rig* rig_;
   const AnalysisOptions* options_;
-  FitOptions fit_ = options_->fit;  // With all its rules merged, and the threads of one group.
+  FitOptions fit_ = options_->fit;  // With all its rules merged.
+  std::size_t threads_ = thread_count(fit_.threads);
   std::vector<std::string> shared_ = options_->shared;
   Ledger ledger_{*options_, sources_.size()};
+  std::vector<Firing> firings_ = std::vector<Firing>(sources_.size());
+  std::vector<std::unique_ptr<Work>> works_;  // Null for a shot that is done with.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -28,6 +28,12 @@ struct Plainer {
 
 using Choice = std::set<const Candidate*, Plainer>;
 
+/// The one that frees a parameter; null if there is none.
+inline const Candidate* candidate_for(const Choice& among, std::string_view parameter) {
+  const auto found = std::ranges::find(among, parameter, &Candidate::parameter);
+  return found == among.end() ? nullptr : *found;
+}
+
 /// All that the fits of one shot have in common. It refers to its rig and its monitor.
 struct ShotProblem {
   FitOptions options;
@@ -51,8 +57,7 @@ struct ShotProblem {
 
   /// The open candidate that frees a parameter; null if there is none.
   [[nodiscard]] const Candidate* candidate(std::string_view parameter) const {
-    const auto found = std::ranges::find(candidates, parameter, &Candidate::parameter);
-    return found == candidates.end() ? nullptr : *found;
+    return candidate_for(candidates, parameter);
   }
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <optional>
@@ -9,7 +10,7 @@
 
 #include <boost/math/tools/roots.hpp>
 
-#include <radflash/fit/detail/walk.hpp>
+#include <radflash/fit/detail/route.hpp>
 
 // What a shot can neither show nor rule out, and what that does to its diffusivity.
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -19,6 +20,7 @@ struct Doubt {
   const Candidate* candidate;
   double shift = 0;
   double deviation = 0;  ///< of that shift
+  double chance = 1;     ///< scales the candidate's odds
 };
 
 /// Another account of the shot. The chosen one has odds 1 and a shift of 0.
@@ -51,7 +53,7 @@ inline void add_rivals_of(const Doubt& doubt, std::vector<Rival>& rivals) {
   const double share = prior / (prior + variance);
   const double spread = std::sqrt(share * variance);
   const double centre = std::clamp(share * doubt.shift / spread, -30.0, 30.0);  // In that spread.
-  const double odds = candidate.odds * std::sqrt(1 - share) *
+  const double odds = doubt.chance * candidate.odds * std::sqrt(1 - share) *
                       std::exp(std::min(centre * centre / 2, most_log_odds));
   for (const double sign : {1.0, -1.0}) {
     const double z = sign * centre;
@@ -83,7 +85,7 @@ inline Bounds holding_unknown(Bounds shifts, const Mixture& mixture) {
   return shifts;
 }
 
-/// The central 95 % of the mixture of the chosen fit and its rivals, as shifts, widened by that.
+/// The central 95 % of the mixture of the chosen fit and its rivals, as shifts.
 inline Bounds mixture_interval(const Mixture& mixture) {
   const double deviation = mixture.deviation;
   const auto share_below = [&](double shift) {
@@ -105,23 +107,26 @@ inline Bounds mixture_interval(const Mixture& mixture) {
     if (excess(-widest) >= 0 || excess(widest) <= 0) return share < 0.5 ? -widest : widest;
     return boost::math::tools::bisect(excess, -widest, widest, is_close).first;
   };
-  return holding_unknown({shift_at(0.025), shift_at(0.975)}, mixture);
+  return {shift_at(0.025), shift_at(0.975)};
 }
 
 inline double added_variance(const ShotFit& chosen, const ShotFit& other) {
   return std::max(0.0, std::pow(other.deviation(), 2) - std::pow(chosen.deviation(), 2));
 }
 
+/// A candidate that brings this much more of a surcharge is no rival.
+inline constexpr double absurd = 10;
+
 /// One for each open candidate that usually moves the diffusivity.
 inline std::vector<Doubt> doubts_of(Walk& walk) {
   const ShotFit& chosen = walk.present();
-  const double absurd = chosen.surcharge(Effect::shape) + 10;
+  const double most = chosen.surcharge(Effect::shape) + absurd;
   std::vector<Doubt> doubts;
   for (const Candidate* candidate : walk.open()) {
     const ShotFit* freed =
         candidate->usual_shift > 0 ? walk.neighbour(with(chosen.choice, candidate)) : nullptr;
-    if (freed == nullptr || freed->surcharge(Effect::shape) > absurd) continue;
-    const double evidence = walk.evidence_for(*freed);
+    if (freed == nullptr || freed->surcharge(Effect::shape) > most) continue;
+    const double evidence = chosen.evidence_for(*freed);
     // A fit with one more parameter that is worse has only lost its way.
     if (evidence < -1) continue;
     // The shift in deviations is the evidence, which has the more careful account of the noise.
@@ -133,42 +138,59 @@ inline std::vector<Doubt> doubts_of(Walk& walk) {
   return doubts;
 }
 
+/// A rival whose advantage is below this has no weight.
+inline constexpr double hopeless = -16;
+
+/// The first candidate of a choice that another lacks; null if there is none.
+inline const Candidate* newcomer(const Choice& choice, const Choice& other) {
+  const auto found =
+      std::ranges::find_if(choice, [&](const Candidate* one) { return !other.contains(one); });
+  return found == choice.end() ? nullptr : *found;
+}
+
 /// The candidates that could take the place of a chosen one, with odds from their evidence.
 inline std::vector<Rival> stand_ins_of(Walk& walk, Effect last) {
-  constexpr double hopeless = -16;
   const ShotFit& chosen = walk.present();
   std::vector<Rival> rivals;
   for (const Choice& choice : walk.exchanges(last)) {
     const ShotFit* other = chosen.choosing(choice).is_on_trial() ? nullptr : walk.sketch(choice);
     if (other != nullptr)
-      other = walk.advantage_of(*other) > hopeless ? walk.neighbour(choice) : nullptr;
+      other = chosen.advantage_of(*other) > hopeless ? walk.neighbour(choice) : nullptr;
     if (other == nullptr) continue;
-    const auto coming = std::ranges::find_if(
-        choice, [&](const Candidate* candidate) { return !chosen.choice.contains(candidate); });
-    rivals.push_back({*coming, std::exp(std::min(walk.advantage_of(*other), 0.0) / 2),
+    rivals.push_back({newcomer(choice, chosen.choice),
+                      std::exp(std::min(chosen.advantage_of(*other), 0.0) / 2),
                       chosen.shift_to(*other), added_variance(chosen, *other)});
   }
   return rivals;
 }
 
-/// With hardly a sample before the pulse, the offset hides a jump to first order. So a weak and a
-/// strong exchange between the faces are each tried in full.
+/// With hardly a sample before the pulse, the offset hides a jump to first order.
+inline bool may_hide_a_jump(const ShotFit& fit) {
+  return fit.rule("offset").frees() && fit.view().before_pulse() <= few_before_pulse;
+}
+
+/// So a weak and a strong exchange between the faces, eta Bi, are each tried in full.
+inline constexpr std::array hidden_exchanges{0.06, 0.25};
+
+inline ParameterRule exchanging(double exchange) {
+  return {.tie = Tie{{"biot"}, [=](std::span<const double> biot) {
+                       return exchange / std::max(biot[0], 1e-4);
+                     }}};
+}
+
+inline Rival hidden_jump(const Candidate* jump, double evidence, double shift) {
+  return {jump, jump->odds / 2 * std::exp(std::min(evidence, 12.0) / 2), shift, shift * shift / 4};
+}
+
 inline void add_hidden_jumps(const Walk& walk, std::vector<Rival>& rivals) {
   const ShotFit& chosen = walk.present();
   const Candidate* jump = chosen.problem->candidate("eta");
-  if (!walk.is_open(jump) || !chosen.rule("offset").frees() ||
-      chosen.view().before_pulse() > few_before_pulse) {
-    return;
-  }
-  for (const double exchange : {0.06, 0.25}) {
+  if (!walk.is_open(jump) || !may_hide_a_jump(chosen)) return;
+  for (const double exchange : hidden_exchanges) {
     ShotFit jumping = chosen.choosing(with(chosen.choice, jump));
-    jumping.rules["eta"].tie = {
-        {"biot"}, [=](std::span<const double> biot) { return exchange / std::max(biot[0], 1e-4); }};
+    jumping.rules["eta"] = exchanging(exchange);
     if (const std::optional<ShotFit> other = try_fit(jumping, &chosen)) {
-      const double shift = chosen.shift_to(*other);
-      rivals.push_back({jump,
-                        jump->odds / 2 * std::exp(std::min(walk.evidence_for(*other), 12.0) / 2),
-                        shift, shift * shift / 4});
+      rivals.push_back(hidden_jump(jump, chosen.evidence_for(*other), chosen.shift_to(*other)));
     }
   }
 }

@@ -5,9 +5,11 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
+#include <radflash/fit/detail/mean.hpp>
 #include <radflash/fit/detail/record_checks.hpp>
 #include <radflash/fit/detail/rivals.hpp>
 
@@ -21,6 +23,14 @@ struct Reason {
   std::optional<double> otherwise{};   ///< the value without it
 };
 
+/// What a campaign tells one of its shots.
+struct Pooled {
+  std::vector<ParameterEstimate> held{};  ///< the values that it shares with other shots
+  double rig = 0;  ///< the relative deviation that those give its diffusivity
+  Reach model{};   ///< what the campaign can neither show nor rule out
+  std::vector<std::string> notes{};
+};
+
 /// The simplest fit that explains a shot, and what speaks for and against it.
 struct Selection {
   ShotFit fit;
@@ -31,6 +41,7 @@ struct Selection {
   std::optional<double> least_diffusivity{};  ///< if a transparent sample absorbs a little
   std::size_t flash_samples = 0;              ///< left out around the pulse
   std::size_t outliers = 0;                   ///< left out elsewhere
+  std::optional<Pooled> pooled{};             ///< if the choice was its campaign's
 };
 
 inline ShotFit leaving_out(ShotFit fit, const std::vector<bool>& marks) {
@@ -117,43 +128,20 @@ inline void take_back_spikes(Selection& selection) {
   fit = std::move(*last);
 }
 
-/// Candidates come in on a third of their threshold, since one flaw hides another by looking like
-/// noise. They stay only on the whole of it.
-inline constexpr double entry_strictness = 1.0 / 3;
-
-inline void drop_weak(Walk& walk) {
-  while (walk.move_to_best(walk.removals(), 1)) {
-  }
-}
-
-/// Where a walk ends, with the stand-ins among the effects up to `last`. A model that is wrong
-/// anyway bends any term to its misfit, so only plain ones are then believed.
+/// Where a walk ends, with the stand-ins among the effects up to `last`.
 inline Selection end_walk(Walk& walk, Effect last) {
-  constexpr double strictness_in_misfit = 3;
+  distrust_misfit(walk);
   const ShotFit& present = walk.present();
-  while (!present.choice.empty() && present.structure().matters() &&
-         walk.move_to_best(walk.removals(), strictness_in_misfit)) {
-  }
   Selection selection{present, {}, stand_ins_of(walk, last)};
   for (const Candidate* candidate : present.choice) {
     Reason& reason = selection.reasons.emplace_back(Reason{candidate});
     if (const ShotFit* plainer = walk.neighbour(without(present.choice, candidate))) {
-      reason = {candidate, std::sqrt(std::max(0.0, -walk.evidence_for(*plainer))),
+      reason = {candidate, std::sqrt(std::max(0.0, -walk.present().evidence_for(*plainer))),
                 plainer->value()};
     }
   }
   if (present.problem->has_spikes()) take_back_spikes(selection);
   return selection;
-}
-
-/// A jump at the wrong time helps no more than a delay without the jump, so both are tried at once.
-inline void add_late_jump(const Walk& walk, std::vector<Choice>& choices) {
-  const ShotProblem& problem = *walk.present().problem;
-  const Candidate* delay = problem.candidate("delay");
-  const Candidate* jump = problem.candidate("eta");
-  if (walk.is_open(delay) && walk.is_open(jump)) {
-    choices.push_back(with(with(walk.present().choice, delay), jump));
-  }
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -61,7 +61,7 @@ struct ShotFit {
     return std::ranges::count(choice, parameter, &Candidate::parameter) > 0;
   }
   [[nodiscard]] bool has_free_delay() const {
-    return chose("delay") || (rule("delay").is_set() && !rule("delay").fixed);
+    return !rule("delay").fixed && (chose("delay") || rule("delay").is_set());
   }
 
   [[nodiscard]] const SampleForm& form() const {
@@ -98,7 +98,9 @@ struct ShotFit {
       return lacks(entry.first) || (!is_given && tie && std::ranges::any_of(tie->sources, lacks));
     });
     for (const Candidate* candidate : choice) {
-      if (candidate->is_term()) kept[std::string(candidate->parameter)].free = true;
+      // A campaign holds what it has chosen at the value that its shots share.
+      if (candidate->is_term() && !rule(candidate->parameter).fixed)
+        kept[std::string(candidate->parameter)].free = true;
     }
     for (const auto& [name, value] : own.held_on_trial) {
       if (is_on_trial() && !rule(name).is_set()) kept[name].fixed = value;
@@ -155,10 +157,25 @@ struct ShotFit {
   }
 
   /// The fall in chi-square from this fit to another of the same record.
-  [[nodiscard]] double evidence_for(const ShotFit& other, std::size_t parameters) const {
-    return evidence(*record, found.fitted, other.found.fitted, parameters,
+  [[nodiscard]] double evidence_for(const ShotFit& other) const {
+    return evidence(*record, found.fitted, other.found.fitted,
+                    std::max(found.free_parameters(), other.found.free_parameters()),
                     problem->options.loss == Loss::huber);
   }
+
+  /// The same, less what the other's choice costs beyond its own.
+  [[nodiscard]] double advantage_of(const ShotFit& other, double strictness = 1) const {
+    return evidence_for(other) - (other.price(strictness) - price(strictness));
+  }
+  /// False if it plainly has none.
+  [[nodiscard]] bool may_yield_to(const ShotFit& other, double strictness) const {
+    return other.found.rms < found.rms || other.price(strictness) < price(strictness);
+  }
+  [[nodiscard]] bool can_show(const Candidate& other) const {
+    return other.can_show == nullptr || other.can_show(view());
+  }
+  [[nodiscard]] static bool is_worth_trying(const Choice& /*other*/) { return true; }
+  [[nodiscard]] bool misfits() const { return structure().matters(); }
 
   [[nodiscard]] FitView view() const {
     const Specimen& specimen = problem->specimen;
@@ -170,7 +187,8 @@ struct ShotFit {
             {start, start + found["pulse_width"].value},
             std::pow(specimen.thickness / std::numbers::pi, 2) / found[specimen.principal].value,
             specimen.temperature,
-            problem->outline.spacing};
+            problem->outline.spacing,
+            specimen.pulse.end() - specimen.pulse.start()};
   }
 
   [[nodiscard]] bool is_plausible(const Candidate& chosen) const {
@@ -216,6 +234,9 @@ struct ShotFit {
     return find_structure(std::move(left), view().before_pulse(), floor());
   }
 };
+
+/// Half-rise times. What is left so early says nothing of the rise.
+inline constexpr double flash_length = 0.35;
 
 /// This many samples before the pulse do not settle the baseline.
 inline constexpr std::size_t few_before_pulse = 3;

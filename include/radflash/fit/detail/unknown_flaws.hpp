@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -39,49 +40,71 @@ inline std::set<Choice> plainer_choices(const Choice& chosen) {
   return choices;
 }
 
-/// The accounts in which a distortion comes on top of the chosen terms, or takes their place. They
-/// are weighed against the chosen fit by Bayes' rule.
-inline UnknownFlaws unknown_flaws_of(Walk& walk) try {
+/// A choice, as distortions would change it.
+struct Account {
+  WaveEvidence waves{};
+  double price = 0;  ///< beyond that of the chosen one
+  double shift = 0;  ///< from that one
+};
+
+/// A distortion on top of the chosen terms, whose account is the first, or in the place of some.
+/// Each is weighed against the chosen fit by Bayes' rule. The mixture has no deviation yet.
+inline UnknownFlaws weigh_distortions(std::span<const Account> accounts, bool has_terms) {
   constexpr double usual_odds = 0.2;
   constexpr double odds_beside_a_term = 2;  // Few flaws have exactly the form of their term.
-  constexpr double flash =
-      0.35;  // Half-rise times. What is left so early says nothing of the rise.
-  constexpr double beyond_wander =
-      40;  // Logarithms of odds: the most that good measured shots reach,
+  // Logarithms of odds.
+  constexpr double beyond_wander = 40;  // The most that good measured shots reach,
   constexpr double highest_kept = 300;  // the most that can be summed,
   constexpr double negligible = 12;     // and a distance from the best.
-  const ShotFit& chosen = walk.present();
-  if (!chosen.subject().is_free() || chosen.value() <= 0) return {};
-  const DistortedFit own(chosen, flash);
-  const double noise = own.noise_variance(chosen.found.free_parameters(), chosen.floor());
   const std::vector<Distortion> distortions = usual_distortions();
-  std::vector<Rival> rivals;  // With the logarithms of their odds, at first.
-  const auto add = [&](const ShotFit& fit, const DistortedFit& distorted, double odds) {
-    const double level = own.plain(noise).cost + chosen.price() - fit.price();
+  UnknownFlaws flaws;
+  std::vector<Rival>& rivals = flaws.mixture.rivals;
+  double highest = 0;
+  for (const Account& account : accounts) {
+    const bool is_chosen = &account == &accounts.front();
+    const double odds = is_chosen && has_terms ? odds_beside_a_term : usual_odds;
     const double prior = std::log(odds / static_cast<double>(distortions.size()));
     for (const Distortion& distortion : distortions) {
-      const Reading reading = distorted.reading(distortion, noise);
-      rivals.push_back({nullptr, prior + (level - reading.cost) / 2,
-                        chosen.shift_to(fit) + reading.shift, reading.variance});
+      const Reading reading = account.waves.reading(distortion);
+      rivals.push_back({nullptr,
+                        prior + (accounts.front().waves.cost - account.price - reading.cost) / 2,
+                        account.shift + reading.shift, reading.variance});
+      highest = std::max(highest, rivals.back().odds);
     }
-    return std::ranges::max(rivals, {}, &Rival::odds).odds;
-  };
-  const std::set<Choice> choices = plainer_choices(chosen.choice);
-  double highest = add(chosen, own, choices.empty() ? usual_odds : odds_beside_a_term);
-  const bool is_evident = highest > beyond_wander;
-  for (const Choice& choice : choices) {
-    const ShotFit* plainer = walk.neighbour(choice);
-    if (plainer != nullptr) highest = add(*plainer, DistortedFit(*plainer, 0), usual_odds);
+    if (is_chosen) flaws.is_evident = highest > beyond_wander;
   }
-  std::erase_if(rivals, [&](const Rival& rival) {
-    return !(rival.odds > std::max(highest, 0.0) - negligible);
-  });
+  std::erase_if(rivals, [&](const Rival& rival) { return !(rival.odds > highest - negligible); });
   for (Rival& rival : rivals)
     rival.odds = std::exp(rival.odds - std::max(0.0, highest - highest_kept));
-  return {{std::min(std::sqrt(own.plain(noise).variance), chosen.deviation()), std::move(rivals)},
-          is_evident};
+  return flaws;
+}
+
+/// For one shot. `plainer` are its fits without some of the chosen terms.
+inline UnknownFlaws unknown_flaws_of(const ShotFit& chosen,
+                                     std::span<const ShotFit* const> plainer) try {
+  if (!chosen.subject().is_free() || chosen.value() <= 0) return {};
+  const DistortedFit own(chosen, flash_length);
+  const double noise = own.noise_variance(chosen.found.free_parameters(), chosen.floor());
+  std::vector<Account> accounts{{own.evidence(noise)}};
+  for (const ShotFit* fit : plainer) {
+    if (fit == nullptr) continue;
+    accounts.push_back({DistortedFit(*fit, 0).evidence(noise), fit->price() - chosen.price(),
+                        chosen.shift_to(*fit)});
+  }
+  UnknownFlaws flaws = weigh_distortions(accounts, !plainer.empty());
+  flaws.mixture.deviation = std::min(std::sqrt(own.plain_variance(noise)), chosen.deviation());
+  return flaws;
 } catch (const ConvergenceError&) {
   return {};  // The check of the residuals still stands.
+}
+
+/// Null for those that do not converge.
+template <Walker Fit>
+std::vector<const Fit*> plainer_fits(WalkOf<Fit>& walk) {
+  std::vector<const Fit*> fits;
+  for (const Choice& choice : plainer_choices(walk.present().choice))
+    fits.push_back(walk.neighbour(choice));
+  return fits;
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <functional>
 #include <map>
@@ -12,22 +13,44 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
+/// A quick fit with another choice. Throws ConvergenceError if there is none.
+inline ShotFit sketch_of(const ShotFit& present, const Choice& choice) {
+  return sketched(start_from(present.choosing(choice), present));
+}
+
+inline std::optional<ShotFit> in_full(const ShotFit& sketch) { return try_from_start(sketch); }
+
+/// The fit of one shot, or that of a campaign.
+template <class Fit>
+concept Walker = requires(const Fit fit, const Choice& choice, const Candidate& candidate) {
+  { fit.choice } -> std::convertible_to<Choice>;
+  { sketch_of(fit, choice) } -> std::same_as<Fit>;
+  { in_full(fit) } -> std::same_as<std::optional<Fit>>;
+  { fit.advantage_of(fit, 1.0) } -> std::same_as<double>;
+  { fit.may_yield_to(fit, 1.0) } -> std::same_as<bool>;
+  { fit.can_show(candidate) } -> std::same_as<bool>;
+  { fit.is_worth_trying(choice) } -> std::same_as<bool>;
+  { fit.misfits() } -> std::same_as<bool>;
+};
+
 /// A fit, and the steps that it can take to fits with other choices.
-class Walk {
+template <Walker Fit>
+class WalkOf {
  public:
   /// It keeps to `candidates`.
-  Walk(ShotFit start, Choice candidates)
+  WalkOf(Fit start, Choice candidates)
       : present_(std::move(start)), candidates_(std::move(candidates)) {}
 
-  [[nodiscard]] const ShotFit& present() const { return present_; }
+  [[nodiscard]] const Fit& present() const { return present_; }
+  [[nodiscard]] const Choice& candidates() const { return candidates_; }
 
   /// The sketch of the fit with another choice, started from the present one; null if there is
   /// none.
-  const ShotFit* sketch(const Choice& choice) {
+  const Fit* sketch(const Choice& choice) {
     auto [entry, is_new] = sketches_.try_emplace(choice);
-    std::optional<ShotFit>& fit = entry->second;
+    std::optional<Fit>& fit = entry->second;
     try {
-      if (is_new) fit = sketched(start_from(present_.choosing(choice), present_));
+      if (is_new && present_.is_worth_trying(choice)) fit = sketch_of(present_, choice);
     } catch (const ConvergenceError&) {
       return nullptr;
     }
@@ -35,22 +58,11 @@ class Walk {
   }
 
   /// That fit in full; null if it does not converge.
-  const ShotFit* neighbour(const Choice& choice) {
+  const Fit* neighbour(const Choice& choice) {
     auto [entry, is_new] = neighbours_.try_emplace(choice);
-    std::optional<ShotFit>& fit = entry->second;
-    if (const ShotFit* start = is_new ? sketch(choice) : nullptr) fit = try_from_start(*start);
+    std::optional<Fit>& fit = entry->second;
+    if (const Fit* start = is_new ? sketch(choice) : nullptr) fit = in_full(*start);
     return fit ? &*fit : nullptr;
-  }
-
-  /// The fall in chi-square from the present fit to another.
-  [[nodiscard]] double evidence_for(const ShotFit& other) const {
-    return present_.evidence_for(
-        other, std::max(present_.found.free_parameters(), other.found.free_parameters()));
-  }
-
-  /// The same, less what its choice costs beyond the present one.
-  [[nodiscard]] double advantage_of(const ShotFit& other, double strictness = 1) const {
-    return evidence_for(other) - (other.price(strictness) - present_.price(strictness));
   }
 
   /// False, and it stays, if none has an advantage. Sketches rank them, and a full fit decides. A
@@ -58,18 +70,15 @@ class Walk {
   bool move_to_best(const std::vector<Choice>& choices, double strictness) {
     std::multimap<double, const Choice*, std::greater<>> ranked;
     for (const Choice& choice : choices) {
-      const ShotFit* fit = std::ranges::includes(present_.choice, choice, Plainer())
-                               ? neighbour(choice)
-                               : sketch(choice);
-      if (fit == nullptr || (fit->found.rms >= present_.found.rms &&
-                             fit->price(strictness) >= present_.price(strictness)))
-        continue;
-      const double advantage = advantage_of(*fit, strictness);
+      const Fit* fit = std::ranges::includes(present_.choice, choice, Plainer()) ? neighbour(choice)
+                                                                                 : sketch(choice);
+      if (fit == nullptr || !present_.may_yield_to(*fit, strictness)) continue;
+      const double advantage = present_.advantage_of(*fit, strictness);
       if (advantage > 0) ranked.emplace(advantage, &choice);
     }
     for (const auto& entry : ranked) {
-      const ShotFit* fit = neighbour(*entry.second);
-      if (fit == nullptr || !(advantage_of(*fit, strictness) > 0)) continue;
+      const Fit* fit = neighbour(*entry.second);
+      if (fit == nullptr || !(present_.advantage_of(*fit, strictness) > 0)) continue;
       present_ = *fit;
       sketches_.clear();
       neighbours_.clear();
@@ -81,15 +90,14 @@ class Walk {
   /// Whether it is not yet chosen, and the record could show it. A form that extends another waits
   /// until that, or any form, has been taken.
   [[nodiscard]] bool is_open(const Candidate* candidate) const {
+    const Choice& chosen = present_.choice;
     if (candidate == nullptr || !candidates_.contains(candidate) ||
-        present_.chose(candidate->parameter)) {
+        std::ranges::count(chosen, candidate->parameter, &Candidate::parameter) > 0) {
       return false;
     }
-    if (candidate->effect != Effect::form) {
-      return candidate->can_show == nullptr || candidate->can_show(present_.view());
-    }
-    const Candidate* taken = present_.form().step;
-    return taken == nullptr ? base_of(candidate) == nullptr : taken->extends != candidate;
+    if (candidate->effect != Effect::form) return present_.can_show(*candidate);
+    const auto taken = std::ranges::find(chosen, Effect::form, &Candidate::effect);
+    return taken == chosen.end() ? base_of(candidate) == nullptr : (*taken)->extends != candidate;
   }
 
   [[nodiscard]] Choice open() const {
@@ -127,10 +135,12 @@ class Walk {
     return base != nullptr && candidates_.contains(base) ? base : nullptr;
   }
 
-  ShotFit present_;
+  Fit present_;
   Choice candidates_;
-  std::map<Choice, std::optional<ShotFit>> sketches_;
-  std::map<Choice, std::optional<ShotFit>> neighbours_;
+  std::map<Choice, std::optional<Fit>> sketches_;
+  std::map<Choice, std::optional<Fit>> neighbours_;
 };
+
+using Walk = WalkOf<ShotFit>;
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

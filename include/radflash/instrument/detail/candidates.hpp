@@ -54,6 +54,8 @@ inline constexpr Candidate detector_lag{
         },
     .objection = "it rivals the rise; time the detector's answer to a flash of light"};
 
+/// A laser may shine on past its setting. One that seems to stop far short of it only hastens the
+/// rise, as a pulse before its trigger does.
 inline constexpr Candidate other_pulse_width{
     .parameter = "pulse_width",
     .noun = "another pulse width",
@@ -61,7 +63,11 @@ inline constexpr Candidate other_pulse_width{
     .effect = Effect::timing,
     .threshold = 16,
     .form_error = 0.05,
-    .can_show = [](const FitView& fit) { return fit.lit.upper > fit.lit.lower; }};
+    .can_show = [](const FitView& fit) { return fit.lit.upper > fit.lit.lower; },
+    .is_plausible =
+        [](const FitView& fit) { return fit.lit.upper - fit.lit.lower >= fit.stated_width / 2; },
+    .surcharge = 6,
+    .sharing = Sharing::pulse};
 
 inline constexpr Candidate stray_light{
     .parameter = "stray_light",
@@ -79,7 +85,8 @@ inline constexpr Candidate stray_light{
                                std::copysign(1.0, (*fit.found)["amplitude"].value));
         },
     .surcharge = 12,
-    .objection = "light cannot be negative; record a shot with the laser's beam blocked"};
+    .objection = "light cannot be negative; record a shot with the laser's beam blocked",
+    .sharing = Sharing::none};
 
 /// It and the sample's cooling can change places, so it also starts from a sample without losses.
 inline constexpr Candidate ac_coupling{
@@ -99,7 +106,7 @@ inline constexpr Candidate ac_coupling{
           start["biot"] = 0.03;
         },
     .objection = "it would cut into the rise; time the amplifier's answer to a step",
-    .starts_at_zero = false};
+    .power = -1};
 
 /// The curve over its usual size: that of a rise of 8 K at room temperature, and less when hot.
 inline double relative_curve(const FitView& fit) {
@@ -124,8 +131,11 @@ inline constexpr Candidate curved_detector{
     .objection =
         "an infrared detector bends upward, and not far; repeat the shot at half the energy",
     .rarity =
-        [](const FitView& fit) { return std::min(36.0, 2 * std::pow(relative_curve(fit), 2)); }};
+        [](const FitView& fit) { return std::min(36.0, 2 * std::pow(relative_curve(fit), 2)); },
+    .sharing = Sharing::rise};
 
+/// A campaign shows lags so slight that this fits them as well, and it moves the diffusivity the
+/// other way. So there it loses a tie.
 inline constexpr Candidate soft_saturation{
     .parameter = "saturation",
     .noun = "a soft saturation of the detector",
@@ -142,7 +152,9 @@ inline constexpr Candidate soft_saturation{
         [](const FitView& fit) {
           return std::min(24.0, 20 * std::pow((*fit.found)["saturation"].value, 2));
         },
-    .starts_at_zero = false};
+    .power = 2,
+    .sharing = Sharing::rise,
+    .campaign_threshold = 13};
 
 /// It has two parameters.
 inline constexpr Candidate electrical_pickup{
@@ -161,16 +173,17 @@ inline constexpr Candidate electrical_pickup{
     .caveat =
         "loose coats give a spike much like pickup, but not with the beam blocked; if the sample "
         "is coated, describe its layers in a setup",
-    .objection = "it outlasts the rise; record a shot with the laser's beam blocked"};
+    .objection = "it outlasts the rise; record a shot with the laser's beam blocked",
+    .shared_parameter = "pickup_time"};
 
 /// Whether the samples before the pulse are closer to the fitted drift than to a level baseline.
 inline bool drift_shows_before_pulse(const FitView& fit) {
   const std::span<const double> times = fit.time.first(fit.before_pulse());
-  const double middle = mean(times);
+  const double centre = mean(times);
   const double drift = (*fit.found)["drift"].value;
   double gain = 0;
   for (std::size_t i = 0; i < times.size(); ++i) {
-    const double drifted = drift * (times[i] - middle);
+    const double drifted = drift * (times[i] - centre);
     gain += drifted * (2 * (fit.signal[i] - fit.found->fitted[i]) + drifted);
   }
   return gain > fit.found->rms * fit.found->rms;
@@ -184,7 +197,8 @@ inline constexpr Candidate baseline_drift{.parameter = "drift",
                                           .usual_shift = 0.02,
                                           .form_error = 0.1,
                                           .is_plausible = drift_shows_before_pulse,
-                                          .surcharge = 36};
+                                          .surcharge = 36,
+                                          .sharing = Sharing::none};
 
 /// Hum can be told from the signal if the samples see at least one period of it or its alias.
 inline bool resolves_hum(const FitView& fit, double frequency) {
@@ -205,7 +219,8 @@ constexpr Candidate mains_hum(std::string_view noun) {
               [](const Estimation& fit) {
                 return to_text(std::hypot(fit["hum_sine"].value, fit["hum_cosine"].value), 3);
               },
-          .mains = Hertz};
+          .mains = Hertz,
+          .sharing = Sharing::none};
 }
 
 }  // namespace radflash::detail

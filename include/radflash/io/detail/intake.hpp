@@ -34,6 +34,7 @@ class Intake : public LoadedShot {
     if (planned.list) {
       settings.push_back(*planned.list);
       take({.temperature = planned.listed_temperature}, std::get<std::string>(planned.list->value));
+      if (!planned.listed_sample.empty()) sample = planned.listed_sample;
     }
     take_tables(planned, planned.list || !reading.number ? planned.number : reading.number);
     shape_pulse(options);
@@ -67,6 +68,9 @@ class Intake : public LoadedShot {
 
   void take(const KeyedValues& keys, const std::string& file) {
     apply(metadata_of(keys), shot);
+    if (const auto value = keys.value(Quantity::energy)) energy = value;
+    if (const auto value = keys.value(Quantity::gain)) gain = value;
+    if (!keys.sample.empty()) sample = keys.sample;
     if (!keys.pulse_shape.empty()) named_shape_ = keys.pulse_shape;
     for (const KnownKey& known : known_keys) {
       const KeyedValue* found = keys.best(known.quantity);
@@ -150,6 +154,8 @@ class Intake : public LoadedShot {
     record("diameter_m", shot.diameter, Quantity::diameter);
     record("temperature_K", shot.temperature, Quantity::temperature);
     record("laser_spot_m", shot.laser_spot, Quantity::laser_spot);
+    record("laser_energy_J", energy, Quantity::energy);
+    record("detector_gain", gain, Quantity::gain);
     if (shot.detector_spot)
       settings.push_back({"detector_spot_m", *shot.detector_spot, detector_origin_});
     if (!shot.pulse) return;

@@ -15,7 +15,15 @@
 
 namespace radflash::detail {
 
-enum class Quantity : std::uint8_t { thickness, diameter, temperature, pulse_width, laser_spot };
+enum class Quantity : std::uint8_t {
+  thickness,
+  diameter,
+  temperature,
+  pulse_width,
+  laser_spot,
+  energy,
+  gain
+};
 
 struct KnownKey {
   std::string_view name;
@@ -23,7 +31,7 @@ struct KnownKey {
 };
 
 /// Of two keys for one quantity, the earlier here wins, wherever they stand in a file.
-inline constexpr std::array<KnownKey, 13> known_keys{{{"thickness_rt", Quantity::thickness},
+inline constexpr std::array<KnownKey, 17> known_keys{{{"thickness_rt", Quantity::thickness},
                                                       {"thickness", Quantity::thickness},
                                                       {"sample_thickness", Quantity::thickness},
                                                       {"thickness_t", Quantity::thickness},
@@ -35,10 +43,15 @@ inline constexpr std::array<KnownKey, 13> known_keys{{{"thickness_rt", Quantity:
                                                       {"laser_pulse_width", Quantity::pulse_width},
                                                       {"pulse_width", Quantity::pulse_width},
                                                       {"pulse_duration", Quantity::pulse_width},
-                                                      {"spot_diameter", Quantity::laser_spot}}};
+                                                      {"spot_diameter", Quantity::laser_spot},
+                                                      {"laser_energy", Quantity::energy},
+                                                      {"pulse_energy", Quantity::energy},
+                                                      {"detector_gain", Quantity::gain},
+                                                      {"amplifier_gain", Quantity::gain}}};
 
 constexpr std::string_view words_for(Quantity quantity) {
-  constexpr std::array names{"thickness", "diameter", "temperature", "pulse width", "spot"};
+  constexpr std::array names{"thickness", "diameter", "temperature", "pulse width",
+                             "spot",      "energy",   "gain"};
   return names.at(static_cast<std::size_t>(quantity));
 }
 
@@ -46,6 +59,8 @@ constexpr std::string_view words_for(Quantity quantity) {
 constexpr Unit usual_unit(Quantity quantity) {
   if (quantity == Quantity::temperature) return {Dimension::temperature, "C", 1, zero_celsius};
   if (quantity == Quantity::pulse_width) return {Dimension::time, "ms", 1e-3};
+  if (quantity == Quantity::energy) return {Dimension::energy, "J", 1};
+  if (quantity == Quantity::gain) return {Dimension::none, "", 1};
   return {Dimension::length, "mm", 1e-3};
 }
 
@@ -55,6 +70,12 @@ inline const KnownKey* recognise(const Key& key) {
     return key.is(known.name, usual_unit(known.quantity).dimension);
   });
   return found == known_keys.end() ? nullptr : found;
+}
+
+/// Empty for a placeholder such as "---".
+inline std::string sample_name(std::string_view text) {
+  text = trim(text.substr(0, 100), " #-");
+  return lower_case(text) == "unknown" ? "" : to_utf8(text);
 }
 
 struct KeyedValue {
@@ -68,6 +89,7 @@ struct KeyedValue {
 class KeyedValues {
  public:
   std::string pulse_shape;  ///< as TemporalShape names it
+  std::string sample;
 
   /// Takes the value in a column of the present row, unless it is a placeholder or the key is not
   /// one that radflash uses. Throws DataError for a bad value or an unknown unit.
@@ -76,16 +98,14 @@ class KeyedValues {
     if (key.is("temporalshape") || key.is("temporal_shape")) {
       pulse_shape = to_utf8(rows.fields[column].substr(0, 40));
     }
+    if (key.is("sample") || key.is("sample_name")) sample = sample_name(rows.fields[column]);
     const KnownKey* known = recognise(key);
     if (known == nullptr || is_placeholder(rows.fields[column])) return;
-    const double value = read(key, *known, rows, column);
-    // A length of 0 is a placeholder too. A pulse of 0 is instantaneous, if no key says otherwise.
-    if (value == 0 && known->quantity != Quantity::pulse_width) return;
-    const auto same = std::ranges::find(found_, known, &KeyedValue::known);
-    if (same == found_.end()) {
-      found_.push_back({known, value, to_utf8(key.text()), rows.line()});
-    } else if (same->value != value) {
-      rows.fail(join(quote(key.text()), " has another value in line ", same->line));
+    try {
+      add(key, known, rows, column);
+    } catch (const DataError&) {
+      // Rigs write these in many ways, such as "x10" or "80 %", and no fit needs them.
+      if (known->quantity < Quantity::energy) throw;
     }
   }
 
@@ -121,6 +141,18 @@ class KeyedValues {
   }
 
  private:
+  void add(const Key& key, const KnownKey* known, Rows& rows, std::size_t column) {
+    const double value = read(key, *known, rows, column);
+    // A length of 0 is a placeholder too. A pulse of 0 is instantaneous, if no key says otherwise.
+    if (value == 0 && known->quantity != Quantity::pulse_width) return;
+    const auto same = std::ranges::find(found_, known, &KeyedValue::known);
+    if (same == found_.end()) {
+      found_.push_back({known, value, to_utf8(key.text()), rows.line()});
+    } else if (same->value != value) {
+      rows.fail(join(quote(key.text()), " has another value in line ", same->line));
+    }
+  }
+
   static double read(const Key& key, const KnownKey& known, Rows& rows, std::size_t column) {
     const std::string_view words = words_for(known.quantity);
     std::optional<Unit> unit = key.unit(known.name, usual_unit(known.quantity));

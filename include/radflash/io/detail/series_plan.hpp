@@ -34,6 +34,7 @@ struct PlannedShot {
   std::optional<long> number{};  ///< from its list, or else from its name
   std::optional<Setting> list{};
   std::optional<double> listed_temperature{};
+  std::string listed_sample{};
   std::vector<std::shared_ptr<const MetadataFile>> metadata{};  ///< later entries win
   std::optional<std::filesystem::path> pulse_path{};
   std::string error{};
@@ -74,11 +75,12 @@ inline void plan_list(const std::filesystem::path& path, const TextFile& file, b
     plan.inputs.push_back(*beside);
     if (!has_metadata) shot.metadata.push_back(MetadataFile::of(TextFile::read(*beside)));
   }
-  for (const ListedShot& listed : read_shot_list(file)) {
+  for (const ListRow& listed : read_list_rows(file)) {
     std::filesystem::path named = path.parent_path() / listed.file;
     shot.path = sibling(named, ".TXT").value_or(named.replace_extension(".TXT"));
     shot.number = listed.number;
     shot.listed_temperature = listed.temperature;
+    shot.listed_sample = listed.sample;
     plan.shots.push_back(shot);
   }
 }

@@ -269,7 +269,7 @@ inline std::vector<Fact> sample_facts(const ShotOutcome& outcome) {
   return list;
 }
 
-/// The values of a joint fit that all its shots have.
+/// The values of a joint fit that all its shots have. A campaign lists them among its terms.
 inline std::vector<Fact> shared_facts(std::span<const ShotOutcome> outcomes, Powers powers) {
   std::vector<Fact> list;
   for (const ShotOutcome& outcome : outcomes) {
@@ -284,10 +284,12 @@ inline std::vector<Fact> shared_facts(std::span<const ShotOutcome> outcomes, Pow
 
 /// Such as "5 shots: 3 sound, 2 to check".
 inline std::string tally(std::span<const ShotOutcome> outcomes) {
-  constexpr std::array words{" sound", " to check", " unreliable", " without a result"};
+  constexpr std::array words{" sound", " to check", " unreliable", " without a result",
+                             " excluded"};
   std::array<std::size_t, words.size()> counts{};
   for (const ShotOutcome& outcome : outcomes)
-    ++counts.at(static_cast<std::size_t>(verdict_of(outcome).standing));
+    ++counts.at(outcome.excluded() ? words.size() - 1
+                                   : static_cast<std::size_t>(verdict_of(outcome).standing));
   std::string text;
   for (std::size_t i = 0; i < words.size(); ++i) {
     if (counts.at(i) > 0) text += join(text.empty() ? ": " : ", ", counts.at(i), words.at(i));
@@ -301,14 +303,16 @@ struct SortedNotes {
   std::vector<std::string> common{};  ///< the commonest first; each says which shots it is about
 };
 
-inline SortedNotes sort_notes(std::span<const ShotOutcome> outcomes) {
+inline SortedNotes sort_notes(std::span<const ShotOutcome> outcomes,
+                              std::span<const std::string> names) {
   constexpr std::size_t most_named = 5;
   std::map<std::string_view, std::vector<std::string_view>> files;
   std::size_t fitted = 0;
-  for (const ShotOutcome& outcome : outcomes) {
-    if (!outcome.result) continue;
+  for (std::size_t i = 0; i < outcomes.size(); ++i) {
+    const std::optional<FitResult>& result = outcomes[i].result;
+    if (!result) continue;
     ++fitted;
-    for (const std::string& note : outcome.result->notes) files[note].push_back(outcome.file);
+    for (const std::string& note : result->notes) files[note].push_back(names[i]);
   }
   std::multimap<std::size_t, std::string, std::greater<>> common;
   SortedNotes sorted{std::vector<std::vector<std::string>>(outcomes.size())};

@@ -53,12 +53,12 @@ svg{width:100%;height:auto;display:block;font-size:12px}.trend{max-width:640px}
 table{border-collapse:collapse;width:100%;font-size:.92em;font-variant-numeric:tabular-nums}
 td,th{padding:.22em .7em .22em 0;text-align:left;vertical-align:top;border-bottom:1px solid #d8dee4}
 .facts th{font-weight:400;color:#57606a;width:38%}.number{white-space:nowrap}
-.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em}
+.sample{font-weight:600;margin-top:1em}.means{margin-bottom:1em}.means td:nth-child(2){font-weight:700}.means th,.means td,.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em}
 .sketch{display:flex;align-items:center;gap:.5em;margin:.4em 0;font-size:.9em}.sketch>span{white-space:nowrap}
 .layers{display:flex;flex:1;min-width:0;max-width:420px;height:4em;border:1px solid #1c2128}
 .layers div{min-width:0;overflow:hidden;display:flex;align-items:center;justify-content:center;background:#c9ced6;border-left:1px solid #1c2128}
 .layers div:first-child{border:0}.layers .clear{background:#dff1fb}.layers .loose{border-left:4px double #b3261e}
-@media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots{font-size:.82em}}
+@media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots,.means{font-size:.82em}}
 @media print{@page{margin:14mm}body{font-size:10pt;padding:0}.trend{max-width:120mm}section+section{break-before:page;border:0;margin:0;padding:0}
 svg,tr,li,.sketch{break-inside:avoid}h2,h3{break-after:avoid}a{color:inherit;text-decoration:none}.back{display:none}}
 )css";

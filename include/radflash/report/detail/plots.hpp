@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <radflash/fit/trend.hpp>
+#include <radflash/fit/analysis.hpp>
 #include <radflash/report/detail/svg_plot.hpp>
 
 namespace radflash::detail {
@@ -97,34 +98,70 @@ inline std::vector<Plot> shot_plots(const FitResult& result) {
   return plots;
 }
 
-inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> trend,
-                         bool suspect = false) {
-  Curve curve{std::string(label), {}, suspect ? Mark::points : Mark::line_and_points};
-  for (const TrendPoint& point : trend) {
-    if (point.suspect != suspect) continue;
-    curve.points.push_back({point.temperature, 1e6 * point.diffusivity,
-                            Range{1e6 * point.interval.lower.value_or(-infinity),
-                                  1e6 * point.interval.upper.value_or(infinity)}});
-  }
-  if (curve.points.empty()) curve.label.clear();
+inline PlotPoint with_bar(double temperature, double diffusivity, const Interval& interval) {
+  return {temperature, 1e6 * diffusivity,
+          Range{1e6 * interval.lower.value_or(-infinity), 1e6 * interval.upper.value_or(infinity)}};
+}
+
+inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> trend) {
+  Curve curve{std::string(label), {}, Mark::line_and_points};
+  for (const TrendPoint& point : trend)
+    curve.points.push_back(with_bar(point.temperature, point.diffusivity, point.interval));
   return curve;
 }
 
-/// An unreliable value far from the others would squeeze them, and is left to the table.
-inline Plot trend_plot(std::vector<TrendPoint> trend) {
-  Range sound{infinity, -infinity};
-  for (const TrendPoint& point : trend) {
-    if (!point.suspect)
-      sound = {std::min(sound.lower, point.diffusivity / 1.5),
-               std::max(sound.upper, 1.5 * point.diffusivity)};
+/// Every shot, the means, and the law in its band. A shot that is left out and far from the means
+/// would squeeze them, and is drawn at the edge.
+inline Plot campaign_plot(const Campaign& campaign, std::span<const ShotOutcome> outcomes) {
+  Curve law{"law, 95 % band", {}, Mark::band, 2};
+  Curve shots{"shots", {}, Mark::rings, 7};
+  Curve means{"means, 95 %", {}, Mark::points, 0};
+  Curve left_out{"left out", {}, Mark::crosses, 1};
+  Curve beyond{"left out, off the scale", {}, Mark::crosses, 3};
+  Range near{infinity, 0};
+  for (const CampaignPoint& point : campaign.points) {
+    means.points.push_back(with_bar(point.temperature, point.diffusivity, point.interval));
+    near = {std::min(near.lower, point.diffusivity / 1.25),
+            std::max(near.upper, 1.25 * point.diffusivity)};
   }
-  if (sound.lower < sound.upper)
-    std::erase_if(trend,
-                  [&](const TrendPoint& point) { return !sound.contains(point.diffusivity); });
-  return {"",
-          "temperature (K)",
-          "diffusivity (mm\u00B2/s)",
-          {trend_curve("mean, 95 %", trend, false), trend_curve("unreliable", trend, true)}};
+  for (const LawPoint& point : campaign.law ? campaign.law->band : std::vector<LawPoint>())
+    law.points.push_back(with_bar(point.temperature, point.diffusivity, point.interval));
+  for (const std::size_t shot : campaign.shots) {
+    const std::optional<FitResult>& result = outcomes[shot].result;
+    if (!result || !result->temperature || !result->measures_diffusivity()) continue;
+    const double value = result->diffusivity();
+    const bool counts = std::ranges::count(campaign.left_out, shot, &LeftOut::shot) == 0;
+    const double drawn =
+        counts || campaign.points.empty() ? value : std::clamp(value, near.lower, near.upper);
+    (counts           ? shots
+     : drawn == value ? left_out
+                      : beyond)
+        .points.push_back({*result->temperature, 1e6 * drawn});
+  }
+  return {"", "temperature (K)", "diffusivity (mm\u00B2/s)", {law, shots, means, left_out, beyond}};
+}
+
+/// The same in percent above the law, where repeats can be told apart. What is left out and would
+/// squeeze the rest is not drawn.
+inline Plot departure_plot(Plot plot, const Law& law) {
+  double widest = 0;
+  for (Curve& curve : plot.curves) {
+    for (PlotPoint& point : curve.points) {
+      const double unit = 1e6 * law.at(std::clamp(point.x, law.range.lower, law.range.upper));
+      const auto above = [&](double value) {
+        return is_unbounded(value) ? value : 100 * (value / unit - 1);
+      };
+      point.y = above(point.y);
+      if (point.bar) point.bar = Range{above(point.bar->lower), above(point.bar->upper)};
+      if (curve.mark != Mark::crosses) widest = std::max(widest, std::abs(point.y));
+    }
+    if (curve.mark != Mark::crosses) continue;
+    std::erase_if(curve.points, [&](const PlotPoint& point) {
+      return std::abs(point.y) > std::max(4 * widest, 5.0);
+    });
+  }
+  plot.y_label = "above the law (%)";
+  return plot;
 }
 
 }  // namespace radflash::detail

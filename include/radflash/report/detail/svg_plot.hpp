@@ -29,7 +29,16 @@ inline std::string escape(std::string_view text) {
   return safe;
 }
 
-enum class Mark : std::uint8_t { line, dashed, dots, points, line_and_points };
+enum class Mark : std::uint8_t {
+  line,
+  dashed,
+  dots,
+  points,
+  line_and_points,
+  rings,
+  crosses,
+  band
+};
 
 struct PlotPoint {
   double x = 0;
@@ -130,10 +139,33 @@ inline std::string svg_marks(const std::vector<std::string>& pixels, Mark mark,
     return join("<path fill='none' stroke-linecap='round' stroke='", colour, "' ", style, " d='",
                 data, "'/>");
   };
+  if (mark == Mark::rings || mark == Mark::crosses) {
+    const char* const shape =
+        mark == Mark::rings ? "m-3 0a3 3 0 0 0 6 0a3 3 0 0 0 -6 0" : "m-4 -4l8 8m0 -8l-8 8";
+    std::string data;
+    for (const std::string& pixel : pixels) data += join("M", pixel, shape);
+    return join("<path fill='none' stroke-width='1.3' stroke='", colour, "' d='", data, "'/>");
+  }
+  if (mark == Mark::band)
+    return join("<g opacity='0.2'>", path(true, "stroke-width='8'"), "</g>",
+                path(true, "stroke-width='1.6'"));
   if (mark == Mark::dots) return path(false, "stroke-width='2' opacity='0.6'");
   if (mark == Mark::dashed) return path(true, "stroke-width='1.6' stroke-dasharray='5 5'");
   return join(mark == Mark::points ? "" : path(true, "stroke-width='1.6'"),
               mark == Mark::line ? "" : path(false, "stroke-width='6'"));
+}
+
+/// The area between the ends of a curve's bars.
+inline std::string svg_band(const Curve& curve, const PlotScale& x, const PlotScale& y,
+                            std::string_view colour) {
+  std::string lower;
+  std::string upper;
+  for (const PlotPoint& point : curve.points) {
+    const Range bar = point.bar.value_or(Range{point.y, point.y});
+    lower += join(" ", x.pixel(point.x), ",", y.pixel(bar.lower));
+    upper.insert(0, join(" ", x.pixel(point.x), ",", y.pixel(bar.upper)));
+  }
+  return join("<polygon opacity='0.2' fill='", colour, "' points='", lower, upper, "'/>");
 }
 
 inline std::string svg_axes(const Plot& plot, const PlotScale& x, const PlotScale& y) {
@@ -176,12 +208,14 @@ inline std::string svg_panel(const Plot& plot) {
     std::vector<std::string> pixels;
     for (const PlotPoint& point : curve.points) {
       pixels.push_back(join(x.pixel(point.x), " ", y.pixel(point.y)));
-      if (!point.bar) continue;
+      if (!point.bar || curve.mark == Mark::band) continue;
       svg += join("<path stroke='", colour, "' d='M", x.pixel(point.x), " ",
                   y.pixel(point.bar->lower), "V", y.pixel(point.bar->upper), "'/>");
     }
-    svg += svg_marks(pixels, curve.mark, colour);
-    if (curve.label.empty()) continue;
+    svg += curve.mark == Mark::band
+               ? svg_band(curve, x, y, colour) + svg_marks(pixels, Mark::line, colour)
+               : svg_marks(pixels, curve.mark, colour);
+    if (curve.label.empty() || curve.points.empty()) continue;
     const std::size_t left = 20 + entries % 3 * 153;
     const std::size_t top = 326 + entries / 3 * 15;
     svg += join(svg_marks({join(left, " ", top), join(left + 16, " ", top)}, curve.mark, colour),

@@ -17,9 +17,11 @@ inline constexpr Candidate rim_and_spots{
     .effect = Effect::geometry,
     .threshold = 9,
     .form_error = 0.1,
-    .size = [](const Estimation& fit) {
-      return join("the detector sees ", to_text(1e3 * fit["detector_spot"].value, 2), " mm");
-    }};
+    .size =
+        [](const Estimation& fit) {
+          return join("the detector sees ", to_text(1e3 * fit["detector_spot"].value, 2), " mm");
+        },
+    .power = 2};
 
 /// Lets a fit in one dimension take the shot's diameter and spots, or say what they would change.
 [[gnu::cold]] inline void offer_disc(const Shot& shot, const SampleQuery& query,

@@ -20,9 +20,11 @@ inline constexpr Candidate transparency{
     .remedy = remedy::use_diathermic,
     .effect = Effect::form,
     .usual_shift = 0.05,
-    .size = [](const Estimation& fit) {
-      return join("eta Bi = ", to_text(fit["eta"].value * fit["biot"].value, 3));
-    }};
+    .size =
+        [](const Estimation& fit) {
+          return join("eta Bi = ", to_text(fit["eta"].value * fit["biot"].value, 3));
+        },
+    .sharing = Sharing::repeats};
 
 inline constexpr Candidate absorption{.parameter = "optical_thickness",
                                       .noun = "radiation absorbed in the sample",
@@ -30,7 +32,8 @@ inline constexpr Candidate absorption{.parameter = "optical_thickness",
                                       .effect = Effect::form,
                                       .threshold = 24,
                                       .size = [](const Estimation&) { return std::string(); },
-                                      .extends = &transparency};
+                                      .extends = &transparency,
+                                      .sharing = Sharing::none};
 
 /// A shallow one only hastens the rise, as a pulse before its trigger does. So that it does not
 /// make that seem plausible, it must bring more than such a delay.
@@ -40,7 +43,8 @@ inline constexpr Candidate penetration{.parameter = "depth",
                                        .effect = Effect::form,
                                        .threshold = 21,
                                        .form_error = 0.05,
-                                       .starts_at_zero = false};
+                                       .power = 2,
+                                       .sharing = Sharing::repeats};
 
 inline constexpr Candidate see_through{
     .parameter = "see_through",
@@ -50,7 +54,8 @@ inline constexpr Candidate see_through{
     .form_error = 0.1,
     .caveat =
         "loose coats look like a see-through share, and can bias the diffusivity; if the sample "
-        "is coated, describe its layers in a setup"};
+        "is coated, describe its layers in a setup",
+    .sharing = Sharing::repeats};
 static_assert(see_through.caveat.ends_with(remedy::use_setup));
 
 inline constexpr double usual_emissivity = 0.85;

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+// Which shots are of one sample.
+namespace radflash::detail {
+
+/// What a shot was fired on, and how.
+struct Firing {
+  std::optional<double> temperature{};  ///< K
+  std::string sample{};
+  std::optional<double> thickness{};  ///< m
+  std::optional<double> diameter{};   ///< m
+  std::optional<double> energy{};     ///< J
+  std::optional<double> gain{};
+};
+
+/// False if their names differ, or their sizes do by more than thermal expansion could explain.
+inline bool may_be_one_sample(const Firing& one, const Firing& other) {
+  constexpr double rounding = 5e-4;
+  constexpr double most_expansion = 3e-5;  // 1/K
+  const double slack = rounding + most_expansion * std::abs(one.temperature.value_or(0) -
+                                                            other.temperature.value_or(0));
+  const auto agree = [&](const std::optional<double>& a, const std::optional<double>& b) {
+    return !a || !b || std::abs(*a - *b) <= slack * *a;
+  };
+  return (one.sample.empty() || other.sample.empty() || one.sample == other.sample) &&
+         agree(one.thickness, other.thickness) && agree(one.diameter, other.diameter);
+}
+
+/// The places of the shots that have temperatures, by sample. Each joins the first whose shots all
+/// agree with it.
+inline std::vector<std::vector<std::size_t>> by_sample(std::span<const Firing> firings) {
+  std::vector<std::vector<std::size_t>> samples;
+  for (std::size_t shot = 0; shot < firings.size(); ++shot) {
+    if (!firings[shot].temperature) continue;
+    auto own = std::ranges::find_if(samples, [&](const std::vector<std::size_t>& others) {
+      return std::ranges::all_of(others, [&](std::size_t other) {
+        return may_be_one_sample(firings[shot], firings[other]);
+      });
+    });
+    if (own == samples.end()) own = samples.emplace(own);
+    own->push_back(shot);
+  }
+  return samples;
+}
+
+}  // namespace radflash::detail

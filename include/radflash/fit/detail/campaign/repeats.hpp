@@ -1,0 +1,157 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include <radflash/fit/detail/mean.hpp>
+
+// What the repeats of a campaign show: strays, their scatter, and a slope with the energy.
+namespace radflash::detail {
+
+/// Whether the doses differ enough for a line, even without any one shot.
+inline bool spans_doses(std::span<const Repeat> repeats) {
+  constexpr double least_ratio = 1.25;
+  std::vector<double> doses;
+  for (const Repeat& repeat : repeats) doses.push_back(repeat.dose);
+  std::ranges::sort(doses);
+  const std::size_t count = doses.size();
+  return count >= 3 && doses.front() > 0 && doses[count - 2] > least_ratio * doses.front() &&
+         doses.back() > least_ratio * doses[1];
+}
+
+/// Good repeats differ by about this share for causes that no shot shows, such as the furnace.
+inline constexpr double usual_repeatability = 0.003;
+
+/// Repeats further apart than this many deviations disagree.
+inline constexpr double stray_deviations = 3.5;
+
+/// A shot that disagrees with the others, and the share by which it lies above them.
+struct Stray {
+  Repeat repeat;
+  double miss = 0;
+};
+
+/// Takes out the strays, which are fewer than half. `usual` is the excess variance at other
+/// temperatures. The worst go one by one, since two strays can hide each other.
+inline std::vector<Stray> take_strays(Repeats& group, double usual) {
+  const double floor = std::max(usual, usual_repeatability * usual_repeatability);
+  const auto distance = [](const Line& line, const Repeat& repeat, double excess) {
+    return std::abs(line.miss(repeat)) /
+           std::sqrt(repeat.variance(excess) + line.variance_at(repeat.dose));
+  };
+  Repeats rest = group;
+  std::vector<Repeat> taken;
+  std::vector<Stray> strays;
+  while (taken.size() + 2 < rest.shots.size() && rest.line(floor).freedom > 1) {
+    // The others' line is the one that fits best without it.
+    const Line all = rest.line(floor);
+    const auto worst = std::ranges::max_element(rest.shots, {}, [&](const Repeat& repeat) {
+      return std::pow(all.miss(repeat), 2) /
+             std::max(repeat.variance(floor) - all.variance_at(repeat.dose), 1e-20);
+    });
+    taken.push_back(*worst);
+    rest.shots.erase(worst);
+    double excess = floor;
+    // Where the others scatter too, few of them tell little of how far.
+    if (const Line line = rest.line(floor); line.is_loose(1.64)) {
+      excess = excess_of({&rest, 1}).variance * std::pow(1 + 3 / line.freedom, 2);
+    }
+    const Line line = rest.line(excess);
+    if (distance(line, taken.back(), excess) < stray_deviations) continue;
+    strays.clear();
+    for (const Repeat& repeat : taken) strays.push_back({repeat, line.miss(repeat)});
+    group = rest;
+  }
+  return strays;
+}
+
+/// The median excess variance of the groups but one, if two or more have repeats.
+inline std::vector<double> excess_elsewhere(std::span<const Repeats> groups) {
+  std::vector<double> own;
+  for (const Repeats& group : groups) own.push_back(excess_of({&group, 1}).variance);
+  std::vector<double> medians;
+  for (const Repeats& group : groups) {
+    std::vector<double> others;
+    for (std::size_t k = 0; k < groups.size(); ++k) {
+      if (&groups[k] != &group && groups[k].line(0).freedom > 0) others.push_back(own[k]);
+    }
+    medians.push_back(others.size() < 2 ? 0 : quantile(others, 0.499));
+  }
+  return medians;
+}
+
+/// One estimate of the excess serves all temperatures, since each has few shots. One whose repeats
+/// plainly scatter more has its own.
+inline std::vector<Excess> excesses_of(std::span<const Repeats> groups) {
+  constexpr double plainly = 2.33;
+  const std::vector<double> usual = excess_elsewhere(groups);
+  std::vector<Repeats> alike;
+  for (std::size_t k = 0; k < groups.size(); ++k) {
+    if (!groups[k].line(usual[k]).is_loose(plainly)) alike.push_back(groups[k]);
+  }
+  const Excess pooled = excess_of(alike.size() < groups.size() - alike.size() ? groups : alike);
+  std::vector<Excess> all;
+  for (const Repeats& group : groups) {
+    all.push_back(group.line(pooled.variance).is_loose(plainly) ? excess_of({&group, 1}) : pooled);
+  }
+  return all;
+}
+
+/// A line's slope in deviations, with the sign of its correction; 0 for a level.
+inline double slope_evidence(const Repeats& group, const Excess& excess) {
+  const Line line = group.line(excess.variance);
+  return group.sloped ? line.correction() / std::sqrt(line.correction_variance()) : 0;
+}
+
+/// Which groups really depend on the dose: those that show it plainly, and, where the campaign as a
+/// whole does, those that lean the same way.
+inline std::vector<bool> depends_on_dose(std::span<const Repeats> groups,
+                                         std::span<const Excess> excesses) {
+  constexpr double alone = 3;
+  constexpr double together = 3.5;
+  std::vector<double> evidence;
+  double sum = 0;
+  for (std::size_t k = 0; k < groups.size(); ++k)
+    sum += evidence.emplace_back(slope_evidence(groups[k], excesses[k]));
+  const auto lines = static_cast<double>(std::ranges::count_if(groups, &Repeats::sloped));
+  const bool is_general = sum * sum > together * together * lines;
+  std::vector<bool> depends(groups.size());
+  for (std::size_t k = 0; k < groups.size(); ++k) {
+    depends[k] =
+        std::abs(evidence[k]) > alone || (is_general && evidence[k] * std::copysign(1.0, sum) > 1);
+  }
+  return depends;
+}
+
+/// The line's value at no dose. No dependence is exactly straight, so a part of the correction is a
+/// further uncertainty.
+inline Mean at_zero_dose(const Repeats& group, const Excess& excess) {
+  constexpr double form_error = 0.05;
+  const Line line = group.line(excess.variance);
+  std::vector<double> weights;
+  for (const Repeat& repeat : group.shots) weights.push_back(line.share_of(repeat, 0));
+  Mean mean = weighted_mean(group.shots, weights, excess);
+  const double reach = normal_quantile_95 * form_error * std::abs(line.correction());
+  add_cause(mean.common, {"extrapolation", reach, reach});
+  return mean;
+}
+
+/// What a slope that the repeats neither show nor rule out does to their mean. It is supposed to be
+/// there in one series of two, and then to move the mean by about 2 %.
+inline Reach hidden_slope(const Line& line) {
+  constexpr double prior = 0.02 * 0.02;
+  const double variance = line.correction_variance();
+  const double share = prior / (prior + variance);
+  const double shift = share * line.correction();
+  const double odds =
+      std::sqrt(1 - share) * std::exp(std::min(shift * line.correction() / (2 * variance), 20.0));
+  const double chance = odds / (1 + odds);
+  const double spread = normal_quantile_95 * std::sqrt(chance * share * variance);
+  return {"extrapolation", std::max(0.0, spread - std::sqrt(chance) * shift),
+          std::max(0.0, spread + std::sqrt(chance) * shift)};
+}
+
+}  // namespace radflash::detail

@@ -1,0 +1,260 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/detail/campaign/patterns.hpp>
+#include <radflash/fit/detail/start.hpp>
+
+// One shot while a campaign seeks the sizes that its shots share.
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// Its fit on bins, with some sizes held, and what it then says of all of them.
+class Witness {
+ public:
+  /// Where a shot's start lies.
+  enum class Start : std::uint8_t {
+    own_minimum,     ///< with every size its own
+    common_minimum,  ///< with every size held
+    elsewhere,       ///< likewise, but it has yet to descend
+  };
+
+  /// From the fit's start, as one of so many `shots`. Throws ConvergenceError.
+  Witness(ShotFit fit, std::span<const SharedTerm> terms, Start start, std::size_t shots)
+      : fit_(std::move(fit)),
+        binned_(prepared(fit_)),
+        restraint_(Linearisation::restraint / std::sqrt(static_cast<double>(shots))) {
+    point_ = binned_.reduced.space.encode(fit_.starts.front());
+    for (const SharedTerm& term : terms) add_size(term, start != Start::own_minimum);
+    descend(start == Start::elsewhere ? most_iterations : 0);
+    calibrate();
+    settle();
+  }
+
+  /// Refits with these sizes held; an empty one is the shot's own. Throws ConvergenceError.
+  void hold(std::span<const std::optional<double>> sizes) {
+    bool changed = false;
+    for (std::size_t j = 0; j < sizes.size(); ++j) {
+      Size& own = sizes_[j];
+      const std::optional<double>& size = sizes[j];
+      changed = changed || (size ? std::abs(*size - own.size) > 1e-9 * std::abs(*size) : own.held);
+      own.held = size.has_value();
+      if (size) place(own, *size);
+    }
+    if (!changed) return;
+    const bool has_own =
+        std::ranges::any_of(sizes_, [](const Size& own) { return own.axis && !own.held; });
+    descend(has_own ? most_iterations : 1);
+    testify(linearise(binned_.reduced, point_));
+    settle();
+  }
+
+  /// Measures the noise again, if a misfit that passed for it has gone. That changes its cost.
+  bool recalibrate() {
+    constexpr double noticeable = 0.03;  // Of the sum of squares.
+    const bool has_moved = std::abs(calibrated_cost_ - cost_ / (weight_ * weight_)) >
+                           noticeable * static_cast<double>(binned_.samples.size());
+    if (has_moved) calibrate();
+    return has_moved;
+  }
+
+  [[nodiscard]] double cost() const { return cost_; }
+
+  /// Rows in the change of the diffusivity's logarithm, and then in the `kept` sizes. The other
+  /// sizes follow; or, if `others_stay`, those that are held do not.
+  [[nodiscard]] LinearRows rows_for(std::span<const std::size_t> kept,
+                                    bool others_stay = false) const {
+    const std::size_t count = rows_.offset.size();
+    AlignedVector offset(rows_.offset.begin(), rows_.offset.end());
+    std::vector<std::size_t> order;
+    for (std::size_t j = 0; j < sizes_.size(); ++j) {
+      if (std::ranges::count(kept, j) > 0) continue;
+      if (!others_stay || !sizes_[j].held) {
+        order.push_back(j + 1);
+        continue;
+      }
+      for (std::size_t i = 0; i < count; ++i) offset[i] += rows_.slope(i, j + 1) * sizes_[j].size;
+    }
+    order.push_back(0);
+    for (const std::size_t j : kept) order.push_back(j + 1);
+    ThinQr factor;
+    factor.columns.reset(count, order.size());
+    for (std::size_t k = 0; k < order.size(); ++k)
+      std::copy_n(rows_.slope.column(order[k]), count, factor.columns.column(k));
+    factor.factor();
+    return last_rows(factor, std::move(offset), Point(kept.size() + 1));
+  }
+
+  [[nodiscard]] Vote vote(std::size_t index) const {
+    const LinearRows rows = rows_for({&index, 1}, true);
+    if (!sizes_[index].axis || !(rows.slope(0, 0) > 0 && rows.slope(1, 1) > 0)) return {};
+    const double size = -rows.offset[1] / rows.slope(1, 1);
+    const double response = -rows.slope(0, 1) / rows.slope(0, 0);
+    const double value = axis(principal()).value(point_[principal()]);
+    return {size, std::pow(rows.slope(1, 1), 2), sizes_[index].bounds,
+            std::log(value) - rows.offset[0] / rows.slope(0, 0) + response * size, response};
+  }
+
+  /// Its fit where it stands, with its curve.
+  [[nodiscard]] ShotFit sketch() const {
+    ShotFit fit = fit_;
+    fit.starts = {binned_.reduced.space.named(Objective(binned_.reduced).values(point_, 0))};
+    fit.delay.lower = fit.delay.upper = value_of(fit.starts.front(), "delay");
+    return sketched(std::move(fit));
+  }
+
+ private:
+  static constexpr int most_iterations = 50;
+
+  struct Size {
+    std::optional<std::size_t> axis{};  ///< empty if the shot does not search it
+    double power = 1;
+    Bounds bounds{};
+    double typical = 0;
+    double size = 0;
+    bool held = false;
+  };
+
+  static DatasetFit prepared(const ShotFit& fit) {
+    const Dataset data = fit.dataset();
+    return prepare(data, data.rules,
+                   {.tolerance = trial_tolerance / 10, .wander_ratio = wary_wander_ratio},
+                   *fit.problem->monitor);
+  }
+
+  [[nodiscard]] const Axis& axis(std::size_t index) const {
+    return binned_.reduced.space.axes[index];
+  }
+  [[nodiscard]] std::size_t principal() const {
+    return binned_.reduced.space.axis_of(binned_.principal).value_or(0);
+  }
+
+  /// One that has no start begins at its absence. Unless its power is 1, it has no slope there, so
+  /// it keeps a thousandth of its typical size.
+  void add_size(const SharedTerm& term, bool holds) {
+    const ParameterSpace& space = binned_.reduced.space;
+    Size& own = sizes_.emplace_back(Size{.power = term.candidate->power, .held = holds});
+    const auto slot = std::ranges::find(space.slots, term.name(), &Slot::name);
+    const auto index = slot == space.slots.end()
+                           ? std::nullopt
+                           : space.axis_of(static_cast<std::size_t>(slot - space.slots.begin()));
+    if (!index) return;
+    own.axis = index;
+    const std::array ends{std::pow(slot->bounds.lower, own.power),
+                          std::pow(slot->bounds.upper, own.power)};
+    own.bounds = {std::ranges::min(ends), std::ranges::max(ends)};
+    if (own.power != 1) own.typical = std::pow(slot->start, own.power);
+    if (own.power != 1) own.bounds.lower = std::max(own.bounds.lower, own.typical / 1000);
+    if (!fit_.starts.front().contains(term.name()) && term.name() == term.candidate->parameter &&
+        term.candidate->effect != Effect::geometry)
+      place(own, 0);
+  }
+
+  void place(const Size& own, double size) {
+    if (!own.axis) return;
+    point_[*own.axis] = axis(*own.axis).coordinate(
+        std::pow(std::clamp(size, own.bounds.lower, own.bounds.upper), 1 / own.power));
+  }
+
+  /// Anchors the bins to the exact model, and measures the noise.
+  void calibrate() {
+    const std::optional<ExactFit> exact =
+        fit_exactly(binned_, Objective(binned_.reduced).values(point_, 0));
+    if (!exact) refuse_no_value(*fit_.problem->monitor);
+    if (fit_.problem->options.loss == Loss::huber) weigh_outliers(binned_, *exact);
+    anchor(binned_, *exact);
+    const Linearisation linear = linearise(binned_.reduced, point_);
+    // The noise is weighed by what it does to a shared size, with its correlation.
+    const std::size_t column =
+        sizes_.empty() ? principal() : sizes_.front().axis.value_or(principal());
+    const Significance noise = significance_of(binned_, noise_of(binned_.samples, exact->residuals),
+                                               linear.own_part(column), std::nullopt);
+    weight_ = binned_.reduced.noise / std::sqrt(noise.variance);
+    testify(linear);
+    calibrated_cost_ = cost_ / (weight_ * weight_);
+  }
+
+  /// Most steps are so nearly linear that one iteration has done it.
+  void settle() {
+    if (promise_ < trial_tolerance / 2) return;
+    descend(most_iterations);
+    testify(linearise(binned_.reduced, point_));
+  }
+
+  void descend(int iterations) {
+    std::vector<std::size_t> held;
+    for (const Size& own : sizes_) {
+      if (own.held && own.axis) held.push_back(*own.axis);
+    }
+    const Minimum least = Objective(binned_.reduced).minimise(point_, iterations, held);
+    if (is_unbounded(least.cost)) refuse_no_value(*fit_.problem->monitor);
+    point_ = least.point;
+    for (Size& own : sizes_) {
+      if (!own.axis) continue;
+      own.size = std::clamp(std::pow(axis(*own.axis).value(point_[*own.axis]), own.power),
+                            own.bounds.lower, own.bounds.upper);
+      if (own.power != 1) place(own, own.size);
+    }
+  }
+
+  /// The shot's other parameters follow, but for those that rest on a bound.
+  void testify(const Linearisation& linear) {
+    const std::size_t rows = linear.jacobian.rows();
+    std::vector<std::size_t> others;
+    for (std::size_t j = 0; j < linear.jacobian.columns(); ++j) {
+      const bool rests = j < point_.size() &&
+                         (point_[j] <= axis(j).box().lower || point_[j] >= axis(j).box().upper);
+      if (!rests && j != principal() &&
+          std::ranges::count(sizes_, std::optional(j), &Size::axis) == 0)
+        others.push_back(j);
+    }
+    const ThinQr imitable = linear.factor(others, linear.axes);
+    ThinQr own;
+    own.columns.reset(rows + linear.axes, sizes_.size() + 1);
+    Point origin;
+    const auto add = [&](std::optional<std::size_t> index, double at, double power,
+                         double typical) {
+      AlignedVector column(own.columns.stride());
+      if (index) {
+        const double value = axis(*index).value(point_[*index]);
+        const double slope = axis(*index).slope(point_[*index]) *
+                             (power == 0 ? 1 / value : power * std::pow(value, power - 1));
+        for (std::size_t i = 0; i < rows; ++i) column[i] = linear.jacobian(i, *index) / slope;
+        if (power != 0)
+          column[rows + *index] = restraint_ / (weight_ * std::max(std::abs(slope), 10 * typical));
+      }
+      imitable.project(column);
+      std::ranges::copy(column, own.columns.column(origin.size()));
+      origin.push_back(at);
+    };
+    add(principal(), 0, 0, 0);
+    for (const Size& size : sizes_) add(size.axis, size.size, size.power, size.typical);
+    own.factor();
+    rows_ = scaled(last_rows(own, linear.residuals, origin), weight_);
+    cost_ = weight_ * weight_ * sum_of_squares(linear.residuals);
+    AlignedVector left = linear.residuals;
+    left.resize(own.columns.stride());
+    promise_ = weight_ * weight_ *
+               (sum_of_squares(imitable.project(left)) + std::pow(own.project(left).front(), 2));
+  }
+
+  ShotFit fit_;
+  DatasetFit binned_;
+  Point point_;
+  std::vector<Size> sizes_;
+  double restraint_;   // As that of a Linearisation, for all the shots together.
+  double weight_ = 1;  // Takes the rows from the bins' noise to the real one.
+  LinearRows rows_;    // As those of `rows_for` all sizes.
+  double cost_ = 0;
+  double promise_ = 0;          // What its own parameters could still gain.
+  double calibrated_cost_ = 0;  // Without the weight.
+};
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

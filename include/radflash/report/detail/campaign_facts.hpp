@@ -1,0 +1,167 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <optional>
+#include <set>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <radflash/report/detail/facts.hpp>
+
+// A campaign in words and cells, for any kind of report.
+namespace radflash::detail {
+
+/// Writes numbers down to the first digit of the distance to an interval's nearer end, or to the
+/// second if that is under 3.5.
+class Digits {
+ public:
+  /// Numbers are multiplied by `scale`; by default they are diffusivities, and come out in mm2/s.
+  Digits(double value, const Interval& interval, double scale = 1e6) : scale_(scale) {
+    double reach = infinity;
+    for (const std::optional<double>& end : {interval.lower, interval.upper}) {
+      if (end && *end != value) reach = std::min(reach, std::abs(*end - value));
+    }
+    if (is_unbounded(reach))
+      reach = std::abs(value) / (interval.lower && interval.upper ? 1000 : 10);
+    place_ = static_cast<int>(
+        std::floor(std::log10(std::max({reach, 1e-7 * std::abs(value), 1e-100}) * scale / 3.5)));
+  }
+
+  [[nodiscard]] std::string operator()(double value) const {
+    const double step = std::pow(10, place_);
+    const double rounded = step * std::round(value * scale_ / step) + 0.0;
+    if (place_ < -7 || std::abs(rounded) > 1e9) return to_text(rounded);
+    std::array<char, 40> text{};
+    return {text.data(), std::to_chars(text.data(), text.data() + text.size(), rounded,
+                                       std::chars_format::fixed, std::max(0, -place_))
+                             .ptr};
+  }
+
+  [[nodiscard]] std::string operator()(const Interval& interval) const {
+    return join(interval.lower ? (*this)(*interval.lower) : "open", " to ",
+                interval.upper ? (*this)(*interval.upper) : "open");
+  }
+
+ private:
+  double scale_;
+  int place_ = 0;
+};
+
+/// Each shot's name without the folders that no name needs to be told from another.
+inline std::vector<std::string> short_names(std::span<const ShotOutcome> outcomes) {
+  std::set<std::string_view> distinct;
+  for (const ShotOutcome& outcome : outcomes) distinct.insert(outcome.file);
+  for (std::size_t parts = 1;; ++parts) {
+    std::vector<std::string> names;
+    for (const ShotOutcome& outcome : outcomes) {
+      std::size_t start = outcome.file.size();
+      for (std::size_t k = 0; k < parts && start != std::string::npos; ++k)
+        start = start == 0 ? std::string::npos : outcome.file.rfind('/', start - 1);
+      names.push_back(outcome.file.substr(start + 1));
+    }
+    if (std::set(names.begin(), names.end()).size() == distinct.size()) return names;
+  }
+}
+
+/// Cells under their titles.
+struct Sheet {
+  std::vector<std::string> titles{};
+  std::vector<std::vector<std::string>> rows{};
+
+  /// Leaves out the columns in which no row has anything.
+  void drop_empty() {
+    for (auto column = std::ssize(titles); column-- > 0;) {
+      if (std::ranges::any_of(rows, [&](const auto& row) { return !row.begin()[column].empty(); }))
+        continue;
+      titles.erase(titles.begin() + column);
+      for (std::vector<std::string>& row : rows) row.erase(row.begin() + column);
+    }
+  }
+};
+
+inline std::string verdict_words(const CampaignPoint& point) {
+  return point.suspect ? "Quote only the interval" : point.has_warnings ? "Check" : "Sound";
+}
+
+inline std::string kelvin_text(double temperature) {
+  return join(std::round(10 * temperature) / 10, " K");
+}
+
+inline Sheet sheet_of_means(const Campaign& campaign, Powers powers) {
+  Sheet sheet{{"at", with_unit("", "mm2/s", powers).substr(1), "95 % interval", "shots", "scatter",
+               "plain mean", "law", "verdict"}};
+  for (const CampaignPoint& point : campaign.points) {
+    const Digits digits(point.diffusivity, point.interval);
+    sheet.rows.push_back(
+        {kelvin_text(point.temperature), digits(point.diffusivity), digits(point.interval),
+         point.left_out > 0 ? join(point.shots, " of ", point.shots + point.left_out)
+                            : join(point.shots),
+         point.scatter ? join(to_text(100 * *point.scatter, *point.scatter < 0.995 ? 2 : 4), " %")
+                       : "",
+         point.extrapolated ? digits(point.mean) : "",
+         point.law ? digits(point.law->diffusivity) : "", verdict_words(point)});
+  }
+  sheet.drop_empty();
+  return sheet;
+}
+
+inline std::string describe(const Law& law, Powers powers) {
+  std::vector<std::string> coefficients;
+  for (const double coefficient : law.coefficients)
+    coefficients.push_back(join("c", coefficients.size(), " = ", to_text(coefficient, 6)));
+  return join(law.formula, ", with ", listed(coefficients), ", for ",
+              with_unit("a in", "m2/s", powers), " and T from ", kelvin_text(law.range.lower),
+              " to ", kelvin_text(law.range.upper));
+}
+
+/// Times and lengths are in ms and mm.
+inline std::vector<Fact> term_facts(const Campaign& campaign, Powers powers) {
+  constexpr std::size_t most_listed = 12;
+  std::vector<Fact> list;
+  for (const CampaignTerm& term : campaign.terms) {
+    const bool is_milli = term.unit == "s" || term.unit == "m";
+    const double scale = is_milli ? 1e3 : 1;
+    const std::string unit = with_unit("", join(is_milli ? "m" : "", term.unit), powers);
+    for (const auto& [shots, value, interval] :
+         std::span(term.values).first(std::min(term.values.size(), most_listed))) {
+      const Digits digits(value, interval.value_or(Interval{}), scale);
+      const bool is_fitted = interval && term.shared_by != "given";
+      list.push_back(
+          {term.name, join(is_fitted ? join(digits(value), unit, " (", digits(*interval), ")")
+                                     : join(to_text(value * scale, 3), unit),
+                           ", ", term.shared_by == "given" ? "given" : shots)});
+    }
+    if (term.values.size() > most_listed)
+      list.push_back({term.name, join("and ", term.values.size() - most_listed, " more values")});
+  }
+  return list;
+}
+
+/// Such as "sample A; 2 mm thick; 17 shots; model: classical".
+inline std::string describe(const Campaign& campaign, std::span<const ShotOutcome> outcomes) {
+  std::vector<std::string> parts;
+  if (!campaign.sample.empty()) parts.push_back(join("sample ", campaign.sample));
+  if (const auto thickness = number_of(outcomes[campaign.shots.front()].settings, "thickness_m"))
+    parts.push_back(join(to_text(1e3 * *thickness, 5), " mm thick"));
+  parts.push_back(join(campaign.shots.size(), campaign.shots.size() > 1 ? " shots" : " shot"));
+  if (!campaign.model.empty()) parts.push_back(join("model: ", campaign.model));
+  return listed(parts, "; ", "; ");
+}
+
+/// For outcomes that come without their Analysis: their `temperature_trend`, if they have one.
+inline std::vector<Campaign> bare_campaigns(std::span<const ShotOutcome> outcomes) {
+  Campaign campaign{.shots = std::vector<std::size_t>(outcomes.size())};
+  std::iota(campaign.shots.begin(), campaign.shots.end(), std::size_t{0});
+  for (const TrendPoint& point : temperature_trend(outcomes)) campaign.points.push_back({point});
+  if (campaign.points.empty()) return {};
+  return {campaign};
+}
+
+}  // namespace radflash::detail
