@@ -65,7 +65,9 @@ TEST_CASE("a campaign's shared value and its interval are those of the joint fit
         within(1, 0.2));
   for (std::size_t k = 0; k < shots.size(); ++k) {
     const FitResult result = result_at(analysis, k);
-    CHECK(result.diffusivity() / joint[k].diffusivity() == within(1, 0.001));
+    CHECK(result.diffusivity() ==
+          within(joint[k].diffusivity(),
+                 0.3 * find_estimate(joint[k].estimates, "diffusivity")->deviation));
     CHECK((value_named(result, "lag") == term.values[0].value &&
            find_estimate(result.estimates, "lag")->shared));
     // The lag's part of a joint fit's interval does not fall with repeats either.
@@ -131,13 +133,14 @@ TEST_CASE("the model that one temperature needs serves all") {
   check_means(campaign, 0.006);
 }
 
-TEST_CASE("one flawed shot among repeats gives the others no term") {
+TEST_CASE("one flawed shot among repeats is named, and does not move the others") {
   const auto late = [](std::size_t k, Experiment&, NamedValues& flaws) {
     if (k == 1) flaws["delay"] = 0.03;
   };
   const Analysis analysis = by_default(repeats(6, 0.004, late));
-  CHECK(analysis.campaigns.at(0).terms.empty());
-  CHECK(verdict_of(analysis.shots.at(1)).standing != Standing::sound);
+  CHECK_THAT(analysis.campaigns.at(0).warnings.at(0), says("shot 2 has its own"));
+  CHECK(value_named(result_at(analysis, 1), "delay") == within(0.03, 0.002));
+  CHECK(value_named(result_at(analysis, 0), "delay") == within(0, 0.001));
   check_means(analysis.campaigns[0], 0.004);
 }
 

@@ -56,7 +56,7 @@ class Campaigns(ToolCase):
             self.assertAlmostEqual(point["law_m2_s"] / truth, 1, delta=0.007)
 
     def test_every_output_gives_the_same_means(self):
-        files = self.series([4, 4, 4.4, 4, 3, 2.4], "ID\tTemperature/K\n1\t300\n2\t301\n3\t302\n4\t302\n5\t400\n6\t500\n")
+        files = self.series([4, 4, 4.4, 4, 3.342, 2.865], "ID\tTemperature/K\n1\t300\n2\t301\n3\t302\n4\t302\n5\t400\n6\t500\n")
         shots, (campaign,) = self.summary(f"{files} {NAMED} --thickness-deviation 2um --trend t.csv --csv a.csv")
         self.assertLessEqual({"model", "terms", "law", "left_out", "warnings", "notes", "settings", "points"}, set(campaign))
         self.assertEqual([shot["verdict"] for shot in shots], ["sound", "sound", "check", "sound", "sound", "sound"])
@@ -66,7 +66,7 @@ class Campaigns(ToolCase):
         self.assertAlmostEqual(first["diffusivity_m2_s"] * 3e6, sum(1e6 * shots[k]["diffusivity_m2_s"] for k in (0, 1, 3)))
         self.assertAlmostEqual(first["budget"]["thickness"], 0.002)
         reach = math.log(first["diffusivity_interval_m2_s"][1] / first["diffusivity_m2_s"])
-        self.assertAlmostEqual(reach / (1.96 * math.hypot(*first["budget"].values())), 1, delta=0.02)
+        self.assertAlmostEqual(reach / (1.96 * math.hypot(*first["budget"].values())), 1, delta=0.001)
         self.assertEqual((campaign["law"]["form"], campaign["law"]["range_K"]), ("inverse-linear", [301, 500]))
         c0, c1 = campaign["law"]["coefficients"]
         for point, row in zip(campaign["points"], self.rows("t.csv"), strict=True):
@@ -102,8 +102,8 @@ class Campaigns(ToolCase):
         files = self.series([4, 4, 4], "Temperature\t20\n")
         self.write("a=b.csv", "no shot")
         reason = "=<b>a=1</b>"
-        line = f"{files} a=b.csv {NAMED} --report r.html --exclude a=b.csv --exclude"
-        shots, (campaign,) = self.summary(line, f"{self.folder}/s2.csv={reason}")
+        line = f"{files} a=b.csv {NAMED} --report r.html --exclude a=b.csv"
+        shots, (campaign,) = self.summary(line, "--exclude", f"{self.folder}/s2.csv={reason}")
         self.assertEqual([shot["verdict"] for shot in shots], ["sound", "excluded", "sound", "excluded"])
         self.assertEqual(campaign["left_out"], [{"file": "s2.csv", "reason": reason}, {"file": "a=b.csv", "reason": "no reason was given"}])
         self.assertNotIn("<b>", (self.folder / "r.html").read_text())

@@ -60,7 +60,10 @@ TEST_CASE("the noise in a mean falls with repeats, and what they share does not"
     for (int k = 0; k < count; ++k) shots.add(500 + 0.1 * k, 2e-6, 0.01, 0.003);
     const CampaignPoint point = shots.average().points.at(0);
     CHECK(std::cmp_equal(point.shots, count));
-    CHECK(reach_up(point) == Approx(z95 * std::hypot(0.01 / std::sqrt(count), 0.003)));
+    CHECK(reach_up(point) ==
+          Approx(z95 * std::hypot(0.01 / std::sqrt(count), 0.003, entry(point, "repeats"))));
+    // A few repeats may agree by luck.
+    CHECK(entry(point, "repeats") <= (count == 1 ? 0 : 0.02 / count));
     CHECK(entry(point, "noise") == Approx(0.01 / std::sqrt(count)));
     CHECK(entry(point, "thickness") == Approx(0.003));
     CHECK(point.scatter.has_value() == (count > 1));

@@ -216,9 +216,9 @@ class Setups(unittest.TestCase):
         (sizeless,) = self.fits("spot.csv --thickness 2mm --pulse 2ms --spot 7mm --model classical")
         self.assertIn("--diameter", " ".join(sizeless["notes"]))
 
-    def test_the_readme_makes_the_shot_of_its_figure(self):
+    def test_the_guide_makes_the_shot_of_its_figure(self):
         root = TESTS.parent
-        (block,) = re.findall(r"```sh\n(setup=.*?)```", (root / "README.md").read_text(), re.S)
+        (block,) = re.findall(r"```sh\n(setup=.*?)```", (root / "docs/guide.md").read_text(), re.S)
         script = block.replace("build/examples/radflash", '"$0"').replace("setup=", 'setup="$1"/')
         done = subprocess.run(["sh", "-ec", script, TOOL, root], capture_output=True, text=True, cwd=self.folder)
         self.assertEqual(done.returncode, 0, done.stderr)

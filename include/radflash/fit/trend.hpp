@@ -58,7 +58,7 @@ inline TrendPoint trend_point(std::span<const Repeat> repeats, const Mean& mean,
       if (detail::suspicion(result) == least) repeats.shots.push_back(detail::repeat_of(*result));
     }
     trend.push_back(detail::trend_point(
-        repeats.shots, plain_mean(repeats.shots, detail::excess_of({&repeats, 1})), least > 0));
+        repeats.shots, plain_mean(repeats.shots, detail::likely_excess({&repeats, 1})), least > 0));
   }
   return trend;
 }

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include <radflash/fit/detail/mean.hpp>
 #include <radflash/fit/detail/record_checks.hpp>
+#include <radflash/fit/detail/repeat.hpp>
 #include <radflash/fit/detail/rivals.hpp>
 
 // What every walk begins and ends with. Spikes stay out of it, and come back if they are explained.

@@ -18,7 +18,7 @@
 namespace radflash::detail::inline RADFLASH_ISA {
 
 inline std::string percent(double share) {
-  return join(to_text(100 * std::abs(share), share > 0.995 ? 4 : 2), " %");
+  return join(to_text(100 * std::abs(share), std::abs(share) > 0.995 ? 4 : 2), " %");
 }
 
 inline std::string at_kelvin(double temperature) {
@@ -46,13 +46,12 @@ class Averager {
     const auto kelvin = [&](std::size_t shot) { return firings_[shot].temperature.value_or(0); };
     for (const std::vector<std::size_t>& fired : by_temperature(campaign_->shots, kelvin))
       gather(fired);
-    const std::vector<double> usual = excess_elsewhere(groups_);
-    for (std::size_t k = 0; judges_ && k < groups_.size(); ++k)
-      leave_out_strays(groups_[k], usual[k]);
+    if (judges_) leave_out_strays();
     const std::vector<bool> depends = depends_on_dose(groups_, excesses_of(groups_));
     std::vector<Repeats> lines = groups_;
     for (std::size_t k = 0; k < groups_.size(); ++k) groups_[k].sloped = depends[k];
     const std::vector<Excess> excesses = excesses_of(groups_);
+    const std::vector<double> usual = excess_elsewhere(groups_);
     for (std::size_t k = 0; k < groups_.size(); ++k) {
       check_agreement(groups_[k], usual[k]);
       campaign_->points.push_back(point_of(lines[k], depends[k], excesses[k]));
@@ -63,7 +62,7 @@ class Averager {
   }
 
  private:
-  [[nodiscard]] Repeat repeat(std::size_t shot, const FitResult& result) const {
+  [[nodiscard]] static Repeat repeat(std::size_t shot, const FitResult& result) {
     Repeat own = repeat_of(result);
     own.shot = shot;
     return own;
@@ -94,7 +93,7 @@ class Averager {
                                        at_kelvin(firings_[fired.front()].temperature.value_or(0)),
                                        ", since every shot there is left out"));
     if (damaged.shots.empty()) return;
-    campaign_->unusable.push_back(point_of(damaged, false, excess_of({&damaged, 1})));
+    campaign_->unusable.push_back(point_of(damaged, false, likely_excess({&damaged, 1})));
     campaign_->unusable.back().suspect = true;
   }
 
@@ -123,22 +122,24 @@ class Averager {
     warn(result->warnings, WarningKind::outliers, finding);
   }
 
-  void leave_out_strays(Repeats& group, double usual) {
-    for (const auto& [stray, miss] : take_strays(group, usual)) {
-      const std::string reason = join("it disagrees with its repeats: it reads ", percent(miss),
-                                      miss > 0 ? " above" : " below", " the other ",
-                                      group.shots.size(), " ", at_kelvin(stray.temperature));
-      mark(stray.shot, join(reason, ", and is left out of their mean"));
-      campaign_->left_out.push_back({stray.shot, reason});
+  void leave_out_strays() {
+    const std::vector<std::vector<Stray>> strays = take_strays(groups_);
+    for (std::size_t k = 0; k < groups_.size(); ++k) {
+      Repeats& group = groups_[k];
+      for (const auto& [stray, miss] : strays[k]) {
+        const std::string reason = join("it disagrees with its repeats: it reads ", percent(miss),
+                                        miss > 0 ? " above" : " below", " the other ",
+                                        group.shots.size(), " ", at_kelvin(stray.temperature));
+        mark(stray.shot, join(reason, ", and is left out of their mean"));
+        campaign_->left_out.push_back({stray.shot, reason});
+      }
+      group.sloped = group.sloped && spans_doses(group.shots);
     }
-    group.sloped = group.sloped && spans_doses(group.shots);
   }
 
   /// Where no minority is to blame, all the repeats count, and none is sound.
   void check_agreement(const Repeats& group, double usual) {
-    if (!group.line(std::max(usual, usual_repeatability * usual_repeatability))
-             .is_loose(stray_deviations))
-      return;
+    if (!group.line(usual).is_loose(stray_deviations)) return;
     const std::string finding =
         join("the ", group.shots.size(), " repeats ", at_kelvin(group.shots.front().temperature),
              " disagree far beyond their noise, and none can be singled out; check that they are "

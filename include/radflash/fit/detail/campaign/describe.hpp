@@ -32,7 +32,7 @@ inline std::string group_label(const Pattern& pattern, const Entrant& member) {
 inline CampaignTerm term_of(const SharedTerm& term, const PooledChoice& choice) {
   constexpr std::array words{"all", "gain", "pulse width", "temperature", "each"};
   const PooledFit& fit = choice.fit();
-  const std::span<const Circumstances> shots = fit.jury->shots;
+  const std::span<const Circumstances> shots = fit.circumstances;
   CampaignTerm described{std::string(term.name()), "",
                          words.at(static_cast<std::size_t>(term.pattern.basis))};
   std::map<double, std::size_t> largest;

@@ -65,7 +65,9 @@ class PooledChoice {
     const std::size_t repeat = jury_.shots[like].repeat;
     const bool is_repeat =
         std::abs(voters_[like].temperature - member.temperature) <= repeat_window;
-    const Circumstances own = member.circumstances(is_repeat ? repeat : jury_.repeats.size());
+    Circumstances own = member.circumstances(is_repeat ? repeat : jury_.repeats.size());
+    own.amplitude *=
+        fit().circumstances[like].amplitude / std::max(jury_.shots[like].amplitude, 1e-100);
     Pooled pooled{.rig = std::sqrt(fit().variances[like].shared), .model = reaches_[repeat]};
     const ShotFit& earlier = place ? fit().shots[*place] : member.first;
     ShotFit held = earlier.choosing(fit().choice);

@@ -49,6 +49,7 @@ struct PooledFit {
   Choice choice;
   /// Their rules leave the shared values free. One that did not converge keeps its earlier choice.
   std::vector<ShotFit> shots;
+  std::vector<Circumstances> circumstances = jury->shots;  ///< with its own amplitudes
   std::vector<SharedTerm> terms{};
   std::vector<SplitVariance> variances{};
   std::vector<double> gains{};  ///< each shot's fall in chi-square, from the fit that it came from

@@ -160,8 +160,8 @@ class PooledRivals {
       std::vector<double> variances;
       for (const std::size_t k : usual_[repeat]) {
         const Vote& vote = term->votes[k];
-        if (term->group_of(fit.jury->shots, k) == nullptr) continue;
-        shifts.push_back(vote.response * (vote.size - term->size_of(fit.jury->shots, k)));
+        if (term->group_of(fit.circumstances, k) == nullptr) continue;
+        shifts.push_back(vote.response * (vote.size - term->size_of(fit.circumstances, k)));
         variances.push_back(vote.response * vote.response / vote.weight + 1e-30);
         inside += vote.own() == vote.size ? 1U : 0U;
       }

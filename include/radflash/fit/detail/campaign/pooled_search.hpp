@@ -62,7 +62,7 @@ class PooledSearch {
     for (int steps = 0; !fit_.terms.empty() && advance(steps); ++steps) {
       if (steps == most_steps) throw ConvergenceError("the campaign's shared values do not settle");
     }
-    fit_.variances = SharedStep(fit_.terms, witnesses_, jury_->shots).find_variances();
+    fit_.variances = SharedStep(fit_.terms, witnesses_, fit_.circumstances).find_variances();
     fit_.gains.resize(witnesses_.size());
     fit_.trends.resize(witnesses_.size());
     jury_->for_each([&](std::size_t k) { conclude(k); });
@@ -89,15 +89,15 @@ class PooledSearch {
     for_each_witness([&](Witness& witness, std::size_t) {
       if (witness.recalibrate()) has_moved = true;
     });
-    const bool is_new = (steps < 2 || (has_moved && steps < 6)) && choose_patterns(steps == 0);
-    SharedStep step(fit_.terms, witnesses_, jury_->shots);
-    if (!is_new && step.gain() < trial_tolerance) return false;
+    is_new_ = (steps == 0 || ((is_new_ || has_moved) && steps < 6)) && choose_patterns(steps == 0);
+    SharedStep step(fit_.terms, witnesses_, fit_.circumstances);
+    if (!is_new_ && step.gain() < trial_tolerance) return false;
     const double before = cost();
     for (int halvings = 0; halvings <= most_halvings; ++halvings) {
       step.take(std::ldexp(1.0, -halvings));
       hold();
-      if (is_new || cost() < before + trial_tolerance)
-        return is_new || cost() < before - trial_tolerance;
+      if (is_new_ || cost() < before + trial_tolerance)
+        return is_new_ || cost() < before - trial_tolerance;
     }
     step.take(0);
     hold();
@@ -106,15 +106,25 @@ class PooledSearch {
 
   /// True if any shot's group has changed. Otherwise the sizes stay where the shots hold them.
   bool choose_patterns(bool is_first) {
+    // A bend hides a part of the amplitude that it goes with, until it is fitted.
+    bool rescaled = false;
+    for (std::size_t k = 0; k < witnesses_.size(); ++k) {
+      const std::optional<Witness>& witness = witnesses_[k];
+      double& amplitude = fit_.circumstances[k].amplitude;
+      if (!witness || std::abs(witness->amplitude() - amplitude) < 0.01 * amplitude) continue;
+      amplitude = witness->amplitude();
+      rescaled = true;
+    }
     bool changed = is_first;
     for (std::size_t j = 0; j < fit_.terms.size(); ++j) {
       std::vector<Vote> votes;
       for (const std::optional<Witness>& witness : witnesses_)
         votes.push_back(witness ? witness->vote(j) : Vote{});
       SharedTerm& old = fit_.terms[j];
-      SharedTerm term = best_pattern(old.candidate, votes, jury_->shots);
+      SharedTerm term = best_pattern(old.candidate, votes, fit_.circumstances);
       const bool same = !is_first && term.pattern == old.pattern && term.odd == old.odd &&
-                        term.saved() == old.saved();
+                        term.saved() == old.saved() &&
+                        !(rescaled && term.pattern.scale == &Circumstances::amplitude);
       if (same) term.groups = old.groups;
       changed = changed || !same;
       old = std::move(term);
@@ -137,7 +147,8 @@ class PooledSearch {
       std::vector<std::optional<double>> sizes;
       for (const SharedTerm& term : fit_.terms) {
         sizes.emplace_back();
-        if (term.group_of(jury_->shots, k) != nullptr) sizes.back() = term.size_of(jury_->shots, k);
+        if (term.group_of(fit_.circumstances, k) != nullptr)
+          sizes.back() = term.size_of(fit_.circumstances, k);
       }
       witness.hold(sizes);
     });
@@ -156,11 +167,12 @@ class PooledSearch {
     for (ParameterEstimate& estimate : shot.found.parameters) {
       const auto term = std::ranges::find(fit_.terms, estimate.name, &SharedTerm::name);
       if (term == fit_.terms.end() || term->votes[k].weight == 0) continue;
-      const SharedSize* group = term->group_of(jury_->shots, k);
-      estimate = term->estimate(std::move(estimate),
-                                group == nullptr ? 1 / std::sqrt(term->votes[k].weight)
-                                                 : group->deviation * term->factor(jury_->shots[k]),
-                                term->votes[k].bounds);
+      const SharedSize* group = term->group_of(fit_.circumstances, k);
+      estimate =
+          term->estimate(std::move(estimate),
+                         group == nullptr ? 1 / std::sqrt(term->votes[k].weight)
+                                          : group->deviation * term->factor(fit_.circumstances[k]),
+                         term->votes[k].bounds);
       estimate.shared = group != nullptr;
     }
     fit_.gains[k] = present_->shots[k].evidence_for(shot);
@@ -200,6 +212,7 @@ class PooledSearch {
   bool has_more_rules_;
   PooledFit fit_;
   std::vector<std::optional<Witness>> witnesses_;
+  bool is_new_ = false;  // The last step began with other groups.
 };
 
 inline PooledFit sketch_of(const PooledFit& present, const Choice& choice,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <iterator>
 #include <span>
 #include <vector>
 
@@ -34,53 +35,98 @@ struct Stray {
   double miss = 0;
 };
 
-/// Takes out the strays, which are fewer than half. `usual` is the excess variance at other
-/// temperatures. The worst go one by one, since two strays can hide each other.
-inline std::vector<Stray> take_strays(Repeats& group, double usual) {
-  const double floor = std::max(usual, usual_repeatability * usual_repeatability);
-  const auto distance = [](const Line& line, const Repeat& repeat, double excess) {
-    return std::abs(line.miss(repeat)) /
-           std::sqrt(repeat.variance(excess) + line.variance_at(repeat.dose));
-  };
+/// In deviations of a further repeat.
+inline double distance_of(const Repeat& repeat, const Repeats& others, double excess) {
+  const Line line = others.line(excess);
+  return std::abs(line.miss(repeat)) /
+         std::sqrt(repeat.variance(excess) + line.variance_at(repeat.dose));
+}
+
+inline constexpr double least_excess = usual_repeatability * usual_repeatability;
+
+/// Takes out those that the noise alone cannot explain, but fewer than half. The worst go one by
+/// one, since two can hide each other.
+inline std::vector<Repeat> take_suspects(Repeats& group) {
   Repeats rest = group;
   std::vector<Repeat> taken;
-  std::vector<Stray> strays;
-  while (taken.size() + 2 < rest.shots.size() && rest.line(floor).freedom > 1) {
+  std::size_t suspects = 0;
+  while (taken.size() + 2 < rest.shots.size() && rest.line(0).freedom > 1) {
     // The others' line is the one that fits best without it.
-    const Line all = rest.line(floor);
+    const Line all = rest.line(least_excess);
     const auto worst = std::ranges::max_element(rest.shots, {}, [&](const Repeat& repeat) {
       return std::pow(all.miss(repeat), 2) /
-             std::max(repeat.variance(floor) - all.variance_at(repeat.dose), 1e-20);
+             std::max(repeat.variance(least_excess) - all.variance_at(repeat.dose), 1e-20);
     });
     taken.push_back(*worst);
     rest.shots.erase(worst);
-    double excess = floor;
-    // Where the others scatter too, few of them tell little of how far.
-    if (const Line line = rest.line(floor); line.is_loose(1.64)) {
-      excess = excess_of({&rest, 1}).variance * std::pow(1 + 3 / line.freedom, 2);
-    }
-    const Line line = rest.line(excess);
-    if (distance(line, taken.back(), excess) < stray_deviations) continue;
-    strays.clear();
-    for (const Repeat& repeat : taken) strays.push_back({repeat, line.miss(repeat)});
+    if (distance_of(taken.back(), rest, least_excess) < stray_deviations) continue;
+    suspects = taken.size();
     group = rest;
+  }
+  taken.resize(suspects);
+  return taken;
+}
+
+/// The excess that a shot may have without disagreeing. Where repeats do scatter beyond their
+/// noise, a few of them tell little of how far.
+inline double tolerated_excess(std::span<const Repeats> groups) {
+  const Excess excess = excess_of(groups);
+  double chi_square = 0;
+  for (const Repeats& group : groups) chi_square += group.line(least_excess).chi_square;
+  const bool scatters = is_loose(chi_square, excess.freedom, 1);
+  return std::max(least_excess,
+                  excess.variance * (scatters ? std::pow(1 + 3 / excess.freedom, 2) : 1));
+}
+
+/// Takes out the strays of each group. Suspects come back for as long as the scatter of the others,
+/// at their temperature or over the campaign, explains them.
+inline std::vector<std::vector<Stray>> take_strays(std::span<Repeats> groups) {
+  std::vector<std::vector<Repeat>> suspects;
+  for (Repeats& group : groups) suspects.push_back(take_suspects(group));
+  for (bool returned = true; returned;) {
+    returned = false;
+    std::vector<Repeats> telling;  // Two that disagree may hold a stray too.
+    std::ranges::copy_if(groups, std::back_inserter(telling), [](const Repeats& group) {
+      return group.shots.size() > 2 || !group.line(least_excess).is_loose(stray_deviations);
+    });
+    const double usual = tolerated_excess(telling);
+    for (std::size_t k = 0; k < groups.size(); ++k) {
+      if (suspects[k].empty()) continue;
+      const bool has_own = groups[k].line(usual).is_loose(2.33);
+      const double excess = has_own ? tolerated_excess(groups.subspan(k, 1)) : usual;
+      if (distance_of(suspects[k].back(), groups[k], excess) >= stray_deviations) continue;
+      groups[k].shots.push_back(suspects[k].back());
+      suspects[k].pop_back();
+      returned = true;
+    }
+  }
+  std::vector<std::vector<Stray>> strays(groups.size());
+  for (std::size_t k = 0; k < groups.size(); ++k) {
+    std::ranges::sort(groups[k].shots, {}, &Repeat::shot);
+    for (const Repeat& repeat : suspects[k])
+      strays[k].push_back({repeat, groups[k].line(least_excess).miss(repeat)});
   }
   return strays;
 }
 
-/// The median excess variance of the groups but one, if two or more have repeats.
+/// What the other temperatures tolerate, for each. It is the median of their own, so that two bad
+/// ones do not excuse each other.
 inline std::vector<double> excess_elsewhere(std::span<const Repeats> groups) {
-  std::vector<double> own;
-  for (const Repeats& group : groups) own.push_back(excess_of({&group, 1}).variance);
-  std::vector<double> medians;
-  for (const Repeats& group : groups) {
+  std::vector<Excess> own;
+  for (const Repeats& group : groups) own.push_back(excess_of({&group, 1}));
+  std::vector<double> all;
+  for (const Excess& one : own) {
     std::vector<double> others;
-    for (std::size_t k = 0; k < groups.size(); ++k) {
-      if (&groups[k] != &group && groups[k].line(0).freedom > 0) others.push_back(own[k]);
+    double freedom = 0;
+    for (const Excess& other : own) {
+      if (&other == &one || other.freedom == 0) continue;
+      others.push_back(other.variance);
+      freedom += other.freedom;
     }
-    medians.push_back(others.size() < 2 ? 0 : quantile(others, 0.499));
+    // The median of so few squares is about half their mean.
+    all.push_back(std::max(least_excess, 2 * median(others) * (1 + 3 / std::max(freedom, 1.0))));
   }
-  return medians;
+  return all;
 }
 
 /// One estimate of the excess serves all temperatures, since each has few shots. One whose repeats
@@ -92,10 +138,11 @@ inline std::vector<Excess> excesses_of(std::span<const Repeats> groups) {
   for (std::size_t k = 0; k < groups.size(); ++k) {
     if (!groups[k].line(usual[k]).is_loose(plainly)) alike.push_back(groups[k]);
   }
-  const Excess pooled = excess_of(alike.size() < groups.size() - alike.size() ? groups : alike);
+  const Excess pooled = likely_excess(alike);
   std::vector<Excess> all;
   for (const Repeats& group : groups) {
-    all.push_back(group.line(pooled.variance).is_loose(plainly) ? excess_of({&group, 1}) : pooled);
+    all.push_back(group.line(pooled.variance).is_loose(plainly) ? likely_excess({&group, 1})
+                                                                : pooled);
   }
   return all;
 }

@@ -66,6 +66,7 @@ class Witness {
   }
 
   [[nodiscard]] double cost() const { return cost_; }
+  [[nodiscard]] double amplitude() const { return amplitude_; }
 
   /// Rows in the change of the diffusivity's logarithm, and then in the `kept` sizes. The other
   /// sizes follow; or, if `others_stay`, those that are held do not.
@@ -193,9 +194,12 @@ class Witness {
     for (const Size& own : sizes_) {
       if (own.held && own.axis) held.push_back(*own.axis);
     }
-    const Minimum least = Objective(binned_.reduced).minimise(point_, iterations, held);
+    Objective objective(binned_.reduced);
+    const Minimum least = objective.minimise(point_, iterations, held);
     if (is_unbounded(least.cost)) refuse_no_value(*fit_.problem->monitor);
     point_ = least.point;
+    amplitude_ =
+        std::abs(objective.values(point_, 0)[find_slot(binned_.reduced.space.slots, "amplitude")]);
     for (Size& own : sizes_) {
       if (!own.axis) continue;
       own.size = std::clamp(std::pow(axis(*own.axis).value(point_[*own.axis]), own.power),
@@ -253,6 +257,7 @@ class Witness {
   double weight_ = 1;  // Takes the rows from the bins' noise to the real one.
   LinearRows rows_;    // As those of `rows_for` all sizes.
   double cost_ = 0;
+  double amplitude_ = 0;
   double promise_ = 0;          // What its own parameters could still gain.
   double calibrated_cost_ = 0;  // Without the weight.
 };
