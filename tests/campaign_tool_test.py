@@ -55,6 +55,11 @@ class Campaigns(ToolCase):
             self.assertTrue(0.98 * truth < lower < truth < upper < 1.02 * truth, point)
             self.assertAlmostEqual(point["law_m2_s"] / truth, 1, delta=0.007)
 
+    def test_one_diffusivity_for_two_temperatures_is_questioned(self):
+        files = self.series([4, 4], "ID\tTemperature/K\n1\t300\n2\t400\n")
+        _, (campaign,) = self.summary(f"{files} {NAMED} --shared diffusivity")
+        self.assertRegex(" ".join(campaign["warnings"]), "shared by shots at temperatures from 300 to 400 K")
+
     def test_every_output_gives_the_same_means(self):
         files = self.series([4, 4, 4.4, 4, 3.342, 2.865], "ID\tTemperature/K\n1\t300\n2\t301\n3\t302\n4\t302\n5\t400\n6\t500\n")
         shots, (campaign,) = self.summary(f"{files} {NAMED} --thickness-deviation 2um --trend t.csv --csv a.csv")

@@ -70,6 +70,29 @@ TEST_CASE("the noise in a mean falls with repeats, and what they share does not"
   }
 }
 
+TEST_CASE("copies of one record do not narrow its mean") {
+  MadeUp shots;
+  for (int k = 0; k < 4; ++k) shots.add(500, 2e-6, 0.01);
+  for (ShotOutcome& outcome : shots.outcomes) {
+    if (outcome.result) outcome.result->rms = 0.02;
+  }
+  const Campaign campaign = shots.average();
+  CHECK(entry(campaign.points.at(0), "noise") == Approx(0.01));
+  CHECK(campaign.warnings.at(0).find("more than once") != std::string::npos);
+}
+
+TEST_CASE("shots on a ridge need not agree") {
+  MadeUp shots;
+  for (const double value : {2.0, 2.001, 1.999, 2.4}) shots.add(500, value, 0.001, 0.3);
+  for (ShotOutcome& outcome : shots.outcomes) {
+    if (outcome.result) outcome.result->uncertainty.front().common = true;
+  }
+  const Campaign campaign = shots.average();
+  CHECK(campaign.left_out.empty());
+  CHECK(campaign.warnings.empty());
+  CHECK(campaign.points.at(0).suspect);
+}
+
 TEST_CASE("repeats that scatter beyond their noise give Student's interval") {
   MadeUp shots;
   for (const double value : {0.997, 0.999, 1.001, 1.003}) shots.add(500, value, 1e-6);

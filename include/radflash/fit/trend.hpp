@@ -51,7 +51,7 @@ inline TrendPoint trend_point(std::span<const Repeat> repeats, const Mean& mean,
   });
   const auto temperature = [](const FitResult* result) { return result->temperature.value_or(0); };
   std::vector<TrendPoint> trend;
-  for (const auto& group : detail::by_temperature(std::move(results), temperature, window)) {
+  for (const auto& group : detail::by_temperature(results, temperature, window)) {
     const int least = detail::suspicion(std::ranges::min(group, {}, detail::suspicion));
     detail::Repeats repeats;
     for (const FitResult* result : group) {

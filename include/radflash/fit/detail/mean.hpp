@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -68,12 +69,15 @@ inline Mean plain_mean(std::span<const Repeat> repeats, const Excess& excess) {
 
 /// Sorts things by their temperatures, and cuts them into groups of repeats.
 template <std::copyable Thing, std::invocable<const Thing&> Temperature>
-std::vector<std::vector<Thing>> by_temperature(std::vector<Thing> things, const Temperature& kelvin,
+std::vector<std::vector<Thing>> by_temperature(const std::vector<Thing>& things,
+                                               const Temperature& kelvin,
                                                double window = repeat_window) {
-  std::ranges::stable_sort(things, {}, kelvin);
+  // clang 19 warns of stable_sort in libstdc++ 12.
+  std::multimap<double, Thing> sorted;
+  for (const Thing& thing : things) sorted.emplace(kelvin(thing), thing);
   std::vector<std::vector<Thing>> groups;
-  for (const Thing& thing : things) {
-    if (groups.empty() || kelvin(thing) > kelvin(groups.back().front()) + window)
+  for (const auto& [temperature, thing] : sorted) {
+    if (groups.empty() || temperature > kelvin(groups.back().front()) + window)
       groups.emplace_back();
     groups.back().push_back(thing);
   }

@@ -48,7 +48,7 @@ class Pipeline {
     for (std::vector<std::size_t>& shots : by_sample(firings_)) {
       choose_together(analysis.campaigns.emplace_back(Campaign{.shots = std::move(shots)}));
     }
-    fit_jointly(waiting(all));
+    fit_jointly(waiting(all), analysis.campaigns);
     for (Campaign& campaign : analysis.campaigns)
       conclude(campaign, ledger_.outcomes, firings_, *rig_, *options_);
     for (const std::size_t index : all) ledger_.announce(index);
@@ -220,7 +220,7 @@ class Pipeline {
     judge(work);
   }
 
-  void fit_jointly(const std::vector<std::size_t>& shots) {
+  void fit_jointly(const std::vector<std::size_t>& shots, std::span<Campaign> campaigns) {
     if (shots.empty()) return;
     std::vector<ShotFit*> fits;
     std::vector<Selection*> selections;
@@ -243,14 +243,16 @@ class Pipeline {
     }
     const auto [coolest, hottest] = temperatures.empty() ? std::ranges::min_max_result<double>{}
                                                          : std::ranges::minmax(temperatures);
-    const std::string span = join("from ", to_text(coolest, 5), " to ", to_text(hottest, 5), " K");
+    const std::string caution =
+        join("one diffusivity is shared by shots at temperatures from ", to_text(coolest, 5),
+             " to ", to_text(hottest, 5),
+             " K, although it changes with the temperature; share it only among repeats");
     const bool spans = is_one_value && hottest > coolest + repeat_window;
+    for (Campaign& campaign : campaigns) {
+      if (spans) campaign.warnings.push_back(caution);
+    }
     for_each(shots, [&](Work& work) {
-      if (spans) {
-        warn(work.loaded.warnings, WarningKind::assumption,
-             "one diffusivity is shared by shots at temperatures ", span,
-             ", although it changes with the temperature; share it only among repeats");
-      }
+      if (spans) warn(work.loaded.warnings, WarningKind::assumption, caution);
       judge(work);
     });
   }

@@ -74,6 +74,7 @@ struct Repeat {
   std::vector<Reach> common{};  ///< what its repeats share
   double dose = 0;              ///< in proportion to its rise, if the repeats differ in that
   std::size_t shot = 0;
+  bool on_ridge = false;  ///< its curve leaves it open, so it need not agree with its repeats
 
   [[nodiscard]] double variance(double excess) const { return noise * noise + excess + 1e-20; }
 };
@@ -89,6 +90,8 @@ inline Reach noise_reach(const FitResult& result) {
 /// All of a result's interval is common, but for the noise and what is marked as the shot's own.
 inline Repeat repeat_of(const FitResult& result) {
   Repeat repeat{result.diffusivity(), result.temperature.value_or(0), result.repeatability};
+  repeat.on_ridge = !result.uncertainty.empty() && result.uncertainty.front().common &&
+                    !result.determines_diffusivity();
   std::vector<Uncertainty> readings;
   for (const Uncertainty& cause : result.uncertainty) {
     if (cause.common && cause.independent) {

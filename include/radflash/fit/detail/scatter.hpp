@@ -103,6 +103,7 @@ struct Repeats {
   bool sloped = false;  ///< they are taken as a line in the dose
 
   [[nodiscard]] Line line(double excess) const { return {shots, excess, sloped}; }
+  [[nodiscard]] bool should_agree() const { return std::ranges::none_of(shots, &Repeat::on_ridge); }
 };
 
 inline bool is_close_enough(double lower, double upper) {

@@ -114,6 +114,7 @@ inline Sheet sheet_of_means(const Campaign& campaign, Powers powers) {
 
 inline std::string describe(const Law& law, Powers powers) {
   std::vector<std::string> coefficients;
+  coefficients.reserve(law.coefficients.size());
   for (const double coefficient : law.coefficients)
     coefficients.push_back(join("c", coefficients.size(), " = ", to_text(coefficient, 6)));
   return join(law.formula, ", with ", listed(coefficients), ", for ",

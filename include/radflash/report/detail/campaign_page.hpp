@@ -119,6 +119,7 @@ inline std::string campaign_section(const Campaign& campaign, std::span<const Sh
     plots += to_svg({&departures, 1});
   }
   std::vector<Fact> left_out;
+  left_out.reserve(campaign.left_out.size());
   for (const auto& [shot, reason] : campaign.left_out) left_out.push_back({names[shot], reason});
   return join(element("p class='sample'", describe(campaign, outcomes)),
               campaign.points.empty() ? "" : sheet_table(sheet_of_means(campaign, Powers::raised)),

@@ -82,6 +82,7 @@ class Averager {
       }
     }
     if (!group.shots.empty()) {
+      discount_copies(group);
       find_doses(group);
       groups_.push_back(std::move(group));
       fired_.push_back(fired.size());
@@ -95,6 +96,26 @@ class Averager {
     if (damaged.shots.empty()) return;
     campaign_->unusable.push_back(point_of(damaged, false, likely_excess({&damaged, 1})));
     campaign_->unusable.back().suspect = true;
+  }
+
+  /// Copies of one record have one noise, so together they weigh as much as one shot.
+  void discount_copies(Repeats& group) {
+    const auto rms = [&](const Repeat& one) {
+      const std::optional<FitResult>& result = outcomes_[one.shot].result;
+      return result ? result->rms : 0;
+    };
+    std::vector<std::string> names;
+    for (Repeat& one : group.shots) {
+      const auto copies = std::ranges::count_if(group.shots, [&](const Repeat& other) {
+        return other.value == one.value && rms(other) == rms(one);
+      });
+      if (copies == 1 || rms(one) == 0) continue;
+      one.noise *= std::sqrt(static_cast<double>(copies));
+      names.push_back(outcomes_[one.shot].file);
+    }
+    if (!names.empty())
+      campaign_->warnings.push_back(join("a record is given more than once, among ", listed(names),
+                                         "; its copies count as one shot in the interval"));
   }
 
   /// The energies if all are known, and otherwise the amplitudes if the gain is the same.
@@ -139,7 +160,7 @@ class Averager {
 
   /// Where no minority is to blame, all the repeats count, and none is sound.
   void check_agreement(const Repeats& group, double usual) {
-    if (!group.line(usual).is_loose(stray_deviations)) return;
+    if (!group.should_agree() || !group.line(usual).is_loose(stray_deviations)) return;
     const std::string finding =
         join("the ", group.shots.size(), " repeats ", at_kelvin(group.shots.front().temperature),
              " disagree far beyond their noise, and none can be singled out; check that they are "

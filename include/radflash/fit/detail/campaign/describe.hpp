@@ -8,6 +8,7 @@
 #include <set>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <radflash/fit/analyse.hpp>
@@ -60,6 +61,8 @@ inline CampaignTerm term_of(const SharedTerm& term, const PooledChoice& choice) 
                  ? join(", scaled to an amplitude of ", to_text(shots[k].amplitude, 3))
                  : join(", scaled to a pulse of ", to_text(1e3 * shots[k].pulse_width, 3), " ms")));
   }
+  std::ranges::sort(own, {},
+                    [&](std::size_t k) { return std::pair(choice.voters()[k].temperature, k); });
   for (const std::size_t k : own) {
     const bool is_odd = term.odd[k] || term.pattern.basis == Basis::each;
     add(k, is_odd ? choice.voters()[k].name : group_label(term.pattern, choice.voters()[k]));
@@ -165,6 +168,7 @@ inline void describe_results(std::span<const ShotOutcome> outcomes, const Rig& r
     if (name == "hum_cosine") continue;
     const auto cosines = name == "hum_sine" ? estimates.find("hum_cosine") : estimates.end();
     std::vector<TermValue> values;
+    values.reserve(own.size());
     for (std::size_t k = 0; k < own.size(); ++k) {
       values.push_back({"", cosines == estimates.end()
                                 ? own[k]->value

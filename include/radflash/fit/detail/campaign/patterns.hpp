@@ -168,9 +168,9 @@ inline double settle_pattern(SharedTerm& term, std::span<const Circumstances> sh
   term.odd.assign(shots.size(), false);
   for (std::size_t odd = 0;; ++odd) {
     fill_groups(term, shots);
-    std::vector<double> losses;
+    std::vector<double> losses(shots.size());
     for (std::size_t k = 0; k < shots.size(); ++k)
-      losses.push_back(term.votes[k].loss(term.size_of(shots, k)));
+      losses[k] = term.votes[k].loss(term.size_of(shots, k));
     const auto worst = std::ranges::max_element(losses);
     if (*worst < SharedTerm::oddness || 4 * odd + 4 > shots.size())
       return mean(losses) * static_cast<double>(shots.size());

@@ -183,6 +183,7 @@ struct PooledFit {
       const double values = std::max(1.0, sign * (other.mean_values() - mean_values()));
       for (const std::vector<std::size_t>& repeats : jury->repeats) {
         std::vector<Trends> own;
+        own.reserve(repeats.size());
         for (const std::size_t k : repeats) own.push_back((sign > 0 ? other : *this).trends[k]);
         const double due = due_of_a_value * values * static_cast<double>(own.size() - 1);
         needs.push_back((sign * evidence_at(needs.size(), other) - due) / redundancy_of(own));

@@ -77,6 +77,7 @@ class PooledRivals {
   /// one at least.
   [[nodiscard]] std::vector<std::vector<std::size_t>> usual_shots() const {
     std::vector<double> powers;
+    powers.reserve(chosen_->trends.size());
     for (const Trends& trends : chosen_->trends) powers.push_back(power_of(trends));
     const double limit = 3 * std::max(1.0, median(powers));
     std::vector<std::vector<std::size_t>> usual = chosen_->jury->repeats;

@@ -118,6 +118,7 @@ class PooledSearch {
     bool changed = is_first;
     for (std::size_t j = 0; j < fit_.terms.size(); ++j) {
       std::vector<Vote> votes;
+      votes.reserve(witnesses_.size());
       for (const std::optional<Witness>& witness : witnesses_)
         votes.push_back(witness ? witness->vote(j) : Vote{});
       SharedTerm& old = fit_.terms[j];

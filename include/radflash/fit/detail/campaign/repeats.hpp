@@ -50,7 +50,7 @@ inline std::vector<Repeat> take_suspects(Repeats& group) {
   Repeats rest = group;
   std::vector<Repeat> taken;
   std::size_t suspects = 0;
-  while (taken.size() + 2 < rest.shots.size() && rest.line(0).freedom > 1) {
+  while (rest.should_agree() && taken.size() + 2 < rest.shots.size() && rest.line(0).freedom > 1) {
     // The others' line is the one that fits best without it.
     const Line all = rest.line(least_excess);
     const auto worst = std::ranges::max_element(rest.shots, {}, [&](const Repeat& repeat) {
@@ -87,7 +87,8 @@ inline std::vector<std::vector<Stray>> take_strays(std::span<Repeats> groups) {
     returned = false;
     std::vector<Repeats> telling;  // Two that disagree may hold a stray too.
     std::ranges::copy_if(groups, std::back_inserter(telling), [](const Repeats& group) {
-      return group.shots.size() > 2 || !group.line(least_excess).is_loose(stray_deviations);
+      return group.should_agree() &&
+             (group.shots.size() > 2 || !group.line(least_excess).is_loose(stray_deviations));
     });
     const double usual = tolerated_excess(telling);
     for (std::size_t k = 0; k < groups.size(); ++k) {
@@ -179,6 +180,7 @@ inline Mean at_zero_dose(const Repeats& group, const Excess& excess) {
   constexpr double form_error = 0.05;
   const Line line = group.line(excess.variance);
   std::vector<double> weights;
+  weights.reserve(group.shots.size());
   for (const Repeat& repeat : group.shots) weights.push_back(line.share_of(repeat, 0));
   Mean mean = weighted_mean(group.shots, weights, excess);
   const double reach = normal_quantile_95 * form_error * std::abs(line.correction());

@@ -85,6 +85,7 @@ class SharedStep {
       unknowns_[j]->deviation = std::sqrt(whole_.variance_of(std::move(alone)));
     }
     std::vector<SplitVariance> all;
+    all.reserve(responses_.size());
     for (const auto& [own, slopes] : responses_) all.push_back({own, whole_.variance_of(slopes)});
     return all;
   }
