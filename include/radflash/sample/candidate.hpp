@@ -4,10 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <radflash/estimate/estimation.hpp>
 #include <span>
 #include <string>
 #include <string_view>
+
+#include <radflash/estimate/estimation.hpp>
 
 namespace radflash {
 

@@ -92,7 +92,7 @@ class WalkOf {
   [[nodiscard]] bool is_open(const Candidate* candidate) const {
     const Choice& chosen = present_.choice;
     if (candidate == nullptr || !candidates_.contains(candidate) ||
-        std::ranges::count(chosen, candidate->parameter, &Candidate::parameter) > 0) {
+        candidate_for(chosen, candidate->parameter) != nullptr) {
       return false;
     }
     if (candidate->effect != Effect::form) return present_.can_show(*candidate);

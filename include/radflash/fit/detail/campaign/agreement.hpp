@@ -68,7 +68,7 @@ inline double disagreement(const std::vector<double>& logarithms,
   const double centre = middle(logarithms);
   double sum = 0;
   for (std::size_t k = 0; k < logarithms.size(); ++k) {
-    const double variance = variances[k] + usual_repeatability * usual_repeatability;
+    const double variance = variances[k] + least_excess;
     sum += freedom * std::log1p(std::pow(logarithms[k] - centre, 2) / (freedom * variance));
   }
   return sum;

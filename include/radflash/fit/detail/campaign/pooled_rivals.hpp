@@ -155,6 +155,7 @@ class PooledRivals {
     constexpr double plainly = 4;
     const auto term = std::ranges::find(fit.terms, candidate, &SharedTerm::candidate);
     if (candidate->usual_shift == 0 || term->pattern.basis == Basis::temperature) return;
+    const double redundancy = redundancy_of(fit.trends);
     for (std::size_t repeat = 0; repeat < rivals_.size(); ++repeat) {
       std::size_t inside = 0;
       std::vector<double> shifts;
@@ -171,7 +172,7 @@ class PooledRivals {
       const auto count = static_cast<double>(shifts.size());
       const double shift = middle(shifts);
       const double deviation = std::sqrt((count > 2 ? 1.3 : 1) * middle(variances) / count *
-                                         std::min(count, redundancy_of(fit.trends)));
+                                         std::min(count, redundancy));
       add_local_doubt({candidate, change_at(repeat, fit).shift + shift, deviation, chance}, repeat);
       if (rivals_.size() > 1 && 2 * inside > shifts.size() &&
           std::abs(shift) > std::max(plainly * deviation, 0.005))

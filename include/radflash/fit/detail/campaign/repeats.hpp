@@ -29,6 +29,9 @@ inline constexpr double usual_repeatability = 0.003;
 /// Repeats further apart than this many deviations disagree.
 inline constexpr double stray_deviations = 3.5;
 
+/// Repeats that are this many deviations too loose have an excess of their own.
+inline constexpr double own_excess_deviations = 2.33;
+
 /// A shot that disagrees with the others, and the share by which it lies above them.
 struct Stray {
   Repeat repeat;
@@ -93,7 +96,7 @@ inline std::vector<std::vector<Stray>> take_strays(std::span<Repeats> groups) {
     const double usual = tolerated_excess(telling);
     for (std::size_t k = 0; k < groups.size(); ++k) {
       if (suspects[k].empty()) continue;
-      const bool has_own = groups[k].line(usual).is_loose(2.33);
+      const bool has_own = groups[k].line(usual).is_loose(own_excess_deviations);
       const double excess = has_own ? tolerated_excess(groups.subspan(k, 1)) : usual;
       if (distance_of(suspects[k].back(), groups[k], excess) >= stray_deviations) continue;
       groups[k].shots.push_back(suspects[k].back());
@@ -133,17 +136,17 @@ inline std::vector<double> excess_elsewhere(std::span<const Repeats> groups) {
 /// One estimate of the excess serves all temperatures, since each has few shots. One whose repeats
 /// plainly scatter more has its own.
 inline std::vector<Excess> excesses_of(std::span<const Repeats> groups) {
-  constexpr double plainly = 2.33;
   const std::vector<double> usual = excess_elsewhere(groups);
   std::vector<Repeats> alike;
   for (std::size_t k = 0; k < groups.size(); ++k) {
-    if (!groups[k].line(usual[k]).is_loose(plainly)) alike.push_back(groups[k]);
+    if (!groups[k].line(usual[k]).is_loose(own_excess_deviations)) alike.push_back(groups[k]);
   }
   const Excess pooled = likely_excess(alike);
   std::vector<Excess> all;
   for (const Repeats& group : groups) {
-    all.push_back(group.line(pooled.variance).is_loose(plainly) ? likely_excess({&group, 1})
-                                                                : pooled);
+    all.push_back(group.line(pooled.variance).is_loose(own_excess_deviations)
+                      ? likely_excess({&group, 1})
+                      : pooled);
   }
   return all;
 }
