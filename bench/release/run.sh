@@ -1,15 +1,19 @@
 #!/bin/sh
-# Times the working tree against the first release, which it takes from the git history.
-#   [CXX=...] [CXXFLAGS=-march=native] bench/release/run.sh [FITS]
+# Times the working tree against release e382273, which it takes from the git history.
+#   [CXX=...] [CXXFLAGS=-march=native] [SHOTS=FOLDER] bench/release/run.sh [curves] [stacks] [fits]
 set -eu
 cd "$(dirname "$0")/../.."
-.ci/install first_release
+.ci/install release
 build=build-release
-mkdir -p "$build/first"
-git archive e0d97d1 include | tar -x -C "$build/first"
+mkdir -p "$build/released"
+git archive e382273 include | tar -x -C "$build/released"
 compile="${CXX:-g++} -std=c++20 -O3 -pthread ${CXXFLAGS:-}"
-$compile -I"$build/first/include" -Dradflash=first_release -c bench/release/workloads.cpp -o "$build/first.o" &
-$compile -Iinclude -c bench/release/workloads.cpp -o "$build/now.o"
-wait $!
-$compile bench/release/main.cpp "$build/first.o" "$build/now.o" -o "$build/compare"
-exec "$build/compare" "$@"
+echo '| work | release: median, 90th percentile (ms) | now | times as fast, in the mean | |'
+echo '|---|--:|--:|--:|---|'
+for part in ${*:-curves stacks fits}; do
+  $compile -I"$build/released/include" -Dradflash=released -c "bench/release/$part.cpp" -o "$build/released.o" &
+  $compile -Iinclude -c "bench/release/$part.cpp" -o "$build/now.o"
+  wait $!
+  $compile bench/release/main.cpp "$build/released.o" "$build/now.o" -o "$build/$part"
+  "$build/$part"
+done
