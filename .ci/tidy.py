@@ -40,7 +40,7 @@ scratch, *units = map(pathlib.Path, sys.argv[1:])
 scratch.mkdir(exist_ok=True)
 groups = [
     Group(("include/compiled/",), False),
-    Group(("examples/tool/", "bench/runtime_sized", "bench/cost_table", "bench/release/workloads"), False, False),
+    Group(("examples/tool/", "bench/runtime_sized", "bench/cost_table"), False, False),
     Group(("",), True),
 ]
 for unit in sorted(units):

@@ -67,6 +67,7 @@ int run(std::span<char*> given) {
   bench::add_transfer_benchmarks();
   bench::add_quadrature_benchmarks();
   bench::add_curve_benchmarks();
+  bench::add_lane_benchmarks();
   bench::add_stack_benchmarks();
   bench::add_tradeoff_benchmarks();
   bench::add_fit_benchmarks();

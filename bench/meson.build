@@ -21,6 +21,7 @@ if google_benchmark.found()
       'cost_table.cpp',
       'curve_benchmarks.cpp',
       'fit_benchmarks.cpp',
+      'lane_benchmarks.cpp',
       'main.cpp',
       'quadrature_benchmarks.cpp',
       'runtime_sized.cpp',

@@ -133,6 +133,52 @@ TEST_CASE("repeated solves of stacks allocate nothing") {
   CHECK(count(solve_all) == 0);
 }
 
+TEST_CASE("once warm, try_solve gives what solve does and allocates nothing, even to fail") {
+  const std::vector times{0.2, 1e-4, 0.01, 0.1};
+  const auto check_solver = [&](auto solver, const auto& problems, const auto& solve) {
+    std::vector<double> values(times.size());
+    for (const auto& problem : problems)
+      static_cast<void>(solver.try_solve(problem, times, values));
+    for (const auto& problem : problems) {
+      const std::vector before = values;
+      Status status;
+      CHECK(count([&] { status = solver.try_solve(problem, times, values); }) == 0);
+      try {
+        CHECK(largest_difference(values, solve(solver, problem)) == 0);
+        CHECK((status.ok() && status.message().empty()));
+      } catch (const Error& error) {
+        CHECK((!status && status.message() == error.what() && values == before));
+        CHECK((status.fault() == Fault::no_convergence) ==
+              (dynamic_cast<const ConvergenceError*>(&error) != nullptr));
+      }
+    }
+    CHECK_THAT(
+        std::string(solver.try_solve(problems[0], times, std::span(values).first(3)).message()),
+        says("3 values where 4"));
+    CHECK_THAT(
+        std::string(
+            solver.try_solve(problems[0], std::vector{1.0, 2.0, 3.0, 1e20}, values).message()),
+        says("output time"));
+  };
+  std::vector<Problem> problems;
+  for (const auto& known : bench::reference_cases()) problems.push_back(known.problem);
+  problems.insert(problems.end(), {ClassicalProblem{-1}, NonlinearProblem{1, 0.01},
+                                   NonlinearProblem{1, 0.01, Pulse::rectangular(1e-12)},
+                                   CoupledProblem{1, 1e-6, {0.01}, 10, Pulse::rectangular(1e-6)}});
+  check_solver(Spectral<>(), problems, [&](auto& solver, const Problem& problem) {
+    return solver.solve(problem, times).rear;
+  });
+
+  std::vector<Stack> stacks;
+  for (const bench::StackCase& known : bench::stack_cases()) stacks.push_back(known.stack);
+  stacks.insert(stacks.end(), 3, bench::stack_case("bare_glass"));
+  stacks.end()[-3].layers.clear();
+  stacks.end()[-2].layers[0].bands[0].absorption = -1;
+  stacks.end()[-1].temperature = 0;
+  check_solver(StackSolver<>(), stacks,
+               [&](auto& solver, const Stack& stack) { return solver.solve(stack, times); });
+}
+
 TEST_CASE("banded transfer allocates nothing in a time step") {
   const std::vector nodes{0.0, 0.2, 0.7, 1.0};
   std::vector values{900.0, 800.0, 750.0, 700.0};

@@ -13,13 +13,14 @@ import sys
 import tempfile
 
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
-LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
+LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "status.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
 ENTRANCES = [f"radflash/{name}.hpp" for name in ("radflash", "heat/spectral", "fit/fit", "radiation/flux_operator", "model/pulse")]
 ARRAYS = "radflash/math/array.hpp"
 MISTAKES = [
     ("radiation/ordinates.hpp", "Gauss<7> set;", "must be even"),
     ("heat/schemes.hpp", "Weighted<3, 2> scheme;", "between 0 and 1"),
+    ("radiation/discrete_ordinates.hpp", "DiscreteOrdinates<S4, TrBdf2, Isotropic, FixedPoint, int>* solver;", "TransferScalar"),
     (
         "radiation/discrete_ordinates.hpp",
         "struct Wrong { static constexpr Tableau<2> tableau{{{{}, {1}}}, {0.4, 0.6}, {1}, 2, 1}; };"
@@ -100,7 +101,7 @@ def light(compiler):
 
 def asserts(compiler):
     """A kernel checks alignment and sizes in a debug build."""
-    source = """#include <radflash/math/simd.hpp>
+    source = """#include <radflash/math/number.hpp>
         int main(int count, char**) {
           using namespace radflash::detail;
           const AlignedVector ones(3 * lanes, 1);
@@ -148,7 +149,7 @@ def mixed(compiler):
 def refused(compiler, header, source, message):
     """A wrong policy gets a readable message."""
     done = check_syntax(compiler, f"#include <radflash/{header}>\nusing namespace radflash;\n{source}\n")
-    if done.returncode == 0 or not re.search(f"static assertion failed.*{message}", done.stderr):
+    if done.returncode == 0 or not re.search(f"(static assertion failed|required for the satisfaction of|does not satisfy).*{message}", done.stderr):
         sys.exit(f"{compiler} did not say '{message}' of:\n{source}{done.stderr}")
 
 

@@ -39,11 +39,11 @@ groups = {
     'headers': get_option('b_sanitize') == 'none',
   },
   'kernels': {
-    'units': ['estimate', 'gradient', 'math', 'spectral', 'stack', 'transfer', 'walls'],
+    'units': ['estimate', 'gradient', 'lanes', 'math', 'spectral', 'stack', 'transfer', 'walls'],
     'options': fits_options,
     'headers': get_option('native'),
   },
-  'paper': {'units': ['finite_difference', 'physics', 'threads'], 'options': fits_options},
+  'paper': {'units': ['finite_difference', 'physics', 'scalars', 'threads'], 'options': fits_options},
   'policies': {
     'units': ['allocation', 'baseline', 'policy_product'],
     'options': cool,
@@ -80,6 +80,9 @@ foreach group, extra : groups
     )
   endforeach
 endforeach
+
+bare = executable('no_exceptions', 'no_exceptions.cpp', dependencies: own_headers_dep, override_options: cold + ['cpp_eh=none', 'cpp_rtti=false'])
+test('no_exceptions', bare)
 
 pages = {
   'readme': files('../README.md'),

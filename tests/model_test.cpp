@@ -44,7 +44,7 @@ TEST_CASE("the paper's sample gives its groups, and they give it back") {
 }
 
 TEST_CASE("an error names the quantity, its value and its range") {
-  CHECK_THROWS_WITH(detail::Equation(CoupledProblem{.optics = {.albedo = 1.5}}),
+  CHECK_THROWS_WITH(detail::checked_equation(CoupledProblem{.optics = {.albedo = 1.5}}),
                     "albedo = 1.5 is outside the allowed range [0, 1]");
   CHECK_THROWS_WITH(Pulse::rectangular(std::numeric_limits<double>::infinity()),
                     "pulse width = inf is outside the allowed range [0, inf)");

@@ -4,8 +4,9 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-template LadderSolver<Standard, HenyeyGreenstein>::LadderSolver();
-template void solve_curve(LadderSolver<Standard, HenyeyGreenstein>&, const Problem&,
-                          std::span<const double>, Thermogram<>&);
+template Ladder ladder_of<Standard>();
+template LadderSolver<HenyeyGreenstein>::LadderSolver(Ladder (*)());
+template void solve_curve(LadderSolver<HenyeyGreenstein>&, TimeOrder&, const Problem&,
+                          CurveRoom<double>, Checks&);
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -5,6 +5,9 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
 #include <initializer_list>
 #include <stdexcept>
 #include <string>
@@ -39,14 +42,32 @@ class DataError : public Error {
   using Error::Error;
 };
 
+/// Why a solve gave no result. The last two stand for InvalidArgument and ConvergenceError.
+enum class Fault : std::uint8_t { none, invalid_argument, no_convergence };
+
 namespace detail {
 
-/// Locale-independent text of a number.
-[[gnu::noinline]] inline std::string to_text(double value, int digits = 8) {
-  std::array<char, 40> text{};
-  const auto end = std::to_chars(text.data(), text.data() + text.size(), value,
-                                 std::chars_format::general, digits);
-  return {text.data(), end.ptr};
+#if defined(__cpp_exceptions)
+[[noreturn, gnu::cold, gnu::used]] inline void throw_error(Fault fault, std::string_view message) {
+  if (fault == Fault::invalid_argument) throw InvalidArgument(std::string(message));
+  throw ConvergenceError(std::string(message));
+}
+#elif defined(__ELF__)
+[[gnu::weak]] void throw_error(Fault fault, std::string_view message);
+#endif
+
+/// Throws, or in a program without exceptions prints the message and aborts. The linker may give a
+/// unit that has them the code of one that has not, so it throws if any unit can.
+[[noreturn, gnu::cold]] inline void fail(Fault fault, std::string_view message) {
+#if defined(__cpp_exceptions)
+  throw_error(fault, message);
+#else
+#if defined(__ELF__)
+  if (throw_error != nullptr) throw_error(fault, message);
+#endif
+  std::fprintf(stderr, "radflash: %.*s\n", static_cast<int>(message.size()), message.data());
+  std::abort();
+#endif
 }
 
 template <class Part>
@@ -58,6 +79,7 @@ struct TextPiece {
   double number = 0;
   int digits = 0;
 
+  TextPiece(double value, int shown) : number(value), digits(shown) {}
   template <TextPart Part>
   explicit TextPiece(const Part& part) {
     if constexpr (std::is_arithmetic_v<Part>) {
@@ -68,6 +90,45 @@ struct TextPiece {
     }
   }
 };
+
+/// Text that allocates nothing. What does not fit is cut off.
+template <std::size_t Capacity>
+class ShortText {
+ public:
+  ShortText() = default;
+  template <TextPart... Parts>
+  explicit ShortText(const Parts&... parts) {
+    append({TextPiece(parts)...});
+  }
+
+  operator std::string_view() const { return {text_.data(), size_}; }
+
+  [[gnu::cold, gnu::noinline]] void append(std::initializer_list<TextPiece> pieces) {
+    for (const TextPiece& piece : pieces) {
+      size_ += piece.text.copy(text_.data() + size_, Capacity - size_);
+      if (piece.digits == 0) continue;
+      const auto [end, error] =
+          std::to_chars(text_.data() + size_, text_.data() + Capacity, piece.number,
+                        std::chars_format::general, piece.digits);
+      if (error == std::errc()) size_ = static_cast<std::size_t>(end - text_.data());
+    }
+  }
+
+ private:
+  std::array<char, Capacity> text_{};
+  std::size_t size_ = 0;
+};
+
+/// Locale-independent text of a number.
+inline ShortText<40> short_text(double value, int digits = 8) {
+  ShortText<40> text;
+  text.append({TextPiece(value, digits)});
+  return text;
+}
+
+[[gnu::noinline]] inline std::string to_text(double value, int digits = 8) {
+  return std::string(short_text(value, digits));
+}
 
 /// Out of line, because messages are many, and inlining them is slow to compile.
 [[gnu::noinline]] inline std::string join_pieces(std::initializer_list<TextPiece> pieces) {
@@ -96,12 +157,12 @@ struct Range {
     return is_finite(value) && (open_lower ? value > lower : value >= lower) &&
            (open_upper ? value < upper : value <= upper);
   }
-  [[nodiscard]] std::string text() const {
+  [[nodiscard, gnu::cold]] ShortText<64> text() const {
     const auto end = [](double value) {
-      return is_unbounded(value) ? (value < 0 ? "-inf" : "inf") : to_text(value);
+      return is_unbounded(value) ? ShortText<40>(value < 0 ? "-inf" : "inf") : short_text(value);
     };
-    return join(open_lower || is_unbounded(lower) ? "(" : "[", end(lower), ", ", end(upper),
-                open_upper || is_unbounded(upper) ? ")" : "]");
+    return ShortText<64>(open_lower || is_unbounded(lower) ? "(" : "[", end(lower), ", ",
+                         end(upper), open_upper || is_unbounded(upper) ? ")" : "]");
   }
 };
 
@@ -110,9 +171,11 @@ inline constexpr Range positive{.lower = 0, .open_lower = true};
 inline constexpr Range non_negative{.lower = 0};
 inline constexpr Range unit_interval{.lower = 0, .upper = 1};
 
-[[noreturn]] inline void refuse(std::string_view quantity, double value, const Range& range) {
-  throw InvalidArgument(
-      join(quantity, " = ", value, " is outside the allowed range ", range.text()));
+inline constexpr std::string_view outside_range = " is outside the allowed range ";
+
+[[noreturn, gnu::cold]] inline void refuse(std::string_view quantity, double value,
+                                           const Range& range) {
+  fail(Fault::invalid_argument, join(quantity, " = ", value, outside_range, range.text()));
 }
 
 inline double require(std::string_view quantity, double value, const Range& range) {
@@ -136,10 +199,13 @@ constexpr std::size_t require_index(std::string_view quantity, std::size_t index
   return index;
 }
 
+[[gnu::cold]] inline ShortText<200> size_mismatch(std::string_view quantity, std::size_t size,
+                                                  std::size_t expected) {
+  return ShortText<200>(quantity, " has ", size, " values where ", expected, " are needed");
+}
+
 inline void require_size(std::string_view quantity, std::size_t size, std::size_t expected) {
-  if (size != expected) {
-    throw InvalidArgument(join(quantity, " has ", size, " values where ", expected, " are needed"));
-  }
+  if (size != expected) fail(Fault::invalid_argument, size_mismatch(quantity, size, expected));
 }
 
 }  // namespace detail

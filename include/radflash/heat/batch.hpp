@@ -1,14 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
-#include <type_traits>
+
 #include <vector>
 
-#include <radflash/heat/thermogram.hpp>
+#include <radflash/heat/detail/lane_solver.hpp>
+#include <radflash/heat/spectral.hpp>
 #include <radflash/math/parallel.hpp>
 
 namespace radflash {
@@ -20,23 +22,92 @@ struct SolveOutcome {
   std::string error;
 };
 
+namespace detail::inline RADFLASH_ISA {
+
+/// One thread's part of `solve_many`: some problems at a time, each to its outcome.
+template <HeatSolver Solver>
+class BatchWorker {
+ public:
+  static constexpr std::size_t most_at_once = 1;
+
+  template <std::copy_constructible... Options>
+  explicit BatchWorker(const Options&... options) : solver_(options...) {}
+
+  void solve(std::span<const Problem> problems, std::span<const double> times,
+             std::span<SolveOutcome<typename Solver::Scalar>> outcomes) {
+    try {
+      outcomes.front().curve = solver_.solve(problems.front(), times);
+    } catch (const Error& error) {
+      outcomes.front().error = error.what();
+    }
+  }
+
+ private:
+  Solver solver_;
+};
+
+template <AccuracyPreset Preset, PhaseFunction Phase, std::floating_point Real>
+class BatchWorker<Spectral<Preset, Phase, Real>> {
+ public:
+  static constexpr std::size_t most_at_once = 256;
+
+  void solve(std::span<const Problem> problems, std::span<const double> times,
+             std::span<SolveOutcome<Real>> outcomes) {
+    Checks of_times;
+    const std::span<const double> sorted = order_.sorted(times, of_times);
+    tasks_.clear();
+    tasks_.reserve(problems.size());
+    for (std::size_t i = 0; i < problems.size(); ++i) {
+      Thermogram<Real>& curve = outcomes[i].curve.emplace();
+      curve.front.resize({times.size()});
+      curve.rear.resize({times.size()});
+      tasks_.push_back({Equation(problems[i]), {sorted, curve.front.data(), curve.rear.data()}});
+      Checks& checks = tasks_.back().checks;
+      if (check(tasks_.back().equation, checks)) checks = of_times;
+    }
+    solver_.solve(tasks_);
+    for (std::size_t i = 0; i < problems.size(); ++i) {
+      if (tasks_[i].checks.ok()) {
+        order_.restore(tasks_[i].room.front);
+        order_.restore(tasks_[i].room.rear);
+      } else {
+        outcomes[i] = {std::nullopt, std::string(tasks_[i].checks.message())};
+      }
+    }
+  }
+
+ private:
+  LaneSolver<Preset, Phase, Real> solver_;
+  TimeOrder order_;
+  std::vector<CurveTask<Real>> tasks_;
+};
+
+}  // namespace detail::inline RADFLASH_ISA
+
+inline namespace RADFLASH_ISA {
+
 /// Solves every problem, in input order, on `threads` threads (0: one a core). Each thread builds
-/// its own `Solver(options...)`. The results do not depend on the thread count.
+/// its own `Solver(options...)`, and Spectral solves a problem in each vector lane. A result
+/// depends neither on the thread count nor on the other problems.
 template <HeatSolver Solver, std::copy_constructible... Options>
 [[nodiscard]] std::vector<SolveOutcome<typename Solver::Scalar>> solve_many(
     std::span<const Problem> problems, std::span<const double> times, std::size_t threads = 0,
     const Options&... options) {
+  using Worker = detail::BatchWorker<Solver>;
   std::vector<SolveOutcome<typename Solver::Scalar>> outcomes(problems.size());
-  detail::parallel_for(problems.size(), threads, [&] {
-    return [&, solver = Solver(options...)](std::size_t index) mutable {
-      try {
-        outcomes[index].curve = solver.solve(problems[index], times);
-      } catch (const Error& error) {
-        outcomes[index].error = error.what();
-      }
+  // A few turns for each thread even out their work.
+  const std::size_t turns =
+      detail::thread_count(threads) == 1 ? 1 : 4 * detail::thread_count(threads);
+  const std::size_t size = std::min(problems.size() / turns + 1, Worker::most_at_once);
+  detail::parallel_for((problems.size() + size - 1) / size, threads, [&] {
+    return [&, worker = Worker(options...)](std::size_t turn) mutable {
+      const std::size_t count = std::min(size, problems.size() - turn * size);
+      worker.solve(problems.subspan(turn * size, count), times,
+                   std::span(outcomes).subspan(turn * size, count));
     };
   });
   return outcomes;
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

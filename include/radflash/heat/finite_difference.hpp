@@ -7,6 +7,7 @@
 #include <span>
 
 #include <radflash/heat/detail/difference_step.hpp>
+#include <radflash/heat/detail/time_order.hpp>
 #include <radflash/heat/thermogram.hpp>
 #include <radflash/radiation/discrete_ordinates.hpp>
 
@@ -19,12 +20,18 @@ struct Field {
   Array2<Real> theta;  ///< (time, node)
 };
 
+/// A heat solver compares its temperatures, so it takes float, double or long double, and no dual
+/// number.
+template <class Transfer>
+concept FloatingPointTransfer = std::floating_point<typename Transfer::Scalar>;
+
 inline namespace RADFLASH_ISA {
 
 /// The paper's solver: a weighted scheme on an even grid, with radiative transfer solved in every
 /// step. It does not estimate its own error. Method and measured accuracy:
 /// docs/reference/paper-methods.md.
 template <HeatScheme Scheme = SemiImplicit, TransferSolver Transfer = DiscreteOrdinates<>>
+  requires FloatingPointTransfer<Transfer>
 class FiniteDifference {
  public:
   using Scalar = typename Transfer::Scalar;
@@ -57,20 +64,24 @@ class FiniteDifference {
 
   /// The same, into a thermogram of the caller's.
   void solve(const Problem& problem, std::span<const double> times, Thermogram<Scalar>& curve) {
-    const detail::Equation equation(problem);
-    detail::solve_in_order(times, curve, [&](std::span<const double> sorted) {
-      march(equation, sorted, [&](std::size_t i, Scalar fraction) {
-        curve.front(i) = between_levels(0, fraction);
-        curve.rear(i) = between_levels(nodes_ - 1, fraction);
-      });
+    const detail::Equation equation = detail::checked_equation(problem);
+    detail::TimeOrder order;
+    times = order.sorted(times);
+    curve.front.resize({times.size()});
+    curve.rear.resize({times.size()});
+    march(equation, times, [&](std::size_t i, Scalar fraction) {
+      curve.front(i) = between_levels(0, fraction);
+      curve.rear(i) = between_levels(nodes_ - 1, fraction);
     });
+    order.restore(curve.front.data());
+    order.restore(curve.rear.data());
   }
 
   /// The same at every node, for times in rising order.
   [[nodiscard]] Field<Scalar> solve_field(const Problem& problem, std::span<const double> times) {
-    const detail::Equation equation(problem);
-    if (!detail::check_times(times)) {
-      throw InvalidArgument("the times of a field must be in rising order");
+    const detail::Equation equation = detail::checked_equation(problem);
+    if (detail::TimeOrder().sorted(times).data() != times.data()) {
+      detail::fail(Fault::invalid_argument, "the times of a field must be in rising order");
     }
     Field<Scalar> field{evenly_spaced(0, 1, nodes_),
                         Array2<Scalar>::from_shape({times.size(), nodes_})};
@@ -144,16 +155,18 @@ class FiniteDifference {
   void check_stability(double nominal) const {
     const double limit = time_factor_ * step_.stability_limit() / nominal;
     if (time_factor_ > limit * (1 + 1e-12)) {
-      throw InvalidArgument(detail::join("time_factor = ", time_factor_,
-                                         " is unstable: for this problem the scheme's limit is ",
-                                         limit, "; lower it or use an implicit scheme"));
+      detail::fail(Fault::invalid_argument,
+                   detail::join("time_factor = ", time_factor_,
+                                " is unstable: for this problem the scheme's limit is ", limit,
+                                "; lower it or use an implicit scheme"));
     }
   }
 
   [[noreturn]] static void refuse_step(double time) {
-    throw ConvergenceError(detail::join(
-        "the solve did not converge: conduction and radiation do not settle at Fo = ", time,
-        "; use more nodes or the default solver"));
+    detail::fail(
+        Fault::no_convergence,
+        detail::join("the solve did not converge: conduction and radiation do not settle at Fo = ",
+                     time, "; use more nodes or the default solver"));
   }
 
   std::size_t nodes_;

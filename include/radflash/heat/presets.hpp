@@ -95,6 +95,12 @@ struct Standard {
                  .step_tolerance = 1e-5,
                  .trusted_conductance = detail::infinity,
                  .trusted_steepness = 4e8},
+      Resolution{.nodes = 48,
+                 .stretch = 3,
+                 .ordinates = 24,
+                 .step_tolerance = 1e-5,
+                 .trusted_conductance = detail::infinity,
+                 .trusted_steepness = 2e9},
       Resolution{.nodes = 72, .stretch = 3.5, .ordinates = 40, .step_tolerance = 3e-6},
       Resolution{.nodes = 128, .stretch = 4.5, .ordinates = 64, .step_tolerance = 1e-6}};
   static constexpr std::array stack_ladder{

@@ -10,6 +10,7 @@
 #include <radflash/heat/detail/modal_march.hpp>
 #include <radflash/heat/detail/stack/linear_stack.hpp>
 #include <radflash/heat/detail/stack/nonlinear_stack.hpp>
+#include <radflash/heat/detail/time_order.hpp>
 #include <radflash/heat/thermogram.hpp>
 
 namespace radflash {
@@ -33,67 +34,72 @@ class StackEngine {
         linear_(*plan.contour, plan.ladder.back().ordinates, plan.remembered, plan.tolerance),
         nonlinear_(plan.ladder.back().ordinates) {}
 
-  /// The stack is valid. The result, in the order of the times, holds until the next call.
+  /// The stack is valid. The result, in the order of the times, holds until the next call, and is
+  /// of no use if the checks fail.
   std::span<const double> solve(const Stack& stack, const Probe& probe,
-                                std::span<const double> times) {
-    if (check_times(times)) return solve_sorted(stack, probe, times);
-    solve_sorted(stack, probe, order_.sort(times));
-    order_.restore(values_.data());
+                                std::span<const double> times, Checks& checks) {
+    solve_sorted(stack, probe, order_.sorted(times, checks), checks);
+    if (checks.ok()) order_.restore(values_.data());
     return values_;
   }
 
  private:
-  std::span<const double> solve_sorted(const Stack& stack, const Probe& probe,
-                                       std::span<const double> times) {
+  void solve_sorted(const Stack& stack, const Probe& probe, std::span<const double> times,
+                    Checks& checks) {
     values_.assign(times.size(), 0.0);
     const auto lit = std::ranges::upper_bound(times, stack.laser.pulse.start());
-    if (lit == times.end()) return values_;
+    if (lit == times.end()) return;
     times = {lit, times.end()};
     const std::span<double> values = std::span(values_).last(times.size());
-    if (heating_of(stack) == 0 && std::ranges::none_of(stack.layers, &Layer::is_semi_transparent)) {
-      linear_.solve<Phase>(stack, probe, nullptr, times, values);
-    } else {
-      refine(stack, probe, times, values);
-    }
+    const bool is_exact =
+        heating_of(stack) == 0 && std::ranges::none_of(stack.layers, &Layer::is_semi_transparent);
+    if (!(is_exact ? linear_.solve<Phase>(stack, probe, nullptr, times, values, checks)
+                   : refine(stack, probe, times, values, checks)))
+      return;
     double sum = 0;
     for (const double value : values) sum += value;
-    if (!is_finite(sum)) {
-      throw ConvergenceError("the solve did not converge: the stack's values are too far apart");
-    }
-    return values_;
+    checks.expect(is_finite(sum), Fault::no_convergence,
+                  "the solve did not converge: the stack's values are too far apart");
+  }
+
+  bool solve_rung(const Stack& stack, const Probe& probe, std::size_t index,
+                  std::span<const double> times, std::span<double> values, Checks& checks) {
+    if (heating_of(stack) == 0)
+      return linear_.solve<Phase>(stack, probe, &plan_.rung(index), times, values, checks);
+    if (!nonlinear_.build<Phase>(stack, probe, plan_.rung(index), checks)) return false;
+    // With one parity, both faces are the probe.
+    FaceWriter<double> writer(times, values.data(), values.data());
+    step_.start(nonlinear_, nonlinear_, stack.laser.pulse);
+    return march_.run(nonlinear_, step_, stack.laser.pulse, {plan_.ladder[index].step_tolerance},
+                      writer, checks);
   }
 
   /// Goes up the ladder until two rungs agree. They are held to half the tolerance, since where
   /// both are too coarse their errors can be alike.
-  void refine(const Stack& stack, const Probe& probe, std::span<const double> times,
-              std::span<double> values) {
+  bool refine(const Stack& stack, const Probe& probe, std::span<const double> times,
+              std::span<double> values, Checks& checks) {
     double change = 0;
     for (std::size_t index = 0; index < plan_.ladder.size(); ++index) {
       previous_.assign(values.begin(), values.end());
-      if (heating_of(stack) == 0) {
-        linear_.solve<Phase>(stack, probe, &plan_.rung(index), times, values);
-      } else {
-        nonlinear_.build<Phase>(stack, probe, plan_.rung(index));
-        // With one parity, both faces are the probe.
-        FaceWriter<double> writer(times, values.data(), values.data());
-        march_.run(nonlinear_, stack.laser.pulse, plan_.ladder[index].step_tolerance, writer);
-      }
+      if (!solve_rung(stack, probe, index, times, values, checks)) return false;
       change = 0;
       for (std::size_t i = 0; i < values.size(); ++i) {
         const double moved =
             std::abs(values[i] - previous_[i]) / std::max(1.0, std::abs(values[i]));
         change = is_nan(moved) ? infinity : std::max(change, moved);
       }
-      if (plan_.ladder.size() == 1 || (index > 0 && change <= plan_.tolerance / 2)) return;
+      if (plan_.ladder.size() == 1 || (index > 0 && change <= plan_.tolerance / 2)) return true;
     }
-    throw ConvergenceError(join("the solve did not converge: the two finest resolutions differ by ",
-                                to_text(change, 2), ", and may by ", plan_.tolerance / 2));
+    return checks.fail(Fault::no_convergence,
+                       "the solve did not converge: the two finest resolutions differ by ",
+                       short_text(change, 2), ", and may by ", plan_.tolerance / 2);
   }
 
   Plan plan_;
   LinearStack linear_;
   NonlinearStack nonlinear_;
-  ModalMarch<NonlinearStack> march_{0};
+  ModalMarch march_{0};
+  CorrectionStep<NonlinearStack> step_{0, MatrixPool()};
   std::vector<double> values_;
   std::vector<double> previous_;
   TimeOrder order_;
@@ -133,7 +139,19 @@ class StackSolver {
   /// The same, into an array of the caller's.
   void solve(const Stack& stack, std::span<const double> times, Array<Real>& signal) {
     validate(stack);
-    copy(engine_.solve(stack, detail::detector_probe(stack), times), signal);
+    read(stack, detail::detector_probe(stack), times, signal);
+  }
+
+  /// The same, into a span of the size of `times`, which a failure leaves as it was. It throws
+  /// nothing.
+  Status try_solve(const Stack& stack, std::span<const double> times, std::span<Real> signal) {
+    detail::StackChecks checks;
+    if (checks.require_size("signal", signal.size(), times.size()) && check(stack, checks)) {
+      const std::span<const double> values =
+          engine_.solve(stack, detail::detector_probe(stack), times, checks);
+      if (checks.ok()) copy(values, signal.data());
+    }
+    return checks;
   }
 
   /// The temperature at a plane, averaged over the detector's ring, without its depth or its lag.
@@ -152,14 +170,21 @@ class StackSolver {
     detail::require_count("layer of the place", place.layer, 0,
                           static_cast<double>(stack.layers.size() - 1));
     detail::require("fraction of the place", place.fraction, detail::unit_interval);
-    copy(engine_.solve(stack, {place.layer, {place.fraction}}, times), theta);
+    read(stack, {place.layer, {place.fraction}}, times, theta);
   }
 
  private:
-  static void copy(std::span<const double> values, Array<Real>& result) {
+  void read(const Stack& stack, const detail::Probe& probe, std::span<const double> times,
+            Array<Real>& result) {
+    detail::Checks checks;
+    const std::span<const double> values = engine_.solve(stack, probe, times, checks);
+    checks.throw_if_failed();
     result.resize({values.size()});
-    std::ranges::transform(values, result.data(),
-                           [](double value) { return static_cast<Real>(value); });
+    copy(values, result.data());
+  }
+
+  static void copy(std::span<const double> values, Real* result) {
+    std::ranges::transform(values, result, [](double value) { return static_cast<Real>(value); });
   }
 
   detail::StackEngine<Phase> engine_{{detail::stack_ladder<Preset>, &detail::stack_rung<Preset>,

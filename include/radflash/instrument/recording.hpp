@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/heat/detail/time_order.hpp>
 #include <radflash/heat/thermogram.hpp>
 #include <radflash/instrument/rig.hpp>
 #include <radflash/math/random.hpp>
@@ -72,7 +73,7 @@ struct Instrument {
     }
   }
   TimeOrder order;
-  const std::span<const double> sorted = order.sort(times);
+  const std::span<const double> sorted = order.sorted(times);
   const TermContext context{
       .pulse = pulse,
       .duration = std::max(sorted.empty() ? 0 : sorted.back() - values["delay"], 1e-100),

@@ -10,6 +10,7 @@
 
 #include <radflash/instrument/wrap.hpp>
 #include <radflash/math/lag_filter.hpp>
+#include <radflash/math/wave.hpp>
 
 /// The built-in instrument terms, in the order in which they wrap a model. Where one takes a
 /// `duration`, that is the length of the record after the pulse in s, and sets its search range.
@@ -225,9 +226,9 @@ struct Hum {
   void add(std::span<const double> own, const SignalQuery& query, std::span<double> signal) const {
     if (own[0] == 0 && own[1] == 0) return;
     const double size = std::hypot(own[0], own[1]);
-    const double phase = std::atan2(own[1], own[0]);
+    const double phase = std::atan2(own[1], own[0]) / (2 * std::numbers::pi);
     for (std::size_t i = 0; i < signal.size(); ++i) {
-      const double wave = std::sin(2 * std::numbers::pi * frequency * query.times[i] + phase);
+      const double wave = detail::sine_of_turns(frequency * query.times[i] + phase);
       // Samples that all fall on zeros must not leave rounding to be fitted.
       if (std::abs(wave) > 1e-9) signal[i] += size * wave;
     }

@@ -66,15 +66,15 @@ struct Pivots {
   Series<Value> ratio;  ///< rate times inverse
 };
 
-template <ScaledBy<double> Value>
-[[gnu::always_inline]] inline Pivots<Value> pivots_of(Value rate, double per_duration) {
+template <std::floating_point Real, ScaledBy<Real> Value>
+[[gnu::always_inline]] inline Pivots<Value> pivots_of(Value rate, Real per_duration) {
   Pivots<Value> pivots;
   Value carried = rate;
 #pragma GCC unroll 8
   for (std::size_t k = 0; k < terms; ++k) {
     if (k == stages) carried += rate;
     pivots.inverse[k] =
-        Value(1.0) / (Value(static_cast<double>(4 * k + 2) * per_duration) + carried);
+        Value(Real{1}) / (Value(static_cast<Real>(4 * k + 2) * per_duration) + carried);
     pivots.ratio[k] = rate * pivots.inverse[k];
     carried = rate * pivots.ratio[k];
   }

@@ -34,7 +34,7 @@ class LagFilter {
       if (std::ranges::all_of(values_, [](double value) { return value == 0; })) return;
       if (!split_rough_panels(lag)) break;
       if (round == max_rounds || edges_.size() > max_panels) {
-        throw ConvergenceError("the detector lag cannot follow a signal that is this rough");
+        fail(Fault::no_convergence, "the detector lag cannot follow a signal that is this rough");
       }
     }
     double state = 0;

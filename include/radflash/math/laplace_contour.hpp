@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <radflash/math/complex_batch.hpp>
-#include <radflash/math/dense_matrix.hpp>
+#include <radflash/math/matrix_algebra.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -61,18 +61,25 @@ class LaplaceContour {
   [[nodiscard]] Polynomial polynomial(std::size_t panel, const ComplexVector& amplitude,
                                       std::size_t count) const {
     const DenseMatrix& table = tables_[panel];
-    std::array<Batch, padded(terms) / lanes> sums;
-    sums.fill(Batch(0.0));
-    for (std::size_t k = 0; k < std::min(count, table.columns() / 2); ++k) {
+    constexpr std::size_t parts = padded(terms) / lanes;
+    constexpr std::size_t nodes = parts > 3 ? 1 : 2;  // At a time, so that the additions overlap.
+    std::array<std::array<Batch, parts>, 2 * nodes> sums{};
+    const double* entries = table.column(0);
+    for (std::size_t k = 0, end = std::min(count, table.columns() / 2); k < end; k += nodes) {
 #pragma GCC unroll 16
-      for (std::size_t part = 0; part < sums.size(); ++part) {
-        sums[part] += load(table.column(2 * k) + part * lanes) * Batch(amplitude.real[k]) -
-                      load(table.column(2 * k + 1) + part * lanes) * Batch(amplitude.imaginary[k]);
+      for (std::size_t s = 0; s < 2 * nodes * parts; ++s) {
+        const std::size_t column = s / parts;
+        const double share =
+            (column % 2 == 0 ? amplitude.real : amplitude.imaginary)[k + column / 2];
+        sums[column][s % parts] += load(entries + (2 * k * parts + s) * lanes) * share;
       }
     }
     Polynomial result;
-    for (std::size_t part = 0; part < sums.size(); ++part) {
-      store_unaligned(&result[part * lanes], sums[part]);
+    for (std::size_t part = 0; part < parts; ++part) {
+      Batch sum(0.0);
+      for (std::size_t node = 0; node < nodes; ++node)
+        sum += sums[2 * node][part] - sums[2 * node + 1][part];
+      store_unaligned(&result[part * lanes], sum);
     }
     return result;
   }

@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <memory>
 
-#include <radflash/math/dense_matrix.hpp>
+#include <radflash/math/matrix_algebra.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 

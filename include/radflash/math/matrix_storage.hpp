@@ -6,7 +6,7 @@
 #include <span>
 #include <utility>
 
-#include <radflash/math/simd.hpp>
+#include <radflash/math/number.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -51,7 +51,7 @@ class MatrixStorage {
   MatrixStorage(const MatrixStorage&) = delete;
   MatrixStorage& operator=(const MatrixStorage&) = delete;
   MatrixStorage(MatrixStorage&& other) noexcept { *this = std::move(other); }
-  MatrixStorage& operator=(MatrixStorage&& other) noexcept {
+  [[gnu::noinline]] MatrixStorage& operator=(MatrixStorage&& other) noexcept {
     std::swap(data_, other.data_);
     std::swap(small_, other.small_);
     std::swap(large_, other.large_);

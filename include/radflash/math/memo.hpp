@@ -19,19 +19,19 @@ class Memo {
       : entries_(std::max<std::size_t>(capacity, 1)), remembers_(capacity > 0) {}
 
   /// `compute(value)` runs unless `inputs`, which are not empty, were among the latest. The result
-  /// holds until the next call.
-  template <std::invocable<Value&> Compute>
-  const Value& get(std::span<const double> inputs, const Compute& compute) {
+  /// holds until the next call, and is null if `compute` returns false.
+  template <std::predicate<Value&> Compute>
+  const Value* get(std::span<const double> inputs, const Compute& compute) {
     auto entry = std::ranges::find_if(
         entries_, [&](const Entry& kept) { return std::ranges::equal(kept.inputs, inputs); });
     if (entry == entries_.end()) {
       entry = std::ranges::min_element(entries_, {}, &Entry::last_use);
-      entry->inputs.clear();  // In case it throws.
-      compute(entry->value);
+      entry->inputs.clear();
+      if (!compute(entry->value)) return nullptr;
       if (remembers_) entry->inputs.assign(inputs.begin(), inputs.end());
     }
     entry->last_use = ++uses_;
-    return entry->value;
+    return &entry->value;
   }
 
  private:

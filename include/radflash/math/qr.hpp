@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include <radflash/math/dense_matrix.hpp>
+#include <radflash/math/matrix_algebra.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 

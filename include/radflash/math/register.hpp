@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
+#include <utility>
 
 #include <radflash/math/instruction_set.hpp>
 
@@ -35,6 +36,7 @@ struct CompilerVector {
 /// A vector of the compiler's, which works lane by lane. A number stands for all lanes alike.
 template <std::floating_point Real, std::size_t Lanes>
 struct Register {
+  using Scalar = Real;
   using Word = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
   using Type = typename CompilerVector<Real, Lanes>::Type;
   using Bits = typename CompilerVector<Word, Lanes>::Type;
@@ -65,6 +67,9 @@ struct Register {
   [[gnu::always_inline]] void operator*=(Register b) { value *= b.value; }
 
   [[gnu::always_inline]] friend Register abs(Register a) { return of_bits(a.bits() & ~sign_bit); }
+  [[gnu::always_inline]] friend Register larger(Register a, Register b) {
+    return a.value > b.value ? a.value : b.value;
+  }
   /// `size` is not negative.
   [[gnu::always_inline]] friend Register with_sign_of(Register size, Register sign) {
     return of_bits(size.bits() | (sign.bits() & sign_bit));
@@ -87,6 +92,17 @@ struct LaneMask {
 [[gnu::always_inline]] inline LaneMask operator<(Batch a, Batch b) { return {a.value < b.value}; }
 [[gnu::always_inline]] inline LaneMask operator>(Batch a, Batch b) { return {a.value > b.value}; }
 [[gnu::always_inline]] inline LaneMask operator<=(Batch a, Batch b) { return {a.value <= b.value}; }
+
+[[gnu::always_inline]] inline LaneMask operator&&(LaneMask a, LaneMask b) {
+  return {a.value & b.value};
+}
+[[gnu::always_inline]] inline LaneMask operator||(LaneMask a, LaneMask b) {
+  return {a.value | b.value};
+}
+[[gnu::always_inline]] inline LaneMask operator!(LaneMask a) { return {~a.value}; }
+[[gnu::always_inline]] inline LaneMask operator^(LaneMask a, LaneMask b) {
+  return {a.value ^ b.value};
+}
 
 [[gnu::always_inline]] inline Batch select(LaneMask mask, Batch if_true, Batch otherwise) {
   return mask.value ? if_true.value : otherwise.value;
@@ -140,6 +156,29 @@ struct LaneMask {
   return lane_bits(mask) == (1 << lanes) - 1;
 }
 
+/// 0, 1, 2 and so on.
+[[gnu::always_inline]] inline Batch lane_numbers() {
+  Batch numbers(0.0);
+  for (std::size_t k = 0; k < lanes; ++k) numbers.value[k] = static_cast<double>(k);
+  return numbers;
+}
+
+/// With zeros before lane `first`.
+[[gnu::always_inline]] inline Batch from_lane(std::size_t first, Batch a) {
+  return select(lane_numbers() < Batch(static_cast<double>(static_cast<int>(first))), Batch(0.0),
+                a);
+}
+
+/// Lane k takes the value of lane k + Offset, going round.
+template <std::size_t Offset, std::size_t... Index>
+[[gnu::always_inline]] inline Batch rotated(Batch a, std::index_sequence<Index...> /*all*/) {
+  return __builtin_shufflevector(a.value, a.value, (Index + Offset) % lanes...);
+}
+template <std::size_t Offset>
+[[gnu::always_inline]] inline Batch rotated(Batch a) {
+  return rotated<Offset>(a, std::make_index_sequence<lanes>());
+}
+
 /// By halves, so that the additions overlap.
 template <std::size_t Lanes>
 [[gnu::always_inline]] inline double lane_sum(Register<double, Lanes> all) {
@@ -155,7 +194,8 @@ template <std::size_t Lanes>
 }
 
 /// The same value, whose making -ffast-math cannot merge with what is then done to it.
-[[gnu::always_inline]] inline Batch as_rounded(Batch a) {
+template <std::floating_point Real, std::size_t Lanes>
+[[gnu::always_inline]] inline Register<Real, Lanes> as_rounded(Register<Real, Lanes> a) {
 #if defined(__SSE2__)
   asm("" : "+v"(a.value));
 #elif defined(__aarch64__)

@@ -35,6 +35,11 @@ struct AlignedAllocator {
 
 using AlignedVector = std::vector<double, AlignedAllocator<double>>;
 
+/// Out of line, since a solver has dozens, each slow to compile.
+[[gnu::noinline]] inline AlignedVector zeros(std::size_t size) {
+  return AlignedVector(padded(size));
+}
+
 inline bool is_aligned(const double* address) {
   return reinterpret_cast<std::uintptr_t>(address) % register_bytes == 0;
 }
@@ -61,23 +66,6 @@ inline bool is_aligned(const double* address) {
 
 [[gnu::always_inline]] inline void add_unaligned(double* to, Batch value) {
   store_unaligned(to, load_unaligned(to) + value);
-}
-
-/// sum(a b), over aligned arrays of a padded size.
-[[gnu::always_inline]] inline double dot(const double* a, const double* b, std::size_t size) {
-  RADFLASH_ASSERT(size % lanes == 0);
-  Batch sum(0.0);
-  for (std::size_t i = 0; i < size; i += lanes) sum += load(a + i) * load(b + i);
-  return lane_sum(sum);
-}
-
-/// to += factor from, over the same.
-[[gnu::always_inline]] inline void add_scaled(double* to, double factor, const double* from,
-                                              std::size_t size) {
-  RADFLASH_ASSERT(size % lanes == 0);
-  for (std::size_t i = 0; i < size; i += lanes) {
-    store(to + i, load(to + i) + Batch(factor) * load(from + i));
-  }
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -44,7 +44,8 @@ struct SlabBasis {
 /// Fills a SlabBasis. It allocates nothing up to `capacity` nodes in a half, if that has room too.
 class SlabBasisBuilder {
  public:
-  explicit SlabBasisBuilder(std::size_t capacity, const MatrixPool& pool = MatrixPool())
+  [[gnu::cold]] explicit SlabBasisBuilder(std::size_t capacity,
+                                          const MatrixPool& pool = MatrixPool())
       : eigen_(capacity) {
     points_.reserve(2 * capacity);
     rates_.reserve(capacity);
@@ -108,8 +109,9 @@ class SlabBasisBuilder {
     const std::size_t size = mass.size();
     transpose(gradient_, transposed_);
     multiply(transposed_, gradient_, stiffness_);
-    if (!eigen_.decompose(stiffness_, 1)) throw InvalidArgument("the basis is stretched too far");
-    rates_.assign(eigen_.values().data(), eigen_.values().data() + size);
+    rates_.resize(size);
+    if (!eigen_.decompose({{&stiffness_, rates_.data()}}, 1))
+      fail(Fault::invalid_argument, "the basis is stretched too far");
     basis.rate.assign(padded(size), 0.0);
     basis.face.assign(padded(size), 0.0);
     basis.to_nodes.reset(size, size);

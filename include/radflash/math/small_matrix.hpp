@@ -6,22 +6,41 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <cstring>
+
+#include <type_traits>
 #include <utility>
 
 #include <radflash/math/register.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
+/// Stands for a Register of a type that has none.
+template <std::floating_point Real>
+struct LoneValue {
+  std::array<Real, 1> value;
+
+  LoneValue() = default;
+  LoneValue(Real only) : value{only} {}
+
+  friend LoneValue operator+(LoneValue a, LoneValue b) { return a.value[0] + b.value[0]; }
+  friend LoneValue operator-(LoneValue a, LoneValue b) { return a.value[0] - b.value[0]; }
+  friend LoneValue operator*(LoneValue a, LoneValue b) { return a.value[0] * b.value[0]; }
+  friend LoneValue abs(LoneValue a) { return std::abs(a.value[0]); }
+  friend LoneValue larger(LoneValue a, LoneValue b) { return a.value[0] > b.value[0] ? a : b; }
+};
+
 /// N values in as few registers as hold them. Spare lanes stay zero. Every loop is unrolled.
 template <std::floating_point Real, std::size_t N>
 struct SmallVector {
+  static constexpr bool in_registers = !std::same_as<Real, long double>;
   static constexpr std::size_t lanes =
-      std::clamp(std::bit_ceil(N), 16 / sizeof(Real), register_bytes / sizeof(Real));
+      in_registers ? std::clamp(std::bit_ceil(N), 16 / sizeof(Real), register_bytes / sizeof(Real))
+                   : 1;
   static constexpr std::size_t used = std::min(N, lanes);
   static constexpr std::size_t count = (N + lanes - 1) / lanes;
 
-  std::array<Register<Real, lanes>, count> parts;
+  using Part = std::conditional_t<in_registers, Register<Real, lanes>, LoneValue<Real>>;
+  std::array<Part, count> parts;
 
   /// The spare lanes too.
   [[gnu::always_inline]] static SmallVector filled(Real value) {
@@ -40,50 +59,48 @@ struct SmallVector {
 
   [[gnu::always_inline]] friend SmallVector operator+(SmallVector a, const SmallVector& b) {
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < count; ++k) a.parts[k].value += b.parts[k].value;
+    for (std::size_t k = 0; k < count; ++k) a.parts[k] = a.parts[k] + b.parts[k];
     return a;
   }
   [[gnu::always_inline]] friend SmallVector operator-(SmallVector a, const SmallVector& b) {
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < count; ++k) a.parts[k].value -= b.parts[k].value;
+    for (std::size_t k = 0; k < count; ++k) a.parts[k] = a.parts[k] - b.parts[k];
     return a;
   }
   [[gnu::always_inline]] friend SmallVector operator*(Real factor, SmallVector a) {
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < count; ++k) a.parts[k].value *= factor;
+    for (std::size_t k = 0; k < count; ++k) a.parts[k] = a.parts[k] * factor;
     return a;
   }
   /// Lane by lane.
   [[gnu::always_inline]] friend SmallVector operator*(SmallVector a, const SmallVector& b) {
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < count; ++k) a.parts[k].value *= b.parts[k].value;
+    for (std::size_t k = 0; k < count; ++k) a.parts[k] = a.parts[k] * b.parts[k];
     return a;
   }
   [[gnu::always_inline]] friend Real dot(SmallVector a, const SmallVector& b) {
-    auto sum = a.parts[0].value * b.parts[0].value;
+    Part sum = a.parts[0] * b.parts[0];
 #pragma GCC unroll 16
-    for (std::size_t k = 1; k < count; ++k) sum += a.parts[k].value * b.parts[k].value;
-    Real total = sum[0];
+    for (std::size_t k = 1; k < count; ++k) sum = sum + a.parts[k] * b.parts[k];
+    Real total = sum.value[0];
 #pragma GCC unroll 16
-    for (std::size_t i = 1; i < used; ++i) total += sum[i];
+    for (std::size_t i = 1; i < used; ++i) total += sum.value[i];
     return total;
   }
   /// Lane by lane, max(bound, |a|).
   [[gnu::always_inline]] friend SmallVector widen(SmallVector bound, const SmallVector& a) {
 #pragma GCC unroll 16
-    for (std::size_t k = 0; k < count; ++k) {
-      const auto size = abs(a.parts[k]).value;
-      bound.parts[k].value = bound.parts[k].value > size ? bound.parts[k].value : size;
-    }
+    for (std::size_t k = 0; k < count; ++k)
+      bound.parts[k] = larger(bound.parts[k], abs(a.parts[k]));
     return bound;
   }
   [[gnu::always_inline]] friend Real largest(const SmallVector& a) {
-    auto top = a.parts[0].value;
+    Part top = a.parts[0];
 #pragma GCC unroll 16
-    for (std::size_t k = 1; k < count; ++k) top = top > a.parts[k].value ? top : a.parts[k].value;
-    Real result = top[0];
+    for (std::size_t k = 1; k < count; ++k) top = larger(top, a.parts[k]);
+    Real result = top.value[0];
 #pragma GCC unroll 16
-    for (std::size_t i = 1; i < used; ++i) result = result > top[i] ? result : top[i];
+    for (std::size_t i = 1; i < used; ++i) result = result > top.value[i] ? result : top.value[i];
     return result;
   }
   [[gnu::always_inline]] friend Real max_norm(SmallVector a) {
@@ -92,18 +109,6 @@ struct SmallVector {
     return largest(a);
   }
 };
-
-/// The same values in another precision. The vector must have no spare lanes.
-template <std::floating_point To, std::floating_point From, std::size_t N>
-[[gnu::always_inline]] inline SmallVector<To, N> converted(const SmallVector<From, N>& from) {
-  typename Register<From, N>::Type whole;
-  static_assert(sizeof whole == sizeof from);
-  std::memcpy(&whole, &from, sizeof whole);
-  const auto changed = __builtin_convertvector(whole, typename Register<To, N>::Type);
-  SmallVector<To, N> to;
-  std::memcpy(static_cast<void*>(&to), &changed, sizeof to);
-  return to;
-}
 
 template <std::floating_point Real, std::size_t N>
 struct SmallMatrix {

@@ -1,129 +1,141 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
-#include <vector>
+#include <initializer_list>
 
-#include <radflash/math/dense_matrix.hpp>
+#include <radflash/math/jacobi.hpp>
+#include <radflash/math/layout.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// Eigenpairs of a symmetric matrix, by one-sided Jacobi rotations of its Cholesky factor.
+/// A symmetric matrix that gives way to its unit eigenvectors, and room for its eigenvalues.
+template <ColumnMatrix Matrix>
+struct EigenProblem {
+  Matrix* matrix;
+  typename Matrix::Entry* values;
+};
+
+/// Eigenpairs of symmetric matrices, by one-sided Jacobi rotations of their Cholesky factors.
 /// Small eigenvalues keep their relative accuracy beside ones 1e12 times larger. It is quickest
-/// when the diagonal falls from first to last.
-class SymmetricEigen {
+/// when the diagonal falls from first to last, and keeps that order as far as it can.
+///
+/// `decompose(problems, shift)` takes one or two matrices of the same size. It is false unless each
+/// plus the shift is positive definite.
+template <ColumnMatrix Matrix>
+class BasicSymmetricEigen;
+
+/// The columns of one problem are spread over the lanes. Two problems take half the lanes each,
+/// and little more time than one.
+template <>
+class BasicSymmetricEigen<DenseMatrix> {
  public:
-  /// It allocates only for a matrix larger than `capacity` and than any before.
-  explicit SymmetricEigen(std::size_t capacity) { make_room(capacity); }
+  /// It allocates only for matrices larger than `capacity` and than any before.
+  explicit BasicSymmetricEigen(std::size_t capacity)
+      : columns_(capacity, blocks_for(capacity, lanes / 2)) {}
 
-  /// Replaces `a` by its unit eigenvectors. False unless a + shift is positive definite.
-  [[nodiscard]] bool decompose(DenseMatrix& a, double shift) {
-    const std::size_t size = a.columns();
-    if (size > values_.size()) make_room(size);
-    for (std::size_t j = 0; j < size; ++j) a(j, j) += shift;
-    if (!cholesky(a)) return false;
-    bool settled = false;
-    for (int sweep = 0; sweep < max_sweeps && !settled; ++sweep) settled = rotate_all(a);
-    std::ranges::fill(values_, 0.0);
-    for (std::size_t j = 0; j < size; ++j) {
-      double* column = a.column(j);
-      const double square = dot(column, column, a.stride());
-      const Batch scale(1 / std::sqrt(square));
-      for (std::size_t i = 0; i < a.stride(); i += lanes) {
-        store(column + i, load(column + i) * scale);
+  [[nodiscard]] bool decompose(std::initializer_list<EigenProblem<DenseMatrix>> problems,
+                               double shift) {
+    const std::size_t size = problems.begin()->matrix->columns();
+    const std::size_t spread = lanes / problems.size();
+    const std::size_t blocks = blocks_for(size, spread);
+    columns_.start(size, blocks, spread);
+    std::fill_n(columns_.block(0), blocks * size, Batch(0.0));
+    std::size_t first_lane = 0;
+    for (const auto& [matrix, values] : problems) {
+      for (std::size_t j = 0; j < size; ++j) (*matrix)(j, j) += shift;
+      if (!cholesky(*matrix)) return false;
+      for (Place place{first_lane}; place.index < size; place.advance(blocks)) {
+        const double* from = matrix->column(place.index);
+        double* to = entries_at(place);
+        for (std::size_t i = place.index; i < size; ++i) to[i * lanes] = from[i];
       }
-      values_[j] = square - shift;
+      first_lane += spread;
     }
-    return settled;
+    if (!all_lanes(columns_.orthogonalise(is_positive(Batch(1.0))))) return false;
+    for (std::size_t b = 0; b < blocks; ++b) {
+      normalise(b, size);
+    }
+    first_lane = 0;
+    for (const auto& [matrix, values] : problems) {
+      const bool reversed = columns_.reversed().value[first_lane] != 0;
+      for (Place place{first_lane}; place.index < size; place.advance(blocks)) {
+        const std::size_t j = reversed ? size - 1 - place.index : place.index;
+        const double* from = entries_at(place);
+        double* to = matrix->column(j);
+        for (std::size_t i = 0; i < size; ++i) to[i] = from[i * lanes];
+        values[j] = lane_of(columns_.square(place.block), place.lane) - shift;
+      }
+      first_lane += spread;
+    }
+    return true;
   }
-
-  /// In the order of the eigenvectors, padded with zeros.
-  [[nodiscard]] const AlignedVector& values() const { return values_; }
 
  private:
-  struct Pair {
-    std::size_t first;
-    std::size_t second;
+  struct Place {
+    std::size_t lane;
+    std::size_t block = 0;
+    std::size_t index = 0;
+
+    void advance(std::size_t blocks) {
+      ++index;
+      if (++block < blocks) return;
+      block = 0;
+      ++lane;
+    }
   };
 
-  static constexpr int max_sweeps = 40;
-  // Squared cosines between two columns. Convergence is quadratic, so a sweep that meets none
-  // above `last_sweep` leaves them near its square.
-  static constexpr double last_sweep = 1e-11;
-
-  /// A pair with a smaller squared cosine is not rotated. The rates of a large basis span so many
-  /// digits that what is left of a fast mode in a slow one must be smaller still.
-  static constexpr double negligible_for(std::size_t size) { return size > 24 ? 1e-28 : 1e-22; }
-
-  void make_room(std::size_t size) {
-    for (AlignedVector* vector : {&values_, &overlap_, &gap_, &cosine_, &tangent_}) {
-      vector->resize(padded(size));
-    }
-    pairs_.resize(padded(size));
+  static std::size_t blocks_for(std::size_t size, std::size_t spread) {
+    return 2 * ((size + 2 * spread - 1) / (2 * spread));
   }
 
-  /// Pairs whose index sums agree modulo the size share no column, so their angles are found as
-  /// one vector.
-  bool rotate_all(DenseMatrix& a) {
-    const std::size_t size = a.columns();
-    const std::size_t stride = a.stride();
-    for (std::size_t j = 0; j < size; ++j) values_[j] = dot(a.column(j), a.column(j), stride);
-    const double negligible = negligible_for(size);
-    bool settled = true;
-    for (std::size_t round = 1; round <= size; ++round) {
-      std::size_t count = 0;
-      const auto consider = [&](std::size_t p, std::size_t q) {
-        const double overlap = dot(a.column(p), a.column(q), stride);
-        const double norms = values_[p] * values_[q];
-        settled &= overlap * overlap < last_sweep * norms;
-        overlap_[count] = overlap;
-        gap_[count] = (values_[p] - values_[q]) / 2;
-        pairs_[count] = {p, q};
-        count += overlap * overlap > negligible * norms ? 1U : 0U;
-      };
-      for (std::size_t p = 0; 2 * p < round % size; ++p) consider(p, round % size - p);
-      for (std::size_t p = round % size + 1; 2 * p < round % size + size; ++p)
-        consider(p, round % size + size - p);
-      rotate_pairs(a, count);
-    }
-    return settled;
+  double* entries_at(const Place& place) {
+    return reinterpret_cast<double*>(columns_.block(place.block)) + place.lane;
   }
 
-  /// Makes each pair orthogonal: tan(angle) = overlap / (gap + sign(gap) sqrt(gap^2 + overlap^2)).
-  void rotate_pairs(DenseMatrix& a, std::size_t count) {
-    for (std::size_t k = 0; k < count; k += lanes) {
-      const Batch gap = load(&gap_[k]);
-      const Batch overlap = load(&overlap_[k]);
-      const Batch radius = sqrt(gap * gap + overlap * overlap) + Batch(1e-300);
-      const Batch side = abs(gap) + radius;
-      store(&tangent_[k], overlap / with_sign_of(side, gap));
-      store(&cosine_[k], sqrt(side / (radius + radius)));
-    }
-    const std::size_t stride = a.stride();
-    for (std::size_t k = 0; k < count; ++k) {
-      const auto [p, q] = pairs_[k];
-      values_[p] += tangent_[k] * overlap_[k];
-      values_[q] -= tangent_[k] * overlap_[k];
-      const Batch cosine(cosine_[k]);
-      const Batch sine(cosine_[k] * tangent_[k]);
-      double* first = a.column(p);
-      double* second = a.column(q);
-      for (std::size_t i = 0; i < stride; i += lanes) {
-        const Batch x = load(first + i);
-        const Batch y = load(second + i);
-        store(first + i, cosine * x + sine * y);
-        store(second + i, cosine * y - sine * x);
+  void normalise(std::size_t b, std::size_t size) {
+    scale(columns_.block(b), 1.0 / sqrt(columns_.square(b) + 1e-300), size);
+  }
+
+  JacobiColumns<std::size_t> columns_;
+};
+
+using SymmetricEigen = BasicSymmetricEigen<DenseMatrix>;
+
+/// Each lane has a problem of its own, and the result is one for each lane.
+template <Extent Size>
+class BasicSymmetricEigen<PackMatrix<Size, Size>> {
+ public:
+  using Matrix = PackMatrix<Size, Size>;
+
+  explicit BasicSymmetricEigen(std::size_t /*capacity*/) : columns_(Size::value, Size::value) {}
+
+  [[nodiscard]] LaneMask decompose(std::initializer_list<EigenProblem<Matrix>> problems,
+                                   Batch shift) {
+    const std::size_t size = Matrix::rows();
+    LaneMask sound = is_positive(Batch(1.0));
+    for (const auto& [matrix, values] : problems) {
+      for (std::size_t j = 0; j < size; ++j) (*matrix)(j, j) += shift;
+      sound = sound && cholesky(*matrix);
+      columns_.start(Size(), size, 1);
+      std::copy_n(matrix->column(0), size * size, columns_.block(0));
+      sound = columns_.orthogonalise(sound);
+      const LaneMask reversed = columns_.reversed();
+      for (std::size_t j = 0; j < size; ++j) {
+        const Batch square = select(reversed, columns_.square(size - 1 - j), columns_.square(j));
+        const Batch scale = 1.0 / sqrt(square);
+        const Batch* own = columns_.block(j);
+        const Batch* mirrored = columns_.block(size - 1 - j);
+        for (std::size_t i = 0; i < size; ++i)
+          (*matrix)(i, j) = scale * select(reversed, mirrored[i], own[i]);
+        values[j] = square - shift;
       }
     }
+    return sound;
   }
 
-  AlignedVector values_;
-  AlignedVector overlap_;
-  AlignedVector gap_;
-  AlignedVector cosine_;
-  AlignedVector tangent_;
-  std::vector<Pair> pairs_;
+ private:
+  JacobiColumns<Size> columns_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <radflash/error.hpp>
+#include <concepts>
+
+#include <radflash/status.hpp>
 
 namespace radflash {
 
@@ -18,11 +20,21 @@ inline constexpr Range optical_thickness_range{.lower = 1e-12, .upper = 1e7};
 inline constexpr Range anisotropy_range{
     .lower = -1, .upper = 1, .open_lower = true, .open_upper = true};
 
+inline bool check(const Optics& optics, Checks& checks) {
+  return checks.require("optical thickness", optics.optical_thickness, optical_thickness_range) &&
+         checks.require("albedo", optics.albedo, unit_interval) &&
+         checks.require("anisotropy", optics.anisotropy, anisotropy_range) &&
+         checks.require("emissivity", optics.emissivity, unit_interval);
+}
+
 inline void validate(const Optics& optics) {
-  require("optical thickness", optics.optical_thickness, optical_thickness_range);
-  require("albedo", optics.albedo, unit_interval);
-  require("anisotropy", optics.anisotropy, anisotropy_range);
-  require("emissivity", optics.emissivity, unit_interval);
+  or_throw([&](Checks& checks) { check(optics, checks); });
+}
+
+template <std::floating_point Real>
+constexpr Real emissive_power_in(Real theta, Real heating) {
+  const Real rise = heating * theta;
+  return theta * (1 + rise * (Real{1.5} + rise * (1 + rise / 4)));
 }
 
 }  // namespace detail
@@ -30,8 +42,7 @@ inline void validate(const Optics& optics) {
 /// Emissive power above the ambient, ((1 + r theta)^4 - 1) / (4 r) with r = dTm / T0.
 /// As a polynomial nothing cancels, and r = 0 is the linear model.
 constexpr double emissive_power(double theta, double heating) {
-  const double rise = heating * theta;
-  return theta * (1 + rise * (1.5 + rise * (1 + rise / 4)));
+  return detail::emissive_power_in(theta, heating);
 }
 
 }  // namespace radflash

@@ -77,15 +77,18 @@ inline constexpr Range loss_range{.lower = 0, .upper = 1e6};
 inline constexpr Range planck_range{.lower = 1e-6};
 inline constexpr Range heating_range{.lower = 0, .upper = 10};
 
-inline void validate(const Groups& groups) {
-  require("biot", groups.biot, loss_range);
-  require("eta", groups.eta, loss_range);
-  require("planck", groups.planck, planck_range);
-  require("heating", groups.heating, heating_range);
-  validate(groups.optics);
+inline bool check(const Groups& groups, Checks& checks) {
+  return checks.require("biot", groups.biot, loss_range) &&
+         checks.require("eta", groups.eta, loss_range) &&
+         checks.require("planck", groups.planck, planck_range) &&
+         checks.require("heating", groups.heating, heating_range) && check(groups.optics, checks);
 }
 
-/// Any of the four problems, checked and in one form. Groups that the model lacks are neutral.
+inline void validate(const Groups& groups) {
+  or_throw([&](Checks& checks) { check(groups, checks); });
+}
+
+/// Any of the four problems in one form. Groups that the model lacks are neutral.
 struct Equation : Groups {
   Model model = Model::classical;
   Pulse pulse{};
@@ -103,16 +106,26 @@ struct Equation : Groups {
           }
         },
         problem);
-    validate(*this);
-    require("pulse end", pulse.end(), finite);
-    if (heating > 0 && pulse.end() == pulse.start()) {
-      throw InvalidArgument(
-          join("pulse width = 0 with heating = ", heating,
-               ": T^4 of an instantaneous pulse has no finite integral; the allowed "
-               "range is (0, inf) unless heating is 0"));
-    }
   }
 };
+
+inline bool check(const Equation& equation, Checks& checks) {
+  const Pulse& pulse = equation.pulse;
+  if (!check(static_cast<const Groups&>(equation), checks) ||
+      !checks.require("pulse end", pulse.end(), finite))
+    return false;
+  return equation.heating == 0 || pulse.end() != pulse.start() ||
+         checks.fail(Fault::invalid_argument, "pulse width = 0 with heating = ", equation.heating,
+                     ": T^4 of an instantaneous pulse has no finite integral; the allowed "
+                     "range is (0, inf) unless heating is 0");
+}
+
+/// Throws InvalidArgument unless a solver can take the problem.
+inline Equation checked_equation(const Problem& problem) {
+  Equation equation(problem);
+  or_throw([&](Checks& checks) { check(equation, checks); });
+  return equation;
+}
 
 }  // namespace detail
 

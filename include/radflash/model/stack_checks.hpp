@@ -31,45 +31,89 @@ class InvalidStack : public InvalidArgument {
 
 namespace detail {
 
-[[noreturn]] inline void refuse_value(std::string name, const StackField& field, double value) {
-  const std::string unit = field.unit.empty() ? "" : join(" ", field.unit);
-  throw InvalidStack(std::move(name), join(" = ", value, unit, " is outside the allowed range ",
-                                           field.range.text()));
+/// Checks whose fault may begin with the name of the value to change.
+class StackChecks : public Checks {
+ public:
+  template <TextPart... Parts>
+  bool refuse(std::string_view name, const Parts&... fault) {
+    if (ok()) name_size_ = name.size();
+    return fail(Fault::invalid_argument, name, fault...);
+  }
+
+  bool refuse_value(std::string_view name, const StackField& field, double value) {
+    return refuse(name, " = ", value, field.unit.empty() ? "" : " ", field.unit, outside_range,
+                  field.range.text());
+  }
+
+  /// A fault with a name is an InvalidStack.
+  void throw_if_failed() const {
+#if defined(__cpp_exceptions)
+    if (name_size_ > 0) {
+      const std::size_t size = std::min(name_size_, message().size());
+      throw InvalidStack(std::string(message().substr(0, size)), message().substr(size));
+    }
+#endif
+    Checks::throw_if_failed();
+  }
+
+ private:
+  std::size_t name_size_ = 0;
+};
+
+/// Runs `work(checks)`, and throws its fault.
+template <std::invocable<StackChecks&> Work>
+void or_throw_named(const Work& work) {
+  StackChecks checks;
+  work(checks);
+  checks.throw_if_failed();
 }
 
-inline void check_counts(const Stack& stack) {
+inline void refuse_value(std::string_view name, const StackField& field, double value) {
+  or_throw_named([&](StackChecks& checks) { checks.refuse_value(name, field, value); });
+}
+
+/// `value_name`, without allocating.
+inline ShortText<200> short_name(const Stack& stack, const StackPath& path, std::string_view key) {
+  ShortText<200> name;
+  spell_name(stack, path, key,
+             [&](std::initializer_list<TextPiece> pieces) { name.append(pieces); });
+  return name;
+}
+
+inline bool check_counts(const Stack& stack, StackChecks& checks) {
   if (stack.layers.empty() || stack.layers.size() > max_layers) {
-    throw InvalidStack("layer", join(": a stack has from 1 to ", max_layers, " layers, and not ",
-                                     stack.layers.size()));
+    return checks.refuse("layer", ": a stack has from 1 to ", max_layers, " layers, and not ",
+                         stack.layers.size());
   }
   for (std::size_t i = 0; i < stack.layers.size(); ++i) {
     if (const std::size_t count = stack.layers[i].bands.size(); count > max_bands) {
-      throw InvalidStack(value_name(stack, {.layer = i}, "band"),
-                         join(": a layer has at most ", max_bands, " bands, and not ", count));
+      return checks.refuse(short_name(stack, {.layer = i}, "band"), ": a layer has at most ",
+                           max_bands, " bands, and not ", count);
     }
   }
+  return true;
 }
 
 /// `name(band, key)` names a value of a band.
 template <std::invocable<std::size_t, std::string_view> Name>
-void check_band_edges(std::span<const Band> bands, const Name& name) {
-  for (std::size_t b = 0; b < bands.size(); ++b) {
+void check_band_edges(std::span<const Band> bands, const Name& name, StackChecks& checks) {
+  for (std::size_t b = 0; b < bands.size() && checks.ok(); ++b) {
     if (!(bands[b].from < bands[b].to)) {
-      throw InvalidStack(name(b, "to"), " must be a longer wavelength than the band's start");
+      checks.refuse(name(b, "to"), " must be a longer wavelength than the band's start");
     }
     for (std::size_t other = 0; other < b; ++other) {
       if (bands[b].from < bands[other].to && bands[other].from < bands[b].to) {
-        throw InvalidStack(name(b, "from"), join(": this band overlaps band ", other + 1,
-                                                 "; let one end where the other starts"));
+        checks.refuse(name(b, "from"), ": this band overlaps band ", other + 1,
+                      "; let one end where the other starts");
       }
     }
   }
 }
 
-inline void check_layer(const Stack& stack, std::size_t index) {
+inline void check_layer(const Stack& stack, std::size_t index, StackChecks& checks) {
   const Layer& layer = stack.layers[index];
   const auto demand = [&](bool holds, std::string_view key, std::string_view fault) {
-    if (!holds) throw InvalidStack(value_name(stack, {.layer = index}, key), fault);
+    if (!holds) checks.refuse(short_name(stack, {.layer = index}, key), fault);
   };
   if (layer.is_ideal_coating()) {
     demand(!layer.is_semi_transparent(), "thickness",
@@ -81,9 +125,12 @@ inline void check_layer(const Stack& stack, std::size_t index) {
     demand(layer.density > 0, "density", missing);
     demand(layer.specific_heat > 0, "specific_heat", missing);
   }
-  check_band_edges(layer.bands, [&](std::size_t band, std::string_view key) {
-    return value_name(stack, {.layer = index, .band = band}, key);
-  });
+  check_band_edges(
+      layer.bands,
+      [&](std::size_t band, std::string_view key) {
+        return short_name(stack, {.layer = index, .band = band}, key);
+      },
+      checks);
   if (index > 0) {
     demand(!layer.is_semi_transparent() || !stack.layers[index - 1].is_semi_transparent(), "band",
            ": two semi-transparent layers cannot be side by side; merge them, or put an opaque "
@@ -103,45 +150,54 @@ inline bool is_partial(double spot, double hole, double diameter) {
   return hole > 0 || (!is_unbounded(spot) && (diameter == 0 || spot < diameter));
 }
 
-inline void check_ring(std::string_view table, double spot, double hole, double diameter) {
+inline void check_ring(std::string_view table, double spot, double hole, double diameter,
+                       StackChecks& checks) {
   if (diameter > 0 && !is_unbounded(spot) && spot > diameter * (1 + 1e-12)) {
-    throw InvalidStack(join(table, ".spot"), " is wider than the disc; leave it out for the face");
+    checks.refuse(ShortText<32>(table, ".spot"),
+                  " is wider than the disc; leave it out for the face");
   }
   if (hole > 0 && !(hole * (1 + 1e-6) < std::min(spot, diameter > 0 ? diameter : infinity))) {
-    throw InvalidStack(join(table, ".hole"), " must be smaller than the spot and the disc");
+    checks.refuse(ShortText<32>(table, ".hole"), " must be smaller than the spot and the disc");
   }
 }
 
 /// All that can be checked before the temperature, the diameter and the pulse are known.
-inline void check_sample(const Stack& stack) {
-  check_counts(stack);
+inline bool check_sample(const Stack& stack, StackChecks& checks) {
+  if (!check_counts(stack, checks)) return false;
   visit_values(stack, [&](const StackPath& path, const StackField& field, double value) {
-    if (!field.allows(value)) {
-      refuse_value(value_name(stack, path, field.key), field, value);
-    }
+    if (!field.allows(value)) checks.refuse_value(short_name(stack, path, field.key), field, value);
   });
-  for (std::size_t i = 0; i < stack.layers.size(); ++i) check_layer(stack, i);
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) check_layer(stack, i, checks);
   if (stack.thickness() == 0) {
-    throw InvalidStack(value_name(stack, {.layer = 0}, "thickness"),
-                       " = 0 leaves nothing to heat; at least one layer needs a thickness");
+    checks.refuse(short_name(stack, {.layer = 0}, "thickness"),
+                  " = 0 leaves nothing to heat; at least one layer needs a thickness");
   }
   const Laser& laser = stack.laser;
-  check_ring("laser", laser.spot, laser.hole, stack.diameter);
-  check_ring("detector", stack.detector.spot, stack.detector.hole, stack.diameter);
+  check_ring("laser", laser.spot, laser.hole, stack.diameter, checks);
+  check_ring("detector", stack.detector.spot, stack.detector.hole, stack.diameter, checks);
   constexpr std::string_view no_depth =
       " lies in a layer of thickness 0; remove it, or give that layer a thickness";
   if (laser.depth > 0 && stack.layers.front().is_ideal_coating()) {
-    throw InvalidStack("laser.depth", no_depth);
+    checks.refuse("laser.depth", no_depth);
   }
   if (stack.detector.depth > 0 && stack.layers.back().is_ideal_coating()) {
-    throw InvalidStack("detector.depth", no_depth);
+    checks.refuse("detector.depth", no_depth);
   }
   if (laser.energy > 0 &&
       (stack.rim.loss > 0 || is_partial(laser.spot, laser.hole, stack.diameter))) {
-    throw InvalidStack("laser.energy",
-                       " cannot go with a laser spot or a rim loss, because T^4 is solved through "
-                       "the thickness only; remove the energy, or the spot and the rim loss");
+    checks.refuse("laser.energy",
+                  " cannot go with a laser spot or a rim loss, because T^4 is solved through "
+                  "the thickness only; remove the energy, or the spot and the rim loss");
   }
+  return checks.ok();
+}
+
+inline void check_counts(const Stack& stack) {
+  or_throw_named([&](StackChecks& checks) { check_counts(stack, checks); });
+}
+
+inline void check_sample(const Stack& stack) {
+  or_throw_named([&](StackChecks& checks) { check_sample(stack, checks); });
 }
 
 /// dTm / T0; 0 where the problem is linear.
@@ -151,35 +207,40 @@ inline double heating_of(const Stack& stack) {
   return stack.laser.energy / (area * stack.heat_capacity() * stack.temperature);
 }
 
+/// Whether a solver can take the stack.
+inline bool check(const Stack& stack, StackChecks& checks) {
+  if (!check_sample(stack, checks)) return false;
+  const Laser& laser = stack.laser;
+  if (stack.temperature == 0 && stack.radiates()) {
+    return checks.refuse("temperature", " is not known, and something radiates; ",
+                         remedy::give_temperature);
+  }
+  if (stack.diameter == 0 &&
+      (laser.energy > 0 || stack.rim.loss > 0 || is_partial(laser.spot, laser.hole, 0) ||
+       is_partial(stack.detector.spot, stack.detector.hole, 0))) {
+    return checks.refuse("diameter",
+                         " is not known, and a spot, a rim loss or an energy needs it; ",
+                         remedy::give_diameter);
+  }
+  checks.require("pulse end", laser.pulse.end(), finite);
+  const double heating = heating_of(stack);
+  if (heating > heating_range.upper) {
+    checks.refuse("laser.energy", " would heat the disc by more than ", heating_range.upper,
+                  " times its temperature");
+  }
+  if (heating > 0 && laser.depth == 0 && laser.pulse.end() == laser.pulse.start()) {
+    checks.refuse("laser.pulse",
+                  " has no width, and T^4 of an instantaneous pulse has no finite integral; "
+                  "give a width or a depth, or remove the energy");
+  }
+  return checks.ok();
+}
+
 }  // namespace detail
 
 /// Throws InvalidStack unless a solver can take the stack. It allocates nothing if it is sound.
 inline void validate(const Stack& stack) {
-  detail::check_sample(stack);
-  const Laser& laser = stack.laser;
-  if (stack.temperature == 0 && stack.radiates()) {
-    throw InvalidStack("temperature", detail::join(" is not known, and something radiates; ",
-                                                   remedy::give_temperature));
-  }
-  if (stack.diameter == 0 &&
-      (laser.energy > 0 || stack.rim.loss > 0 || detail::is_partial(laser.spot, laser.hole, 0) ||
-       detail::is_partial(stack.detector.spot, stack.detector.hole, 0))) {
-    throw InvalidStack("diameter",
-                       detail::join(" is not known, and a spot, a rim loss or an energy needs it; ",
-                                    remedy::give_diameter));
-  }
-  detail::require("pulse end", laser.pulse.end(), detail::finite);
-  const double heating = detail::heating_of(stack);
-  if (heating > detail::heating_range.upper) {
-    throw InvalidStack("laser.energy",
-                       detail::join(" would heat the disc by more than ",
-                                    detail::heating_range.upper, " times its temperature"));
-  }
-  if (heating > 0 && laser.depth == 0 && laser.pulse.end() == laser.pulse.start()) {
-    throw InvalidStack("laser.pulse",
-                       " has no width, and T^4 of an instantaneous pulse has no finite integral; "
-                       "give a width or a depth, or remove the energy");
-  }
+  detail::or_throw_named([&](detail::StackChecks& checks) { check(stack, checks); });
 }
 
 }  // namespace radflash

@@ -36,20 +36,36 @@ struct StackPath {
   std::optional<std::size_t> band{};
 };
 
+namespace detail {
+
+/// Calls `write(pieces)` with those of a value's name. Without a key it is the layer's name.
+template <std::invocable<std::initializer_list<TextPiece>> Write>
+auto spell_name(const Stack& stack, const StackPath& path, std::optional<std::string_view> key,
+                const Write& write) {
+  using Part = ShortText<32>;
+  const std::string_view own =
+      path.layer ? std::string_view(
+                       stack.layers[require_index("layer", *path.layer, stack.layers.size())].name)
+                 : path.table;
+  const Part numbered = path.layer && own.empty() ? Part("layer", *path.layer + 1) : Part();
+  const Part band = path.layer && path.band ? Part(".band", *path.band + 1) : Part();
+  return write({TextPiece(own), TextPiece(numbered), TextPiece(band),
+                TextPiece(key && (path.layer || !own.empty()) ? "." : ""),
+                TextPiece(key.value_or(""))});
+}
+
+}  // namespace detail
+
 /// A layer's own name, or else layer1, layer2 and so on. Throws InvalidArgument if there is no such
 /// layer.
 [[nodiscard]] inline std::string layer_name(const Stack& stack, std::size_t index) {
-  const std::string& own =
-      stack.layers[detail::require_index("layer", index, stack.layers.size())].name;
-  return own.empty() ? detail::join("layer", index + 1) : own;
+  return detail::spell_name(stack, {.layer = index}, std::nullopt, detail::join_pieces);
 }
 
 /// Such as temperature, front.loss, glass.diffusivity or glass.band1.absorption.
 [[nodiscard]] inline std::string value_name(const Stack& stack, const StackPath& path,
                                             std::string_view key) {
-  if (!path.layer) return detail::join(path.table, path.table.empty() ? "" : ".", key);
-  const std::string band = path.band ? detail::join("band", *path.band + 1, ".") : "";
-  return detail::join(layer_name(stack, *path.layer), ".", band, key);
+  return detail::spell_name(stack, path, key, detail::join_pieces);
 }
 
 namespace detail {

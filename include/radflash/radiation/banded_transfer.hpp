@@ -96,13 +96,15 @@ class BandedTransfer {
         }
       }
     }
-    detail::check_band_edges(bands, name);
+    detail::or_throw_named(
+        [&](detail::StackChecks& checks) { check_band_edges(bands, name, checks); });
   }
 
   void sum(void (Operator::*read)(std::span<double>) const, double scale,
            std::span<double> values) {
     if (!solved_) {
-      throw ConvergenceError("there is no flux: the last solve failed, or none was made");
+      detail::fail(Fault::no_convergence,
+                   "there is no flux: the last solve failed, or none was made");
     }
     detail::require_size("flux output", values.size(), part_.size());
     std::ranges::fill(values, 0.0);

@@ -10,6 +10,7 @@
 #include <span>
 
 #include <radflash/radiation/detail/adding_method.hpp>
+#include <radflash/radiation/detail/linear_transfer.hpp>
 #include <radflash/radiation/integrators.hpp>
 #include <radflash/radiation/iteration.hpp>
 #include <radflash/radiation/transfer.hpp>
@@ -42,6 +43,10 @@ struct OrdinatesOptions {
   double stretch = 3;  ///< S of the tanh grid that implicit methods refine to
 };
 
+namespace detail {
+inline constexpr std::size_t most_transfer_cells = 1'000'000;
+}
+
 inline namespace RADFLASH_ISA {
 
 /// The paper's transfer solver: Runge-Kutta sweeps along discrete ordinates, on a grid that it
@@ -49,7 +54,7 @@ inline namespace RADFLASH_ISA {
 /// again. Method and measured accuracy: docs/reference/paper-methods.md.
 template <OrdinateSet Set = Gauss<8>, Integrator Method = TrBdf2,
           PhaseFunction Phase = HenyeyGreenstein, Iteration Rounds = Accelerated,
-          std::floating_point Real = double>
+          TransferScalar Real = double>
 class DiscreteOrdinates {
  public:
   using Scalar = Real;
@@ -77,7 +82,7 @@ class DiscreteOrdinates {
 
   TransferReport solve(std::span<const Real> emission,
                        const std::optional<WallEmission>& walls = {}) {
-    const WallEmission wall = guard_.begin_solve(emission, walls);
+    const auto wall = guard_.begin_solve(emission, walls);
     grid_.wall = {static_cast<Real>(wall.front), static_cast<Real>(wall.rear)};
     profile_.fit(emission);
     if (++solves_on_grid_ > patience_ && grid_.cells > options_.initial_cells) {
@@ -98,6 +103,13 @@ class DiscreteOrdinates {
     report.cells = grid_.cells;
     warm_ = report.converged();
     return guard_.end_solve(report);
+  }
+
+  /// The same, on a grid that may be refined but never made coarser.
+  TransferReport solve_on_kept_grid(std::span<const Real> emission,
+                                    const std::optional<WallEmission>& walls = {}) {
+    solves_on_grid_ = 0;
+    return solve(emission, walls);
   }
 
   void flux(std::span<Real> values) const { interpolate<false>(values); }
@@ -127,7 +139,7 @@ class DiscreteOrdinates {
     detail::require("iteration tolerance", options.tolerance.iteration, detail::positive);
     detail::require("depth_weight", options.depth_weight, detail::non_negative);
     detail::require("stretch", options.stretch, {.lower = 0, .upper = 10});
-    detail::require_count("max_cells", options.max_cells, 2, 1e6);
+    detail::require_count("max_cells", options.max_cells, 2, detail::most_transfer_cells);
     detail::require_count("initial_cells", options.initial_cells, 2,
                           static_cast<double>(options.max_cells));
     return options;
@@ -226,7 +238,7 @@ class DiscreteOrdinates {
     }
     extremes = {change, highest};
     // A sum passes on the NaN that a maximum drops.
-    return detail::is_finite(dot(ray.intensity, medium.ones));
+    return detail::is_finite(static_cast<double>(dot(ray.intensity, medium.ones)));
   }
 
   [[nodiscard]] detail::NodeFlux<Real> node_flux(std::size_t l) const {
@@ -258,6 +270,27 @@ class DiscreteOrdinates {
   bool direct_ = false;
   bool factored_ = false;
   bool warm_ = false;
+};
+
+/// In a dual number, whose derivatives pass from the emission to the flux. See docs/embedding.md.
+template <OrdinateSet Set, Integrator Method, PhaseFunction Phase, Iteration Rounds,
+          TransferScalar Dual>
+  requires(!std::floating_point<Dual>)
+class DiscreteOrdinates<Set, Method, Phase, Rounds, Dual>
+    : public detail::LinearTransfer<DiscreteOrdinates<Set, Method, Phase, Rounds>, Dual> {
+ public:
+  explicit DiscreteOrdinates(const TransferGrid& grid, const OrdinatesOptions& options = {})
+      : DiscreteOrdinates::LinearTransfer(grid, for_unit_emissions(options)) {}
+
+ private:
+  /// Emission at one node needs more cells than any smooth one.
+  static OrdinatesOptions for_unit_emissions(OrdinatesOptions options) {
+    constexpr std::size_t factor = 16;
+    options.max_cells =
+        std::max(options.max_cells,
+                 std::min(options.max_cells, detail::most_transfer_cells / factor) * factor);
+    return options;
+  }
 };
 
 }  // namespace RADFLASH_ISA

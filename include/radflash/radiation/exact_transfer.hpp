@@ -49,7 +49,7 @@ class ExactTransfer {
 
   TransferReport solve(std::span<const Real> emission,
                        const std::optional<WallEmission>& walls = {}) {
-    const WallEmission wall = guard_.begin_solve(emission, walls);
+    const auto wall = guard_.begin_solve(emission, walls);
     std::ranges::copy(emission, emission_.begin());
     profile_.fit(emission_);
     const double reflectivity = 1 - optics_.emissivity;

@@ -61,7 +61,8 @@ class FluxOperator {
     walls_ = walls;
     if (walls.any_bare()) {
       if (half < 4 || half % 2 != 0) {
-        throw InvalidArgument("a bare face needs 8 or more ordinates, in a multiple of 4");
+        detail::fail(Fault::invalid_argument,
+                     "a bare face needs 8 or more ordinates, in a multiple of 4");
       }
       if (!rule_) rule_.emplace(half / 2);
       split_.build(*rule_, walls.refractive_index, optics.albedo > 0);
@@ -71,14 +72,17 @@ class FluxOperator {
     medium.optical_thickness =
         std::max(optics.optical_thickness, detail::band_thickness_range.lower);
     find_solutions(directions, medium);
-    pair_.build(modes_, directions, walls, split_.reflectivity);
+    detail::or_throw([&](detail::Checks& checks) {
+      return pair_.build(modes_, directions, walls, split_.reflectivity, checks);
+    });
     admittance_ = pair_.admittance;
     guard_.end_optics();
   }
 
   TransferReport solve(std::span<const Real> emission,
                        const std::optional<WallEmission>& walls = {}) {
-    WallEmission wall = guard_.begin_solve(emission, walls);
+    const auto given = guard_.begin_solve(emission, walls);
+    WallEmission wall{static_cast<double>(given.front), static_cast<double>(given.rear)};
     if (!walls && walls_.front.bare) wall.front = 0;
     if (!walls && walls_.rear.bare) wall.rear = 0;
     std::ranges::copy(emission, emission_.begin());
@@ -128,7 +132,8 @@ class FluxOperator {
   }
 
   void find_solutions(const detail::Directions& directions, const Optics& optics) {
-    modes_.build<Phase>(directions, optics);
+    detail::or_throw(
+        [&](detail::Checks& checks) { return modes_.build<Phase>(directions, optics, checks); });
     for (std::size_t k = 0; k < stride; ++k) wavenumber_[k] = std::sqrt(modes_.rate[k]);
     weigh_intervals();
     for (std::size_t parity = 0; parity < 2; ++parity) find_free_solutions(parity);
@@ -171,7 +176,9 @@ class FluxOperator {
 
   /// Equal grey walls, mirrors included, keep the parities apart.
   void close_walls(std::size_t parity) {
-    coupling_.build(modes_, compliance_[parity]);
+    detail::or_throw([&](detail::Checks& checks) {
+      return coupling_.build(modes_, compliance_[parity], checks);
+    });
     factor_.reset(half, half);
     for (std::size_t k = 0; k < half; ++k) factor_(k, k) = 1;
     coupling_.apply_factor(factor_);

@@ -9,6 +9,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include <radflash/model/optics.hpp>
@@ -26,6 +27,25 @@ struct WallEmission {
   double front = 0;
   double rear = 0;
 };
+
+/// The same in another scalar, which carries its own derivatives.
+template <std::copyable Scalar>
+struct WallEmissionOf {
+  Scalar front;
+  Scalar rear;
+};
+
+/// A number in which emission and flux can be exchanged: float, double, long double, or a dual
+/// number. Flux is linear in the emission, so sums and products with a double are all it needs. No
+/// value is ever taken out of it, or compared.
+template <class Scalar>
+concept TransferScalar =
+    std::floating_point<Scalar> || (std::is_class_v<Scalar> && std::copyable<Scalar> &&
+                                    requires(const Scalar& value, double factor) {
+                                      static_cast<Scalar>(factor);
+                                      { value + value } -> std::convertible_to<Scalar>;
+                                      { value* factor } -> std::convertible_to<Scalar>;
+                                    });
 
 /// Why a solve ended; TransferReport::message says what to do.
 enum class TransferStatus : std::uint8_t { converged, too_stiff, too_many_cells, too_many_sweeps };
@@ -103,18 +123,23 @@ class TransferGuard {
   }
   void end_optics() { has_optics_ = true; }
 
-  template <std::floating_point Real>
-  WallEmission begin_solve(std::span<const Real> emission,
-                           const std::optional<WallEmission>& walls) {
+  void begin_solve(std::size_t size) {
     solved_ = false;
-    if (!has_optics_) throw InvalidArgument("call set_optics before solve");
-    require_size("emission", emission.size(), nodes_);
+    if (!has_optics_) fail(Fault::invalid_argument, "call set_optics before solve");
+    require_size("emission", size, nodes_);
+  }
+
+  /// It also checks the values, and returns those of the walls.
+  template <std::floating_point Real>
+  WallEmissionOf<std::common_type_t<Real, double>> begin_solve(
+      std::span<const Real> emission, const std::optional<WallEmission>& walls) {
+    begin_solve(emission.size());
     constexpr Range allowed{.lower = -1e25, .upper = 1e25};
     // One sum finds any NaN or overflow, and only then is the culprit sought.
     const Real total = std::transform_reduce(emission.begin(), emission.end(), Real{0}, std::plus{},
                                              [](Real value) { return std::abs(value); });
-    for (std::size_t i = 0; !allowed.contains(total) && i < nodes_; ++i) {
-      require("emissive power", emission[i], allowed);
+    for (std::size_t i = 0; !allowed.contains(static_cast<double>(total)) && i < nodes_; ++i) {
+      require("emissive power", static_cast<double>(emission[i]), allowed);
     }
     if (!walls) return {emission.front(), emission.back()};
     return {require("front wall emission", walls->front, allowed),
@@ -127,7 +152,8 @@ class TransferGuard {
 
   void begin_read(std::size_t size) const {
     if (!solved_) {
-      throw ConvergenceError("there is no flux: the last solve did not converge, or none was made");
+      fail(Fault::no_convergence,
+           "there is no flux: the last solve did not converge, or none was made");
     }
     require_size("flux output", size, probes_.size());
   }

@@ -64,8 +64,9 @@ inline std::optional<ExactFit> fit_exactly(const DatasetFit& fit, Values values)
 }
 
 /// Each sample less the mean of its bin.
-inline std::vector<double> within_bins(const DatasetFit& fit, std::span<const double> values) {
-  std::vector<double> left = fit.bins.spread(fit.bins.average(fit.samples, values).signal);
+inline std::vector<double> within_bins(const DatasetFit& fit, std::span<const double> values,
+                                       const Record& means) {
+  std::vector<double> left = fit.bins.spread(means.signal);
   for (std::size_t i = 0; i < left.size(); ++i) left[i] = values[i] - left[i];
   return left;
 }
@@ -76,25 +77,25 @@ inline void reduce(DatasetFit& fit, std::span<const double> target) {
   problem.means = fit.bins.average(fit.samples, target);
   const std::size_t bins = problem.means.size();
   const std::size_t count = fit.background.size();
-  const auto weigh_within = [&](std::span<const double> values, double* to) {
-    std::ranges::transform(within_bins(fit, values), fit.samples.root_weight, to,
+  const auto weigh_within = [&](std::span<const double> values, const Record& means, double* to) {
+    std::ranges::transform(within_bins(fit, values, means), fit.samples.root_weight, to,
                            std::multiplies{});
   };
   problem.background.reset(bins + count, count);
   ThinQr inside;
   inside.columns.reset(fit.samples.size(), count);
   for (std::size_t j = 0; j < count; ++j) {
-    std::ranges::transform(fit.bins.average(fit.samples, fit.background[j]).signal,
-                           problem.means.root_weight, problem.background.column(j),
+    const Record means = fit.bins.average(fit.samples, fit.background[j]);
+    std::ranges::transform(means.signal, problem.means.root_weight, problem.background.column(j),
                            std::multiplies{});
-    weigh_within(fit.background[j], inside.columns.column(j));
+    weigh_within(fit.background[j], means, inside.columns.column(j));
   }
   inside.factor();
   for (std::size_t j = 0; j < count; ++j) {
     for (std::size_t i = 0; i <= j; ++i) problem.background(bins + i, j) = inside.upper()(i, j);
   }
   AlignedVector left(inside.columns.stride());
-  weigh_within(target, left.data());
+  weigh_within(target, problem.means, left.data());
   problem.within = inside.project(left);
 }
 

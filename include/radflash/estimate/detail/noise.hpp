@@ -10,10 +10,12 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/math/simd.hpp>
 #include <radflash/math/statistics.hpp>
 #include <radflash/math/student.hpp>
+#include <radflash/math/wave.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 inline constexpr std::size_t slow_waves = 30;
 
@@ -22,23 +24,47 @@ inline constexpr std::size_t slow_waves = 30;
 inline std::array<double, slow_waves> slow_spectrum(std::span<const double> values) {
   const std::size_t blocks = std::min<std::size_t>(values.size(), 4 * slow_waves);
   const auto count = static_cast<double>(values.size());
-  std::array<double, slow_waves> sums{};
-  for (std::size_t b = 0; b < blocks; ++b) {
-    const std::size_t first = b * values.size() / blocks;
+  std::array<double, 4 * slow_waves> totals{};
+  std::array<double, 4 * slow_waves> turns{};
+  for (std::size_t b = 0, first = 0; b < blocks; ++b) {
     const std::size_t last = (b + 1) * values.size() / blocks;
-    const double total =
-        mean(values.subspan(first, last - first)) * static_cast<double>(last - first);
-    const double turn =
-        std::cos(std::numbers::pi * static_cast<double>(first + last) / (2 * count));
-    double before = 1;
-    double wave = turn;
-    for (double& sum : sums) {
-      sum += total * wave;
-      before = std::exchange(wave, 2 * turn * wave - before);
+    totals[b] = std::reduce(values.begin() + static_cast<std::ptrdiff_t>(first),
+                            values.begin() + static_cast<std::ptrdiff_t>(last));
+    turns[b] = sine_of_turns(0.25 - static_cast<double>(first + last) / (4 * count));
+    first = last;
+  }
+  std::array<Batch, slow_waves> parts{};
+  for (std::size_t b = 0; b < blocks; b += lanes) {
+    const Batch turn = load_unaligned(&turns[b]);
+    Batch before = load_unaligned(&totals[b]);
+    Batch wave = before * turn;
+    for (Batch& part : parts) {
+      part += wave;
+      before = std::exchange(wave, 2.0 * turn * wave - before);
     }
   }
-  for (double& sum : sums) sum *= std::sqrt(2 / count);
+  std::array<double, slow_waves> sums{};
+  for (std::size_t k = 0; k < slow_waves; ++k) sums[k] = lane_sum(parts[k]) * std::sqrt(2 / count);
   return sums;
+}
+
+/// The mean of values[i] values[i + lag], for each lag up to `most`.
+inline std::vector<double> autocovariance(std::span<const double> values, std::size_t most) {
+  constexpr std::size_t group = 8;
+  AlignedVector longer(padded(values.size()) + most + group);
+  std::ranges::copy(values, longer.begin());
+  std::vector<double> covariance(most + group);
+  for (std::size_t lag = 0; lag <= most; lag += group) {
+    std::array<Batch, group> sums{};
+    for (std::size_t i = 0; i < values.size(); i += lanes) {
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k < group; ++k)
+        sums[k] += load(&longer[i]) * load_unaligned(&longer[i + lag + k]);
+    }
+    for (std::size_t k = 0; k < group; ++k)
+      covariance[lag + k] = lane_sum(sums[k]) / static_cast<double>(values.size());
+  }
+  return covariance;
 }
 
 /// An autoregressive model of residuals, by Levinson's recursion, with its order chosen by BIC, and
@@ -48,14 +74,11 @@ class NoiseModel {
   explicit NoiseModel(std::span<const double> residuals)
       : count_(static_cast<double>(residuals.size())), slow_(slow_spectrum(residuals)) {
     const std::size_t most = std::min<std::size_t>(100, residuals.size() / 20);
-    std::vector<double> covariance(most + 1);
-    for (std::size_t lag = 0; lag <= most; ++lag) {
-      const std::span<const double> later = residuals.subspan(lag);
-      covariance[lag] =
-          std::transform_reduce(later.begin(), later.end(), residuals.begin(), 0.0) / count_;
-    }
+    const std::vector<double> covariance = autocovariance(residuals, most);
     variance_ = innovation_ = covariance[0];
     std::vector<double> weights;
+    std::vector<double> before;
+    const double price = std::log(count_);
     double left = variance_;
     double best = 0;
     for (std::size_t order = 1; order <= most && left > 1e-12 * variance_; ++order) {
@@ -64,14 +87,14 @@ class NoiseModel {
         reflection -= weights[k] * covariance[order - 1 - k];
       }
       reflection /= left;
-      const std::vector<double> before = weights;
+      before = weights;
       for (std::size_t k = 0; k < before.size(); ++k) {
         weights[k] -= reflection * before[before.size() - 1 - k];
       }
       weights.push_back(reflection);
       left *= 1 - reflection * reflection;
       const double criterion =
-          count_ * std::log(left / variance_) + static_cast<double>(order) * std::log(count_);
+          count_ * std::log(left / variance_) + static_cast<double>(order) * price;
       if (criterion < best) {
         best = criterion;
         weights_ = weights;
@@ -86,9 +109,19 @@ class NoiseModel {
   [[nodiscard]] double variance_along(std::vector<double> pattern) const {
     const double norm = sum_of_squares(pattern);
     if (!(norm > 0)) return variance_;
-    for (std::size_t i = pattern.size(); i-- > 0;) {
-      for (std::size_t k = 0; k < weights_.size() && i + 1 + k < pattern.size(); ++k) {
-        pattern[i] += weights_[k] * pattern[i + 1 + k];
+    // The far terms of several samples are summed at once. Only the nearest wait for each other.
+    const std::size_t size = pattern.size();
+    const std::size_t near = std::min(weights_.size(), lanes - 1);
+    pattern.resize(padded(size) + weights_.size());
+    for (std::size_t end = padded(size); end > 0 && !weights_.empty(); end -= lanes) {
+      double* values = &pattern[end - lanes];
+      Batch far = load_unaligned(values);
+      for (std::size_t k = weights_.size(); k > near; --k)
+        far += weights_[k - 1] * load_unaligned(values + k);
+      for (std::size_t i = lanes; i-- > 0;) {
+        double sum = far.value[i];
+        for (std::size_t k = near; k > 0; --k) sum += weights_[k - 1] * values[i + k];
+        values[i] = sum;
       }
     }
     return innovation_ * sum_of_squares(pattern) / norm;
@@ -162,4 +195,4 @@ inline Significance significance(const NoiseModel& noise, const std::vector<doub
   return {variance, student_quantile_95(std::max(4.0, combined)), effective * modelled / variance};
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -54,7 +54,8 @@ class Objective {
 
   /// Every parameter of one problem, the solved ones included.
   Values values(const Point& point, std::size_t part) {
-    parts_[part].evaluate(indices_[part].gather(point), scratch_);
+    const Point own = indices_[part].gather(point);
+    if (!parts_[part].is_at(own)) parts_[part].evaluate(own, scratch_);
     return parts_[part].values();
   }
 

@@ -21,7 +21,12 @@ struct Record {
 
   /// The largest signal less the smallest.
   [[nodiscard]] double swing() const {
-    const auto [lowest, highest] = std::ranges::minmax(signal);
+    double lowest = signal.front();
+    double highest = lowest;
+    for (const double value : signal) {
+      lowest = std::min(lowest, value);
+      highest = std::max(highest, value);
+    }
     return highest - lowest;
   }
 };
@@ -45,6 +50,8 @@ class Bins {
   /// The weighted means of `values`, which has one entry for each sample of `record`.
   [[nodiscard]] Record average(const Record& record, std::span<const double> values) const {
     Record means;
+    for (auto* column : {&means.time, &means.signal, &means.root_weight})
+      column->reserve(ends_.size());
     std::size_t i = 0;
     for (const std::size_t end : ends_) {
       const double origin = record.time[i];
@@ -67,6 +74,7 @@ class Bins {
   /// One entry for each sample: that of its bin.
   [[nodiscard]] std::vector<double> spread(std::span<const double> values) const {
     std::vector<double> samples;
+    samples.reserve(ends_.empty() ? 0 : ends_.back());
     for (std::size_t bin = 0; bin < ends_.size(); ++bin) samples.resize(ends_[bin], values[bin]);
     return samples;
   }

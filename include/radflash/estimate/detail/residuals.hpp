@@ -56,6 +56,9 @@ class Residuals {
     point_.clear();
   }
 
+  /// Whether the last evaluation was here, and had a value.
+  [[nodiscard]] bool is_at(const Point& point) const { return !point_.empty() && point == point_; }
+
   /// After `evaluate`: every parameter, and the change in the residuals per unit of each solved
   /// one.
   [[nodiscard]] const Values& values() const { return values_; }

@@ -18,6 +18,7 @@ struct Linearisation {
   DenseMatrix jacobian{0, 0};
   AlignedVector residuals{};
   std::size_t axes = 0;
+  Values values{};  ///< of every parameter
 
   /// One more row for each axis says that it changes by about 2 at most, which is as far as first
   /// order can be believed. Without them, a flat direction would imitate anything.
@@ -53,10 +54,10 @@ inline Linearisation linearise(const Reduced& problem, const Point& point) {
   Residuals residuals(problem);
   Linearisation result{.axes = point.size()};
   if (!residuals.evaluate(point, result.residuals)) refuse_no_value(*problem.monitor);
-  const Values values = residuals.values();
+  result.values = residuals.values();
   const DenseMatrix solved = residuals.solved_columns();
   const ResidualBlock frozen{[&](const Point& near, AlignedVector& found) {
-                               return residuals.evaluate(near, found, &values);
+                               return residuals.evaluate(near, found, &result.values);
                              },
                              {.own = point.size(), .first_shared = point.size()},
                              problem.model.difference_step()};
@@ -101,7 +102,8 @@ inline Significance significance_of(const DatasetFit& fit, const NoiseModel& noi
   std::vector<double> pattern = fit.bins.spread(by_bin);
   for (std::size_t j = 0; parameter && j < fit.background.size(); ++j) {
     if (problem.space.background[j] != *parameter || problem.space.axis_of(*parameter)) continue;
-    std::ranges::transform(pattern, within_bins(fit, fit.background[j]), pattern.begin(),
+    const Record means = fit.bins.average(fit.samples, fit.background[j]);
+    std::ranges::transform(pattern, within_bins(fit, fit.background[j], means), pattern.begin(),
                            std::minus{});
   }
   return significance(noise, pattern, problem.space.free_count(),

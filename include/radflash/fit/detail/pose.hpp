@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/fit/detail/curve_memory.hpp>
 #include <radflash/fit/detail/frozen_runs.hpp>
 #include <radflash/fit/detail/given_rules.hpp>
 #include <radflash/instrument/rig.hpp>
@@ -49,6 +50,7 @@ struct ShotProblem {
   std::vector<Bounds> frozen{};  ///< s: runs of samples, which a choice leaves out of those
   std::vector<bool> spikes{};    ///< one mark for each sample
   Outline outline{};             ///< without the spikes
+  std::unique_ptr<CurveMemory> curves = std::make_unique<CurveMemory>();
 
   [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
     return rule_of(specimen.rules, name);

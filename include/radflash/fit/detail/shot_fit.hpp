@@ -125,9 +125,10 @@ struct ShotFit {
         .polarity =
             gain.fixed || gain.bounds || gain.prior || gain.start || gain.tie ? 0 : polarity,
         .mains = mains().value_or(0)};
+    const auto& make = is_fuller() ? form().make_fuller : form().make;
     AnyModel model =
-        chained((is_fuller() ? form().make_fuller : form().make)(duration), *problem->rig, context,
-                [&](std::string_view name) { return own.contains(name); });
+        chained(Remembered{make(duration), problem->curves.get(), {&make, duration}}, *problem->rig,
+                context, [&](std::string_view name) { return own.contains(name); });
     const bool has_subject = std::ranges::count(form().lacks, problem->subject) == 0;
     return {std::move(model),
             record->time,

@@ -12,14 +12,10 @@ namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Chooses the time steps of the correction, through the pulse and on to the last output. A long
 /// piece of the pulse takes many steps, and many short pieces share one.
-template <ModalForm System>
 class CorrectionMarch {
  public:
-  /// It allocates only for more than `modes` in all, and more than any before.
-  CorrectionMarch(std::size_t modes, const MatrixPool& pool) : step_(modes, pool) {}
-
-  /// The arguments must outlive the calls that follow.
-  void start(System& system, const Pulse& pulse, const StepDemand& demand, double last_output) {
+  /// The pulse must outlive the calls that follow.
+  [[gnu::noinline]] void start(const Pulse& pulse, const StepDemand& demand, double last_output) {
     pulse_ = &pulse;
     demand_ = demand;
     last_output_ = last_output;
@@ -27,7 +23,7 @@ class CorrectionMarch {
     duration_ = infinity;
     group_duration_ = step_lengths::longest_group * length_;
     attempts_left_ = max_attempts + 4 * pulse.segment_count();
-    step_.start(system, pulse);
+
     peak_ = 0;
     for (std::size_t i = 0; i < pulse.segment_count(); ++i) {
       const PulseSegment piece = pulse.segment(i);
@@ -39,20 +35,19 @@ class CorrectionMarch {
     enter(0);
   }
 
-  /// These four describe the last step.
-  [[nodiscard]] const CorrectionStep<System>& step() const { return step_; }
+  /// These three describe the last step.
   [[nodiscard]] const StepSpan& span() const { return span_; }
   [[nodiscard]] double begin() const { return begin_; }
   [[nodiscard]] double end() const { return end_; }
 
-  /// Takes one step toward the next output. Throws ConvergenceError if none holds.
-  void advance(double next_output) {
-    if (!is_unbounded(end_)) step_.accept();
-    for (bool held = false; !held;) {
-      const std::size_t last = done_ == 0 && !alone_ ? end_of_group() : index_;
-      alone_ = last <= index_ + 1;
-      held = alone_ ? try_within(next_output) : try_across(last, next_output);
-    }
+  /// Takes one step toward the next output. False if none holds.
+  template <ModalRemainder System>
+  [[nodiscard]] bool advance(CorrectionStep<System>& step, double next_output, Checks& checks) {
+    if (!is_unbounded(end_)) step.accept();
+    do {
+      if (!plan(next_output, checks)) return false;
+    } while (!judge(step.attempt(span_, trial_.demand)));
+    return true;
   }
 
  private:
@@ -86,7 +81,7 @@ class CorrectionMarch {
   }
 
   /// Goes to the start of the first piece from `index` on that takes any time.
-  void enter(std::size_t index) {
+  [[gnu::noinline]] void enter(std::size_t index) {
     index_ = index;
     while (!after_pulse() && pulse_->segment(index_).duration < instant) ++index_;
     piece_ = after_pulse()
@@ -135,52 +130,75 @@ class CorrectionMarch {
     return last;
   }
 
-  /// Tries one step over the pieces up to `last`.
-  bool try_across(std::size_t last, double next_output) {
+  /// Chooses the next attempt.
+  [[gnu::noinline]] bool plan(double next_output, Checks& checks) {
+    const std::size_t last = done_ == 0 && !alone_ ? end_of_group() : index_;
+    alone_ = last <= index_ + 1;
+    const bool advances = alone_ ? plan_within(next_output) : plan_across(last, next_output);
+    return (attempts_left_-- > 0 && advances) ||
+           checks.fail(Fault::no_convergence,
+                       "the solve did not converge: the T^4 terms need ever shorter steps at time ",
+                       piece_.start + done_);
+  }
+
+  /// Whether the attempt held.
+  [[gnu::noinline]] bool judge(double estimate) {
+    return alone_ ? judge_within(estimate) : judge_across(estimate);
+  }
+
+  /// One step over the pieces up to `last`.
+  bool plan_across(std::size_t last, double next_output) {
     const PulseSegment closing = pulse_->segment(last - 1);
     const double end = closing.start + closing.duration;
     span_ = {index_, last - 1, 0, end - piece_.start};
-    count_attempt(piece_.start, true);
     const bool watched = next_output < end + span_.duration;
-    const double error = step_.attempt(span_, scaled_demand(watched ? 1 / group_margin : 1, true));
+    trial_ = {.demand = scaled_demand(watched ? 1 / group_margin : 1, true)};
+    return true;
+  }
+
+  bool judge_across(double error) {
     if (error > 1) {
       group_duration_ = span_.duration * step_lengths::group_cut(error);
       return false;
     }
+    before_ = pulse_->segment(span_.last);
     begin_ = piece_.start;
-    end_ = end;
+    end_ = before_.start + before_.duration;
     lengthen_steps(error, true);
     lengthen_groups(step_lengths::group_growth(error));
-    before_ = closing;
-    enter(last);
+    enter(span_.last + 1);
     return true;
   }
 
-  /// Tries one step inside the present piece.
-  bool try_within(double next_output) {
+  /// One step inside the present piece. False if it is too short to get anywhere.
+  bool plan_within(double next_output) {
     const double left = piece_.duration - done_;
     const bool finishes = duration_ * step_lengths::most_stretch >= left;
     const double duration =
         finishes ? left : std::min(duration_, left * step_lengths::most_of_rest);
-    const double start = piece_.start + done_;
     span_ = {index_, index_, done_, duration};
-    count_attempt(start, done_ + duration > done_ && duration >= instant * instant);
-    const double unseen = (next_output - start) / duration - 1;  // Steps like it until an output.
+    const double unseen =
+        (next_output - (piece_.start + done_)) / duration - 1;  // Steps like it until an output.
     const bool watched = done_ == 0 && at_edge_ && unseen < 1;
     const double fading = unseen > 1 ? std::min(std::sqrt(unseen), most_fading) : 1;
-    const double estimate =
-        step_.attempt(span_, scaled_demand(watched ? 1 / edge_margin : fading, false));
-    const double error = estimate / (unseen > 1 ? truncation_fading : 1);
+    trial_ = {scaled_demand(watched ? 1 / edge_margin : fading, false), finishes, unseen > 1};
+    return done_ + duration > done_ && duration >= instant * instant;
+  }
+
+  bool judge_within(double estimate) {
+    const double error = estimate / (trial_.fades ? truncation_fading : 1);
     if (error > 1) {
       duration_ =
-          duration * step_lengths::cut(is_unbounded(estimate) ? estimate : error, done_ == 0);
+          span_.duration * step_lengths::cut(is_unbounded(estimate) ? estimate : error, done_ == 0);
       return false;
     }
-    begin_ = start;
-    end_ = !finishes ? start + duration : after_pulse() ? infinity : piece_.start + piece_.duration;
-    done_ += duration;
-    lengthen_steps(error, finishes);
-    if (finishes && !after_pulse()) {
+    begin_ = piece_.start + done_;
+    end_ = !trial_.finishes ? begin_ + span_.duration
+           : after_pulse()  ? infinity
+                            : piece_.start + piece_.duration;
+    done_ += span_.duration;
+    lengthen_steps(error, trial_.finishes);
+    if (trial_.finishes && !after_pulse()) {
       lengthen_groups(step_lengths::slow_growth);
       before_ = piece_;
       enter(index_ + 1);
@@ -197,14 +215,14 @@ class CorrectionMarch {
     group_duration_ = std::min(group_duration_ * factor, step_lengths::longest_group * length_);
   }
 
-  void count_attempt(double time, bool advances) {
-    if (attempts_left_-- == 0 || !advances) {
-      throw ConvergenceError(
-          join("the solve did not converge: the T^4 terms need ever shorter steps at time ", time));
-    }
-  }
+  /// The attempt that is under way.
+  struct Trial {
+    StepDemand demand;
+    bool finishes = false;  ///< its piece
+    bool fades = false;     ///< no output follows soon
+  };
 
-  CorrectionStep<System> step_;
+  Trial trial_{};
   StepSpan span_;
   double begin_ = 0;
   double end_ = 0;

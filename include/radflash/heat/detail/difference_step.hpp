@@ -60,7 +60,7 @@ class DifferenceStep {
   /// The longest stable step at the present temperatures; infinite for a weight of 1/2 or more.
   [[nodiscard]] double stability_limit() const {
     if (Scheme::weight >= 0.5) return infinity;
-    const double hottest = *std::ranges::max_element(theta_);
+    const auto hottest = static_cast<double>(*std::ranges::max_element(theta_));
     const double face = spacing_ * (loss_ + exchange_ + source_.face_conductance(hottest));
     const double fastest =
         (Scheme::compact ? 3 : 2) * (1 + std::sqrt(1 + face * face)) / (spacing_ * spacing_);
@@ -104,7 +104,8 @@ class DifferenceStep {
     const double share = Scheme::weight * duration;
     const double correction = Scheme::compact ? h * h / 12 : 0;
     const double spread = Scheme::compact ? h / 12 : 0;
-    const double conductance = source_.active() ? source_.face_conductance(theta_.front()) : 0;
+    const double conductance =
+        source_.active() ? source_.face_conductance(static_cast<double>(theta_.front())) : 0;
     if (std::abs(conductance - damping_) > conductance / 8) damping_ = conductance;
     const double face = h / 2 - spread + share / h + (share + correction) * loss_;
     const double damping = (share + correction) * damping_;
@@ -169,7 +170,7 @@ class DifferenceStep {
         change = std::max(change, std::abs(trial_[j] - guess_[j]));
         size = std::max(size, std::abs(guess_[j]));
       }
-      if (change <= tolerance_ * size) return is_finite(trial_.back());
+      if (change <= tolerance_ * size) return is_finite(static_cast<double>(trial_.back()));
       // T^4 runs away within a few rounds once it overshoots; a linear problem cannot.
       if ((nonlinear_ && change > size) || (iteration > 3 && !(change < most_change))) return false;
       most_change = std::max(most_change, change);

@@ -35,6 +35,7 @@ struct Difficulty {
   double soonest_after_edge = infinity;  ///< Fo from a pulse edge to the next output
   /// The largest step in power, over the Fo from it to the next output.
   double steepness = 0;
+  double hottest = 1;      ///< theta of a face
   double warmth = 1;       ///< T / T0 of a face at its hottest
   double conductance = 0;  ///< radiative, at a face at its hottest
   std::size_t least_nodes = 0;
@@ -45,7 +46,7 @@ struct Difficulty {
     const Pulse& pulse = equation.pulse;
     scan_edges(pulse, times);
     // A half space under a constant power, at the end of the pulse, on top of the mean rise.
-    const double hottest = 1 + 2 * std::sqrt(peak) * std::numbers::inv_sqrtpi;
+    hottest = 1 + 2 * std::sqrt(peak) * std::numbers::inv_sqrtpi;
     const double linear = equation.model == Model::coupled     ? 1 / equation.planck
                           : equation.model == Model::nonlinear ? equation.biot
                                                                : equation.biot * equation.eta;

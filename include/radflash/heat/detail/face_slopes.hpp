@@ -19,7 +19,7 @@ class FaceSlopes {
  public:
   using Lanes = SmallVector<double, Width>;
   using ByParity = std::array<Lanes, 2>;
-  using Polynomials = std::array<typename TangentStep<Width>::FacePolynomial, 2>;
+  using Polynomials = typename TangentStep<Width>::FacePolynomial;
 
   ModalSlopes<Width> slopes;
 
@@ -27,7 +27,7 @@ class FaceSlopes {
   void restart() { steps_.clear(); }
 
   /// Keeps the derivatives of the correction during the last step of `march`.
-  void keep(const CorrectionMarch<ModalSystem>& march, const Polynomials& faces) {
+  void keep(const CorrectionMarch& march, const Polynomials& faces) {
     steps_.push_back({march.begin(), march.end(), 2 / march.span().duration, faces});
   }
 
@@ -150,8 +150,8 @@ class FaceSlopes {
     while (time > steps_[step_].end) ++step_;
     const Step& step = steps_[step_];
     const auto x = static_cast<float>(std::min((time - step.begin) * step.scale - 1, 1.0));
-    for (std::size_t p = 0; p < 2; ++p) sums[p] = sums[p] + converted<double>(step.faces[p](x));
-    return sums;
+    const ByParity added = unpaired<Width>(step.faces(x));
+    return {sums[0] + added[0], sums[1] + added[1]};
   }
 
   PulseForcing<true> forcing_{0};

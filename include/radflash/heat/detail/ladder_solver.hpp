@@ -1,122 +1,174 @@
 #pragma once
 
-#include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <span>
 
-#include <radflash/heat/detail/difficulty.hpp>
 #include <radflash/heat/detail/ladder_tables.hpp>
-#include <radflash/heat/detail/modal_march.hpp>
-#include <radflash/heat/detail/modal_system.hpp>
+#include <radflash/heat/detail/rung_choice.hpp>
+#include <radflash/heat/detail/slab_march.hpp>
 #include <radflash/heat/presets.hpp>
-#include <radflash/heat/thermogram.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// What a solve on one rung works with. The angular modes are already built.
+/// Where a curve goes: a value of each face for each of the sorted times.
+template <std::floating_point Real>
+struct CurveRoom {
+  std::span<const double> times;
+  Real* front;
+  Real* rear;
+};
+
+/// One rung, whose modes are in `march.system`.
 struct RungWork {
   const Difficulty& difficulty;
   const Resolution& resolution;
   const SlabBasis& basis;
   const Directions* directions;  ///< null unless the model is coupled
-  const AngularModes& modes;
-  ModalSystem& system;
-  ModalMarch<ModalSystem>& march;
+  const ModalAssembly<OneProblem>& assembly;
+  SlabMarch& march;
   bool may_be_last;  ///< false if a finer rung is sure to follow
 };
 
-/// Chooses the rungs of a preset on which a problem is solved, and owns their workspace.
-template <AccuracyPreset Preset, PhaseFunction Phase>
-class LadderSolver {
+/// The constants of a preset, so that one solver is compiled for them all.
+struct Ladder {
+  std::span<const Resolution> rungs;
+  double tolerance;
+  LadderTables* tables;
+  bool remembers;
+};
+
+/// Whether a solver keeps the modes of its last problem for the next. A search often changes only
+/// the times or the pulse, or asks for the derivatives of the curve that it has just had.
+template <AccuracyPreset Preset>
+inline constexpr bool remembers_modes = false;
+
+template <AccuracyPreset Preset>
+Ladder ladder_of() {
   static_assert(is_ladder(Preset::ladder),
                 "a ladder needs rungs whose node and ordinate counts are even and never fall, "
                 "with at least 4 nodes and a positive step tolerance");
+  return {Preset::ladder, Preset::tolerance, &ladder_tables<Preset>(), remembers_modes<Preset>};
+}
 
+/// Solves a problem on the rungs that it needs, and owns their workspace.
+template <PhaseFunction Phase>
+class LadderSolver {
  public:
-  LadderSolver();
+  explicit LadderSolver(Ladder (*ladder)());
 
-  /// Calls `solve_rung(work, writer)` for the first trusted rung, or else for
-  /// finer ones until two agree. Throws ConvergenceError if none do. The times are sorted.
-  template <std::floating_point Real, std::invocable<const RungWork&, FaceWriter<Real>&> SolveRung>
-  void solve(const Equation& equation, std::span<const double> times, const Difficulty& difficulty,
-             Thermogram<Real>& curve, const SolveRung& solve_rung) {
+  [[nodiscard]] SlabMarch& march() { return march_; }
+  [[nodiscard]] double tolerance() const { return ladder_.tolerance; }
+
+  [[nodiscard]] RungChoice choose(const Equation& equation, const Difficulty& difficulty) const {
+    return {ladder_.rungs, difficulty, is_surveyed<Phase> || equation.model != Model::coupled};
+  }
+
+  /// The curve of a problem that has been checked. False if the checks fail.
+  template <std::floating_point Real>
+  [[nodiscard]] bool solve(const Equation& equation, const CurveRoom<Real>& room, Checks& checks) {
+    const Difficulty difficulty(equation, room.times);
+    return solve(equation, difficulty, room, checks,
+                 [&](const RungWork& work, FaceWriter<Real>& writer) {
+                   return march_.run(equation.pulse, difficulty, {work.resolution.step_tolerance},
+                                     writer, checks);
+                 });
+  }
+
+  /// The same, where `solve_rung(work, writer)` marches.
+  template <std::floating_point Real, std::predicate<const RungWork&, FaceWriter<Real>&> SolveRung>
+  [[nodiscard]] bool solve(const Equation& equation, const Difficulty& difficulty,
+                           const CurveRoom<Real>& room, Checks& checks,
+                           const SolveRung& solve_rung) {
     // No rung resolves the layer that such a pulse heats, so two could agree and both be wrong.
     if (equation.heating > 0 && difficulty.peak > Difficulty::highest_peak) {
-      throw ConvergenceError(
+      return checks.fail(
+          Fault::no_convergence,
           "the solve cannot converge: T^4 is not resolved for a pulse shorter than Fo = 1e-9; "
           "use a longer one, or a heating of 0");
     }
-    const bool coupled = equation.model == Model::coupled;
-    const auto trusted = std::ranges::find_if(ladder, [&](const Resolution& rung) {
-      return ladder.size() == 1 || ((surveyed || !coupled) && difficulty.trusts(rung));
-    });
-    const bool checked = ladder.size() > 1 && (trusted == ladder.end() || !difficulty.usual_times);
-    const auto index = static_cast<std::size_t>(trusted - ladder.begin());
-    const std::size_t first = checked ? std::min(index, first_checked) : index;
+    const std::span<const Resolution> rungs = ladder_.rungs;
+    const RungChoice choice = choose(equation, difficulty);
     double change = 0;
-    for (std::size_t rung = first; rung < ladder.size(); rung = check_of(rung)) {
+    for (std::size_t rung = choice.first; rung < rungs.size(); rung = choice.check_of(rung)) {
       std::size_t angles = rung;
-      while (angles + 1 < ladder.size() && ladder[angles].ordinates < difficulty.least_ordinates)
+      while (angles + 1 < rungs.size() && rungs[angles].ordinates < difficulty.least_ordinates)
         ++angles;
-      const Directions* directions = coupled ? &tables_->directions(angles) : nullptr;
-      if (coupled) modes_.build<Phase>(*directions, equation.optics);
-      FaceWriter<Real> writer(times, curve.front.data(), curve.rear.data(),
-                              rung > first ? &equation.pulse : nullptr);
-      solve_rung({difficulty, ladder[rung], tables_->basis(rung), directions, modes_, system_,
-                  march_, !checked || rung > first},
-                 writer);
+      const Directions* directions =
+          equation.model == Model::coupled ? &ladder_.tables->directions(angles) : nullptr;
+      const SlabBasis& basis = ladder_.tables->basis(rung);
+      const bool compares = rung > choice.first;
+      FaceWriter<Real> writer(room.times, room.front, room.rear,
+                              compares ? &equation.pulse : nullptr);
+      if (!assemble(equation, basis, directions, checks) ||
+          !solve_rung({difficulty, rungs[rung], basis, directions, assembly_, march_,
+                       !choice.checked || compares},
+                      writer)) {
+        return false;
+      }
       change = writer.change();
-      if (!checked || (rung > first && change <= Preset::tolerance)) return;
+      if (!choice.checked || (compares && change <= ladder_.tolerance)) return true;
     }
-    throw ConvergenceError(join("the solve did not converge: the two finest resolutions differ by ",
-                                to_text(change, 2), ", and the tolerance is ", Preset::tolerance));
+    return checks.fail(Fault::no_convergence,
+                       "the solve did not converge: the two finest resolutions differ by ",
+                       short_text(change, 2), ", and the tolerance is ", ladder_.tolerance);
   }
 
  private:
-  static constexpr std::span<const Resolution> ladder = Preset::ladder;
-  static constexpr Resolution finest = ladder.back();
+  /// All that the modes depend on.
+  struct Assembled {
+    const SlabBasis* basis;
+    const Directions* directions;
+    std::array<double, 8> groups;
 
-  /// The limits of trust were measured for these phase functions only.
-  static constexpr bool surveyed = std::same_as<Phase, HenyeyGreenstein> ||
-                                   std::same_as<Phase, LinearAnisotropic> ||
-                                   std::same_as<Phase, Isotropic>;
+    bool operator==(const Assembled&) const = default;
+  };
 
-  /// A check starts from the last rung that is ever trusted.
-  static constexpr std::size_t first_checked = [] {
-    std::size_t first = 0;
-    for (std::size_t i = 0; i + 1 < ladder.size(); ++i) {
-      if (ladder[i].trusted_conductance >= 0) first = i;
-    }
-    return first;
-  }();
-
-  /// The rung that checks another. One that is nearly as coarse could share its error.
-  static constexpr std::size_t check_of(std::size_t rung) {
-    std::size_t next = rung + 1;
-    while (next < first_checked && 3 * ladder[next].nodes < 4 * ladder[rung].nodes) ++next;
-    return next;
+  /// The workspace has some 20 matrices over the modes, and as many over the ordinates.
+  static MatrixPool pool_for(const Resolution& finest) {
+    return MatrixPool(24 * DenseMatrix::entries_for(finest.nodes / 2, finest.nodes / 2) +
+                      20 * DenseMatrix::entries_for(finest.ordinates / 2, finest.ordinates / 2));
   }
 
-  /// The workspace has some 12 matrices over the modes, and as many over the ordinates.
-  static constexpr std::size_t entries =
-      12 * (DenseMatrix::entries_for(finest.nodes / 2, finest.nodes / 2) +
-            DenseMatrix::entries_for(finest.ordinates / 2, finest.ordinates / 2));
-
-  explicit LadderSolver(const MatrixPool& pool)
-      : tables_(&ladder_tables<Preset>()),
-        modes_(finest.ordinates / 2, pool),
-        system_(finest.nodes / 2, finest.ordinates / 2, pool),
+  [[gnu::cold]] LadderSolver(const Ladder& ladder, const Resolution& finest, const MatrixPool& pool)
+      : ladder_(ladder),
+        assembly_(finest.nodes / 2, finest.ordinates / 2, pool),
         march_(finest.nodes / 2, pool) {}
 
-  LadderTables* tables_;
-  AngularModes modes_;
-  ModalSystem system_;
-  ModalMarch<ModalSystem> march_;
+  [[gnu::cold]] explicit LadderSolver(const Ladder& ladder)
+      : LadderSolver(ladder, ladder.rungs.back(), pool_for(ladder.rungs.back())) {}
+
+  [[gnu::noinline]] bool assemble(const Equation& equation, const SlabBasis& basis,
+                                  const Directions* directions, Checks& checks) {
+    const Optics& optics = equation.optics;
+    const Assembled wanted{
+        &basis,
+        directions,
+        {equation.biot, equation.eta, equation.planck, equation.heating, optics.optical_thickness,
+         optics.albedo, optics.anisotropy, optics.emissivity}};
+    if (wanted == assembled_) return true;
+    assembled_ = {};
+    if (!assembly_.diagonalise<Phase>(terms_of(equation), basis, directions, checks)) return false;
+    bool lossy = false;
+    if constexpr (!conserves_energy<Phase>) {
+      lossy = directions != nullptr && assembly_.angular.emitted != assembly_.angular.uniform;
+    }
+    if (directions != nullptr && (equation.heating > 0 || lossy)) assembly_.project(basis);
+    if (lossy && !assembly_.project_loss(basis, 1 / equation.planck, checks)) return false;
+    march_.system.take(equation, assembly_, 0, lossy);
+    if (ladder_.remembers) assembled_ = wanted;
+    return true;
+  }
+
+  Ladder ladder_;
+  Assembled assembled_{};
+  ModalAssembly<OneProblem> assembly_;
+  SlabMarch march_;
 };
 
 /// Not inline, so that the compiled library can stand in for it.
-template <AccuracyPreset Preset, PhaseFunction Phase>
-LadderSolver<Preset, Phase>::LadderSolver() : LadderSolver(MatrixPool(entries)) {}
+template <PhaseFunction Phase>
+LadderSolver<Phase>::LadderSolver(Ladder (*ladder)()) : LadderSolver(ladder()) {}
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

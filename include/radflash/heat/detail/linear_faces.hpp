@@ -7,10 +7,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
+#include <utility>
 
 #include <radflash/heat/detail/modal_form.hpp>
 #include <radflash/heat/detail/pulse_forcing.hpp>
+#include <radflash/math/buffer.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -20,27 +21,25 @@ namespace radflash::detail::inline RADFLASH_ISA {
 class LinearFaces {
  public:
   /// It allocates only for more than `modes` in all, and more than any before.
-  LinearFaces(std::size_t modes, const MatrixPool& pool) : forcing_(modes, pool) {
-    weight_.reserve(modes);
-    transients_.reserve(modes);
-  }
+  LinearFaces(std::size_t modes, const MatrixPool& pool)
+      : forcing_(modes, pool), weight_(zeros(modes)), transients_(modes) {}
 
   /// The arguments must outlive the calls that follow.
-  template <ModalForm System>
-  void start(const System& system, const Pulse& pulse) {
+  void start(const LinearModes& system, const Pulse& pulse) {
     half_ = system.half;
     rate_ = system.rate.data();
-    weight_.resize(System::parities * half_);
-    transients_.reserve(weight_.size());
-    for (std::size_t j = 0; j < weight_.size(); j += lanes) {
+    size_ = system.size();
+    if (size_ > weight_.size()) weight_ = zeros(size_);
+    transients_.make_room(size_);
+    for (std::size_t j = 0; j < size_; j += lanes) {
       store(&weight_[j], load(&system.face[j]) * load(&system.source[j]));
     }
-    forcing_.start(pulse, rate_, weight_.size());
+    forcing_.start(pulse, rate_, size_);
     prepared_ = none;
   }
 
   /// Sets the sums of a chunk whose times follow the start of the pulse, and those of the last one.
-  void fill(OutputChunk& chunk) {
+  [[gnu::noinline]] void fill(OutputChunk& chunk) {
     constexpr std::size_t fewest_to_merge = 4;
     for (std::size_t first = 0, last = 0; first < chunk.size; first = last) {
       forcing_.seek(chunk.time[first]);
@@ -75,7 +74,7 @@ class LinearFaces {
       const double* response =
           forcing_.within(std::max(chunk.time[k] - forcing_.piece().start, 0.0));
       chunk.parity[0][k] = dot(response, weight_.data(), half_);
-      chunk.parity[1][k] = dot(response + half_, weight_.data() + half_, weight_.size() - half_);
+      chunk.parity[1][k] = dot(response + half_, weight_.data() + half_, size_ - half_);
     }
   }
 
@@ -84,9 +83,9 @@ class LinearFaces {
   void prepare(double first_elapsed) {
     const PulseSegment& piece = forcing_.piece();
     prepared_ = forcing_.index();
-    transients_.clear();
+    alive_ = 0;
     polynomial_ = {};
-    for (std::size_t p = 0; p * half_ < weight_.size(); ++p) {
+    for (std::size_t p = 0; p * half_ < size_; ++p) {
       std::array<Batch, terms> sums;
       sums.fill(Batch(0.0));
       for (std::size_t j = p * half_; j < (p + 1) * half_; j += lanes) {
@@ -141,7 +140,7 @@ class LinearFaces {
       const auto exponent = (std::bit_cast<std::uint64_t>(amplitudes[k]) >> 52U) & 0x7ffU;
       const double life = per_doubling * (static_cast<double>(exponent) - 1022) + at_one;
       if (life > rates[k] * first_elapsed)
-        transients_.push_back({rates[k], amplitudes[k], life, parity});
+        transients_[alive_++] = {rates[k], amplitudes[k], life, parity};
     }
   }
 
@@ -166,9 +165,12 @@ class LinearFaces {
         store_unaligned(sums[p] + k, sum);
       }
     }
-    std::erase_if(transients_, [&](const Transient& t) { return t.life < t.rate * elapsed_[0]; });
     const double spacing = even_spacing(size);
-    for (const Transient& transient : transients_) {
+    const std::size_t count = std::exchange(alive_, 0);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Transient transient = transients_[i];
+      if (transient.life < transient.rate * elapsed_[0]) continue;
+      transients_[alive_++] = transient;
       add(transient, size, spacing, sums[transient.parity]);
     }
   }
@@ -221,9 +223,11 @@ class LinearFaces {
   PulseForcing<> forcing_;
   const double* rate_ = nullptr;
   std::size_t half_ = 0;
+  std::size_t size_ = 0;
   std::size_t prepared_ = none;  // The piece that `polynomial_` and `transients_` are for.
   AlignedVector weight_;         // face times source
-  std::vector<Transient> transients_;
+  Buffer<Transient> transients_;
+  std::size_t alive_ = 0;  // Of those.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
+#include <bit>
 #include <concepts>
 #include <cstddef>
-#include <functional>
+
 #include <span>
 
 #include <radflash/heat/detail/correction_march.hpp>
@@ -13,75 +13,97 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
+struct FollowNothing {
+  template <ModalRemainder System>
+  void operator()(const CorrectionMarch& /*march*/, const CorrectionStep<System>& /*step*/) const {}
+};
+
 /// The faces of a modal system under a pulse: the exact linear response, plus the correction that
 /// the remainder makes.
-template <ModalForm System>
 class ModalMarch {
  public:
-  /// It allocates only for a system with more than `modes` in a parity, and than any before.
+  /// It allocates only for more than `modes` in all, and more than any before.
   explicit ModalMarch(std::size_t modes, const MatrixPool& pool = MatrixPool())
-      : linear_(System::parities * padded(modes), pool),
-        correction_(System::parities * padded(modes), pool) {}
+      : linear_(modes, pool) {}
 
-  /// Writes every pending time. `follow(correction)` is called after each step of the correction.
-  template <std::floating_point Real, std::invocable<const CorrectionMarch<System>&> Follow>
-  void run(System& system, const Pulse& pulse, const StepDemand& demand, FaceWriter<Real>& writer,
-           const Follow& follow) {
-    writer.write_zeros_until(pulse.start());
-    if (writer.pending().empty()) return;
-    linear_.start(system, pulse);
-    if (system.has_remainder()) correction_.start(system, pulse, demand, writer.pending().back());
-    while (!writer.pending().empty()) {
-      chunk_.size = std::min(OutputChunk::capacity, writer.pending().size());
-      std::copy_n(writer.pending().begin(), chunk_.size, chunk_.time.begin());
-      std::fill_n(&chunk_.time[chunk_.size], lanes, chunk_.time[chunk_.size - 1]);
-      linear_.fill(chunk_);
-      for (std::size_t next = 0; system.has_remainder() && next < chunk_.size;) {
-        while (chunk_.time[next] > correction_.end()) {
-          correction_.advance(chunk_.time[next]);
-          follow(correction_);
-        }
-        next = add_correction(next);
-      }
-      writer.write({chunk_.parity[0].data(), chunk_.size}, {chunk_.parity[1].data(), chunk_.size});
-    }
+  /// Writes every pending time, for a system without a remainder.
+  template <std::floating_point Real>
+  void run(const LinearModes& modes, const Pulse& pulse, FaceWriter<Real>& writer) {
+    start(modes, pulse, writer);
+    while (fill(writer.pending())) write(writer);
   }
 
-  template <std::floating_point Real>
-  void run(System& system, const Pulse& pulse, double tolerance, FaceWriter<Real>& writer) {
-    run(system, pulse, {tolerance}, writer, [](const CorrectionMarch<System>&) {});
+  /// The same with a correction, whose `step` has been started. `follow(march, step)` is called
+  /// after each of its steps. False if the checks fail.
+  template <
+      ModalRemainder System, std::floating_point Real,
+      std::invocable<const CorrectionMarch&, const CorrectionStep<System>&> Follow = FollowNothing>
+  [[nodiscard]] bool run(const LinearModes& modes, CorrectionStep<System>& step, const Pulse& pulse,
+                         const StepDemand& demand, FaceWriter<Real>& writer, Checks& checks,
+                         const Follow& follow = {}) {
+    start(modes, pulse, writer);
+    if (!writer.pending().empty()) correction_.start(pulse, demand, writer.pending().back());
+    FacePolynomials faces;
+    while (fill(writer.pending())) {
+      for (std::size_t next = 0; next < chunk_.size; next = add_correction(faces, next)) {
+        if (chunk_.time[next] <= correction_.end()) continue;
+        do {
+          if (!correction_.advance(step, chunk_.time[next], checks)) return false;
+          follow(correction_, step);
+        } while (chunk_.time[next] > correction_.end());
+        faces = step.faces();
+      }
+      write(writer);
+    }
+    return checks.ok();
   }
 
  private:
+  template <std::floating_point Real>
+  [[gnu::noinline]] void start(const LinearModes& modes, const Pulse& pulse,
+                               FaceWriter<Real>& writer) {
+    writer.write_zeros_until(pulse.start());
+    linear_.start(modes, pulse);
+  }
+
+  /// Makes the next chunk the linear response. False if no time is left.
+  [[gnu::noinline]] bool fill(std::span<const double> pending) {
+    chunk_.size = std::min(OutputChunk::capacity, pending.size());
+    if (chunk_.size == 0) return false;
+    std::copy_n(pending.begin(), chunk_.size, chunk_.time.begin());
+    store_unaligned(&chunk_.time[chunk_.size], pending[chunk_.size - 1]);
+    linear_.fill(chunk_);
+    return true;
+  }
+
+  template <std::floating_point Real>
+  [[gnu::noinline]] void write(FaceWriter<Real>& writer) const {
+    writer.write({chunk_.parity[0].data(), chunk_.size}, {chunk_.parity[1].data(), chunk_.size});
+  }
+
   /// Adds the last step to the outputs in it from `first` on, and returns the one after them.
-  std::size_t add_correction(std::size_t first) {
-    const double* times = chunk_.time.data();
-    const double end = correction_.end();
-    const auto last =
-        static_cast<std::size_t>(std::upper_bound(times + first, times + chunk_.size, end) - times);
+  [[gnu::noinline]] std::size_t add_correction(const FacePolynomials& both, std::size_t first) {
+    const FacePolynomials faces = both;  // A copy, which no store can change.
+    const Batch end(correction_.end());
     const Batch begin(correction_.begin());
     const Batch scale(2 / correction_.span().duration);
-    std::array<typename CorrectionStep<System>::FacePolynomial, System::parities> faces;
-    for (std::size_t p = 0; p < System::parities; ++p) faces[p] = correction_.step().faces(p);
-    const auto add = [&](std::size_t k, Batch x, const auto& kept) {
-      for (std::size_t p = 0; p < System::parities; ++p) {
-        add_unaligned(&chunk_.parity[p][k], kept(faces[p](x)));
-      }
-    };
-    std::size_t k = first;
-    for (; k + lanes <= last; k += lanes) {
-      add(k, (load_unaligned(times + k) - begin) * scale - Batch(1.0), std::identity());
+    const std::size_t size = chunk_.size;
+    for (std::size_t k = first; k < size; k += lanes) {
+      const Batch time = load_unaligned(&chunk_.time[k]);
+      const LaneMask inside = time <= end;
+      const Batch x = min((time - begin) * scale - Batch(1.0), Batch(1.0));
+#pragma GCC unroll 2
+      for (std::size_t p = 0; p < 2; ++p)
+        add_unaligned(&chunk_.parity[p][k], select(inside, faces[p](x), Batch(0.0)));
+      if (!all_lanes(inside))
+        return k +
+               static_cast<std::size_t>(std::countr_one(static_cast<unsigned>(lane_bits(inside))));
     }
-    if (k < last) {
-      const Batch time = load_unaligned(times + k);
-      add(k, min((time - begin) * scale - Batch(1.0), Batch(1.0)),
-          [&](Batch value) { return select(time <= Batch(end), value, Batch(0.0)); });
-    }
-    return last;
+    return size;
   }
 
   LinearFaces linear_;
-  CorrectionMarch<System> correction_;
+  CorrectionMarch correction_;
   OutputChunk chunk_;
 };
 

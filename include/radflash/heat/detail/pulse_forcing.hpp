@@ -20,6 +20,11 @@ struct StepSpan {
   std::size_t last = 0;  ///< the last piece that it touches
   double offset = 0;     ///< from the start of the first piece
   double duration = 0;
+
+  /// From the start of the first piece.
+  [[nodiscard]] double at_stage(std::size_t stage) const {
+    return offset + galerkin_in_time::fraction[stage] * duration;
+  }
 };
 
 /// The exact response of decaying modes to a pulse, piece by piece: u' = -rate u + Phi, from rest.
@@ -28,7 +33,6 @@ template <bool WithSlope = false>
 class PulseForcing {
  public:
   static constexpr std::size_t columns = WithSlope ? 2 : 1;
-  using Response = std::array<Batch, columns>;
 
   /// It allocates only for more than `modes`, and more than any before.
   explicit PulseForcing(std::size_t modes, const MatrixPool& pool = MatrixPool()) {
@@ -36,7 +40,7 @@ class PulseForcing {
   }
 
   /// The arguments must outlive the calls that follow. `size` is padded.
-  void start(const Pulse& pulse, const double* rate, std::size_t size) {
+  [[gnu::noinline]] void start(const Pulse& pulse, const double* rate, std::size_t size) {
     RADFLASH_ASSERT(is_aligned(rate) && size % lanes == 0);
     pulse_ = &pulse;
     rate_ = rate;
@@ -59,7 +63,7 @@ class PulseForcing {
   [[nodiscard]] const double* initial() const { return table_.column(initial_column); }
 
   /// The response `elapsed` into the present piece. It holds until the next call.
-  const double* within(double elapsed) {
+  [[gnu::noinline]] const double* within(double elapsed) {
     const double share = after_pulse_ ? 0 : elapsed / piece_.duration;
     const Power power{Batch(share * (piece_.energy - piece_.tilt)),
                       Batch(2 * piece_.tilt * share * share)};
@@ -81,22 +85,25 @@ class PulseForcing {
     while (!reaches(time)) pass();
   }
 
-  /// Calls `take(stage, mode, response)` for each stage of a step and each vector of modes. No step
-  /// may begin in an earlier piece than the last one did.
-  template <std::invocable<std::size_t, std::size_t, const Response&> Take>
-  void at_stages(const StepSpan& span, const Take& take) {
-    begin(span);
-    const double origin = piece_.start;
-    if (after_pulse_) {
-      decay_at_stages(span, take);
-      return;
+  /// Goes to the first piece of a step, and keeps the way back if the step leaves it. No step may
+  /// begin in an earlier piece than the last one did.
+  [[gnu::noinline]] void begin(const StepSpan& span) {
+    if (index_ > span.first) {
+      std::copy_n(table_.column(marked_column), columns * size_, table_.column(initial_column));
+      enter(marked_);
     }
-    for (std::size_t i = 0; i < stage_count; ++i) {
-      const double elapsed = span.offset + galerkin_in_time::fraction[i] * span.duration;
-      while (index_ < span.last && !reaches(origin + elapsed)) pass();
-      const double* response = within(std::max(elapsed - (piece_.start - origin), 0.0));
-      for (std::size_t j = 0; j < size_; j += lanes) take(i, j, load_response(response + j));
-    }
+    while (index_ < span.first) pass();
+    origin_ = piece_.start;
+    if (span.last == span.first) return;
+    std::copy_n(initial(), columns * size_, table_.column(marked_column));
+    marked_ = index_;
+  }
+
+  /// After `begin`, the response at each stage in turn. It holds until the next call.
+  const double* at_stage(const StepSpan& span, std::size_t stage) {
+    const double elapsed = span.at_stage(stage);
+    while (index_ < span.last && !reaches(origin_ + elapsed)) pass();
+    return within(std::max(elapsed - (piece_.start - origin_), 0.0));
   }
 
  private:
@@ -114,58 +121,7 @@ class PulseForcing {
   static constexpr std::size_t passed_column = 3 * columns;  // The Integrals of a whole piece.
   static constexpr std::size_t table_columns = 4 * columns + 2;
 
-  [[nodiscard]] Response load_response(const double* from) const {
-    Response response;
-    for (std::size_t k = 0; k < columns; ++k) response[k] = load(from + k * size_);
-    return response;
-  }
-
-  /// The stages are symmetric, so their five gaps have three lengths. They feed only the
-  /// remainder, for which 1e-8 is close enough.
-  template <std::invocable<std::size_t, std::size_t, const Response&> Take>
-  void decay_at_stages(const StepSpan& span, const Take& take) const {
-    using galerkin_in_time::fraction;
-    constexpr double forgotten = 18;  // exp(-18) is 1.5e-8.
-    for (std::size_t j = 0; j < size_; j += lanes) {
-      const Batch rate = load(rate_ + j);
-      std::array<Batch, stage_count> left;
-      left.fill(Batch(0.0));
-      if (any_lane(rate * Batch(span.offset + fraction[0] * span.duration) < Batch(forgotten))) {
-        const Batch x = rate * Batch(span.duration);
-        const Batch outer = decay<7>(x * Batch(fraction[0]));
-        const Batch inner = decay<7>(x * Batch(fraction[1] - fraction[0]));
-        left[0] = decay<7>(rate * Batch(span.offset)) * outer;
-        left[1] = left[0] * inner;
-        left[2] = left[1] * decay<7>(x * Batch(fraction[2] - fraction[1]));
-        left[3] = left[2] * inner;
-        left[4] = left[3] * outer;
-      }
-      const Response start = load_response(initial() + j);
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < stage_count; ++i) {
-        Response response{left[i] * start[0]};
-        if constexpr (WithSlope) {
-          response[1] =
-              left[i] * start[1] - Batch(span.offset + fraction[i] * span.duration) * response[0];
-        }
-        take(i, j, response);
-      }
-    }
-  }
-
-  /// Goes to the first piece of a step, and keeps the way back if the step leaves it.
-  void begin(const StepSpan& span) {
-    if (index_ > span.first) {
-      std::copy_n(table_.column(marked_column), columns * size_, table_.column(initial_column));
-      enter(marked_);
-    }
-    while (index_ < span.first) pass();
-    if (span.last == span.first) return;
-    std::copy_n(initial(), columns * size_, table_.column(marked_column));
-    marked_ = index_;
-  }
-
-  void enter(std::size_t index) {
+  [[gnu::noinline]] void enter(std::size_t index) {
     index_ = index;
     after_pulse_ = index == pulse_->segment_count();
     piece_ = after_pulse_ ? PulseSegment{pulse_->end(), 1} : pulse_->segment(index);
@@ -189,7 +145,7 @@ class PulseForcing {
   }
 
   /// The pieces of a sampled pulse are equally long, and share their exponentials.
-  void pass() {
+  [[gnu::noinline]] void pass() {
     double* passed = table_.column(passed_column);
     const std::size_t size = size_;
     if (std::abs(piece_.duration - passed_duration_) > 1e-10 * piece_.duration) {
@@ -219,6 +175,7 @@ class PulseForcing {
   std::size_t marked_ = 0;
   bool after_pulse_ = false;
   PulseSegment piece_;
+  double origin_ = 0;  // Of the first piece of the present step.
   double passed_duration_ = -1;
   DenseMatrix table_;
 };

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <numbers>
 #include <span>
-#include <string>
+#include <type_traits>
 #include <vector>
 
 #include <radflash/heat/schemes.hpp>
@@ -48,7 +48,8 @@ class RadiativeSource {
 
   void evaluate(std::span<const Real> theta, Radiated<Real>& result) {
     for (std::size_t j = 0; j < theta.size(); ++j) {
-      emission_[j] = static_cast<Real>(emissive_power(theta[j], equation_->heating));
+      emission_[j] = static_cast<Real>(
+          emissive_power_in<std::common_type_t<Real, double>>(theta[j], equation_->heating));
     }
     std::ranges::fill(result.gain, Real{0});
     if (equation_->model == Model::coupled) {
@@ -108,7 +109,7 @@ class RadiativeSource {
 
   void radiate(Radiated<Real>& result) {
     const TransferReport report = transfer_.solve(std::span<Real>(emission_));
-    if (!report.converged()) throw ConvergenceError(std::string(report.message()));
+    if (!report.converged()) fail(Fault::no_convergence, report.message());
     transfer_.flux(flux_);
     const auto scale = static_cast<Real>(1 / equation_->planck);
     result.front_loss = scale * flux_.front();

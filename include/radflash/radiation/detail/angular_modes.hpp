@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <span>
+#include <type_traits>
 
 #include <radflash/math/symmetric_eigen.hpp>
 #include <radflash/model/optics.hpp>
@@ -11,35 +11,57 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
+/// An Optics in each lane.
+struct PackedOptics {
+  Batch optical_thickness;
+  Batch albedo;
+  Batch anisotropy;
+  Batch emissivity;
+};
+
+template <Number Entry>
+using OpticsOf = std::conditional_t<is_pack<Entry>, PackedOptics, Optics>;
+
 /// The transfer equation in the eigenvectors of its scattering matrix. The even part of the
 /// intensity has one amplitude a mode, with u'' = rate (u - emitted e) across the slab, and the
 /// flux is -4 sum(uniform u'). See docs/reference/fast-solver.md.
-class AngularModes {
+template <Layout In>
+class BasicAngularModes {
  public:
-  explicit AngularModes(std::size_t capacity, const MatrixPool& pool = MatrixPool())
-      : rate(padded(capacity)),
-        uniform(padded(capacity)),
-        emitted(padded(capacity)),
-        isotropic_(padded(capacity)),
+  using Entry = typename In::Entry;
+  using Vector = OrdinateVector<In>;
+  using Matrix = OrdinateMatrix<In>;
+
+  explicit BasicAngularModes(std::size_t capacity,
+                             const typename In::Pool& pool = typename In::Pool())
+      : rate(In::room(capacity)),
+        uniform(In::room(capacity)),
+        emitted(In::room(capacity)),
+        isotropic_(In::room(capacity)),
         scattering_(capacity, pool),
         eigen_(capacity) {
-    pool.reserve(capacity, capacity,
-                 {&wall, &factor_, &transposed_, &product_, &vectors_, &fluxes_});
+    pool.reserve(capacity, capacity, {&wall, &transposed_, &product_, &vectors_, &fluxes_});
   }
 
-  AlignedVector rate;
-  AlignedVector uniform;  ///< amplitudes of a unit isotropic intensity
-  AlignedVector emitted;  ///< the same as `uniform` if scattering conserves energy
-  DenseMatrix wall;       ///< at a black wall, u - uniform e = wall u'
-  double emissivity = 1;
+  Vector rate;
+  Vector uniform;  ///< amplitudes of a unit isotropic intensity
+  Vector emitted;  ///< the same as `uniform` if scattering conserves energy
+  Matrix wall;     ///< at a black wall, u - uniform e = wall u'
+  Entry emissivity = 1.0;
   double first_moment = 0.5;
 
   [[nodiscard]] std::size_t size() const { return wall.rows(); }
 
   template <PhaseFunction Phase>
-  void build(const Directions& directions, const Optics& optics) {
-    scattering_.build<Phase>(directions, optics.albedo > 0 ? optics.anisotropy : 0);
-    diagonalise(directions, optics, conserves_energy<Phase>);
+  [[nodiscard]] bool build(const Directions& directions, const OpticsOf<Entry>& optics,
+                           ChecksOf<Entry>& checks) {
+    const Entry anisotropy = select(optics.albedo > 0.0, optics.anisotropy, Entry(0.0));
+    return scattering_.template build<Phase>(directions, anisotropy, checks) &&
+           checks.expect(diagonalise(directions, optics, conserves_energy<Phase>),
+                         Fault::invalid_argument,
+                         "on these ordinates the phase function scatters more energy than it "
+                         "receives; use more "
+                         "ordinates, or a smaller albedo or anisotropy");
   }
 
   /// V (mode, ordinate), where V V^T is the inverse of `wall`: sqrt(tau0) U^T Z^T sqrt(mu).
@@ -52,7 +74,7 @@ class AngularModes {
   }
 
   /// (mode, ordinate): the odd intensity of a unit u', apart from a factor.
-  [[nodiscard]] const DenseMatrix& fluxes() const { return fluxes_; }
+  [[nodiscard]] const Matrix& fluxes() const { return fluxes_; }
 
   /// (mode, ordinate): the even intensity of a unit u, times sqrt(tau0). That is tau0 U^T Z^T.
   void find_intensities(DenseMatrix& intensities) const {
@@ -67,96 +89,93 @@ class AngularModes {
 
  private:
   /// With L L^T = 1 - albedo odd, and U the eigenvectors below: uniform = T^T mu sqrt(w / tau0),
-  /// and wall = T^T mu T / tau0.
-  void diagonalise(const Directions& directions, const Optics& optics, bool conservative) {
-    const std::size_t size = directions.size();
-    DenseMatrix& even = scattering_.even;
-    DenseMatrix& lower = scattering_.odd;
-    for (std::size_t k = 0; k < size; ++k) {
-      for (std::size_t m = 0; m < size; ++m) {
-        even(m, k) = (m == k ? 1 : 0) - optics.albedo * even(m, k);
-        lower(m, k) = (m == k ? 1 : 0) - optics.albedo * lower(m, k);
-      }
+  /// and wall = T^T mu T / tau0. False if scattering gains energy.
+  Truth<Entry> diagonalise(const Directions& directions, const OpticsOf<Entry>& optics,
+                           bool conservative) {
+    Matrix& even = scattering_.even;
+    Matrix& lower = scattering_.odd;
+    const std::size_t size = even.rows();
+    for (Matrix* matrix : {&even, &lower}) {
+      scale(*matrix, -optics.albedo);
+      for (std::size_t k = 0; k < size; ++k) (*matrix)(k, k) += 1.0;
     }
-    if (!cholesky(lower)) refuse_gain();
+    Truth<Entry> sound = cholesky(lower);
+    if (!any_lane(sound)) return sound;
 
     // The rates are tau0^2 times the eigenvalues of Z^T even Z, with Z = L / mu.
-    factor_ = lower;
+    transpose(lower, transposed_);
     for (std::size_t m = 0; m < size; ++m) {
-      const double secant = 1 / directions.half[m].cosine;
-      for (std::size_t k = 0; k <= m; ++k) factor_(m, k) *= secant;
+      scale(transposed_.column(m), 1 / directions.half[m].cosine, transposed_.stride());
     }
-    multiply(even, factor_, product_);
-    transpose(factor_, transposed_);
-    multiply(transposed_, product_, vectors_);
+    multiply(transposed_, even, product_);
+    multiply_by_transposed(product_, transposed_, vectors_);
     // A shift of the size of the small eigenvalues keeps them apart when g is near 1.
-    if (!eigen_.decompose(vectors_, std::max(vectors_(size - 1, size - 1), 1e-14))) refuse_gain();
+    std::ranges::fill(rate, Entry(1.0));
+    sound = sound && eigen_.decompose({{&vectors_, rate.data()}},
+                                      max(vectors_(size - 1, size - 1), Entry(1e-14)));
+    if (!any_lane(sound)) return sound;
 
-    const double tau = optics.optical_thickness;
-    const double root_tau = std::sqrt(tau);
-    std::ranges::fill(uniform, 0.0);
+    const Entry per_tau = 1.0 / optics.optical_thickness;
+    const Entry per_root_tau = sqrt(per_tau);
+    std::ranges::fill(uniform, Entry(0.0));
     // T = L^-T U takes the modes to the ordinates.
     transpose(vectors_, fluxes_);
     divide_by_lower(fluxes_, lower);
-    product_.reset(size, size);
+    product_ = fluxes_;
     for (std::size_t m = 0; m < size; ++m) {
       const double mu = directions.half[m].cosine;
-      add_scaled(uniform.data(), mu * directions.root_weight[m] / root_tau, fluxes_.column(m),
+      add_scaled(uniform.data(), mu * directions.root_weight[m] * per_root_tau, fluxes_.column(m),
                  fluxes_.stride());
-      const double scale = mu / tau;
-      for (std::size_t k = 0; k < size; ++k) product_(m, k) = scale * fluxes_(k, m);
+      scale(product_.column(m), mu * per_tau, product_.stride());
     }
-    multiply(fluxes_, product_, wall);
+    multiply_by_transposed(fluxes_, product_, wall);
 
-    find_rates(directions, optics, conservative);
     emissivity = optics.emissivity;
-    optical_thickness_ = tau;
+    optical_thickness_ = optics.optical_thickness;
     first_moment = detail::first_moment(directions.half);
+    const Entry least = find_rates(directions, (1.0 - optics.albedo) * per_root_tau, conservative);
+    return conservative ? sound : sound && least > -1e-9;
   }
 
-  /// rate times emitted is proportional to 1 - albedo. Taking the smaller factor from that product
-  /// keeps rounding from acting as absorption, however thick the slab.
-  void find_rates(const Directions& directions, const Optics& optics, bool conservative) {
-    const std::size_t size = directions.size();
-    const double tau = optics.optical_thickness;
-    const std::span<const double> values = std::span(eigen_.values()).first(size);
-    const auto slowest =
-        static_cast<std::size_t>(std::ranges::min_element(values) - values.begin());
-    if (!conservative && values[slowest] < -1e-9) refuse_gain();
-    std::ranges::fill(isotropic_, 0.0);
+  /// Turns the eigenvalues into rates, and returns the least of them. rate times emitted is
+  /// proportional to 1 - albedo. Taking the smaller factor from that product keeps rounding from
+  /// acting as absorption, however thick the slab.
+  Entry find_rates(const Directions& directions, Entry absorbed, bool conservative) {
+    const std::size_t size = vectors_.rows();
+    Entry least = rate[0];
+    std::ranges::fill(isotropic_, Entry(0.0));
     for (std::size_t m = 0; m < size; ++m) {
+      least = min(least, rate[m]);
       add_scaled(isotropic_.data(), directions.root_weight[m], transposed_.column(m),
                  vectors_.stride());
     }
-    std::ranges::fill(rate, 1.0);
-    std::ranges::fill(emitted, 0.0);
+    std::ranges::fill(emitted, Entry(0.0));
+    Truth<Entry> sought = least < (conservative ? least_unbounded : 1e-12);
     for (std::size_t k = 0; k < size; ++k) {
-      const double source = (1 - optics.albedo) / std::sqrt(tau) *
-                            dot(isotropic_.data(), vectors_.column(k), vectors_.stride());
-      const bool from_source = k == slowest && (conservative || values[k] < 1e-12);
+      const Entry source = absorbed * dot(isotropic_.data(), vectors_.column(k), vectors_.stride());
+      const Truth<Entry> from_source = sought && rate[k] <= least;
+      sought = sought && !from_source;
       // Albedo 1 has a zero rate. Every later formula has a finite limit there.
-      const double value = std::max(from_source ? source / uniform[k] : values[k], 1e-40);
-      rate[k] = value * tau * tau;
-      emitted[k] = from_source ? uniform[k] : source / value;
+      const Entry value =
+          max(any_lane(from_source) ? select(from_source, source / uniform[k], rate[k]) : rate[k],
+              Entry(1e-40));
+      rate[k] = value * optical_thickness_ * optical_thickness_;
+      emitted[k] = select(from_source, uniform[k], source / value);
     }
     if (conservative) uniform = emitted;
+    return least;
   }
 
-  [[noreturn]] static void refuse_gain() {
-    throw InvalidArgument(
-        "on these ordinates the phase function scatters more energy than it receives; use more "
-        "ordinates, or a smaller albedo or anisotropy");
-  }
-
-  AlignedVector isotropic_;  // Z^T sqrt(w)
-  double optical_thickness_ = 1;
-  Scattering scattering_;
-  SymmetricEigen eigen_;
-  DenseMatrix factor_;      // Z
-  DenseMatrix transposed_;  // Z^T
-  DenseMatrix product_;     // The right half of a product of three.
-  DenseMatrix vectors_;     // U
-  DenseMatrix fluxes_;      // T^T
+  Vector isotropic_;  // Z^T sqrt(w)
+  Entry optical_thickness_ = 1.0;
+  BasicScattering<In> scattering_;
+  BasicSymmetricEigen<Matrix> eigen_;
+  Matrix transposed_;  // Z^T
+  Matrix product_;     // Half of a product of three.
+  Matrix vectors_;     // U
+  Matrix fluxes_;      // T^T
 };
+
+using AngularModes = BasicAngularModes<OneProblem>;
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -44,12 +44,13 @@ class LayerRadiation {
     if (walls.any_bare()) split_.build(tables.rule, walls.refractive_index, scatters);
   }
 
-  /// The result holds until the next call.
+  /// The result holds until the next call. It is null if the checks fail.
   template <PhaseFunction Phase>
-  const DenseMatrix& build(const Optics& optics) {
+  const DenseMatrix* build(const Optics& optics, Checks& checks) {
     const Directions& directions = walls_.any_bare() ? split_.directions : tables_->graded;
-    modes_.build<Phase>(directions, optics);
-    pair_.build(modes_, directions, walls_, split_.reflectivity);
+    if (!modes_.build<Phase>(directions, optics, checks) ||
+        !pair_.build(modes_, directions, walls_, split_.reflectivity, checks))
+      return nullptr;
     find_mismatch();
     multiply(mismatch_, pair_.admittance, product_);
     transpose(mismatch_, transposed_);
@@ -60,7 +61,7 @@ class LayerRadiation {
       }
       if (j < basis_->size()) matrix_(j, j) += 4 * diagonal_[j];
     }
-    return matrix_;
+    return &matrix_;
   }
 
  private:

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cmath>
+#include <concepts>
 #include <cstddef>
 
-#include <radflash/error.hpp>
+#include <radflash/math/buffer.hpp>
+#include <radflash/math/layout.hpp>
 #include <radflash/radiation/detail/directions.hpp>
 #include <radflash/radiation/phase_function.hpp>
 
@@ -13,103 +12,134 @@ namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The phase matrix, split by parity in mu and made symmetric:
 /// sqrt(w w') (Phi(mu, mu') +- Phi(mu, -mu')) / 2.
-struct Scattering {
-  DenseMatrix even;
-  DenseMatrix odd;
+template <Layout In>
+class BasicScattering {
+ public:
+  using Entry = typename In::Entry;
 
-  explicit Scattering(std::size_t capacity, const MatrixPool& pool = MatrixPool()) {
+  OrdinateMatrix<In> even;
+  OrdinateMatrix<In> odd;
+
+  explicit BasicScattering(std::size_t capacity,
+                           const typename In::Pool& pool = typename In::Pool())
+      : weights_(GradedRule::moments_for(capacity) + 2) {
     pool.reserve(capacity, capacity, {&even, &odd});
+    pool.reserve(capacity, GradedRule::moments_for(capacity) / 2, {&weighted_});
   }
 
+  /// False if the phase function gives a value that none can have.
   template <PhaseFunction Phase>
-  void build(const Directions& directions, double anisotropy) {
-    even.reset(directions.size(), directions.size());
-    odd.reset(directions.size(), directions.size());
+  [[nodiscard]] bool build(const Directions& directions, Entry anisotropy,
+                           ChecksOf<Entry>& checks) {
+    even.reshape_padded(directions.size(), directions.size());
+    odd.reshape_padded(directions.size(), directions.size());
     if constexpr (LegendrePhaseFunction<Phase>) {
-      sum_moments<Phase>(directions, anisotropy);
-    } else {
-      sample<Phase>(directions, anisotropy);
+      if (!find_moments<Phase>(directions.legendre.columns(), anisotropy, checks)) return false;
+      sum_moments(directions);
+    } else if (!sample<Phase>(directions, anisotropy, checks)) {
+      return false;
     }
     if constexpr (conserves_energy<Phase>) renormalise(directions);
+    return true;
+  }
+
+  /// The same, which throws InvalidArgument.
+  template <PhaseFunction Phase>
+  void build(const Directions& directions, double anisotropy) {
+    or_throw([&](Checks& checks) { return build<Phase>(directions, anisotropy, checks); });
   }
 
  private:
-  static constexpr std::size_t group = 6;
+  /// Of one parity.
+  using Moments = Fixed<GradedRule::moments_for(In::Ordinates::value) / 2>;
 
-  /// matrix += sum(weight value value^T).
-  static void add_outer_products(const std::array<const double*, group>& values,
-                                 const std::array<double, group>& weights, DenseMatrix& matrix) {
-    for (std::size_t i = 0; i < matrix.stride(); i += lanes) {
-      std::array<Batch, group> weighted;
-      for (std::size_t k = 0; k < group; ++k) weighted[k] = Batch(weights[k]) * load(values[k] + i);
-      for (std::size_t m = 0; m < matrix.columns(); ++m) {
-        Batch sum = load(matrix.column(m) + i);
-        for (std::size_t k = 0; k < group; ++k) sum += weighted[k] * Batch(values[k][m]);
-        store(matrix.column(m) + i, sum);
+  static constexpr double negligible = 1e-14;
+
+  /// The first `count` moments and two more, into `weights_`.
+  template <LegendrePhaseFunction Phase>
+  bool find_moments(std::size_t count, Entry anisotropy, ChecksOf<Entry>& checks) {
+    weights_.make_room(count + 2);
+    Entry power(1.0);
+    for (std::size_t l = 0; l < count + 2; ++l) {
+      if constexpr (std::same_as<Phase, HenyeyGreenstein>) {
+        weights_[l] = power;
+        // Subnormal numbers are slow.
+        power = select(abs(power) < 1e-100, Entry(0.0), power * anisotropy);
+      } else if constexpr (is_pack<Entry>) {
+        for (std::size_t k = 0; k < lanes; ++k)
+          power.value[k] = Phase::moment(l, anisotropy.value[k]);
+        weights_[l] = power;
+      } else {
+        weights_[l] = Phase::moment(l, anisotropy);
+        if (l < count && !checks.require("phase function moment", weights_[l],
+                                         {.lower = l == 0 ? 1. : -1., .upper = 1}))
+          return false;
       }
     }
+    return true;
   }
 
   /// Delta-M: the first moment left out becomes a spike, forward or backward as the next one tells.
-  template <LegendrePhaseFunction Phase>
-  void sum_moments(const Directions& directions, double anisotropy) {
-    const std::size_t moments = directions.legendre.columns();
-    const double spike = Phase::moment(moments, anisotropy);
-    const double odd_spike = Phase::moment(moments + 1, anisotropy) < 0 ? -spike : spike;
+  void sum_moments(const Directions& directions) {
+    const DenseMatrix& legendre = directions.legendre;
+    const std::size_t moments = legendre.columns();
+    const Entry forward = weights_[moments];
+    weighted_.reshape(directions.size(), (moments + 1) / 2);
     for (std::size_t parity = 0; parity < 2; ++parity) {
-      // A few moments at a time, so that each entry is read and written once for them all.
-      std::array<const double*, group> values{};
-      std::array<double, group> weights{};
-      std::size_t count = 0;
+      const Entry spike =
+          parity == 0 ? forward : select(weights_[moments + 1] < 0.0, -forward, forward);
+      std::size_t used = 0;
       for (std::size_t l = parity; l < moments; l += 2) {
-        const double moment = require("phase function moment", Phase::moment(l, anisotropy),
-                                      {.lower = l == 0 ? 1. : -1., .upper = 1});
-        weights[count] =
-            static_cast<double>(2 * l + 1) * (moment - (parity == 0 ? spike : odd_spike));
-        values[count] = directions.legendre.column(l);
-        if (std::abs(weights[count]) >= 1e-14) ++count;
-        if (count == group || (count > 0 && l + 2 >= moments)) {
-          std::fill(weights.begin() + count, weights.end(), 0.0);
-          std::fill(values.begin() + count, values.end(), values[0]);
-          add_outer_products(values, weights, parity == 0 ? even : odd);
-          count = 0;
+        const Entry weight = static_cast<double>(2 * l + 1) * (weights_[l] - spike);
+        weights_[l] = select(abs(weight) < negligible, Entry(0.0), weight);
+        if (any_lane(abs(weights_[l]) > 0.0)) used = l / 2 + 1;
+      }
+      for (std::size_t k = 0; k < used; ++k) {
+        for (std::size_t i = 0; i < weighted_.stride(); i += rows_in_batch<Entry>) {
+          store(weighted_.column(k) + i, Batch(weights_[2 * k + parity]) *
+                                             load_as<Entry>(legendre.column(2 * k + parity) + i));
         }
       }
-    }
-    for (std::size_t m = 0; m < directions.size(); ++m) {
-      even(m, m) += spike;
-      odd(m, m) += odd_spike;
+      OrdinateMatrix<In>& matrix = parity == 0 ? even : odd;
+      multiply(weighted_, used, Strided<>{legendre.column(parity), 2 * legendre.stride(), 1},
+               matrix);
+      for (std::size_t m = 0; m < matrix.rows(); ++m) matrix(m, m) += spike;
     }
   }
 
   template <PointwisePhaseFunction Phase>
-  void sample(const Directions& directions, double anisotropy) {
+  bool sample(const Directions& directions, double anisotropy, Checks& checks) {
     for (std::size_t m = 0; m < directions.size(); ++m) {
       for (std::size_t k = 0; k <= m; ++k) {
         const double mu = directions.half[m].cosine;
         const double other = directions.half[k].cosine;
         const double along = Phase::value(mu, other, anisotropy);
         const double against = Phase::value(mu, -other, anisotropy);
-        require("phase function", along + against, finite);
+        if (!checks.require("phase function", along + against, finite)) return false;
         const double scale = directions.root_weight[m] * directions.root_weight[k] / 2;
         even(m, k) = even(k, m) = scale * (along + against);
         odd(m, k) = odd(k, m) = scale * (along - against);
       }
     }
+    return true;
   }
 
   /// What a row lacks is scattered straight on, which keeps the matrix symmetric.
   void renormalise(const Directions& directions) {
-    for (std::size_t m = 0; m < directions.size(); ++m) {
-      double total = 0;
-      for (std::size_t k = 0; k < directions.size(); ++k) {
-        total += even(k, m) * directions.root_weight[k];
-      }
-      const double deficit = 1 - total / directions.root_weight[m];
+    for (std::size_t m = 0; m < even.rows(); ++m) {
+      Entry total(0.0);
+      for (std::size_t k = 0; k < even.rows(); ++k) total += even(k, m) * directions.root_weight[k];
+      const Entry deficit = 1.0 - total / directions.root_weight[m];
       even(m, m) += deficit;
       odd(m, m) += deficit;
     }
   }
+
+  Buffer<Entry> weights_;
+  typename In::template Matrix<typename In::Ordinates, Moments>
+      weighted_;  // The polynomials of one parity, times those.
 };
+
+using Scattering = BasicScattering<OneProblem>;
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include <radflash/radiation/detail/angular_modes.hpp>
+#include <radflash/radiation/detail/wall_coupling.hpp>
 #include <radflash/radiation/walls.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -30,8 +30,9 @@ class WallPair {
   DenseMatrix admittance;
 
   /// `reflectivity` is that of a bare face for each of the directions, if there is one.
-  void build(const AngularModes& modes, const Directions& directions, const Walls& walls,
-             std::span<const double> reflectivity) {
+  [[nodiscard]] bool build(const AngularModes& modes, const Directions& directions,
+                           const Walls& walls, std::span<const double> reflectivity,
+                           Checks& checks) {
     const std::size_t size = modes.size();
     modes.find_rays(directions, rays_);
     close_wall(walls.front, directions, reflectivity, walls_[0]);
@@ -45,9 +46,9 @@ class WallPair {
     if (walls.front == walls.rear) {
       for (std::size_t parity = 0; parity < 2; ++parity) {
         left_ = walls_[0];
-        put_in_series(parity * size);
+        if (!put_in_series(parity * size, checks)) return false;
       }
-      return;
+      return true;
     }
     close_wall(walls.rear, directions, reflectivity, walls_[1]);
     left_.reset(2 * size, 2 * size);
@@ -57,7 +58,7 @@ class WallPair {
         left_(size + i, k) = left_(i, size + k) = (walls_[0](i, k) - walls_[1](i, k)) / 2;
       }
     }
-    put_in_series(0);
+    return put_in_series(0, checks);
   }
 
  private:
@@ -65,7 +66,7 @@ class WallPair {
   static constexpr double least_emissivity = 1e-11;
 
   /// The diagonal block of X from `first` on, for the A in `left_`.
-  void put_in_series(std::size_t first) {
+  bool put_in_series(std::size_t first, Checks& checks) {
     const std::size_t size = left_.rows();
     lower_ = left_;
     right_.reset(size, size);
@@ -73,7 +74,7 @@ class WallPair {
       right_(k, k) = stiffness_[first + k];
       lower_(k, k) += stiffness_[first + k];
     }
-    if (!cholesky(lower_)) throw ConvergenceError("the wall condition is singular");
+    if (!checks.expect(cholesky(lower_), Fault::no_convergence, singular_wall)) return false;
     divide_by_transposed(left_, lower_);
     divide_by_transposed(right_, lower_);
     transpose(right_, transposed_);
@@ -81,6 +82,7 @@ class WallPair {
     for (std::size_t k = 0; k < size; ++k) {
       std::copy_n(series_.column(k), size, admittance.column(first + k) + first);
     }
+    return true;
   }
 
   /// A = V B V^T. A ray of reflectivity r has B = (1 - r) / (1 + r). A diffuse wall reflects only

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <concepts>
+#include <optional>
 #include <span>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -28,35 +29,37 @@ struct RoughPreset {
       Resolution{.nodes = 16, .stretch = 1, .ordinates = 8, .step_tolerance = 4e-3}};
 };
 
-/// Stands where a solver has no derivatives.
-struct NoGradient {};
+template <>
+inline constexpr bool remembers_modes<SearchPreset> = true;
+template <>
+inline constexpr bool remembers_modes<RoughPreset> = true;
 
-/// What a search uses in place of `Solver`, for curves and for their derivatives.
+/// Gives curves, and their derivatives from the same modes.
+template <AccuracyPreset Preset, PhaseFunction Phase>
+struct SearchSolver : GradientEngine<Phase> {
+  SearchSolver() : GradientEngine<Phase>(&ladder_of<Preset>) {}
+};
+
+/// What a search uses in place of `Solver`.
 template <HeatSolver Solver>
 struct StandIns {
   using Draft = Solver;
   using Rough = Solver;
-  using DraftGradient = NoGradient;
-  using RoughGradient = NoGradient;
+  static constexpr bool has_gradient = false;
 };
 
 template <AccuracyPreset Preset, PhaseFunction Phase>
 struct StandIns<Spectral<Preset, Phase>> {
-  template <AccuracyPreset Coarser>
-  using Gradient =
-      std::conditional_t<conserves_energy<Phase>, SpectralGradient<Coarser, Phase>, NoGradient>;
-
-  using Draft = Spectral<SearchPreset, Phase>;
-  using Rough = Spectral<RoughPreset, Phase>;
-  using DraftGradient = Gradient<SearchPreset>;
-  using RoughGradient = Gradient<RoughPreset>;
+  using Draft = SearchSolver<SearchPreset, Phase>;
+  using Rough = SearchSolver<RoughPreset, Phase>;
+  static constexpr bool has_gradient = conserves_energy<Phase>;
 };
 
 /// Answers a query with a solver of the accuracy that it asks for. Copies share the solvers.
 template <HeatSolver Solver>
 class SlabSolvers {
  public:
-  static constexpr bool has_gradient = GradientSolver<typename StandIns<Solver>::DraftGradient>;
+  static constexpr bool has_gradient = StandIns<Solver>::has_gradient;
 
   /// `times` are in Fo. The result holds until the next call.
   const Thermogram<>& curve(const SignalQuery& query, const Problem& problem,
@@ -75,29 +78,39 @@ class SlabSolvers {
                                 std::span<const double> times, const GradientOptions& options)
     requires has_gradient
   {
-    std::vector<double> asked(times.begin(), times.end());
-    asked.insert(asked.end(), query.values.begin(), query.values.end());
-    asked.insert(asked.end(), {static_cast<double>(problem.index()), query.rough ? 1.0 : 0.0,
-                               options.heating ? 1.0 : 0.0});
-    if (asked == asked_ && query.pulse.is_copy_of(pulse_)) return gradient_;
-    asked_.clear();  // In case it throws.
-    gradients_.lend(query.rough,
-                    [&](auto& solver) { solver.solve(problem, times, gradient_, options); });
-    asked_ = std::move(asked);
-    pulse_ = query.pulse;
-    return gradient_;
+    const std::array<std::size_t, 3> how{problem.index(), query.rough ? 1U : 0U,
+                                         options.heating ? 1U : 0U};
+    if (kept_ && kept_->how == how && std::ranges::equal(kept_->values, query.values) &&
+        std::ranges::equal(kept_->times, times) && query.pulse.is_copy_of(kept_->pulse)) {
+      return kept_->gradient;
+    }
+    Kept& kept = kept_ ? *kept_ : kept_.emplace();
+    kept.values.clear();  // In case it throws.
+    drafts_.lend(query.rough,
+                 [&](auto& solver) { solver.solve(problem, times, kept.gradient, options); });
+    kept.how = how;
+    kept.values.assign(query.values.begin(), query.values.end());
+    kept.times.assign(times.begin(), times.end());
+    kept.pulse = query.pulse;
+    return kept.gradient;
   }
 
  private:
   using Own = StandIns<Solver>;
 
+  /// Derivatives, and all that they depend on.
+  struct Kept {
+    CurveGradient gradient;
+    std::array<std::size_t, 3> how;
+    std::vector<double> values;
+    std::vector<double> times;
+    Pulse pulse;
+  };
+
   SolverPair<typename Own::Rough, typename Own::Draft> drafts_;
   SolverPool<Solver> exact_;
-  SolverPair<typename Own::RoughGradient, typename Own::DraftGradient> gradients_;
   Thermogram<> curve_;
-  CurveGradient gradient_;
-  Pulse pulse_;                // Of those derivatives,
-  std::vector<double> asked_;  // and all else that they depend on.
+  std::optional<Kept> kept_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -106,7 +106,7 @@ class Witness {
   /// Its fit where it stands, with its curve.
   [[nodiscard]] ShotFit sketch() const {
     ShotFit fit = fit_;
-    fit.starts = {binned_.reduced.space.named(Objective(binned_.reduced).values(point_, 0))};
+    fit.starts = {binned_.reduced.space.named(values_)};
     fit.delay.lower = fit.delay.upper = value_of(fit.starts.front(), "delay");
     return sketched(std::move(fit));
   }
@@ -166,8 +166,7 @@ class Witness {
 
   /// Anchors the bins to the exact model, and measures the noise.
   void calibrate() {
-    const std::optional<ExactFit> exact =
-        fit_exactly(binned_, Objective(binned_.reduced).values(point_, 0));
+    const std::optional<ExactFit> exact = fit_exactly(binned_, values_);
     if (!exact) refuse_no_value(*fit_.problem->monitor);
     if (fit_.problem->options.loss == Loss::huber) weigh_outliers(binned_, *exact);
     anchor(binned_, *exact);
@@ -198,8 +197,8 @@ class Witness {
     const Minimum least = objective.minimise(point_, iterations, held);
     if (is_unbounded(least.cost)) refuse_no_value(*fit_.problem->monitor);
     point_ = least.point;
-    amplitude_ =
-        std::abs(objective.values(point_, 0)[find_slot(binned_.reduced.space.slots, "amplitude")]);
+    values_ = objective.values(point_, 0);
+    amplitude_ = std::abs(values_[find_slot(binned_.reduced.space.slots, "amplitude")]);
     for (Size& own : sizes_) {
       if (!own.axis) continue;
       own.size = std::clamp(std::pow(axis(*own.axis).value(point_[*own.axis]), own.power),
@@ -210,6 +209,7 @@ class Witness {
 
   /// The shot's other parameters follow, but for those that rest on a bound.
   void testify(const Linearisation& linear) {
+    values_ = linear.values;
     const std::size_t rows = linear.jacobian.rows();
     std::vector<std::size_t> others;
     for (std::size_t j = 0; j < linear.jacobian.columns(); ++j) {
@@ -252,6 +252,7 @@ class Witness {
   ShotFit fit_;
   DatasetFit binned_;
   Point point_;
+  Values values_;  // Of every parameter there.
   std::vector<Size> sizes_;
   double restraint_;   // As that of a Linearisation, for all the shots together.
   double weight_ = 1;  // Takes the rows from the bins' noise to the real one.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string_view>
 
 #include <radflash/math/layer_basis.hpp>
 #include <radflash/model/sample.hpp>
@@ -9,6 +10,9 @@
 #include <radflash/radiation/walls.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
+
+inline constexpr std::string_view indistinct_rates =
+    "the decay rates of this stack cannot be told apart from rounding";
 
 /// What is read from a stack: a weighted mean over one layer, through a first-order lag.
 struct Probe {

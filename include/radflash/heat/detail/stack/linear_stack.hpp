@@ -25,13 +25,14 @@ class LinearStack {
         spectrum_(contour.size()) {}
 
   /// The times are sorted, and follow the start of the pulse. `rung` is read only if a layer is
-  /// semi-transparent.
+  /// semi-transparent. False if the checks fail.
   template <PhaseFunction Phase>
-  void solve(const Stack& stack, const Probe& probe, const StackRung* rung,
-             std::span<const double> times, std::span<double> values) {
-    transfer_.build<Phase>(stack, probe, rung);
+  [[nodiscard]] bool solve(const Stack& stack, const Probe& probe, const StackRung* rung,
+                           std::span<const double> times, std::span<double> values,
+                           Checks& checks) {
+    if (!transfer_.build<Phase>(stack, probe, rung, checks)) return false;
     const OutputWindow window(stack.laser.pulse, times);
-    sum_modes(stack, window);
+    if (!sum_modes(stack, window, checks)) return false;
     const double rate = 1 / window.length;
     for (std::size_t k = 0; k < count_; k += lanes) {
       ComplexBatch amplitude = rate * contour_->weight(k) * spectrum_.get(k);
@@ -41,6 +42,7 @@ class LinearStack {
       spectrum_.set(k, amplitude);
     }
     response_.write(spectrum_, count_, stack.laser.pulse, window.length, times, values);
+    return true;
   }
 
  private:
@@ -49,7 +51,7 @@ class LinearStack {
   static constexpr double frequency_share = 1e-4;
   static constexpr double radial_share = 0.1;
 
-  void sum_modes(const Stack& stack, const OutputWindow& window) {
+  bool sum_modes(const Stack& stack, const OutputWindow& window, Checks& checks) {
     double slowest = infinity;
     for (const Layer& layer : stack.layers) {
       if (!layer.is_ideal_coating()) slowest = std::min(slowest, layer.in_plane_diffusivity());
@@ -58,21 +60,27 @@ class LinearStack {
     alive_ = contour_->alive_at(window.gap / window.length);
     double first_bound = 0;
     double first_square = 0;
-    RadialModes(stack).sum(radial_share * tolerance_, [&](double square, double weight) {
-      const bool is_first = count_ == 0;
-      const double bound = add_mode(window, square, weight);
-      if (is_first) {
-        first_bound = bound;
-        first_square = square;
-      }
-      // Every layer loses heat sideways at least this much faster than in the first mode.
-      const double faster = slowest * (square - first_square);
-      return std::min(bound, first_bound * std::exp(-faster * window.gap));
-    });
+    const bool dies_out =
+        RadialModes(stack).sum(radial_share * tolerance_, [&](double square, double weight) {
+          if (!checks.ok()) return 0.0;
+          const bool is_first = count_ == 0;
+          const double bound = add_mode(window, square, weight, checks);
+          if (is_first) {
+            first_bound = bound;
+            first_square = square;
+          }
+          // Every layer loses heat sideways at least this much faster than in the first mode.
+          const double faster = slowest * (square - first_square);
+          return std::min(bound, first_bound * std::exp(-faster * window.gap));
+        });
+    return checks.expect(
+        dies_out, Fault::no_convergence,
+        "the solve did not converge: the radial modes do not die out; use wider spots, or ask for "
+        "no output during the pulse");
   }
 
   /// Adds a mode at the frequencies that matter, and returns a bound on its response.
-  double add_mode(const OutputWindow& window, double square, double weight) {
+  double add_mode(const OutputWindow& window, double square, double weight, Checks& checks) {
     const double rate = 1 / window.length;
     const double floor = frequency_share * tolerance_ / window.leverage;
     double bound = 0;
@@ -90,10 +98,8 @@ class LinearStack {
       count_ = std::max(count_, end);
       if (!matters) return bound;
     }
-    if (alive_ == contour_->size()) {
-      throw ConvergenceError(
-          "the solve did not converge: an output comes too soon after the pulse begins");
-    }
+    checks.expect(alive_ < contour_->size(), Fault::no_convergence,
+                  "the solve did not converge: an output comes too soon after the pulse begins");
     return bound;
   }
 

@@ -8,54 +8,38 @@
 #include <vector>
 
 #include <radflash/heat/detail/modal_form.hpp>
-#include <radflash/heat/detail/stack/mesh.hpp>
+
+#include <radflash/heat/detail/stack/opaque_chain.hpp>
 #include <radflash/model/stack_checks.hpp>
 #include <radflash/radiation/detail/planck.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// A stack that emits by Planck's law, as a ModalForm in seconds with the probe as its `face`.
+/// A stack that emits by Planck's law, in seconds, and with the probe as its `face`.
 /// At the nodes, mass theta' = -conductance theta - sum(R excess(theta)) + source Phi, with one R
 /// for each band and each emitting face. Their linear parts are in the conductance.
-class NonlinearStack {
+class NonlinearStack : public LinearModes {
  public:
+  using Pack = Batch;
+
   /// For up to `ordinates` in a hemisphere, split ones included.
   explicit NonlinearStack(std::size_t ordinates) : radiation_(ordinates) {}
 
-  static constexpr std::size_t parities = 1;
-  std::size_t half = 0;
-  AlignedVector rate;
-  AlignedVector source;
-  AlignedVector face;
-  AlignedVector sensitivity;
-
-  [[nodiscard]] static bool has_remainder() { return true; }
-
+  /// False if the checks fail.
   template <PhaseFunction Phase>
-  void build(const Stack& stack, const Probe& probe, const StackRung& rung) {
+  [[nodiscard]] bool build(const Stack& stack, const Probe& probe, const StackRung& rung,
+                           Checks& checks) {
     heating_ = heating_of(stack);
     mesh_.build(stack, rung);
-    if (mesh_.size() > most_nodes) {
-      throw ConvergenceError(
-          join("the solve did not converge within ", most_nodes,
-               " nodes; use fewer layers, or remove the energy, which makes the problem linear"));
-    }
-    add_conduction(stack);
     emitters_.clear();
     entries_.clear();
-    for (std::size_t i = 0; i < stack.layers.size(); ++i) {
-      const Layer& layer = stack.layers[i];
-      if (!layer.is_semi_transparent()) continue;
-      radiation_.set_layer(*mesh_.elements[i].basis, rung.angles, walls_of(stack, i), layer.bands);
-      for (const Band& band : layer.bands) {
-        add_band(stack, i, band, radiation_.build<Phase>(optics_of(band, layer.thickness)));
-      }
-    }
-    add_face(stack, stack.front, 0);
-    add_face(stack, stack.rear, mesh_.size() - 1);
-    diagonalise(stack, probe.lag > 0);
-    project(stack, probe);
+    const bool found = std::ranges::any_of(stack.layers, &Layer::is_semi_transparent)
+                           ? diagonalise_nodes<Phase>(stack, probe, rung, checks)
+                           : join_layers(stack, probe);
+    if (!checks.expect(found, Fault::no_convergence, indistinct_rates)) return false;
+    project(stack);
     if (probe.lag > 0) add_lag(probe.lag);
+    return true;
   }
 
   /// result = from_excess excess(to_nodes states), for each stage.
@@ -94,9 +78,72 @@ class NonlinearStack {
     std::size_t column;  ///< of `from_excess_`
   };
 
+  /// Only the two faces emit, so they are all the nodes that are kept.
+  bool join_layers(const Stack& stack, const Probe& probe) {
+    if (!chain_.build(stack, probe, mesh_)) return false;
+    make_room(2, chain_.modes.size(), probe);
+    for (std::size_t j = 0; j < chain_.modes.size(); ++j) {
+      const OpaqueChain::Mode& mode = chain_.modes[j];
+      rate[j] = mode.rate;
+      source[j] = mode.readings[OpaqueChain::source];
+      face[j] = mode.readings[OpaqueChain::probe];
+      to_nodes_(0, j) = mode.readings[OpaqueChain::front];
+      to_nodes_(1, j) = mode.readings[OpaqueChain::rear];
+    }
+    add_faces(stack, 1);
+    return true;
+  }
+
+  /// Radiation joins all the nodes of a layer, and those beside it.
+  template <PhaseFunction Phase>
+  bool diagonalise_nodes(const Stack& stack, const Probe& probe, const StackRung& rung,
+                         Checks& checks) {
+    const std::size_t size = mesh_.size();
+    if (size > most_nodes) {
+      return checks.fail(
+          Fault::no_convergence, "the solve did not converge within ", most_nodes,
+          " nodes; use fewer layers, or remove the energy, which makes the problem linear");
+    }
+    add_conduction(stack);
+    for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+      const Layer& layer = stack.layers[i];
+      if (!layer.is_semi_transparent()) continue;
+      radiation_.set_layer(*mesh_.elements[i].basis, rung.angles, walls_of(stack, i), layer.bands);
+      for (const Band& band : layer.bands) {
+        const DenseMatrix* modal =
+            radiation_.build<Phase>(optics_of(band, layer.thickness), checks);
+        if (modal == nullptr) return false;
+        add_band(stack, i, band, *modal);
+      }
+    }
+    add_faces(stack, size - 1);
+    make_room(size, size, probe);
+    if (!diagonalise(stack)) return false;
+    const auto in_modes = [&](std::size_t layer, const Weighting& weighting, AlignedVector& modal) {
+      mesh_.weigh(layer, weighting, weights_);
+      for (std::size_t j = 0; j < size; ++j) {
+        modal[j] = dot(to_nodes_.column(j), weights_.data(), weights_.size());
+      }
+    };
+    in_modes(0, laser_weighting(stack), source);
+    in_modes(probe.layer, probe.weighting, face);
+    return true;
+  }
+
+  /// A lag takes one more mode.
+  void make_room(std::size_t nodes, std::size_t modes, const Probe& probe) {
+    half = padded(modes + (probe.lag > 0 ? 1 : 0));
+    rate.assign(half, 1e100);
+    source.assign(half, 0.0);
+    face.assign(half, 0.0);
+    to_nodes_.reshape_padded(nodes, modes);
+  }
+
   void add_conduction(const Stack& stack) {
     mass_.assign(mesh_.size(), 0.0);
     conductance_.reset(mesh_.size(), mesh_.size());
+    conductance_(0, 0) = stack.front.loss;
+    conductance_(mesh_.size() - 1, mesh_.size() - 1) += stack.rear.loss;
     for (std::size_t k = 0; k < stack.layers.size(); ++k) {
       const StackMesh::Element& element = mesh_.elements[k];
       const std::size_t first = element.first;
@@ -159,15 +206,17 @@ class NonlinearStack {
     if (is_rear) entries[count * count - 1] -= black * stack.rear.emissivity;
   }
 
-  void add_face(const Stack& stack, const Face& outer, std::size_t node) {
-    conductance_(node, node) += outer.loss;
-    if (outer.emissivity == 0) return;
-    *add_emitter(BandEmission({}, stack.temperature), node, 1) =
-        outer.emissivity * black_conductance(stack);
+  void add_faces(const Stack& stack, std::size_t rear_node) {
+    const auto add = [&](const Face& outer, std::size_t node) {
+      if (outer.emissivity == 0) return;
+      *add_emitter(BandEmission({}, stack.temperature), node, 1) =
+          outer.emissivity * black_conductance(stack);
+    };
+    add(stack.front, 0);
+    add(stack.rear, rear_node);
   }
 
-  /// Leaves room for one more mode if there is a lag.
-  void diagonalise(const Stack& stack, bool lags) {
+  bool diagonalise(const Stack& stack) {
     const std::size_t size = mesh_.size();
     for (const auto& [emission, first, count, entry, column] : emitters_) {
       for (std::size_t k = 0; k < count * count; ++k) {
@@ -188,32 +237,21 @@ class NonlinearStack {
                          per_root_mass_[order_[j]];
       }
     }
-    if (!eigen_.decompose(vectors_, 1 / (stack.resistance() * stack.heat_capacity()))) {
-      throw ConvergenceError("the decay rates of this stack cannot be told apart from rounding");
-    }
-    half = padded(size + (lags ? 1 : 0));
-    rate.assign(half, 1e100);
-    to_nodes_.reset(size, size);
+    if (!eigen_.decompose({{&vectors_, rate.data()}},
+                          1 / (stack.resistance() * stack.heat_capacity())))
+      return false;
     const double scale = std::sqrt(stack.heat_capacity());
     for (std::size_t j = 0; j < size; ++j) {
-      rate[j] = std::max(eigen_.values()[j], 0.0);
+      rate[j] = std::max(rate[j], 0.0);
       for (std::size_t i = 0; i < size; ++i) {
         to_nodes_(order_[i], j) = vectors_(i, j) * per_root_mass_[order_[i]] * scale;
       }
     }
+    return true;
   }
 
-  void project(const Stack& stack, const Probe& probe) {
-    const std::size_t size = mesh_.size();
-    const auto in_modes = [&](std::size_t layer, const Weighting& weighting, AlignedVector& modal) {
-      mesh_.weigh(layer, weighting, weights_);
-      modal.assign(half, 0.0);
-      for (std::size_t j = 0; j < size; ++j) {
-        modal[j] = dot(to_nodes_.column(j), weights_.data(), weights_.size());
-      }
-    };
-    in_modes(0, laser_weighting(stack), source);
-    in_modes(probe.layer, probe.weighting, face);
+  void project(const Stack& stack) {
+    const std::size_t size = to_nodes_.rows();
     // The hottest place drives the remainder, so it is watched too, though less closely.
     constexpr double source_weight = 1.0 / 30;
     sensitivity.resize(half);
@@ -240,7 +278,7 @@ class NonlinearStack {
   /// more mode, of rate 1 / lag, whose forcing cancels that of the others.
   void add_lag(double lag) {
     constexpr double nearest = 1e-6;  // To a resonance.
-    const std::size_t size = mesh_.size();
+    const std::size_t size = to_nodes_.columns();
     while (
         std::ranges::any_of(rate, [&](double own) { return std::abs(1 - own * lag) < nearest; })) {
       lag *= 1 + nearest;
@@ -256,6 +294,7 @@ class NonlinearStack {
 
   double heating_ = 0;
   StackMesh mesh_;
+  OpaqueChain chain_;
   LayerRadiation radiation_;
   SymmetricEigen eigen_{0};
   std::vector<Emitter> emitters_;

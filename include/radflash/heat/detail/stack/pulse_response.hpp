@@ -50,18 +50,19 @@ class PulseResponse {
     std::size_t done = 0;
     for (std::size_t i = 0; i < pulse.segment_count(); ++i) {
       const PulseSegment piece = pulse.segment(i);
+      double passed = 0;
       for (; done < times.size() && times[done] < piece.start + piece.duration; ++done) {
         const double elapsed = std::max(times[done] - piece.start, 0.0);
-        integrate(elapsed / length);
+        advance(piece, passed / piece.duration, (elapsed - passed) / piece.duration, length);
+        passed = elapsed;
         Batch sum(0.0);
-        for (std::size_t k = 0; k < count_; k += lanes) {
-          sum += (amplitude.get(k) * advanced(k, piece, elapsed / piece.duration)).real;
-        }
+        for (std::size_t k = 0; k < count_; k += lanes)
+          sum += (amplitude.get(k) * state_.get(k)).real;
         values[done] = lane_sum(sum);
       }
       if (done == times.size()) return;
-      integrate(piece.duration / length);
-      for (std::size_t k = 0; k < count_; k += lanes) state_.set(k, advanced(k, piece, 1));
+      const double from = passed > 0 ? passed / piece.duration : 0;
+      advance(piece, from, 1 - from, length);
     }
     for (std::size_t k = 0; k < count_; k += lanes) state_.set(k, state_.get(k) * amplitude.get(k));
     write_decay(pulse.end(), length, times.subspan(done), values.subspan(done));
@@ -69,8 +70,8 @@ class PulseResponse {
 
  private:
   /// With z = node times `span`: exp(z), and the integrals over [0, 1] of exp(z (1 - u)) and of u
-  /// times that. The pieces of a sampled pulse are equally long, and share them.
-  void integrate(double span) {
+  /// times that. The pieces of a sampled pulse share them, as evenly spaced outputs do.
+  [[gnu::noinline]] void integrate(double span) {
     if (std::abs(span - span_) <= 1e-10 * span) return;
     span_ = span;
     for (std::size_t k = 0; k < count_; k += lanes) {
@@ -104,16 +105,19 @@ class PulseResponse {
     }
   }
 
-  /// The state after `share` of a piece, for which `integrate` has been called.
-  [[nodiscard]] ComplexBatch advanced(std::size_t k, const PulseSegment& piece,
-                                      double share) const {
-    return growth_.get(k) * state_.get(k) + share * (piece.energy - piece.tilt) * level_.get(k) +
-           2 * piece.tilt * share * share * ramp_.get(k);
+  /// Takes the state through a `share` of a piece, from the share `from` on.
+  void advance(const PulseSegment& piece, double from, double share, double length) {
+    integrate(share * piece.duration / length);
+    const double level = share * (piece.energy + piece.tilt * (2 * from - 1));
+    const double ramp = 2 * piece.tilt * share * share;
+    for (std::size_t k = 0; k < count_; k += lanes) {
+      state_.set(k, growth_.get(k) * state_.get(k) + level * level_.get(k) + ramp * ramp_.get(k));
+    }
   }
 
   /// After the pulse, the outputs on each panel come from one polynomial.
-  void write_decay(double end, double length, std::span<const double> times,
-                   std::span<double> values) const {
+  [[gnu::noinline]] void write_decay(double end, double length, std::span<const double> times,
+                                     std::span<double> values) const {
     std::size_t done = 0;
     double upper = std::ldexp(length, -static_cast<int>(LaplaceContour::panels));
     for (; done < times.size() && times[done] - end < upper; ++done) {
@@ -133,15 +137,20 @@ class PulseResponse {
       if (last == done) continue;
       const LaplaceContour::Polynomial polynomial = contour_->polynomial(panel, state_, count_);
       const double scale = 4 / upper;
-      for (; done < last; ++done) {
-        const double x = (times[done] - end) * scale - 3;
-        double sum = 0;
+      const auto at = [&](auto time) {
+        const auto x = (time - end) * scale - 3.0;
+        decltype(time) sum = polynomial[LaplaceContour::terms - 1];
 #pragma GCC unroll 16
-        for (std::size_t power = LaplaceContour::terms; power > 0; --power) {
+        for (std::size_t power = LaplaceContour::terms - 1; power > 0; --power)
           sum = sum * x + polynomial[power - 1];
-        }
-        values[done] = sum;
+        return sum;
+      };
+      // What a vector writes past this panel is written again for the next.
+      for (; done < last && done + lanes <= times.size(); done += lanes) {
+        store_unaligned(&values[done], at(load_unaligned(&times[done])));
       }
+      for (; done < last; ++done) values[done] = at(times[done]);
+      done = last;
     }
   }
 

@@ -39,26 +39,24 @@ class RadialModes {
 
   /// Gives modes to `sink` until those left add less than `tolerance`. All the weights sum to the
   /// overlap of the two rings, and responses fall with the wavenumber, so the tail is at most the
-  /// last response times what the weights still lack.
+  /// last response times what the weights still lack. False if they do not die out.
   template <ModeSink Sink>
-  void sum(double tolerance, const Sink& sink) {
+  [[nodiscard]] bool sum(double tolerance, const Sink& sink) {
     if (biot_ == 0 && (laser_.area() == 1 || detector_.area() == 1)) {
       sink(0, 1);
-      return;
+      return true;
     }
     std::array<double, 3> lacking{infinity, infinity, infinity};
     for (std::size_t n = 0; n < single_modes; ++n) {
       const Mode mode = next(n);
       lacking[n % lacking.size()] = std::abs(remainder_);
       const double bound = sink(squared_wavenumber(mode.root), mode.weight);
-      if (bound * std::ranges::max(lacking) < tolerance) return;
+      if (bound * std::ranges::max(lacking) < tolerance) return true;
     }
     for (std::size_t first = single_modes; first < most_modes; first *= 2) {
-      if (sum_octave(first, sink) < tolerance) return;
+      if (sum_octave(first, sink) < tolerance) return true;
     }
-    throw ConvergenceError(
-        "the solve did not converge: the radial modes do not die out; use wider spots, or ask for "
-        "no output during the pulse");
+    return false;
   }
 
  private:

@@ -75,11 +75,13 @@ class RadiatingLayerBuilder {
   /// For up to `ordinates` in a hemisphere, split ones included.
   explicit RadiatingLayerBuilder(std::size_t ordinates) : radiation_(ordinates) {}
 
-  /// A `memory` that keeps anything must always meet the same rung. It holds the result.
+  /// A `memory` that keeps anything must always meet the same rung. It holds the result, which is
+  /// null if the checks fail.
   template <PhaseFunction Phase>
-  const RadiatingLayer& build(const Stack& stack, std::size_t index, const StackRung& rung,
-                              const std::optional<Weighting>& probe,
-                              const std::optional<Weighting>& source, LayerMemory& memory) {
+  const RadiatingLayer* build(const Stack& stack, std::size_t index, const StackRung& rung,
+                              const std::optional<Profile>& probe,
+                              const std::optional<Profile>& source, LayerMemory& memory,
+                              Checks& checks) {
     const Layer& layer = stack.layers[index];
     const Walls walls = walls_of(stack, index);
     inputs_.clear();
@@ -91,41 +93,45 @@ class RadiatingLayerBuilder {
       inputs_.push_back(wall.bare ? -1 : wall.emissivity);
     }
     inputs_.insert(inputs_.end(), {layer.refractive_index, layer.thickness, stack.temperature});
-    const DenseMatrix& total = memory.radiation.get(
-        inputs_, [&](DenseMatrix& sum) { sum_bands<Phase>(stack, index, rung, sum); });
+    const DenseMatrix* total = memory.radiation.get(inputs_, [&](DenseMatrix& sum) {
+      return sum_bands<Phase>(stack, index, rung, sum, checks);
+    });
+    if (total == nullptr) return nullptr;
 
     const double front = index > 0 ? stack.layers[index - 1].contact : 0;
     const double rear = index + 1 < stack.layers.size() ? layer.contact : 0;
     inputs_.insert(inputs_.end(), {front, rear, layer.resistance(), layer.heat_capacity()});
-    for (const std::optional<Weighting>& tap : {probe, source}) {
+    for (const std::optional<Profile>& tap : {probe, source}) {
       inputs_.insert(inputs_.end(), {tap ? tap->position : -1, tap ? tap->depth : -1});
     }
     return memory.modes.get(inputs_, [&](RadiatingLayer& result) {
-      result.instant = eliminate_jumps(rung.full, total, front, rear);
+      result.instant = eliminate_jumps(rung.full, *total, front, rear);
       project(rung.full, probe, taps_[0]);
       project(rung.full, source, taps_[1]);
       result.poles.clear();
       // Mirror symmetry keeps the even and the odd modes apart.
       const std::size_t step = walls.front == walls.rear && front == rear ? 2 : 1;
-      for (std::size_t first = 0; first < step; ++first) {
-        add_poles(rung.full, layer, first, step, result.poles);
-      }
+      return checks.expect(add_poles(rung.full, layer, step, result.poles), Fault::no_convergence,
+                           indistinct_rates);
     });
   }
 
  private:
   /// total = 4 n^2 sigma T0^3 sum(share of the band times its R).
   template <PhaseFunction Phase>
-  void sum_bands(const Stack& stack, std::size_t index, const StackRung& rung, DenseMatrix& total) {
+  bool sum_bands(const Stack& stack, std::size_t index, const StackRung& rung, DenseMatrix& total,
+                 Checks& checks) {
     const Layer& layer = stack.layers[index];
     radiation_.set_layer(rung.full, rung.angles, walls_of(stack, index), layer.bands);
     total.reset(rung.full.size() + 2, rung.full.size() + 2);
     const double black = layer.refractive_index * layer.refractive_index * black_conductance(stack);
     for (const Band& band : layer.bands) {
+      const DenseMatrix* own = radiation_.build<Phase>(optics_of(band, layer.thickness), checks);
+      if (own == nullptr) return false;
       add_scaled(total.column(0), black * BandEmission(band, stack.temperature).slope(),
-                 radiation_.build<Phase>(optics_of(band, layer.thickness)).column(0),
-                 total.stride() * total.columns());
+                 own->column(0), total.stride() * total.columns());
     }
+    return true;
   }
 
   /// Leaves the modes' matrix in `matrix_`, and their coupling to the ports in `ports_`.
@@ -152,7 +158,7 @@ class RadiatingLayerBuilder {
     return instant;
   }
 
-  void project(const LayerBasis& basis, const std::optional<Weighting>& weighting,
+  void project(const LayerBasis& basis, const std::optional<Profile>& weighting,
                AlignedVector& modal) {
     modal.assign(padded(basis.size()), 0.0);
     if (!weighting) return;
@@ -162,26 +168,32 @@ class RadiatingLayerBuilder {
     }
   }
 
-  /// Those of the modes `first`, `first + step` and so on.
-  void add_poles(const LayerBasis& basis, const Layer& layer, std::size_t first, std::size_t step,
+  /// The modes fall into `step` sets, which take every such one.
+  bool add_poles(const LayerBasis& basis, const Layer& layer, std::size_t step,
                  std::vector<RadiatingLayer::Pole>& poles) {
     const std::size_t size = basis.size() / step;
     const double conductance = 1 / layer.resistance();
-    vectors_.reset(size, size);
-    for (std::size_t j = 0; j < size; ++j) {
-      for (std::size_t i = 0; i < size; ++i) {
-        vectors_(i, j) = matrix_(first + i * step, first + j * step);
+    for (std::size_t first = 0; first < step; ++first) {
+      DenseMatrix& matrix = vectors_[first];
+      matrix.reshape_padded(size, size);
+      for (std::size_t j = 0; j < size; ++j) {
+        for (std::size_t i = 0; i < size; ++i)
+          matrix(i, j) = matrix_(first + i * step, first + j * step);
+        matrix(j, j) += conductance * basis.rate[first + j * step];
       }
-      vectors_(j, j) += conductance * basis.rate[first + j * step];
     }
-    if (!eigen_.decompose(vectors_, conductance)) {
-      throw ConvergenceError("the decay rates of this stack cannot be told apart from rounding");
-    }
+    rates_.resize(basis.size());
+    const EigenProblem<DenseMatrix> one{vectors_.data(), rates_.data()};
+    if (!(step == 1 ? eigen_.decompose({one}, conductance)
+                    : eigen_.decompose({one, {&vectors_[1], &rates_[size]}}, conductance)))
+      return false;
     const double capacity = layer.heat_capacity();
-    for (std::size_t j = 0; j < size; ++j) {
-      RadiatingLayer::Pole pole{std::max(eigen_.values()[j], 0.0) / capacity};
-      for (std::size_t i = 0, mode = first; i < size; ++i, mode += step) {
-        const double share = vectors_(i, j) * (1 / std::sqrt(capacity));
+    const double norm = 1 / std::sqrt(capacity);
+    for (std::size_t k = 0; k < basis.size(); ++k) {
+      RadiatingLayer::Pole pole{std::max(rates_[k], 0.0) / capacity};
+      const double* vector = vectors_[k / size].column(k % size);
+      for (std::size_t i = 0, mode = k / size; i < size; ++i, mode += step) {
+        const double share = vector[i] * norm;
         pole.front += share * ports_(mode, 0);
         pole.rear += share * ports_(mode, 1);
         pole.probe += share * taps_[0][mode];
@@ -189,13 +201,15 @@ class RadiatingLayerBuilder {
       }
       poles.push_back(pole);
     }
+    return true;
   }
 
   LayerRadiation radiation_;
   SymmetricEigen eigen_{0};
   std::vector<double> inputs_;
   DenseMatrix matrix_{0, 0};
-  DenseMatrix vectors_{0, 0};
+  std::array<DenseMatrix, 2> vectors_;
+  std::vector<double> rates_;
   DenseMatrix ports_{0, 0};
   std::array<AlignedVector, 2> taps_;  // The probe and the source, in the basis.
   AlignedVector nodal_;

@@ -19,14 +19,17 @@ class TransferFunction {
 
   /// `rung` is read only if a layer is semi-transparent. The probe's lag is left to the caller.
   template <PhaseFunction Phase>
-  void build(const Stack& stack, const Probe& probe, const StackRung* rung) {
+  [[nodiscard]] bool build(const Stack& stack, const Probe& probe, const StackRung* rung,
+                           Checks& checks) {
     lay_out(stack, probe);
     for (std::size_t i = 0; i < count_; ++i) {
       Section& section = sections_[i];
       if (!section.radiates) continue;
-      section.modes =
-          &builder_.build<Phase>(stack, i, *rung, section.probe, section.source, section.memory);
+      section.modes = builder_.build<Phase>(stack, i, *rung, section.probe, section.source,
+                                            section.memory, checks);
+      if (section.modes == nullptr) return false;
     }
+    return true;
   }
 
   /// For the radial profile J0(wavenumber r); `square` is the wavenumber squared, in 1 / m^2.
@@ -69,8 +72,8 @@ class TransferFunction {
     double contact = 0;  ///< behind it, unless a semi-transparent layer holds that
     bool radiates = false;
     bool probe_at_rear = false;
-    std::optional<Weighting> probe;   ///< if it is anywhere else in this layer
-    std::optional<Weighting> source;  ///< if it has a depth
+    std::optional<Profile> probe;   ///< if it is anywhere else in this layer
+    std::optional<Profile> source;  ///< if it has a depth
     const RadiatingLayer* modes = nullptr;
     LayerMemory memory;
   };
@@ -96,8 +99,8 @@ class TransferFunction {
     probed.probe_at_rear =
         probed.resistance == 0 || (probe.weighting.position == 1 && probe.weighting.depth == 0 &&
                                    (!probed.radiates || probe.layer + 1 == count_));
-    if (!probed.probe_at_rear) probed.probe = probe.weighting;
-    if (laser_weighting(stack).depth > 0) sections_[0].source = laser_weighting(stack);
+    if (!probed.probe_at_rear) probed.probe = Profile(probe.weighting);
+    if (laser_weighting(stack).depth > 0) sections_[0].source = Profile(laser_weighting(stack));
     front_loss_ = face_loss(stack, stack.front, stack.layers.front());
     rear_loss_ = face_loss(stack, stack.rear, stack.layers.back());
     capacity_ = stack.heat_capacity();

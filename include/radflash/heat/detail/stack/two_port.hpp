@@ -33,6 +33,28 @@ struct Taps {
   ComplexBatch direct;  ///< what the probe reads of the source
 };
 
+/// A Weighting, with what no frequency changes of its profile exp(-b y).
+struct Profile : Weighting {
+  double rate = 0;  ///< b; these are 0 for a plane
+  double left = 0;  ///< exp(-b)
+  double norm = 0;  ///< 1 over its integral
+
+  explicit Profile(const Weighting& weighting) : Weighting(weighting) {
+    if (depth == 0) return;
+    rate = 1 / depth;
+    left = std::exp(-std::min(rate, 100.0));
+    norm = normalising(rate);
+  }
+
+  static double normalising(double b) { return -b / std::expm1(-b); }
+
+  /// Its mean of a source's exp(-b y).
+  [[nodiscard]] double overlap(double b) const {
+    if (depth == 0) return std::exp(-b * position);
+    return norm * std::exp(-std::min(rate, b)) / normalising(std::max(std::abs(rate - b), 1e-100));
+  }
+};
+
 /// The exact solution of conduction across an opaque layer: exp(-g y) and exp(-g (1 - y)).
 class OpaqueLayer {
  public:
@@ -48,32 +70,22 @@ class OpaqueLayer {
   }
 
   /// A source decays from the front, and a probe with a depth from the rear.
-  [[nodiscard]] Taps taps(const std::optional<Weighting>& probe,
-                          const std::optional<Weighting>& source) const {
+  [[nodiscard]] Taps taps(const std::optional<Profile>& probe,
+                          const std::optional<Profile>& source) const {
     Taps taps;
     if (probe) taps.probe = tap(*probe);
     if (source) taps.source = tap(*source);
     if (!probe || !source) return taps;
     // The source's own profile exp(-b y) solves the equation; the flux that it needs is taken away.
-    const double b = 1 / source->depth;
-    const ComplexBatch profile = normalising(b) * reciprocal(-b * b + square_);
-    taps.direct = profile * (resistance_ * overlap(*probe, b) + b * std::exp(-b) * taps.probe.rear -
+    const double b = source->rate;
+    const ComplexBatch profile = source->norm * reciprocal(-b * b + square_);
+    taps.direct = profile * (resistance_ * probe->overlap(b) + b * source->left * taps.probe.rear -
                              b * taps.probe.front);
     return taps;
   }
 
  private:
-  static double normalising(double b) { return -b / std::expm1(-b); }
-
-  /// The probe's mean of exp(-b y).
-  static double overlap(const Weighting& probe, double b) {
-    if (probe.depth == 0) return std::exp(-b * probe.position);
-    const double own = 1 / probe.depth;
-    return normalising(own) * std::exp(-std::min(own, b)) /
-           normalising(std::max(std::abs(own - b), 1e-100));
-  }
-
-  [[nodiscard]] Tap tap(const Weighting& weighting) const {
+  [[nodiscard]] Tap tap(const Profile& weighting) const {
     // The means of the two solutions.
     ComplexBatch from_front;
     ComplexBatch from_rear;
@@ -81,10 +93,9 @@ class OpaqueLayer {
       from_front = decay(weighting.position * root_);
       from_rear = decay((1 - weighting.position) * root_);
     } else {
-      const double b = 1 / weighting.depth;
-      const double left = std::exp(-std::min(b, 100.0));
-      from_front = normalising(b) * (1 - left * across_) * reciprocal(b + root_);
-      from_rear = normalising(b) * (-left + across_) * reciprocal(b - root_);
+      from_front =
+          weighting.norm * (1 - weighting.left * across_) * reciprocal(weighting.rate + root_);
+      from_rear = weighting.norm * (-weighting.left + across_) * reciprocal(weighting.rate - root_);
       if (weighting.position > 0) std::swap(from_front, from_rear);
     }
     const ComplexBatch scale = resistance_ * reciprocal(root_ * (1 - across_ * across_));

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include <radflash/heat/detail/ladder_solver.hpp>
+
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// A problem, and where its curve and its fault go. One that has a fault already is passed over.
+template <std::floating_point Real>
+struct CurveTask {
+  Equation equation;
+  CurveRoom<Real> room;
+  Checks checks{};
+};
+
+/// The terms of up to `lanes` problems. The last fills the spare lanes.
+inline SlabTerms<Batch> packed_terms(std::span<const Equation* const> equations) {
+  SlabTerms<Batch> all{};
+  for (std::size_t k = 0; k < lanes; ++k) {
+    const auto [loss, per_planck, optics] = terms_of(*equations[std::min(k, equations.size() - 1)]);
+    all.loss[0].value[k] = loss[0];
+    all.loss[1].value[k] = loss[1];
+    all.per_planck.value[k] = per_planck;
+    all.optics.optical_thickness.value[k] = optics.optical_thickness;
+    all.optics.albedo.value[k] = optics.albedo;
+    all.optics.anisotropy.value[k] = optics.anisotropy;
+    all.optics.emissivity.value[k] = optics.emissivity;
+  }
+  return all;
+}
+
+/// Solves many problems. Those that trust the same coarse rung are assembled together, one in each
+/// lane and with the rung's sizes in the types. Each then takes its own time steps, with its modes
+/// across the lanes. No curve depends on which problems were beside it.
+template <AccuracyPreset Preset, PhaseFunction Phase, std::floating_point Real>
+class LaneSolver {
+ public:
+  void solve(std::span<CurveTask<Real>> tasks) {
+    for (CurveTask<Real>& task : tasks) {
+      if (!task.checks.ok()) continue;
+      const Difficulty difficulty(task.equation, task.room.times);
+      const RungChoice choice = alone_.choose(task.equation, difficulty);
+      if (choice.checked || choice.first >= common || !difficulty.in_working_range) {
+        solve_alone(task);
+        continue;
+      }
+      Queue& queue = queues_[choice.first][task.equation.model == Model::coupled ? 1 : 0];
+      queue.push_back({&task, difficulty});
+      if (queue.size() == lanes) flush(choice.first, queue);
+    }
+    for (std::size_t rung = 0; rung < common; ++rung) {
+      for (Queue& queue : queues_[rung]) flush(rung, queue);
+    }
+  }
+
+ private:
+  struct Waiting {
+    CurveTask<Real>* task;
+    Difficulty difficulty;
+  };
+  using Queue = std::vector<Waiting>;
+
+  /// The rungs that are compiled for lanes. The packs of a finer one overflow the cache.
+  static constexpr std::size_t common = [] {
+    constexpr std::size_t most_nodes = 32;
+    constexpr std::size_t most_ordinates = 24;
+    const auto is_common = [](const Resolution& rung) {
+      return is_surveyed<Phase> && rung.nodes <= most_nodes && rung.ordinates <= most_ordinates;
+    };
+    return static_cast<std::size_t>(std::ranges::count_if(Preset::ladder, is_common));
+  }();
+
+  template <std::size_t Rung>
+  using Assembly = ModalAssembly<ProblemsInLanes<Fixed<Preset::ladder[Rung].nodes / 2>,
+                                                 Fixed<Preset::ladder[Rung].ordinates / 2>>>;
+
+  template <std::size_t... Rung>
+  static auto assemblies(std::index_sequence<Rung...>)
+      -> std::tuple<std::unique_ptr<Assembly<Rung>>...>;
+
+  void solve_alone(CurveTask<Real>& task) {
+    static_cast<void>(alone_.solve(task.equation, task.room, task.checks));
+  }
+
+  template <std::size_t Rung = 0>
+  void flush([[maybe_unused]] std::size_t rung, [[maybe_unused]] Queue& queue) {
+    if constexpr (Rung < common) {
+      if (rung > Rung) return flush<Rung + 1>(rung, queue);
+      if (!queue.empty()) solve_together<Rung>(queue);
+      queue.clear();
+    }
+  }
+
+  template <std::size_t Rung>
+  void solve_together(std::span<const Waiting> waiting) {
+    constexpr Resolution rung = Preset::ladder[Rung];
+    auto& assembly = std::get<Rung>(assemblies_);
+    if (!assembly)
+      assembly = std::make_unique<Assembly<Rung>>(rung.nodes / 2, rung.ordinates / 2, NoPool());
+    std::array<const Equation*, lanes> equations{};
+    bool heats = false;
+    for (std::size_t k = 0; k < waiting.size(); ++k) {
+      equations[k] = &waiting[k].task->equation;
+      heats = heats || equations[k]->heating > 0;
+    }
+    LadderTables& tables = ladder_tables<Preset>();
+    const Directions* directions =
+        equations[0]->model == Model::coupled ? &tables.directions(Rung) : nullptr;
+    LaneChecks outcome;
+    const bool assembled = assembly->template diagonalise<Phase>(
+        packed_terms({equations.data(), waiting.size()}), tables.basis(Rung), directions, outcome);
+    if (assembled && heats && directions != nullptr) assembly->project(tables.basis(Rung));
+    for (std::size_t k = 0; k < waiting.size(); ++k) {
+      CurveTask<Real>& task = *waiting[k].task;
+      if (outcome.sound.value[k] == 0) {
+        solve_alone(task);
+        continue;
+      }
+      SlabMarch& march = alone_.march();
+      march.system.take(task.equation, *assembly, k);
+      FaceWriter<Real> writer(task.room.times, task.room.front, task.room.rear);
+      static_cast<void>(march.run(task.equation.pulse, waiting[k].difficulty, {rung.step_tolerance},
+                                  writer, task.checks));
+    }
+  }
+
+  LadderSolver<Phase> alone_{&ladder_of<Preset>};
+  decltype(assemblies(std::make_index_sequence<common>())) assemblies_;
+  std::array<std::array<Queue, 2>, common> queues_;  // Opaque, and coupled.
+};
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -1,0 +1,170 @@
+// CI builds this for every register width.
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include <radflash/heat/batch.hpp>
+#include <radflash/math/rank_one_update.hpp>
+
+#include "../bench/study/accuracy.hpp"
+#include "support/reference.hpp"
+
+using namespace radflash;
+
+namespace {
+
+std::vector<Problem> random_problems(std::size_t count) {
+  std::vector<Problem> problems;
+  problems.reserve(count);
+  for (std::uint64_t seed = 0; seed < count; ++seed) {
+    problems.push_back(bench::RandomProblem(seed).problem);
+  }
+  return problems;
+}
+
+/// A compiler may fuse other products in a pack than in a single problem. Such a rounding can reach
+/// the last digit of a float in the T^4 correction.
+constexpr double rounding = 2e-7;
+
+template <class Solver>
+void check_against_single(const std::vector<Problem>& problems, const std::vector<double>& times) {
+  const auto outcomes = solve_many<Solver>(problems, times, 1);
+  REQUIRE(outcomes.size() == problems.size());
+  Solver solver;
+  for (std::size_t i = 0; i < problems.size(); ++i) {
+    CAPTURE(i, problems.size());
+    const auto& found = outcomes[i].curve;
+    try {
+      const auto alone = solver.solve(problems[i], times);
+      CHECK(outcomes[i].error.empty());
+      if (!found) continue;
+      CHECK(largest_difference(found->rear, alone.rear) < rounding);
+      CHECK(largest_difference(found->front, alone.front) <
+            rounding * std::max<double>(1, *std::ranges::max_element(alone.front)));
+    } catch (const Error& error) {
+      CHECK(!found);
+      CHECK(outcomes[i].error == error.what());
+    }
+  }
+}
+
+/// Odd sizes, which fill no register and no group of columns.
+struct OddSizes {
+  static constexpr double tolerance = 1e-3;
+  static constexpr std::array ladder{Resolution{14, 1, 6, 1e-4}};
+};
+
+/// diag(rate) + z z^T / resistance, written out.
+detail::DenseMatrix with_rank_one(const std::vector<detail::Eigenmode<1>>& modes,
+                                  double resistance) {
+  detail::DenseMatrix matrix(modes.size(), modes.size());
+  for (std::size_t j = 0; j < modes.size(); ++j) {
+    for (std::size_t i = 0; i < modes.size(); ++i)
+      matrix(i, j) = modes[i].coupling * modes[j].coupling / resistance;
+    matrix(j, j) += modes[j].rate;
+  }
+  return matrix;
+}
+
+}  // namespace
+
+TEST_CASE("lanes give the single solver's curves, for any count") {
+  const std::vector times{0.3, 0.0, 0.02, 1.0, 0.11, 0.005, 0.6};
+  for (const std::size_t count : {0U, 1U, 2U, 3U, 7U, 9U, 301U}) {
+    check_against_single<Spectral<>>(random_problems(count), times);
+  }
+  check_against_single<Spectral<OddSizes, LinearAnisotropic, float>>(random_problems(41), times);
+}
+
+TEST_CASE(
+    "a curve does not depend on its neighbours or on the threads, and a failure stays in its "
+    "lane") {
+  const std::vector<Problem> sound = random_problems(45);
+  const Pulse pulse = Pulse::rectangular(0.01);
+  const std::vector<Problem> failing{ClassicalProblem{-1}, CoupledProblem{0.1, 1, {1, 2}},
+                                     NonlinearProblem{0.1, 0.01},
+                                     NonlinearProblem{0.1, 0.01, Pulse::rectangular(1e-12)}};
+  std::vector<Problem> mixed;
+  for (std::size_t i = sound.size(); i-- > 0;)
+    mixed.insert(mixed.end(), {failing[i % failing.size()], sound[i]});
+  mixed.emplace_back(CoupledProblem{20, 0.01, {3000, 1, 0.97, 0}, 0.1, pulse});
+  const std::vector times{0.01, 0.1, 0.5};
+  check_against_single<Spectral<>>(mixed, times);
+  const auto expected = solve_many<Spectral<>>(sound, times, 1);
+  for (const std::size_t threads : {1U, 3U, 50U}) {
+    const auto outcomes = solve_many<Spectral<>>(mixed, times, threads);
+    for (std::size_t i = 0; i < sound.size(); ++i) {
+      const auto& curve = outcomes[2 * (sound.size() - i) - 1].curve;
+      const auto& alone = expected[i].curve;
+      CHECK(!outcomes[2 * i].curve);
+      CHECK((curve && alone && curve->rear == alone->rear && curve->front == alone->front));
+    }
+  }
+  for (const auto& outcome : solve_many<Spectral<>>(sound, std::vector{0.1, 1e13})) {
+    CHECK_THAT(outcome.error, says("output time"));
+  }
+}
+
+TEST_CASE(
+    "a pack of matrices has the eigenvalues of a string, but for the lane that is indefinite") {
+  using detail::Batch;
+  constexpr std::size_t size = 7;
+  using Matrix = detail::PackMatrix<detail::Fixed<size>, detail::Fixed<size>>;
+  Batch tension = detail::lane_numbers() + 1.0;
+  tension.value[1] = -1;
+  Matrix matrix;
+  matrix.reset(size, size);
+  for (std::size_t j = 0; j < size; ++j) {
+    matrix(j, j) = 2.0 * tension;
+    if (j > 0) matrix(j, j - 1) = matrix(j - 1, j) = -tension;
+  }
+  std::array<Batch, size> values{};
+  const detail::LaneMask sound =
+      detail::BasicSymmetricEigen<Matrix>(size).decompose({{&matrix, values.data()}}, 0.0);
+  for (std::size_t lane = 0; lane < detail::lanes; ++lane) {
+    REQUIRE((sound.value[lane] != 0) == (lane != 1));
+    for (std::size_t j = 0; lane != 1 && j < size; ++j) {
+      // The vector is sin(k x), whose second entry over its first is 2 cos(k).
+      const double twice_cosine = 2 - values[j].value[lane] / tension.value[lane];
+      const double waves = std::acos(twice_cosine / 2) / std::numbers::pi * (size + 1);
+      CHECK(waves == within(std::round(waves), 1e-12));
+      CHECK(matrix(1, j).value[lane] == within(twice_cosine * matrix(0, j).value[lane], 1e-10));
+    }
+  }
+}
+
+TEST_CASE("an update of rank one gives the response that the whole matrix has") {
+  detail::Random random(5);
+  detail::RankOneUpdate<1> update;
+  for (std::size_t size = 1; size < 40; ++size) {
+    // Rates over many digits, some equal or nearly so, and some hardly coupled.
+    std::vector<detail::Eigenmode<1>> modes;
+    for (std::size_t j = 0; j < size; ++j) {
+      const double rate = j % 3 == 2 ? modes.back().rate * (1 + (j % 2 == 0 ? 0 : 1e-11))
+                          : j == 0   ? 0
+                                     : random.log_uniform(1e-2, 1e6);
+      modes.push_back({rate,
+                       random.normal() * (j % 5 == 4 ? random.log_uniform(1e-14, 1e-6) : 1),
+                       {random.normal()}});
+    }
+    const double resistance = random.log_uniform(1e-4, 1e3);
+    detail::DenseMatrix shifted = with_rank_one(modes, resistance);
+    detail::DenseMatrix row(1, size);
+    for (std::size_t j = 0; j < size; ++j) {
+      shifted(j, j) += 1;
+      row(0, j) = modes[j].readings[0];
+    }
+    REQUIRE(detail::cholesky(shifted));
+    detail::divide_by_transposed(row, shifted);
+    REQUIRE(update.apply(modes, 0, resistance));
+    REQUIRE(modes.size() == size);
+    double found = 0;
+    double expected = 0;
+    for (std::size_t j = 0; j < size; ++j) {
+      found += modes[j].readings[0] * modes[j].readings[0] / (modes[j].rate + 1);
+      expected += row(0, j) * row(0, j);
+    }
+    CHECK(found == within(expected, 1e-10 * expected));
+  }
+}
