@@ -38,7 +38,9 @@ tool = executable(
   'tool/interrupt.cpp',
   'tool/kernels.cpp',
   'tool/main.cpp',
+  'tool/options.cpp',
   'tool/outputs.cpp',
+  'tool/plan.cpp',
   'tool/samples.cpp',
   'tool/setup_options.cpp',
   cpp_args: ['-DRADFLASH_VERSION="@0@"'.format(meson.project_version()), '-DRADFLASH_SAMPLE=baseline_sample']

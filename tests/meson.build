@@ -30,7 +30,7 @@ cold = ['optimization=0']
 cool = ['optimization=g']
 groups = {
   'fits': {
-    'units': ['analyse', 'automatic', 'campaign', 'means', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'rig_terms', 'two_temperature'],
+    'units': ['analyse', 'automatic', 'campaign', 'certificate', 'means', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'rig_terms', 'two_temperature'],
     'options': light_options,
   },
   'headers': {
@@ -114,6 +114,7 @@ if is_variable('tool')
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)
   if toml.found()
     test('rig_file', python, args: [files('rig_file_test.py'), tool], timeout: 600)
+    test('certificate_tool', python, args: [files('certificate_tool_test.py'), tool], timeout: 900)
     test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)
     test('release_e382273_tool', python, args: [files('release/e382273/tool_test.py'), tool], timeout: 600)
   endif

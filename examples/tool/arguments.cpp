@@ -109,7 +109,7 @@ std::optional<Expansion> Arguments::expansion() const {
   if (!given) return std::nullopt;
   if (const auto coefficient = typed_value("expansion", Dimension::expansion))
     return Expansion(*coefficient);
-  return read_expansion(TextFile::read(*given));
+  return read_expansion(TextFile::read_within(*given, max_table_bytes));
 }
 
 bool Arguments::has_pulse_pattern() const {
@@ -125,7 +125,7 @@ std::optional<Property> Arguments::property(std::string_view name) const {
     if (*value <= 0) refuse(name, *given, "in the range (0, inf)");
     return *value;
   }
-  return read_property(TextFile::read(*given));
+  return read_property(TextFile::read_within(*given, max_table_bytes));
 }
 
 std::string_view Arguments::pulse_shape() const {

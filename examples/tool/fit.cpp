@@ -107,6 +107,7 @@ void print_progress(AnalysisOptions& options) {
 
 /// What follows the shots' own lines. With details, each shot has shown its notes.
 void print_summary(const Analysis& analysis, bool json, bool details) {
+  if (!json) std::cout << certificate_text(analysis);
   if (!json && analysis.shots.size() > 1) {
     std::cout << (details ? campaign_summary(analysis, 0)
                           : "\n--details or --report shows each shot in full\n" +
@@ -140,23 +141,15 @@ int exit_status(const Analysis& analysis, bool written) {
 int fit(const Arguments& arguments) {
   const Kernels kernels = choose_kernels(arguments);
   const SetupFile file = setup_of(arguments);
-  const Setup* setup = file.has_layers() ? &file.setup : nullptr;
-  Paths inputs = file.tables;
-  const std::optional<NamedModel> named = arguments.named_model();
-  if (named) arguments.refuse_any({"disc", "compare"}, cat("the ", named->name, " model"));
-  const AnySample sample =
-      named ? named_sample(*named) : kernels.make_sample(setup, arguments.has("disc"));
+  const AnySample sample = sample_of(arguments, file);
   AnalysisOptions options = analysis_options(arguments, file, sample);
   const Paths paths(arguments.all("files").begin(), arguments.all("files").end());
   ShotFiles files = shot_files(paths, file_options(arguments, file));
   for (const std::string& text : arguments.all("exclude")) exclude(files.shots, text);
-  for (const char* option : {"setup", "pulse-file", "density", "specific-heat", "expansion"}) {
-    std::error_code missing;
-    const std::string name = arguments.text(option).value_or("");
-    if (std::filesystem::is_regular_file(name, missing)) inputs.emplace_back(name);
-  }
+  Paths inputs = input_files(arguments, file);
   options.settings = call_settings(arguments, kernels.name, inputs);
-  options.assumptions = setup != nullptr ? unit_doubts(*setup) : unit_doubts(options.fit.material);
+  options.assumptions =
+      file.has_layers() ? unit_doubts(file.setup) : unit_doubts(options.fit.material);
   inputs.insert(inputs.end(), files.inputs.begin(), files.inputs.end());
   const Outputs outputs(arguments, files.shots, inputs);
 

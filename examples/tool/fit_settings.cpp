@@ -2,6 +2,10 @@
 #include <array>
 #include <string>
 
+#include <radflash/io/deviation.hpp>
+#include <radflash/io/reference_file.hpp>
+#include <radflash/io/summary_file.hpp>
+
 #include "tool.hpp"
 
 namespace tool {
@@ -36,7 +40,13 @@ ParameterRules read_rules(const Arguments& arguments, const Parameters& paramete
       ParameterRule& rule = rules[parameter.name];
       if (option == "fix") rule.fixed = read(value);
       if (option == "start") rule.start = read(value);
-      if (option == "tie") rule.tie = same_as(find_parameter(parameters, value).name);
+      if (option == "tie") {
+        const ParameterDescription other = find_parameter(parameters, value);
+        if (other.unit != parameter.unit)
+          throw InvalidArgument(
+              cat(parameter.name, " cannot be tied to ", other.name, ", since their units differ"));
+        rule.tie = same_as(other.name);
+      }
       if (option != "bound" && option != "prior") continue;
       const auto [first, second] = cut(value, ':', option == "bound" ? "LOW:HIGH" : "MEAN:SD");
       if (option == "bound") rule.bounds = {read(first), read(second)};
@@ -110,8 +120,8 @@ FitOptions fit_options(const Arguments& arguments, const Parameters& parameters)
 
 ReadOptions read_options(const Arguments& arguments) {
   ReadOptions options;
-  if (const auto unit = arguments.choice("time-unit", {"s", "ms", "us"})) {
-    options.time_unit = std::array{1.0, 1e-3, 1e-6}.at(*unit);
+  if (const auto unit = arguments.choice("time-unit", {"s", "ms", "us", "ns"})) {
+    options.time_unit = std::array{1.0, 1e-3, 1e-6, 1e-9}.at(*unit);
   }
   options.skip_rows = arguments.count("skip-rows", 0, 1e9).value_or(0);
   options.sample_interval = arguments.positive("sample-interval", Dimension::time);
@@ -132,7 +142,43 @@ ReadOptions read_options(const Arguments& arguments) {
   return options;
 }
 
+void read_certificate(const Arguments& arguments, const Parameters& parameters,
+                      AnalysisOptions& options) {
+  for (const std::string& text : arguments.all("deviation"))
+    options.deviations.push_back(parse_deviation(text, parameters));
+  for (const std::string& text : arguments.all("label")) {
+    const auto [key, value] = cut(text, '=', "KEY=TEXT");
+    if (key.empty() || std::ranges::count(options.labels, key, &Label::key) > 0)
+      throw InvalidArgument(cat("--label ", text, " needs a key of its own"));
+    options.labels.push_back({std::string(key), std::string(value)});
+  }
+  if (const auto path = arguments.text("calibration"))
+    options.calibration = read_calibration(TextFile::read_within(*path, max_summary_bytes));
+  if (const auto path = arguments.text("reference"))
+    options.reference = read_reference(TextFile::read_within(*path, max_table_bytes));
+}
+
 }  // namespace
+
+AnySample sample_of(const Arguments& arguments, const SetupFile& file) {
+  const std::optional<NamedModel> named = arguments.named_model();
+  if (!named)
+    return choose_kernels(arguments).make_sample(file.has_layers() ? &file.setup : nullptr,
+                                                 arguments.has("disc"));
+  arguments.refuse_any({"disc", "compare"}, cat("the ", named->name, " model"));
+  return named_sample(*named);
+}
+
+std::vector<std::filesystem::path> input_files(const Arguments& arguments, const SetupFile& file) {
+  std::vector<std::filesystem::path> inputs = file.tables;
+  for (const char* option : {"setup", "pulse-file", "density", "specific-heat", "expansion",
+                             "calibration", "reference"}) {
+    std::error_code missing;
+    const std::string name = arguments.text(option).value_or("");
+    if (std::filesystem::is_regular_file(name, missing)) inputs.emplace_back(name);
+  }
+  return inputs;
+}
 
 AnalysisOptions analysis_options(const Arguments& arguments, const SetupFile& file,
                                  const AnySample& sample) {
@@ -151,6 +197,7 @@ AnalysisOptions analysis_options(const Arguments& arguments, const SetupFile& fi
         options.shared.push_back(named.name);
     }
   }
+  read_certificate(arguments, parameters, options);
   if (!options.fit.mains) options.fit.mains = file.mains;
   if (file.has_layers()) {  // It has the energy, and is plain unless --model auto asks for terms.
     options.fit.material = {};
@@ -165,19 +212,22 @@ AnalysisOptions analysis_options(const Arguments& arguments, const SetupFile& fi
   return options;
 }
 
+Metadata given_metadata(const Arguments& arguments) {
+  return {.thickness = arguments.positive("thickness", Dimension::length),
+          .diameter = arguments.positive("diameter", Dimension::length),
+          .temperature = arguments.positive("temperature", Dimension::temperature),
+          .laser_spot = arguments.positive("spot", Dimension::length),
+          .detector_spot = arguments.positive("detector-spot", Dimension::length)};
+}
+
 FileOptions file_options(const Arguments& arguments, const SetupFile& file) {
-  FileOptions options{
-      .read = read_options(arguments),
-      .overrides = {.thickness = arguments.positive("thickness", Dimension::length),
-                    .diameter = arguments.positive("diameter", Dimension::length),
-                    .temperature = arguments.positive("temperature", Dimension::temperature),
-                    .pulse = arguments.pulse(arguments.quantity("pulse", Dimension::time),
-                                             file.setup.pulse_shape),
-                    .laser_spot = arguments.positive("spot", Dimension::length),
-                    .detector_spot = arguments.positive("detector-spot", Dimension::length)},
-      .metadata = arguments.text("metadata"),
-      .expansion = arguments.expansion(),
-      .with_setup = file.has_layers()};
+  FileOptions options{.read = read_options(arguments),
+                      .overrides = given_metadata(arguments),
+                      .metadata = arguments.text("metadata"),
+                      .expansion = arguments.expansion(),
+                      .with_setup = file.has_layers()};
+  options.overrides.pulse =
+      arguments.pulse(arguments.quantity("pulse", Dimension::time), file.setup.pulse_shape);
   if (!file.has_layers()) {
     options.defaults = file.defaults();
     if (file.setup.pulse_shape.segment_count() > 1) options.pulse_shape = file.setup.pulse_shape;

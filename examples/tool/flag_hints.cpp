@@ -21,6 +21,7 @@ constexpr std::array hints{
     Hint{remedy::give_temperature, "--temperature"},
     Hint{remedy::give_diameter, "--diameter"},
     Hint{remedy::give_detector_spot, "--detector-spot"},
+    Hint{remedy::give_density, "--density"},
     Hint{remedy::give_heat_capacity, "--density, --specific-heat"},
     Hint{remedy::give_refractive_index, "--refractive-index"},
     Hint{remedy::give_time_unit, "--time-unit"},

@@ -72,9 +72,7 @@ Flaws read_flaws(const Arguments& arguments, const SetupFile& file) {
     throw InvalidArgument("--mains and --hum-phase need the amplitude of the hum, --hum");
   }
   Flaws flaws{
-      {.noise = arguments.quantity("noise").value_or(0),
-       .correlation = arguments.quantity("noise-correlation").value_or(0),
-       .seed = arguments.count("seed", 0, 9e15).value_or(1)},
+      detector_of(arguments),
       {.hum = arguments.quantity("hum").value_or(0),
        .hum_phase = arguments.quantity("hum-phase").value_or(0),
        .mains =
@@ -112,8 +110,22 @@ std::optional<DiscShape> read_shape(const Arguments& arguments, const SetupFile&
   return shape;
 }
 
+NamedValues values_of(const Experiment& experiment) {
+  const Groups& groups = experiment.groups;
+  return {{"diffusivity", experiment.diffusivity},
+          {"biot", groups.biot},
+          {"eta", groups.eta},
+          {"planck", groups.planck},
+          {"heating", groups.heating},
+          {"optical_thickness", groups.optics.optical_thickness},
+          {"albedo", groups.optics.albedo},
+          {"anisotropy", groups.optics.anisotropy},
+          {"emissivity", groups.optics.emissivity}};
+}
+
+/// Sets the `truth` that the shot has.
 Shot solve(const Arguments& arguments, const SetupFile& file, const Experiment& experiment,
-           std::span<const double> times) {
+           std::span<const double> times, NamedValues& truth) {
   Flaws flaws = read_flaws(arguments, file);
   NamedValues own{{"diffusivity", experiment.diffusivity}, {"biot", experiment.groups.biot}};
   const std::optional<NamedModel> named = arguments.named_model();
@@ -128,6 +140,11 @@ Shot solve(const Arguments& arguments, const SetupFile& file, const Experiment& 
       }
     }
   }
+  if (const auto depth = arguments.quantity("depth", Dimension::length))
+    flaws.rig.known["depth"] = *depth;
+  truth = flaws.rig.known;
+  truth.insert(own.begin(), own.end());
+  truth.merge(values_of(experiment));
   if (named) {
     arguments.refuse_any({"solver", "nodes", "tolerance", "disc", "depth"},
                          cat("the ", named->name, " model"));
@@ -138,18 +155,9 @@ Shot solve(const Arguments& arguments, const SetupFile& file, const Experiment& 
   if (const std::optional<DiscShape> shape = read_shape(arguments, file, experiment)) {
     arguments.refuse_any({"solver", "nodes", "tolerance", "heating", "energy"},
                          "--disc or --depth");
-    if (const auto depth = arguments.quantity("depth", Dimension::length))
-      flaws.rig.known["depth"] = *depth;
     const AnyModel model = disc_maker()(*shape, 1);
-    const Groups& groups = experiment.groups;
-    own.insert({{"eta", groups.eta},
-                {"planck", groups.planck},
-                {"optical_thickness", groups.optics.optical_thickness},
-                {"albedo", groups.optics.albedo},
-                {"anisotropy", groups.optics.anisotropy},
-                {"emissivity", groups.optics.emissivity}});
     for (const ParameterDescription& value : model.parameters()) {
-      if (own.contains(value.name)) flaws.rig.known[value.name] = own[value.name];
+      if (truth.contains(value.name)) flaws.rig.known[value.name] = truth[value.name];
     }
     return simulate_model_shot(model, experiment.pulse, times, flaws.detector, flaws.instrument,
                                flaws.rig);
@@ -231,11 +239,17 @@ Shot solve_setup(const Arguments& arguments, const SetupFile& file) {
 
 }  // namespace
 
-void simulate(const Arguments& arguments) {
-  const SetupFile file = setup_of(arguments);
+Detector detector_of(const Arguments& arguments) {
+  return {.noise = arguments.quantity("noise").value_or(0),
+          .correlation = arguments.quantity("noise-correlation").value_or(0),
+          .seed = arguments.count("seed", 0, 9e15).value_or(1)};
+}
+
+Simulation simulation_of(const Arguments& arguments, const SetupFile& file) {
   if (file.has_layers()) {
-    print("time_s,signal", solve_setup(arguments, file));
-    return;
+    Simulation made{solve_setup(arguments, file), read_flaws(arguments, file).rig.known};
+    apply(given_metadata(arguments), made.shot);
+    return made;
   }
   const auto thickness = arguments.positive("thickness", Dimension::length);
   const auto diffusivity = arguments.positive("diffusivity", Dimension::diffusivity);
@@ -263,7 +277,7 @@ void simulate(const Arguments& arguments) {
                                                                                   : Model::coupled),
                         .thickness = thickness.value_or(1),
                         .diffusivity = diffusivity.value_or(1),
-                        .detector = read_flaws(arguments, file).detector};
+                        .detector = detector_of(arguments)};
   const double rate =
       fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
   experiment.groups = read_groups(arguments, experiment);
@@ -278,8 +292,18 @@ void simulate(const Arguments& arguments) {
   experiment.pulse = arguments.pulse(width, file.setup.pulse_shape).value_or(Pulse());
   const double duration = arguments.positive("duration", Dimension::time)
                               .value_or(arguments.positive("fo-max").value_or(1) / rate);
-  print(thickness ? "time_s,signal" : "fo,theta",
-        solve(arguments, file, experiment, read_times(arguments, duration)));
+  Simulation made{.model = arguments.text("model").value_or(std::string(name(experiment.model)))};
+  made.shot = solve(arguments, file, experiment, read_times(arguments, duration), made.truth);
+  apply(file.defaults(), made.shot);
+  apply(given_metadata(arguments), made.shot);
+  apply({.thickness = experiment.thickness, .pulse = experiment.pulse}, made.shot);
+  return made;
+}
+
+void simulate(const Arguments& arguments) {
+  const SetupFile file = setup_of(arguments);
+  print(file.has_layers() || arguments.has("thickness") ? "time_s,signal" : "fo,theta",
+        simulation_of(arguments, file).shot);
 }
 
 }  // namespace tool

@@ -32,9 +32,18 @@ Kernels choose_kernels(const Arguments& arguments);
 /// warnings.
 radflash::SetupFile setup_of(const Arguments& arguments);
 
+/// That of the setup or of --model, with the chosen kernels.
+radflash::AnySample sample_of(const Arguments& arguments, const radflash::SetupFile& file);
+
+/// The files that the options name, and the setup's tables.
+std::vector<std::filesystem::path> input_files(const Arguments& arguments,
+                                               const radflash::SetupFile& file);
+
 radflash::AnalysisOptions analysis_options(const Arguments& arguments,
                                            const radflash::SetupFile& file,
                                            const radflash::AnySample& sample);
+/// What the options say of every shot, but for its pulse.
+radflash::Metadata given_metadata(const Arguments& arguments);
 radflash::FileOptions file_options(const Arguments& arguments, const radflash::SetupFile& file);
 
 /// A message of the library, with the flag after each setting that it asks for.
@@ -60,7 +69,17 @@ void catch_interrupts();
 /// The number of the first such signal, or 0.
 int interrupt();
 
+struct Simulation {
+  radflash::Shot shot{};
+  radflash::NamedValues truth{};  ///< but for a setup's own values
+  std::string model{};            ///< empty for a setup with layers
+};
+
+radflash::Detector detector_of(const Arguments& arguments);
+Simulation simulation_of(const Arguments& arguments, const radflash::SetupFile& file);
+
 void simulate(const Arguments& arguments);
+void plan(const Arguments& arguments);
 
 /// Returns the exit status.
 int fit(const Arguments& arguments);

@@ -7,6 +7,7 @@
 #include <radflash/fit/disc.hpp>
 #include <radflash/fit/fit.hpp>
 #include <radflash/fit/joint.hpp>
+#include <radflash/fit/plan.hpp>
 #include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
@@ -16,10 +17,12 @@
 #include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
+#include <radflash/io/deviation.hpp>
 #include <radflash/io/exclusion.hpp>
 #include <radflash/io/names.hpp>
 #include <radflash/io/output_guard.hpp>
 #include <radflash/io/property_file.hpp>
+#include <radflash/io/reference_file.hpp>
 #include <radflash/io/series.hpp>
 #include <radflash/io/shot_file.hpp>
 #include <radflash/io/shot_list.hpp>
@@ -30,5 +33,6 @@
 #include <radflash/radiation/flux_operator.hpp>
 #include <radflash/report/csv.hpp>
 #include <radflash/report/html.hpp>
+#include <radflash/report/plan.hpp>
 #include <radflash/sample/named.hpp>
 #include <radflash/sample/two_temperature.hpp>

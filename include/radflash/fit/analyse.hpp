@@ -26,6 +26,10 @@ struct LoadedShot {
   std::optional<double> energy{};  ///< J, as fired. Only its ratio to that of other shots is used.
   std::optional<double> gain{};    ///< of the detector's amplifier, on any linear scale
   std::string sample{};            ///< its name, if it has one
+  /// Its lengths over those at room temperature, if they were corrected for that. A density that is
+  /// one number is then corrected too.
+  std::optional<double> expansion{};
+  bool thickness_was_hot = false;  ///< it was given at the shot's temperature, and not corrected
 };
 
 /// A shot that is loaded when its turn comes, so that a long series need not fit in memory.
@@ -58,6 +62,11 @@ struct AnalysisOptions {
   /// Chooses, fits and judges each shot alone, even in a campaign. Repeats are still averaged.
   bool each = false;
   bool curves = false;  ///< fills FitResult::curve
+  /// With either of these, every shot is read and checked before any is fitted.
+  std::vector<Deviation> deviations{};
+  std::optional<Calibration> calibration{};  ///< needs a density, and each shot's energy
+  std::optional<Reference> reference{};
+  std::vector<Label> labels{};
 };
 
 /// Shots in memory, named "shot 1" and so on. They must outlive the sources.
@@ -84,9 +93,9 @@ inline namespace RADFLASH_ENTRIES {
 
 /// Chooses a model if asked to, fits it, checks the fit and averages repeats, for any sample and
 /// any number of shots. Shots of one sample that have temperatures are a campaign, which gets one
-/// model and one set of terms. Throws InvalidArgument for options that no shot could take. If
-/// `options.fit.progress` cancels, the shots that were finished keep their results. Method:
-/// docs/fitting.md.
+/// model and one set of terms. Throws InvalidArgument for options that no shot could take, and for
+/// a deviation or a calibration that some shot cannot. If `options.fit.progress` cancels, the shots
+/// that were finished keep their results. Method: docs/fitting.md.
 [[nodiscard]] RADFLASH_ENTRY Analysis analyse(std::span<const ShotSource> shots,
                                               const AnySample& sample, const Rig& rig = {},
                                               const AnalysisOptions& options = {});

@@ -30,11 +30,18 @@ struct ShotOutcome {
   }
 };
 
+/// A field of a report, such as the sample or the operator. Both are only ever text.
+struct Label {
+  std::string key;
+  std::string text;
+};
+
 /// All that `analyse` found. Every report is written from it.
 struct Analysis {
   std::vector<ShotOutcome> shots{};   ///< in input order
   std::vector<Campaign> campaigns{};  ///< one for each sample, in the order of their first shots
   bool cancelled = false;  ///< it was stopped, and the shots that it did not finish have errors
+  std::vector<Label> labels{};
 };
 
 /// The trend of fit/trend.hpp, over the shots that have a result.

@@ -7,7 +7,9 @@
 #include <variant>
 #include <vector>
 
+#include <radflash/fit/calibration.hpp>
 #include <radflash/fit/law.hpp>
+#include <radflash/fit/reference.hpp>
 #include <radflash/fit/trend.hpp>
 
 namespace radflash {
@@ -17,12 +19,6 @@ struct Setting {
   std::string name;  ///< it ends in its SI unit, if it has one: thickness_m
   std::variant<double, std::string> value;
   std::string source;  ///< "given", "default", or a place in a file
-};
-
-/// One cause of uncertainty in a mean.
-struct BudgetEntry {
-  std::string name;
-  std::optional<double> deviation{};  ///< relative and standard; empty if it sets no limit
 };
 
 /// The repeats at one temperature. `diffusivity` is the value to publish: their mean, or the value
@@ -38,6 +34,8 @@ struct CampaignPoint : TrendPoint {
   bool has_warnings =
       false;  ///< the campaign misfits, or a shot that counts has more than a wide interval
   std::optional<LawPoint> law{};  ///< the campaign's law here
+  Properties properties{};
+  std::optional<ReferenceCheck> reference{};
 
   /// As that of a shot: sound, check or interval_only.
   [[nodiscard]] std::string_view verdict() const {
@@ -81,7 +79,11 @@ struct Campaign {
   std::vector<LeftOut> left_out{};  ///< with the shots of the call that are in no campaign
   std::vector<std::string> warnings{};
   std::vector<std::string> notes{};
-  std::vector<Setting> settings{};  ///< those that all its shots have in common
+  std::vector<Setting> settings{};   ///< those that all its shots have in common
+  std::vector<std::string> exact{};  ///< what was given without a Deviation
+  std::optional<Reference> reference{};
+  /// What it says of the instrument, if its density, its specific heat and its energies are known.
+  std::optional<Calibration> calibration{};
 };
 
 }  // namespace radflash

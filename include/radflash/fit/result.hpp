@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <radflash/estimate/estimation.hpp>
+#include <radflash/fit/budget.hpp>
 #include <radflash/math/array.hpp>
 #include <radflash/sample/parameter.hpp>
 
@@ -160,8 +161,10 @@ struct FitResult {
   /// The relative standard deviation by which the noise alone makes repeats of this shot differ. It
   /// is found only for a shot that has a temperature.
   double repeatability = 0;
-  bool stray = false;  ///< it disagrees with its repeats
-  ShotCurve curve{};   ///< empty unless AnalysisOptions::curves asks for it
+  bool stray = false;                 ///< it disagrees with its repeats
+  ShotCurve curve{};                  ///< empty unless AnalysisOptions::curves asks for it
+  std::vector<BudgetEntry> budget{};  ///< of the diffusivity, if it has an interval
+  Properties properties{};            ///< likewise
 
   [[nodiscard]] std::string_view model_name() const {
     return custom_model.empty() ? name(model) : custom_model;

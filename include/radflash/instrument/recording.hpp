@@ -37,6 +37,23 @@ struct Instrument {
   double mains = 50;       ///< Hz
 };
 
+namespace detail {
+
+inline void add_noise(Shot& shot, const Detector& detector) {
+  require("noise", detector.noise, non_negative);
+  require("noise correlation", detector.correlation,
+          {.lower = -1, .upper = 1, .open_lower = true, .open_upper = true});
+  Random random(detector.seed);
+  const double fresh = std::sqrt(1 - detector.correlation * detector.correlation);
+  double noise = random.normal();
+  for (double& value : shot.signal) {
+    noise = detector.correlation * noise + fresh * random.normal();
+    value = require("signal", value + detector.noise * noise, finite);
+  }
+}
+
+}  // namespace detail
+
 /// The record that a sample gives at `times`, in seconds and in any order. `rig.known` has values
 /// by name, for the sample's parameters and for any term; they win over those of `detector` and
 /// `instrument`. Throws as the model does, and InvalidArgument for a wrong name or value.
@@ -46,9 +63,6 @@ struct Instrument {
                                               const Instrument& instrument = {},
                                               const Rig& rig = {}) {
   using namespace detail;
-  require("noise", detector.noise, non_negative);
-  require("noise correlation", detector.correlation,
-          {.lower = -1, .upper = 1, .open_lower = true, .open_upper = true});
   require("hum", instrument.hum, finite);
   require("hum phase", instrument.hum_phase, finite);
   for (const double time : times) require("output time", time, finite);
@@ -85,13 +99,7 @@ struct Instrument {
   std::vector<double> clean = signal_of(chained(sample, rig, context, is_named), values, sorted);
   order.restore(clean.data());
   Shot shot{.time = to_array(times), .signal = to_array(clean), .pulse = pulse};
-  Random random(detector.seed);
-  const double fresh = std::sqrt(1 - detector.correlation * detector.correlation);
-  double noise = random.normal();
-  for (double& value : shot.signal) {
-    noise = detector.correlation * noise + fresh * random.normal();
-    value = require("signal", value + detector.noise * noise, finite);
-  }
+  add_noise(shot, detector);
   return shot;
 }
 

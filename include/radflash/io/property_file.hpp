@@ -6,57 +6,23 @@
 #include <utility>
 #include <vector>
 
-#include <radflash/io/units.hpp>
+#include <radflash/io/detail/temperature_table.hpp>
 #include <radflash/model/expansion.hpp>
 #include <radflash/model/property.hpp>
 
 namespace radflash {
-namespace detail {
-
-/// Two columns: temperature, and a value in `allowed`.
-struct TemperatureTable {
-  std::vector<PropertyPoint> points;
-  std::string value_title;
-
-  TemperatureTable(const TextFile& file, const Range& allowed) {
-    Unit unit{Dimension::temperature, "K", 1};
-    Rows rows = Rows::guessed(file);
-    while (rows.next()) {
-      if (points.empty() && !parse_number(rows.fields[0])) {
-        if (rows.fields.size() != 2) continue;
-        unit = unit_in_title(rows.fields[0], Dimension::temperature).value_or(unit);
-        value_title += rows.fields[1].substr(0, value_title.size() < 200 ? 100 : 0);
-        continue;
-      }
-      if (rows.is_comment()) continue;
-      if (rows.fields.size() > 2)
-        rows.fail("a property table has two columns: temperature and value");
-      const PropertyPoint point{unit.to_si(rows.number(0, "temperature")), rows.number(1, "value")};
-      if (point.temperature < 0)
-        rows.fail("the temperature in K must be positive; if it is in C, title its column T/C");
-      if (!allowed.contains(point.value)) rows.fail("the value must be positive");
-      if (!points.empty() && point.temperature <= points.back().temperature) {
-        rows.fail("the temperatures must rise from row to row");
-      }
-      points.push_back(point);
-    }
-    if (points.size() < 2)
-      rows.fail("a property table needs at least two rows of temperature and value");
-  }
-};
-
-}  // namespace detail
 
 /// Reads a PULsE .tbl file: temperature against a property in SI units. The temperature is in K,
 /// unless a title above it says C. Throws a DataError that names the file and the line.
 [[nodiscard]] inline Property read_property(const TextFile& file) {
-  return Property(detail::TemperatureTable(file, detail::positive).points);
+  return Property(detail::TemperatureTable(file, detail::positive).columns.front().points);
 }
 
 /// The same for the change in length over the length, which is in percent if its title has a %.
 [[nodiscard]] inline Expansion read_expansion(const TextFile& file) {
-  detail::TemperatureTable table(file, detail::finite);
-  const bool percent = table.value_title.find('%') != std::string::npos;
+  detail::TemperatureTable::Column table =
+      detail::TemperatureTable(file, detail::finite).columns.front();
+  const bool percent = table.title.find('%') != std::string::npos;
   double largest = 0;
   for (PropertyPoint& point : table.points) {
     point.value /= percent ? 100 : 1;

@@ -14,12 +14,15 @@
 #include <radflash/io/detail/checksum.hpp>
 #include <radflash/io/detail/encoding.hpp>
 #include <radflash/io/detail/file_kind.hpp>
+#include <radflash/io/printable.hpp>
 
 namespace radflash {
 
 /// A larger file is refused.
 inline constexpr std::size_t max_file_bytes = std::size_t{256} << 20U;
-/// So is a longer record.
+/// So is a larger table against temperature,
+inline constexpr std::size_t max_table_bytes = std::size_t{4} << 20U;
+/// and a longer record.
 inline constexpr std::size_t max_samples = 5'000'000;
 
 /// Text in UTF-8 with \n line ends, whatever way it was saved. Every reader starts from one.
@@ -27,7 +30,7 @@ class TextFile {
  public:
   /// `name` is for messages. Throws DataError if the bytes are empty, binary or too many.
   TextFile(std::string_view name, std::string_view bytes) : name_(detail::to_utf8(name)) {
-    if (bytes.size() > max_file_bytes) refuse_size(name_);
+    if (bytes.size() > max_file_bytes) refuse_size(name_, max_file_bytes);
     if (const auto kind = detail::binary_kind(bytes)) {
       fail(1, detail::join("this is ", *kind, "; export the samples as text, such as CSV"));
     }
@@ -40,6 +43,11 @@ class TextFile {
 
   /// Reads a file or a pipe whole. Throws DataError if it cannot, or as the constructor does.
   static TextFile read(const std::filesystem::path& path) {
+    return read_within(path, max_file_bytes);
+  }
+
+  /// The same, and a file of more than `limit` bytes is refused unread.
+  static TextFile read_within(const std::filesystem::path& path, std::size_t limit) {
     const std::string name = detail::to_utf8(path.string());
     std::error_code error;
     const auto status = std::filesystem::status(path, error);
@@ -47,19 +55,19 @@ class TextFile {
     if (std::filesystem::is_directory(status)) {
       throw DataError(detail::join(name, ": is a folder, not a file"));
     }
-    if (const auto size = std::filesystem::file_size(path, error);
-        !error && size > max_file_bytes) {
-      refuse_size(name);
+    if (const auto size = std::filesystem::file_size(path, error); !error && size > limit) {
+      refuse_size(name, limit);
     }
     std::ifstream stream(path, std::ios::binary);
     std::string bytes;
     std::string chunk(std::size_t{1} << 16U, '\0');
     // A pipe has no size, so the limit is kept while reading too.
-    while (stream && bytes.size() <= max_file_bytes) {
+    while (stream && bytes.size() <= limit) {
       stream.read(chunk.data(), std::ssize(chunk));
       bytes.append(chunk, 0, static_cast<std::size_t>(stream.gcount()));
     }
     if (!stream.is_open() || stream.bad()) throw DataError(detail::join(name, ": cannot be read"));
+    if (bytes.size() > limit) refuse_size(name, limit);
     return {name, bytes};
   }
 
@@ -74,14 +82,20 @@ class TextFile {
     return detail::join(size_, " bytes, CRC-32 ", digits);
   }
 
+  /// Throws DataError if it had more than `limit` bytes.
+  void require_within(std::size_t limit) const {
+    if (size_ > limit) refuse_size(name_, limit);
+  }
+
   /// Throws a DataError that names this file and a line of it.
   [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
     throw DataError(detail::join(name_, ":", line, ": ", cause));
   }
 
  private:
-  [[noreturn]] static void refuse_size(std::string_view name) {
-    throw DataError(detail::join(name, ": the file is larger than the limit of 256 MiB"));
+  [[noreturn]] static void refuse_size(std::string_view name, std::size_t limit) {
+    throw DataError(detail::join(name, ": the file is larger than the limit of ",
+                                 static_cast<double>(limit) / (1U << 20U), " MiB"));
   }
 
   /// Line ends, and the characters that editors put in place of plain ones.
@@ -103,23 +117,6 @@ class TextFile {
   std::size_t size_ = 0;
   std::uint32_t checksum_ = 0;
 };
-
-/// Text that a terminal shows and does not obey: control characters but the line end are spelled
-/// out.
-[[nodiscard]] inline std::string printable(std::string_view bytes) {
-  const std::string text = detail::to_utf8(bytes);
-  std::string safe;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const bool is_wide = detail::byte_at(text, i) == 0xc2 && detail::byte_at(text, i + 1) < 0xa0;
-    const unsigned code = detail::byte_at(text, i += is_wide ? 1 : 0);
-    if (is_wide || code == 0x7f || (code < ' ' && code != '\n')) {
-      safe += {'\\', 'u', '0', '0', "0123456789abcdef"[code >> 4U], "0123456789abcdef"[code & 15U]};
-    } else {
-      safe += text[i];
-    }
-  }
-  return safe;
-}
 
 /// Replaces a file whole or not at all: the text goes to a neighbour, which is then renamed. A
 /// device or a pipe cannot be replaced, and is written to. Throws DataError if that fails.

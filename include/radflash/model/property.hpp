@@ -39,6 +39,20 @@ class Property {
   /// One, at 0 K, for a plain number.
   [[nodiscard]] const std::vector<PropertyPoint>& points() const { return points_; }
 
+  /// Whether `at` takes this temperature, in K.
+  [[nodiscard]] bool covers(double temperature) const {
+    return points_.size() == 1 || (temperature >= points_.front().temperature &&
+                                   temperature <= points_.back().temperature);
+  }
+
+  /// The same times a positive factor.
+  [[nodiscard]] Property scaled(double factor) const {
+    Property other = *this;
+    for (PropertyPoint& point : other.points_)
+      point.value = detail::require("material property", factor * point.value, detail::positive);
+    return other;
+  }
+
   /// At a temperature in K, linear between rows. Throws InvalidArgument for a table without a
   /// temperature, or outside its rows.
   [[nodiscard]] double at(std::optional<double> temperature) const {

@@ -14,6 +14,7 @@ inline constexpr std::string_view give_pulse_shape = "give the pulse's shape";
 inline constexpr std::string_view give_temperature = "give the temperature";
 inline constexpr std::string_view give_diameter = "give the diameter";
 inline constexpr std::string_view give_detector_spot = "give the detector's spot";
+inline constexpr std::string_view give_density = "give its density";
 inline constexpr std::string_view give_heat_capacity = "give the density and the specific heat";
 inline constexpr std::string_view give_refractive_index = "give the refractive index";
 inline constexpr std::string_view give_time_unit = "give the unit of time";

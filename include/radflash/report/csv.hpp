@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <concepts>
 #include <cstddef>
@@ -11,7 +12,7 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/detail/encoding.hpp>
+#include <radflash/io/printable.hpp>
 #include <radflash/report/detail/facts.hpp>
 
 namespace radflash {
@@ -23,7 +24,7 @@ inline std::string csv_text(std::string_view text) {
   std::string field(1, '"');
   const std::size_t first = text.find_first_not_of(' ');
   if (first != std::string_view::npos && text.find_first_of("=+-@\t\r\n") == first) field += '\'';
-  for (const char c : to_utf8(text)) field.append(c == '"' ? 2 : 1, c);
+  for (const char c : printable(text)) field.append(c == '"' ? 2 : 1, c);
   field += '"';
   return field;
 }
@@ -56,6 +57,22 @@ struct Cell {
   std::string title;
   std::string text;
 };
+
+inline constexpr std::array<std::string_view, 6> property_titles{
+    "conductivity_W_m_K",   "conductivity_lower_W_m_K",   "conductivity_upper_W_m_K",
+    "specific_heat_J_kg_K", "specific_heat_lower_J_kg_K", "specific_heat_upper_J_kg_K"};
+
+/// Under those titles.
+inline std::vector<std::string> property_cells(const Properties& properties) {
+  std::vector<std::string> cells;
+  for (const std::optional<Reading>& reading :
+       {properties.conductivity, properties.specific_heat}) {
+    cells.push_back(reading ? to_text(reading->value) : "");
+    cells.push_back(reading ? csv_number(reading->interval.lower) : "");
+    cells.push_back(reading ? csv_number(reading->interval.upper) : "");
+  }
+  return cells;
+}
 
 /// A shot's row. Its titles are the same for any shot.
 inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
@@ -91,6 +108,9 @@ inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
   }
   cells.push_back({"verdict", std::string(verdict_key(outcome))});
   add("effective_temperature_K", csv_number(result.effective_temperature));
+  const std::vector<std::string> properties = property_cells(result.properties);
+  for (std::size_t k = 1; k < properties.size(); ++k)
+    add(std::string(property_titles.at(k)), properties[k]);
   if (!with_headline) return cells;
   const ParameterEstimate* fitted = find_estimate(result.estimates, result.headline);
   const Interval interval = fitted == nullptr ? Interval{} : fitted->interval.value_or(Interval{});
@@ -139,9 +159,12 @@ inline std::string trend_cells(const TrendPoint& point) {
 /// The same for each campaign in turn, with further columns: see docs/tool.md.
 [[nodiscard]] std::string trend_csv(const std::same_as<Analysis> auto& analysis) {
   using namespace detail;
-  std::string table = join(trend_titles,
-                           ",scatter,mean_m2_s,extrapolated,law_m2_s,law_lower_m2_s,law_upper_m2_s,"
-                           "left_out,verdict,campaign\n");
+  std::string table = join(
+      trend_titles,
+      ",scatter,mean_m2_s,extrapolated,law_m2_s,law_lower_m2_s,law_upper_m2_s,"
+      "left_out,verdict,campaign,",
+      listed(std::vector<std::string>(property_titles.begin(), property_titles.end()), ",", ","),
+      ",reference_m2_s,reference_difference\n");
   std::size_t number = 0;
   for (const Campaign& campaign : analysis.campaigns) {
     std::map<double, std::string> rows;
@@ -150,9 +173,13 @@ inline std::string trend_cells(const TrendPoint& point) {
           point.law ? join(point.law->diffusivity, ",", csv_number(point.law->interval.lower), ",",
                            csv_number(point.law->interval.upper))
                     : ",,";
-      rows[point.temperature] = join(trend_cells(point), ",", csv_number(point.scatter), ",",
-                                     point.mean, point.extrapolated ? ",1," : ",0,", law, ",",
-                                     point.left_out, ",", verdict, ",", number, "\n");
+      rows[point.temperature] = join(
+          trend_cells(point), ",", csv_number(point.scatter), ",", point.mean,
+          point.extrapolated ? ",1," : ",0,", law, ",", point.left_out, ",", verdict, ",", number,
+          ",", listed(property_cells(point.properties), ",", ","), ",",
+          point.reference ? join(point.reference->diffusivity, ",", point.reference->difference)
+                          : ",",
+          "\n");
     };
     ++number;
     for (const CampaignPoint& point : campaign.points) add(point, point.verdict());

@@ -38,18 +38,9 @@ inline std::string headline(const FitResult& result, bool rounds) {
                                       : "")));
 }
 
-inline std::string settings_table(std::span<const Setting> settings) {
-  if (settings.empty()) return {};
-  std::string html = join("<h3>Inputs and settings</h3><table class='settings'><thead>",
-                          html_row("th", {"setting", "value", "from"}), "</thead>");
-  for (const Setting& setting : settings)
-    html += html_row("td", {setting.name, value_text(setting), setting.source});
-  return html + "</table>\n";
-}
-
-/// All that follows a shot's heading.
+/// All that follows a shot's heading. `more` goes below its plots and facts.
 inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::string> notes,
-                             bool rounds) {
+                             bool rounds, std::string_view more) {
   const Verdict verdict = verdict_of(outcome);
   const std::string verdict_line =
       element(join("p class='verdict ", class_of(verdict.standing), "'"), verdict.text);
@@ -60,28 +51,38 @@ inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::st
   for (const Plot& plot : shot_plots(result)) html += to_svg({&plot, 1});
   return join(html, "</div><div class='pair'>", layer_sketch(layers_of(result, outcome.settings)),
               fact_table("Half-rise methods", half_rise_facts(result, Powers::raised)), "</div>",
-              fact_table("The fit", fit_facts(result, outcome.comparison, Powers::raised)),
+              fact_table("The fit", fit_facts(result, outcome.comparison, Powers::raised)), more,
               notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes),
               settings_table(outcome.settings));
 }
 
+/// A shot on its own is its own certificate.
+inline std::string lone_certificate(const ShotOutcome& outcome,
+                                    std::span<const Campaign> campaigns) {
+  if (!outcome.result) return {};
+  const Campaign none;
+  const Campaign& campaign = campaigns.empty() ? none : campaigns.front();
+  return reference_section(campaign) +
+         budget_section(budget_tables(readings_of(*outcome.result), ""), campaign.exact);
+}
+
 inline std::string html_of(std::span<const ShotOutcome> outcomes,
-                           std::span<const Campaign> campaigns) {
-  std::string html = join(
-      "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
-      "<meta name='viewport' content='width=device-width, initial-scale=1'><title>radflash "
-      "report</title><style>",
-      report_style, "</style></head><body>\n");
+                           std::span<const Campaign> campaigns,
+                           std::span<const Label> labels = {}) {
+  std::string html;
   const bool is_campaign = outcomes.size() != 1;
   const std::vector<std::string> names =
       is_campaign ? short_names(outcomes) : std::vector{outcomes.front().file};
   const SortedNotes notes = sort_notes(outcomes, names);
-  if (is_campaign) html += campaign_page(outcomes, campaigns, names, notes.common);
+  if (is_campaign) html += campaign_page(outcomes, campaigns, names, notes.common, labels);
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    html += join("<section id='shot-", i + 1, "'>",
-                 is_campaign ? "<p class='back'><a href='#campaign'>All shots</a></p>" : "",
-                 element(is_campaign ? "h2" : "h1", names[i]),
-                 shot_page(outcomes[i], notes.own[i], is_campaign), "</section>\n");
+    html +=
+        join("<section id='shot-", i + 1, "'>",
+             is_campaign ? "<p class='back'><a href='#campaign'>All shots</a></p>" : "",
+             element(is_campaign ? "h2" : "h1", names[i]), is_campaign ? "" : label_table(labels),
+             shot_page(outcomes[i], notes.own[i], is_campaign,
+                       is_campaign ? "" : lone_certificate(outcomes[i], campaigns)),
+             "</section>\n");
   }
   const auto fitted = std::ranges::find_if(outcomes, [](const ShotOutcome& outcome) {
     return find_setting(outcome.settings, "version") != nullptr;
@@ -89,7 +90,7 @@ inline std::string html_of(std::span<const ShotOutcome> outcomes,
   const std::string version =
       fitted == outcomes.end() ? ""
                                : join(" ", value_text(*find_setting(fitted->settings, "version")));
-  return join(html, element("footer", join("Made by radflash", version)), "</body></html>\n");
+  return html_document(html + element("footer", join("Made by radflash", version)));
 }
 
 }  // namespace detail
@@ -100,9 +101,9 @@ inline std::string html_of(std::span<const ShotOutcome> outcomes,
   return detail::html_of(outcomes, detail::bare_campaigns(outcomes));
 }
 
-/// The same for an Analysis, with its own means.
+/// The same for an Analysis, with its own means, budgets and labels. It prints as a certificate.
 [[nodiscard]] std::string html_report(const std::same_as<Analysis> auto& analysis) {
-  return detail::html_of(analysis.shots, analysis.campaigns);
+  return detail::html_of(analysis.shots, analysis.campaigns, analysis.labels);
 }
 
 }  // namespace radflash

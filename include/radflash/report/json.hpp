@@ -9,8 +9,9 @@
 #include <string>
 #include <variant>
 
+#include <radflash/fit/plan.hpp>
 #include <radflash/io/text_file.hpp>
-#include <radflash/report/detail/facts.hpp>
+#include <radflash/report/detail/budget_facts.hpp>
 
 namespace radflash {
 namespace detail {
@@ -22,6 +23,49 @@ inline Json or_null(const std::optional<double>& value) { return value ? Json(*v
 inline Json ends_of(const std::optional<Interval>& interval) {
   const auto [lower, upper] = interval.value_or(Interval{});
   return Json::array({or_null(lower), or_null(upper)});
+}
+
+/// Its escapes are those of JSON. With an `indent` under 0 it is one line.
+inline std::string dumped(const Json& object, int indent = -1) {
+  return printable(object.dump(indent, ' ', false, Json::error_handler_t::replace));
+}
+
+inline Json json_of(std::span<const BudgetEntry> budget) {
+  Json entries = Json::array();
+  for (const BudgetEntry& entry : budget) {
+    entries.push_back(
+        {{"name", entry.name},
+         {"given", entry.input.has_value()},
+         {"standard_uncertainty", or_null(entry.input ? entry.input : entry.deviation)},
+         {"unit", entry.unit.empty() ? "relative" : entry.unit},
+         {"sensitivity", entry.sensitivity},
+         {"contribution", or_null(entry.deviation)},
+         {"share", or_null(share_of(entry, budget))}});
+  }
+  return entries;
+}
+
+/// The keys that a shot and a point have alike. The first of the `readings` is the diffusivity.
+inline void add_readings(std::span<const Stated> readings, const Properties& properties,
+                         Json& object) {
+  const auto add = [&](const char* name, const char* unit, const std::optional<Reading>& reading) {
+    if (reading || !object.contains(join(name, unit)))
+      object[join(name, unit)] = reading ? Json(reading->value) : Json();
+    object[join(name, "_interval", unit)] = reading ? ends_of(reading->interval) : Json();
+  };
+  add("specific_heat", "_J_kg_K", properties.specific_heat);
+  add("conductivity", "_W_m_K", properties.conductivity);
+  Json shares = Json::object();
+  Json budgets = Json::object();
+  for (const Stated& stated : readings) {
+    const std::vector<BudgetEntry>& budget = stated.reading.budget;
+    budgets[std::string(stated.key)] = {{"combined", or_null(combined_deviation(budget))},
+                                        {"components", json_of(budget)}};
+    if (&stated != readings.data()) continue;
+    for (const BudgetEntry& entry : budget) shares[entry.name] = or_null(entry.deviation);
+  }
+  object["budget"] = shares;
+  object["budgets"] = budgets;
 }
 
 inline void add_estimates(const FitResult& result, bool automatic, Json& object) {
@@ -94,6 +138,7 @@ inline Json json_of(std::span<const Setting> settings) {
     object["verdict"] = verdict_key(outcome);
     object["parker_diffusivity_m2_s"] = or_null(result.parker_diffusivity);
     object["conductivity_W_m_K"] = or_null(measured.conductivity);
+    add_readings(readings_of(result), result.properties, object);
     for (const auto& [key, title, member] : half_rise_list)
       object["standard"][std::string(key)] = or_null(result.standard.*member);
     object["rms"] = result.rms;
@@ -116,8 +161,25 @@ inline Json json_of(std::span<const Setting> settings) {
     if (outcome.excluded()) object["verdict"] = verdict_key(outcome);
   }
   if (outcome.excluded()) object["excluded"] = outcome.excluded().value_or("");
-  // Its escapes are those of JSON.
-  return printable(object.dump(-1, ' ', false, Json::error_handler_t::replace));
+  return dumped(object);
+}
+
+/// The same for a plan.
+[[nodiscard]] inline std::string plan_json(const Plan& plan) {
+  using namespace detail;
+  Json object{{"parameters", Json::object()},  {"intervals", Json::object()},
+              {"undetermined", Json::array()}, {"confounded", plan.confounded},
+              {"subject", plan.subject},       {"best_duration_s", plan.duration},
+              {"narrowing", plan.narrowing},   {"warnings", plan.warnings},
+              {"time_s", plan.time},           {"sensitivities", Json::object()}};
+  for (const ParameterEstimate& estimate : plan.estimates) {
+    object["parameters"][estimate.name] = estimate.value;
+    if (estimate.interval) object["intervals"][estimate.name] = ends_of(estimate.interval);
+    if (estimate.state == ParameterState::undetermined)
+      object["undetermined"].push_back(estimate.name);
+  }
+  for (const auto& [name, change] : plan.sensitivities) object["sensitivities"][name] = change;
+  return dumped(object);
 }
 
 }  // namespace radflash

@@ -12,22 +12,42 @@ namespace radflash {
 namespace detail {
 
 inline Json json_of(const CampaignPoint& point, std::span<const ShotOutcome> outcomes) {
-  Json budget = Json::object();
-  for (const auto& [name, deviation] : point.budget) budget[name] = or_null(deviation);
   Json files = Json::array();
   for (const std::size_t shot : point.counted) files.push_back(outcomes[shot].file);
-  return {{"temperature_K", point.temperature},
-          {"shots", point.shots},
-          {"scatter", or_null(point.scatter)},
-          {"diffusivity_m2_s", point.diffusivity},
-          {"diffusivity_interval_m2_s", ends_of(point.interval)},
-          {"verdict", point.verdict()},
-          {"extrapolated", point.extrapolated},
-          {"mean_m2_s", point.mean},
-          {"law_m2_s", point.law ? Json(point.law->diffusivity) : Json()},
-          {"law_interval_m2_s", point.law ? ends_of(point.law->interval) : Json()},
-          {"budget", budget},
-          {"files", files}};
+  Json object{{"temperature_K", point.temperature},
+              {"shots", point.shots},
+              {"scatter", or_null(point.scatter)},
+              {"diffusivity_m2_s", point.diffusivity},
+              {"diffusivity_interval_m2_s", ends_of(point.interval)},
+              {"verdict", point.verdict()},
+              {"extrapolated", point.extrapolated},
+              {"mean_m2_s", point.mean},
+              {"law_m2_s", point.law ? Json(point.law->diffusivity) : Json()},
+              {"law_interval_m2_s", point.law ? ends_of(point.law->interval) : Json()},
+              {"reference", Json()},
+              {"files", files}};
+  add_readings(readings_of(point), point.properties, object);
+  if (const std::optional<ReferenceCheck>& check = point.reference) {
+    object["reference"] = {{"diffusivity_m2_s", check->diffusivity},
+                           {"uncertainty_m2_s", or_null(check->uncertainty)},
+                           {"difference", check->difference},
+                           {"agrees", check->agrees}};
+  }
+  return object;
+}
+
+inline Json json_of(const Calibration& calibration) {
+  Json points = Json::array();
+  for (const auto& [temperature, response, exposure] : calibration.points) {
+    points.push_back({{"temperature_K", temperature},
+                      {"response", response.value},
+                      {"diameter_m", or_null(exposure.diameter)},
+                      {"laser_spot_m", or_null(exposure.laser_spot)},
+                      {"detector_spot_m", or_null(exposure.detector_spot)},
+                      {"pulse_width_s", or_null(exposure.pulse_width)},
+                      {"budget", json_of(response.budget)}});
+  }
+  return {{"has_gain", calibration.has_gain}, {"points", points}};
 }
 
 inline Json json_of(const Law& law) {
@@ -63,7 +83,10 @@ inline Json json_of(const Campaign& campaign, std::span<const ShotOutcome> outco
               {"left_out", Json::array()},
               {"warnings", campaign.warnings},
               {"notes", campaign.notes},
-              {"settings", json_of(campaign.settings)}};
+              {"settings", json_of(campaign.settings)},
+              {"exact", campaign.exact},
+              {"reference", campaign.reference ? Json(campaign.reference->source) : Json()},
+              {"calibration", campaign.calibration ? json_of(*campaign.calibration) : Json()}};
   for (const CampaignTerm& term : campaign.terms) object["terms"][term.name] = json_of(term);
   for (const CampaignPoint& point : campaign.points)
     object["points"].push_back(json_of(point, outcomes));
@@ -78,10 +101,11 @@ inline Json json_of(const Campaign& campaign, std::span<const ShotOutcome> outco
 /// The campaigns of an analysis, as a summary of format 1. Keys: docs/tool.md.
 [[nodiscard]] inline std::string summary_json(const Analysis& analysis) {
   using detail::Json;
-  Json all{{"format", 1}, {"campaigns", Json::array()}};
+  Json all{{"format", 1}, {"campaigns", Json::array()}, {"labels", Json::object()}};
+  for (const auto& [key, text] : analysis.labels) all["labels"][key] = text;
   for (const Campaign& campaign : analysis.campaigns)
     all["campaigns"].push_back(detail::json_of(campaign, analysis.shots));
-  return printable(all.dump(1, ' ', false, Json::error_handler_t::replace)) + "\n";
+  return detail::dumped(all, 1) + "\n";
 }
 
 }  // namespace radflash

@@ -11,7 +11,7 @@
 
 #include <radflash/fit/verdict.hpp>
 #include <radflash/io/text_file.hpp>
-#include <radflash/report/detail/campaign_facts.hpp>
+#include <radflash/report/detail/budget_facts.hpp>
 
 /// Results for a terminal. Control characters in names are spelled out.
 namespace radflash {
@@ -35,7 +35,9 @@ inline constexpr std::size_t usual_label_width = 19;
 
 inline std::string text_line(std::string_view label, std::string_view value,
                              std::size_t width = usual_label_width) {
-  return join("  ", in_column(label, width), value, "\n");
+  std::string line = join("  ", in_column(label, width), value);
+  std::ranges::replace(line, '\n', ' ');
+  return line + "\n";
 }
 
 /// The values stand in one column, unless a label is very long.
@@ -63,7 +65,27 @@ inline std::string sheet_text(Sheet sheet) {
   return text;
 }
 
-/// Each ends with its table of means.
+/// Empty if there are no rows.
+inline std::string titled_sheet(std::string_view title, const Sheet& sheet) {
+  return sheet.rows.empty() ? "" : join("\n", title, "\n", sheet_text(sheet));
+}
+
+/// Its budgets, if something given is in them; its means; and what follows from those.
+inline std::string campaign_sheets(const Campaign& campaign) {
+  std::string text;
+  for (const char* noun : {"diffusivity", "specific heat", "conductivity"}) {
+    text +=
+        titled_sheet(join("standard uncertainty of the ", noun), sheet_of_budgets(campaign, noun));
+  }
+  if (!text.empty() && !campaign.exact.empty())
+    text += join("\ntaken as exact: ", listed(campaign.exact), "\n");
+  return join(
+      text,
+      titled_sheet("diffusivity against temperature", sheet_of_means(campaign, Powers::plain)),
+      titled_sheet("what follows from it", sheet_of_properties(campaign)),
+      titled_sheet("against the reference", sheet_of_reference(campaign, Powers::plain)));
+}
+
 inline std::string campaigns_text(std::span<const ShotOutcome> outcomes,
                                   std::span<const Campaign> campaigns) {
   const std::vector<std::string> names = short_names(outcomes);
@@ -76,9 +98,7 @@ inline std::string campaigns_text(std::span<const ShotOutcome> outcomes,
     for (const std::string& warning : campaign.warnings) list.push_back({"warning", warning});
     if (campaign.law) list.push_back({"law", describe(*campaign.law, Powers::plain)});
     text += join("\ncampaign: ", describe(campaign, outcomes), "\n", text_lines(list));
-    if (campaign.points.empty()) continue;
-    text += join("\ndiffusivity against temperature\n",
-                 sheet_text(sheet_of_means(campaign, Powers::plain)));
+    text += campaign_sheets(campaign);
   }
   return printable(text);
 }
@@ -86,7 +106,8 @@ inline std::string campaigns_text(std::span<const ShotOutcome> outcomes,
 inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::string> notes) {
   if (!outcome.result) return {};
   std::vector<Fact> list{{"verdict", verdict_of(outcome).text}};
-  for (const auto& more : {facts(*outcome.result, outcome.comparison), sample_facts(outcome)})
+  for (const auto& more : {facts(*outcome.result, outcome.comparison),
+                           budget_facts(*outcome.result), sample_facts(outcome)})
     list.insert(list.end(), more.begin(), more.end());
   for (const std::string& note : notes) list.push_back({"note", note});
   return printable(join(file_label(outcome), "\n", text_lines(list)));
@@ -128,6 +149,18 @@ inline std::string summary_text(std::span<const ShotOutcome> outcomes,
 /// The same for an Analysis, with its own means.
 [[nodiscard]] std::string text_report(const std::same_as<Analysis> auto& analysis) {
   return detail::full_text(analysis.shots, analysis.campaigns);
+}
+
+/// What an analysis says beside its shots and its means: the labels, and for a shot on its own the
+/// check against the reference.
+[[nodiscard]] inline std::string certificate_text(const Analysis& analysis) {
+  using namespace detail;
+  const bool is_alone = analysis.shots.size() == 1 && !analysis.campaigns.empty();
+  return printable(
+      join(analysis.labels.empty() ? "" : "\nlabels\n", text_lines(label_facts(analysis.labels)),
+           is_alone ? titled_sheet("against the reference",
+                                   sheet_of_reference(analysis.campaigns.front(), Powers::plain))
+                    : ""));
 }
 
 /// One shot of a campaign on one line: its file, temperature, diffusivity, interval, model and

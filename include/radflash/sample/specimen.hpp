@@ -50,8 +50,9 @@ struct Specimen {
   std::optional<double> temperature{};  ///< K
   ParameterRules rules{};               ///< the user's, and those that the sample implies
   std::string principal = "diffusivity";
-  /// 1/m: the share by which the principal rises with the thickness that has a deviation.
-  double thickness_sensitivity = 0;
+  /// If the principal's layer has its thickness, density and specific heat among the parameters:
+  /// what their names begin with.
+  std::string layer{};
   std::vector<SampleForm> forms{};
   std::size_t plain = 0;                   ///< the named form, or the simplest that may be chosen
   std::vector<std::size_t> plainer{};      ///< forms to compare a named one with
@@ -127,8 +128,7 @@ inline bool varies(std::string_view name, std::span<const ParameterDescription> 
   Specimen specimen{.thickness = thickness,
                     .pulse = shot.pulse.value_or(Pulse()),
                     .temperature = shot.temperature,
-                    .rules = query.rules,
-                    .thickness_sensitivity = 2 / thickness};
+                    .rules = query.rules};
   const Material& material = query.material;
   const KnownMaterial known = known_material(shot, material, query.limits);
   if (const auto capacity = known.heat_capacity) {

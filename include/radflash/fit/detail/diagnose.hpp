@@ -122,6 +122,14 @@ inline bool check_residuals(const ShotFit& fit, const Inquest& inquest, FitResul
 inline void check_bounds(const ShotFit& fit, FitResult& result) {
   std::vector<std::string> touching;
   for (const ParameterEstimate& estimate : result.estimates) {
+    constexpr double heavy_loss = 5;  // Beyond this Biot number, curves hardly differ in shape.
+    if (estimate.name == "biot" && !estimate.at_bound &&
+        estimate.state == ParameterState::undetermined && estimate.value > heavy_loss) {
+      warn(result.warnings, WarningKind::at_bound,
+           "biot is large and not determined, so it may lie beyond its upper bound, which would "
+           "bias ",
+           subject_text(fit));
+    }
     if (!estimate.at_bound) continue;
     // On the ridge of the optics, a bound of the working range is one point among equals.
     if (std::ranges::count(fit.problem->specimen.forms.front().lacks, estimate.name) > 0 &&
@@ -146,7 +154,8 @@ inline std::string remedy_for_width(const FitResult& result,
   };
   const auto widest = std::ranges::max_element(result.uncertainty, {}, width);
   const std::string cause = widest == result.uncertainty.end() ? "noise" : widest->name;
-  if (cause == "thickness") return "measure the thickness more closely";
+  if (std::ranges::count(result.budget, cause, &BudgetEntry::name) > 0)
+    return join("measure the ", cause, " more closely");
   if (cause == "baseline") return "record some samples before the pulse";
   if (cause == "weak absorption")
     return join("measure the sample's transmittance, and ", remedy::use_coupled);
@@ -179,13 +188,12 @@ inline void find_repeatability(const ShotFit& fit, FitResult& result) {
 }
 
 /// Combines the causes of uncertainty into the one interval, which then sets the state.
-inline void settle_interval(const ShotFit& fit, FitResult& result) {
+inline void settle_interval(const ShotFit& fit, std::span<const BudgetEntry> given,
+                            FitResult& result) {
   const ShotProblem& problem = *fit.problem;
-  if (const double share =
-          problem.options.thickness_deviation * problem.specimen.thickness_sensitivity;
-      share > 0) {
-    allow_for(result, "thickness", reach_of(share), true);
-  }
+  result.budget.assign(given.begin(), given.end());
+  for (const BudgetEntry& entry : given)
+    allow_for(result, entry.name, reach_of(entry.deviation.value_or(0)), true);
   result.interval = combined_interval(result.diffusivity(), result.uncertainty);
   ParameterState& state = result.parameters[Parameter::diffusivity].state;
   if (is_free(state)) {
@@ -248,9 +256,10 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
   }
 }
 
-/// `chosen` is null for a named model. Without an interval a fit is meant to be quick, and is then
-/// compared with few others.
-inline FitResult diagnose(const ShotFit& fit, const Selection* chosen) {
+/// `chosen` is null for a named model, and `given` is what the deviations add. Without an interval
+/// a fit is meant to be quick, and is then compared with few others.
+inline FitResult diagnose(const ShotFit& fit, const Selection* chosen,
+                          std::span<const BudgetEntry> given) {
   const ShotProblem& problem = *fit.problem;
   const Specimen& specimen = problem.specimen;
   const bool thorough = problem.options.interval;
@@ -276,7 +285,7 @@ inline FitResult diagnose(const ShotFit& fit, const Selection* chosen) {
     check_omission(fit, *specimen.omission, result);
   }
   check_bounds(fit, result);
-  if (thorough) settle_interval(fit, result);
+  if (thorough) settle_interval(fit, given, result);
   check_determined(fit, model, result);
   result.notes.insert(result.notes.end(), specimen.notes.begin(), specimen.notes.end());
   for (const std::string& assumption : specimen.assumptions) {

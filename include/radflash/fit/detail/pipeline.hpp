@@ -13,10 +13,11 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/fit/detail/appraise.hpp>
 #include <radflash/fit/detail/campaign/describe.hpp>
 #include <radflash/fit/detail/choose.hpp>
 #include <radflash/fit/detail/comparison.hpp>
-#include <radflash/fit/detail/diagnose.hpp>
+
 #include <radflash/fit/detail/fit_together.hpp>
 #include <radflash/fit/detail/ledger.hpp>
 #include <radflash/fit/detail/settings.hpp>
@@ -31,7 +32,7 @@ class Pipeline {
   Pipeline(std::span<const ShotSource> sources, const AnySample& sample, const Rig& rig,
            const AnalysisOptions& options)
       : sources_(sources), sample_(&sample), rig_(&rig), options_(&options) {
-    require("thickness deviation", fit_.thickness_deviation, non_negative);
+    if (options.calibration) check_calibration_options(*options.calibration, fit_.material);
     merge_rules(fit_, shared_, sample.aliases, rig.known);
     check_shared(shared_, 1);
     if (sample.check) sample.check(query_of(fit_));
@@ -43,8 +44,16 @@ class Pipeline {
     std::iota(all.begin(), all.end(), std::size_t{0});
     for (const std::size_t index : all)
       works_.push_back(std::make_unique<Work>(index, fit_.progress));
-    for_each(all, [&](Work& work) { begin(work); });
-    Analysis analysis;
+    const bool checks_first = options_->calibration || !options_->deviations.empty();
+    if (checks_first) {
+      for_each(all, [&](Work& work) { take_in(work); });
+      check_givens(waiting(all));
+    }
+    for_each(waiting(all), [&](Work& work) {
+      if (!checks_first) take_in(work);
+      if (!work.done) begin(work);
+    });
+    Analysis analysis{.labels = options_->labels};
     for (std::vector<std::size_t>& shots : by_sample(firings_)) {
       choose_together(analysis.campaigns.emplace_back(Campaign{.shots = std::move(shots)}));
     }
@@ -64,7 +73,7 @@ class Pipeline {
 
     std::size_t index;
     Monitor monitor;
-    LoadedShot loaded{};
+    Givens givens{};
     ShotProblem problem{};
     std::optional<Entrant> member{};  ///< while its campaign has yet to choose
     std::optional<Selection> selection{};
@@ -112,39 +121,67 @@ class Pipeline {
     if (source.excluded) outcome.settings.push_back({"excluded", *source.excluded, "given"});
     if (ledger_.is_cancelled()) throw Cancelled();
     try {
-      work.loaded = source.load();
+      work.givens = givens_of(source.load(), fit_, options_->calibration.has_value());
     } catch (const DataError& error) {
       if (!options_->keep_going) throw;
       outcome.error = error.what();
       return false;
     }
-    if (work.loaded.energy) require("energy in J", *work.loaded.energy, positive);
-    if (work.loaded.gain) require("gain", *work.loaded.gain, positive);
-    outcome.settings.insert(outcome.settings.end(), work.loaded.settings.begin(),
-                            work.loaded.settings.end());
+    if (work.givens.loaded.energy) require("energy in J", *work.givens.loaded.energy, positive);
+    if (work.givens.loaded.gain) require("gain", *work.givens.loaded.gain, positive);
+    outcome.settings.insert(outcome.settings.end(), work.givens.loaded.settings.begin(),
+                            work.givens.loaded.settings.end());
     return true;
   }
 
-  /// A named model that was among those compared is not fitted again.
-  void begin(Work& work) {
+  void take_in(Work& work) {
     work.done = !load(work);
     if (work.done) return;
-    const Shot& shot = work.loaded.shot;
-    ShotOutcome& outcome = ledger_.outcomes[work.index];
+    const Shot& shot = work.givens.loaded.shot;
     Firing& firing = firings_[work.index];
     const bool has_temperature = shot.temperature && positive.contains(*shot.temperature);
     firing = {has_temperature ? shot.temperature : std::nullopt,
-              work.loaded.sample,
+              work.givens.loaded.sample,
               shot.thickness,
               shot.diameter,
-              work.loaded.energy,
-              work.loaded.gain};
-    const ShotProblem& problem = work.problem = pose(shot, *sample_, *rig_, fit_, work.monitor);
-    firing.temperature = problem.specimen.temperature;
+              work.givens.loaded.energy,
+              work.givens.loaded.gain};
+    work.problem = pose(shot, *sample_, *rig_, work.givens.options, work.monitor);
+    firing.temperature = work.problem.specimen.temperature;
+  }
+
+  /// Throws InvalidArgument if a deviation or the calibration does not suit a shot that counts.
+  void check_givens(const std::vector<std::size_t>& shots) const {
+    const std::optional<Calibration>& calibration = options_->calibration;
+    bool is_covered = false;
+    for (const std::size_t index : shots) {
+      const Work& work = *works_[index];
+      if (sources_[index].excluded) continue;
+      try {
+        doubted_values(deviations_, work.givens, work.problem, sample_->aliases);
+        if (calibration) check_comparable(*calibration, work.givens.loaded, work.problem.specimen);
+      } catch (const InvalidArgument& error) {
+        throw InvalidArgument(join(sources_[index].name, ": ", error.what()));
+      }
+      is_covered = is_covered ||
+                   (calibration && covers(*calibration, firings_[index].temperature.value_or(0)));
+    }
+    if (calibration && !is_covered && !shots.empty())
+      throw InvalidArgument(
+          join("every shot is beyond the calibration's ", range_text(*calibration)));
+  }
+
+  /// A named model that was among those compared is not fitted again, unless there is a budget.
+  void begin(Work& work) {
+    const ShotProblem& problem = work.problem;
+    const Firing& firing = firings_[work.index];
+    ShotOutcome& outcome = ledger_.outcomes[work.index];
     work.fit = {&problem};
-    if (options_->compare_models) outcome.comparison = compare_forms(shot);
+    if (options_->compare_models) outcome.comparison = compare_forms(work.givens);
+    const bool is_bare = shared_.empty() && options_->deviations.empty() &&
+                         !options_->calibration && !problem.specimen.heat_capacity;
     for (const ModelScore& score : outcome.comparison) {
-      if (score.result && score.model == query_of(fit_).model && shared_.empty()) {
+      if (score.result && score.model == query_of(fit_).model && is_bare) {
         finish(work, *score.result);
         return;
       }
@@ -193,7 +230,7 @@ class Pipeline {
       std::optional<Selection> selection =
           choice ? choice->selection_for(*work.member, places[work.index]) : std::nullopt;
       if (choice && !selection) {
-        warn(work.loaded.warnings, WarningKind::structure,
+        warn(work.givens.loaded.warnings, WarningKind::structure,
              "the campaign's model has no fit to this shot, so it has its own");
       }
       take(work, selection ? std::move(*selection) : choose(work.member->first));
@@ -252,7 +289,7 @@ class Pipeline {
       if (spans) campaign.warnings.push_back(caution);
     }
     for_each(shots, [&](Work& work) {
-      if (spans) warn(work.loaded.warnings, WarningKind::assumption, caution);
+      if (spans) warn(work.givens.loaded.warnings, WarningKind::assumption, caution);
       judge(work);
     });
   }
@@ -261,35 +298,41 @@ class Pipeline {
     const Selection* selection = work.selection ? &*work.selection : nullptr;
     if (selection != nullptr && selection->pooled)
       show_as_shared(*selection->pooled, work.fit.found);
-    FitResult result = diagnose(work.fit, selection);
+    const std::optional<Calibration>& calibration = options_->calibration;
+    FitResult result = Appraisal(work.fit, work.givens, *sample_, deviations_,
+                                 calibration ? &*calibration : nullptr)
+                           .result(selection, firings_[work.index]);
     use_aliases(sample_->aliases, work.fit.found, result);
     result.evaluations = shared_.empty() ? work.monitor.evaluations() : work.fit.found.evaluations;
     finish(work, std::move(result));
   }
 
   /// Only the named model is checked for what the sample omits, since only its notes are shown.
-  [[nodiscard]] std::vector<ModelScore> compare_forms(const Shot& shot) const {
+  [[nodiscard]] std::vector<ModelScore> compare_forms(const Givens& givens) const {
     AnySample lean = *sample_;
     lean.pose = [&](const Shot& same, const SampleQuery& query) {
       Specimen specimen = sample_->pose(same, query);
       if (query.model != query_of(fit_).model || !shared_.empty()) specimen.omission.reset();
       return specimen;
     };
-    return compare(fit_, [&](const FitOptions& own) { return result_of(shot, lean, own, *rig_); });
+    return compare(givens.options, [&](const FitOptions& own) {
+      return result_of(givens.loaded.shot, lean, own, *rig_);
+    });
   }
 
   /// Adds what the shot's reading and the options had to say.
   void finish(Work& work, FitResult result) {
-    std::vector<Warning> early = work.loaded.warnings;
+    std::vector<Warning> early = work.givens.loaded.warnings;
     for (const std::string& text : options_->assumptions) {
       warn(early, WarningKind::assumption, text);
     }
     result.warnings.insert(result.warnings.begin(), early.begin(), early.end());
-    result.notes.insert(result.notes.end(), work.loaded.notes.begin(), work.loaded.notes.end());
+    result.notes.insert(result.notes.end(), work.givens.loaded.notes.begin(),
+                        work.givens.loaded.notes.end());
     ShotOutcome& outcome = ledger_.outcomes[work.index];
-    record_settings(*options_, work.loaded.shot, work.fit, result, outcome.settings);
+    record_settings(*options_, work.givens.loaded.shot, work.fit, result, outcome.settings);
     if (options_->curves)
-      result.curve = curve_of(work.loaded.shot, work.fit, result, sample_->aliases);
+      result.curve = curve_of(work.givens.loaded.shot, work.fit, result, sample_->aliases);
     outcome.result = std::move(result);
     work.done = true;
   }
@@ -299,6 +342,7 @@ class Pipeline {
   const Rig* rig_;
   const AnalysisOptions* options_;
   FitOptions fit_ = options_->fit;  // With all its rules merged.
+  std::vector<Deviation> deviations_ = deviations_of(*options_);
   std::size_t threads_ = thread_count(fit_.threads);
   std::vector<std::string> shared_ = options_->shared;
   Ledger ledger_{*options_, sources_.size()};

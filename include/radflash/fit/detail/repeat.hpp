@@ -68,13 +68,15 @@ inline void add_cause(std::vector<Reach>& causes, const Reach& cause) {
 
 /// A shot, as its mean sees it.
 struct Repeat {
-  double value = 0;             ///< m^2 / s
-  double temperature = 0;       ///< K
-  double noise = 0;             ///< relative and standard
-  std::vector<Reach> common{};  ///< what its repeats share
-  double dose = 0;              ///< in proportion to its rise, if the repeats differ in that
+  double value = 0;                  ///< m^2 / s
+  double temperature = 0;            ///< K
+  double noise = 0;                  ///< relative and standard
+  std::vector<Reach> common{};       ///< what its repeats share
+  std::vector<BudgetEntry> given{};  ///< and what they share through the values that were given
+  double dose = 0;                   ///< in proportion to its rise, if the repeats differ in that
   std::size_t shot = 0;
-  bool on_ridge = false;  ///< its curve leaves it open, so it need not agree with its repeats
+  std::size_t copies = 1;  ///< of its record, among its repeats
+  bool on_ridge = false;   ///< its curve leaves it open, so it need not agree with its repeats
 
   [[nodiscard]] double variance(double excess) const { return noise * noise + excess + 1e-20; }
 };
@@ -87,13 +89,24 @@ inline Reach noise_reach(const FitResult& result) {
   return {"", std::max(plain, profile.down), std::max(plain, profile.up)};
 }
 
+/// Whether a cause is a Deviation's.
+inline bool is_given(const Uncertainty& cause, const FitResult& result) {
+  return cause.independent && std::ranges::any_of(result.budget, [&](const BudgetEntry& entry) {
+           return entry.input && entry.name == cause.name;
+         });
+}
+
 /// All of a result's interval is common, but for the noise and what is marked as the shot's own.
 inline Repeat repeat_of(const FitResult& result) {
   Repeat repeat{result.diffusivity(), result.temperature.value_or(0), result.repeatability};
   repeat.on_ridge = !result.uncertainty.empty() && result.uncertainty.front().common &&
                     !result.determines_diffusivity();
+  for (const BudgetEntry& entry : result.budget) {
+    if (entry.input) repeat.given.push_back(entry);
+  }
   std::vector<Uncertainty> readings;
   for (const Uncertainty& cause : result.uncertainty) {
+    if (is_given(cause, result)) continue;
     if (cause.common && cause.independent) {
       add_cause(repeat.common, reach_of(cause.interval, repeat.value, cause.name));
     } else if (cause.common || cause.name == "noise") {

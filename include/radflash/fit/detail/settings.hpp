@@ -74,6 +74,9 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot, con
   for (const auto& [name, rule] : options.rules) add(join("rule.", name), describe(rule), true);
   for (const auto& [name, value] : problem.rig->known) add(join("rig.", name), value, true);
   if (!problem.rig->absent.empty()) add("rig.absent", listed(problem.rig->absent, ", "), true);
+  for (const Deviation& one : series.deviations)
+    add(join("deviation.", one.name), one.relative ? join(100 * one.size, " %") : to_text(one.size),
+        true);
   if (!series.shared.empty()) add("shared", listed(series.shared, ", "), true);
 }
 

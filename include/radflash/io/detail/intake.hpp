@@ -169,10 +169,11 @@ class Intake : public LoadedShot {
                         is_rectangular ? "default" : "given"});
   }
 
-  void expand(const Expansion& expansion) {
-    const double factor = expansion.factor(shot.temperature);
+  void expand(const Expansion& law) {
+    const double factor = expansion.emplace(law.factor(shot.temperature));
     if (shot.diameter) *shot.diameter *= factor;
-    if (origins_[Quantity::thickness].key == "thickness_t") {
+    thickness_was_hot = origins_[Quantity::thickness].key == "thickness_t";
+    if (thickness_was_hot) {
       notes.emplace_back(
           "Thickness_T is the thickness at the shot's temperature, so it was not expanded");
       return;

@@ -12,8 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include <radflash/report/detail/campaign_facts.hpp>
-#include <radflash/report/detail/markup.hpp>
+#include <radflash/report/detail/certificate.hpp>
 #include <radflash/report/detail/plots.hpp>
 
 // The first page of a report of several shots. `names` are their short ones.
@@ -95,21 +94,7 @@ inline std::string shot_table(std::span<const ShotOutcome> outcomes,
   return html + "</table>\n";
 }
 
-inline std::string sheet_table(const Sheet& sheet) {
-  const auto row = [&](const std::vector<std::string>& cells, std::string_view cell) {
-    std::string html = "<tr>";
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      const bool is_minor = sheet.titles[i] == "scatter" || sheet.titles[i] == "law";
-      html += element(join(cell, is_minor ? " class='wide'" : ""), cells[i]);
-    }
-    return html + "</tr>\n";
-  };
-  std::string html = join("<table class='means'><thead>", row(sheet.titles, "th"), "</thead>");
-  for (const std::vector<std::string>& cells : sheet.rows) html += row(cells, "td");
-  return html + "</table>\n";
-}
-
-/// The means, their plot, the law, what was left out, and the rig's terms.
+/// All that a certificate says of one sample.
 inline std::string campaign_section(const Campaign& campaign, std::span<const ShotOutcome> outcomes,
                                     std::span<const std::string> names) {
   const Plot plot = campaign_plot(campaign, outcomes);
@@ -122,29 +107,35 @@ inline std::string campaign_section(const Campaign& campaign, std::span<const Sh
   left_out.reserve(campaign.left_out.size());
   for (const auto& [shot, reason] : campaign.left_out) left_out.push_back({names[shot], reason});
   return join(element("p class='sample'", describe(campaign, outcomes)),
-              campaign.points.empty() ? "" : sheet_table(sheet_of_means(campaign, Powers::raised)),
+              sheet_table(sheet_of_means(campaign, Powers::raised), "means"),
+              sheet_table(sheet_of_properties(campaign), "means"),
               campaign.law ? "<div class='pair plots'>" : "<div class='trend'>", plots, "</div>",
               campaign.law ? element("p class='law'",
                                      join("Law: ", describe(*campaign.law, Powers::raised), "."))
                            : "",
               html_list("warnings check", campaign.warnings), html_list("notes", campaign.notes),
-              fact_table("Left out", left_out),
-              fact_table("The rig's terms", term_facts(campaign, Powers::raised)));
+              reference_section(campaign), fact_table("Left out", left_out),
+              fact_table("The rig's terms", term_facts(campaign, Powers::raised)),
+              budget_section(campaign), settings_table(campaign.settings));
 }
 
 inline std::string campaign_page(std::span<const ShotOutcome> outcomes,
                                  std::span<const Campaign> campaigns,
                                  std::span<const std::string> names,
-                                 std::span<const std::string> notes) {
+                                 std::span<const std::string> notes,
+                                 std::span<const Label> labels) {
   std::string html = join("<section id='campaign'><h1>Thermal diffusivity against temperature</h1>",
-                          element("p class='quiet'", tally(outcomes)));
+                          label_table(labels), element("p class='quiet'", tally(outcomes)));
   for (const Campaign& campaign : campaigns) html += campaign_section(campaign, outcomes, names);
   if (campaigns.empty()) {
     html += join("<p>No shot has both a diffusivity and a temperature, so there is no plot.</p>",
                  fact_table("Shared by the shots", shared_facts(outcomes, Powers::raised)));
   }
-  return join(html, attention_list(outcomes, names), shot_table(outcomes, names),
-              notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes), "</section>\n");
+  return join(
+      html, attention_list(outcomes, names), shot_table(outcomes, names),
+      notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes),
+      labels.empty() ? "" : "<p class='signature'><span>Date</span><span>Signature</span></p>",
+      "</section>\n");
 }
 
 }  // namespace radflash::detail

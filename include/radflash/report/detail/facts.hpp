@@ -187,9 +187,16 @@ inline std::vector<Fact> half_rise_facts(const FitResult& result, Powers powers)
 inline std::vector<Fact> fit_facts(const FitResult& result, std::span<const ModelScore> comparison,
                                    Powers powers) {
   std::vector<Fact> list;
-  if (const std::optional<double> conductivity = Measured(result).conductivity) {
-    list.push_back({"conductivity", join(to_text(*conductivity, 4), " W/(m K)")});
-  }
+  const auto add = [&](const char* label, const char* unit, double value,
+                       const std::optional<Reading>& reading) {
+    list.push_back(
+        {label, join(to_text(value, 4), unit,
+                     reading ? join(", 95 %: ", describe(reading->interval, 1, 4)) : "")});
+  };
+  if (const std::optional<Reading>& heat = result.properties.specific_heat)
+    add("specific heat", " J/(kg K)", heat->value, heat);
+  if (const std::optional<double> conductivity = Measured(result).conductivity)
+    add("conductivity", " W/(m K)", *conductivity, result.properties.conductivity);
   if (result.effective_temperature && result.measures_diffusivity()) {
     list.push_back({"value belongs to", describe_temperature(*result.effective_temperature)});
   }

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <cstddef>
 #include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include <radflash/report/detail/facts.hpp>
+#include <radflash/report/detail/campaign_facts.hpp>
 #include <radflash/report/detail/svg_plot.hpp>
 
 namespace radflash::detail {
@@ -24,10 +26,27 @@ inline std::string html_row(std::string_view cell, std::initializer_list<std::st
 /// Empty if there are no facts.
 inline std::string fact_table(std::string_view heading, std::span<const Fact> facts) {
   if (facts.empty()) return {};
-  std::string html = join("<div>", element("h3", heading), "<table class='facts'>");
+  std::string html =
+      join("<div>", heading.empty() ? "" : element("h3", heading), "<table class='facts'>");
   for (const Fact& fact : facts)
     html += join("<tr>", element("th", fact.label), element("td", fact.value), "</tr>\n");
   return html + "</table></div>\n";
+}
+
+/// Empty if there are no rows.
+inline std::string sheet_table(const Sheet& sheet, std::string_view kind) {
+  if (sheet.rows.empty()) return {};
+  const auto row = [&](const std::vector<std::string>& cells, std::string_view cell) {
+    std::string html = "<tr>";
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const bool is_minor = sheet.titles[i] == "scatter" || sheet.titles[i] == "law";
+      html += element(join(cell, is_minor ? " class='wide'" : ""), cells[i]);
+    }
+    return html + "</tr>\n";
+  };
+  std::string html = join("<table class='", kind, "'><thead>", row(sheet.titles, "th"), "</thead>");
+  for (const std::vector<std::string>& cells : sheet.rows) html += row(cells, "td");
+  return html + "</table>\n";
 }
 
 inline std::string html_list(std::string_view kind, std::span<const std::string> items) {
@@ -53,14 +72,26 @@ svg{width:100%;height:auto;display:block;font-size:12px}.trend{max-width:640px}
 table{border-collapse:collapse;width:100%;font-size:.92em;font-variant-numeric:tabular-nums}
 td,th{padding:.22em .7em .22em 0;text-align:left;vertical-align:top;border-bottom:1px solid #d8dee4}
 .facts th{font-weight:400;color:#57606a;width:38%}.number{white-space:nowrap}
-.sample{font-weight:600;margin-top:1em}.means{margin-bottom:1em}.means td:nth-child(2){font-weight:700}.means th,.means td,.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em}
+.sample{font-weight:600;margin-top:1em}.means{margin-bottom:1em}.means td:nth-child(2){font-weight:700}.means th,.means td,.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em;table-layout:fixed}.settings th:nth-child(2){width:42%}.settings th:first-child{width:24%}
+.budgets{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,320px),1fr));gap:0 1.5em}
+.budget{font-size:.85em}.budget h4{margin:.9em 0 .1em}.budget h4::first-letter{text-transform:uppercase}.parts th{font-weight:400;color:#57606a;vertical-align:bottom;overflow-wrap:normal}
+.parts td{overflow-wrap:normal}.parts td+td{white-space:nowrap}.parts tr:last-child{font-weight:700}.facts td{white-space:pre-line}.signature{display:none}
 .sketch{display:flex;align-items:center;gap:.5em;margin:.4em 0;font-size:.9em}.sketch>span{white-space:nowrap}
 .layers{display:flex;flex:1;min-width:0;max-width:420px;height:4em;border:1px solid #1c2128}
 .layers div{min-width:0;overflow:hidden;display:flex;align-items:center;justify-content:center;background:#c9ced6;border-left:1px solid #1c2128}
 .layers div:first-child{border:0}.layers .clear{background:#dff1fb}.layers .loose{border-left:4px double #b3261e}
 @media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots,.means{font-size:.82em}}
-@media print{@page{margin:14mm}body{font-size:10pt;padding:0}.trend{max-width:120mm}section+section{break-before:page;border:0;margin:0;padding:0}
-svg,tr,li,.sketch{break-inside:avoid}h2,h3{break-after:avoid}a{color:inherit;text-decoration:none}.back{display:none}}
+@media print{@page{size:A4;margin:14mm}body{font-size:10pt;padding:0}.trend{max-width:120mm}section+section{break-before:page;border:0;margin:0;padding:0}
+.signature{display:flex;gap:3em;margin-top:4em}.signature span{flex:1;border-top:1px solid}
+svg,tr,li,.sketch,.budget,.whole{break-inside:avoid}h2,h3{break-after:avoid}a{color:inherit;text-decoration:none}.back{display:none}}
 )css";
+
+inline std::string html_document(std::string_view body) {
+  return join(
+      "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
+      "<meta name='viewport' content='width=device-width, initial-scale=1'><title>radflash "
+      "report</title><style>",
+      report_style, "</style></head><body>\n", body, "</body></html>\n");
+}
 
 }  // namespace radflash::detail

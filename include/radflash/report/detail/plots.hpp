@@ -110,6 +110,29 @@ inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> tre
   return curve;
 }
 
+/// Over the campaign's temperatures, as far as it reaches them.
+inline Curve reference_curve(const Campaign& campaign) {
+  if (!campaign.reference || campaign.points.empty()) return {};
+  constexpr int steps = 40;
+  const Reference& reference = *campaign.reference;
+  Curve curve{reference.uncertainty ? "reference, 95 % band" : "reference",
+              {},
+              reference.uncertainty ? Mark::band : Mark::dashed,
+              4};
+  const double margin = campaign.points.size() == 1 ? 10 : 0;  // K
+  for (int step = 0; step <= steps; ++step) {
+    const double temperature =
+        std::lerp(campaign.points.front().temperature - margin,
+                  campaign.points.back().temperature + margin, static_cast<double>(step) / steps);
+    const std::optional<ReferenceCheck> known = check_against(reference, temperature, 1, {});
+    if (!known) continue;
+    const double reach = known->uncertainty.value_or(0);
+    curve.points.push_back(with_bar(temperature, known->diffusivity,
+                                    {known->diffusivity - reach, known->diffusivity + reach}));
+  }
+  return curve;
+}
+
 /// Every shot, the means, and the law in its band. A shot that is left out and far from the means
 /// would squeeze them, and is drawn at the edge.
 inline Plot campaign_plot(const Campaign& campaign, std::span<const ShotOutcome> outcomes) {
@@ -138,7 +161,10 @@ inline Plot campaign_plot(const Campaign& campaign, std::span<const ShotOutcome>
                       : beyond)
         .points.push_back({*result->temperature, 1e6 * drawn});
   }
-  return {"", "temperature (K)", "diffusivity (mm\u00B2/s)", {law, shots, means, left_out, beyond}};
+  return {"",
+          "temperature (K)",
+          "diffusivity (mm\u00B2/s)",
+          {reference_curve(campaign), law, shots, means, left_out, beyond}};
 }
 
 /// The same in percent above the law, where repeats can be told apart. What is left out and would

@@ -12,14 +12,14 @@
 #include <vector>
 
 #include <radflash/error.hpp>
-#include <radflash/io/detail/encoding.hpp>
+#include <radflash/io/printable.hpp>
 
 namespace radflash::detail {
 
 /// Text that stays text inside HTML or SVG.
 inline std::string escape(std::string_view text) {
   std::string safe;
-  for (const char c : to_utf8(text)) {
+  for (const char c : printable(text)) {
     if (c == '&' || c == '<' || c == '>' || c == '"' || c == '\'') {
       safe += join("&#", static_cast<int>(c), ";");
     } else {

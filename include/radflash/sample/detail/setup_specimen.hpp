@@ -134,7 +134,9 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
   };
   const std::string opening = join("the diffusivity is ", specimen.principal);
   if (is_fitted(specimen.principal)) {
-    specimen.notes.push_back(opening + "; its interval takes the setup's held values as exact");
+    specimen.notes.push_back(
+        opening +
+        "; its interval takes the setup's held values as exact, unless they have a deviation");
     return;
   }
   const bool any =
@@ -164,15 +166,13 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
   note_principal(named, specimen);
   specimen.misfit_advice =
       join(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
-  // These two are of the principal's own layer, whose thickness does not set a radial rate.
   const Layer& layer = stack.layers[entry.path.layer.value_or(0)];
-  specimen.thickness_sensitivity =
-      entry.field.key == "diffusivity" && layer.thickness > 0 ? 2 / layer.thickness : 0;
+  specimen.layer = value_name(stack, entry.path, "");
   if (stack.laser.energy > 0 && layer.heat_capacity() > 0.9 * stack.heat_capacity()) {
     specimen.rise = heating_of(stack) * stack.temperature;
   }
   if (layer.density * layer.specific_heat > 0) {  // An ideal coating need have neither.
-    specimen.heat_capacity = [prefix = value_name(stack, entry.path, "")](const NamedValues& at) {
+    specimen.heat_capacity = [prefix = specimen.layer](const NamedValues& at) {
       return at.at(prefix + "density") * at.at(prefix + "specific_heat");
     };
   }

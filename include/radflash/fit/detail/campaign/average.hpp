@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <optional>
@@ -12,7 +13,7 @@
 #include <radflash/fit/analysis.hpp>
 #include <radflash/fit/detail/campaign/law_fit.hpp>
 #include <radflash/fit/detail/campaign/members.hpp>
-#include <radflash/fit/detail/campaign/repeats.hpp>
+#include <radflash/fit/detail/campaign/series.hpp>
 
 // Step 5: a campaign's results become its means and its law.
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -47,16 +48,18 @@ class Averager {
     for (const std::vector<std::size_t>& fired : by_temperature(campaign_->shots, kelvin))
       gather(fired);
     if (judges_) leave_out_strays();
-    const std::vector<bool> depends = depends_on_dose(groups_, excesses_of(groups_));
-    std::vector<Repeats> lines = groups_;
-    for (std::size_t k = 0; k < groups_.size(); ++k) groups_[k].sloped = depends[k];
-    const std::vector<Excess> excesses = excesses_of(groups_);
+    const std::vector<Repeats> lines = groups_;
+    const std::vector<Average> averages = averages_of(groups_);
     const std::vector<double> usual = excess_elsewhere(groups_);
     for (std::size_t k = 0; k < groups_.size(); ++k) {
       check_agreement(groups_[k], usual[k]);
-      campaign_->points.push_back(point_of(lines[k], depends[k], excesses[k]));
+      campaign_->points.push_back(point_of(groups_[k], averages[k]));
       campaign_->points.back().left_out = fired_[k] - groups_[k].shots.size();
     }
+    constexpr std::array readings{&Properties::conductivity, &Properties::specific_heat,
+                                  &Properties::response};
+    for (std::size_t index = 0; index < readings.size(); ++index)
+      add_derived(lines, index, readings.at(index));
     add_law();
     std::ranges::sort(campaign_->left_out, {}, &LeftOut::shot);
   }
@@ -94,7 +97,8 @@ class Averager {
                                        at_kelvin(firings_[fired.front()].temperature.value_or(0)),
                                        ", since every shot there is left out"));
     if (damaged.shots.empty()) return;
-    campaign_->unusable.push_back(point_of(damaged, false, likely_excess({&damaged, 1})));
+    campaign_->unusable.push_back(
+        point_of(damaged, average_of(damaged, false, likely_excess({&damaged, 1}))));
     campaign_->unusable.back().suspect = true;
   }
 
@@ -110,6 +114,7 @@ class Averager {
         return other.value == one.value && rms(other) == rms(one);
       });
       if (copies == 1 || rms(one) == 0) continue;
+      one.copies = static_cast<std::size_t>(copies);
       one.noise *= std::sqrt(static_cast<double>(copies));
       names.push_back(outcomes_[one.shot].file);
     }
@@ -170,18 +175,39 @@ class Averager {
       mark(group.shots[k].shot, finding);
   }
 
-  CampaignPoint point_of(const Repeats& group, bool extrapolates, const Excess& excess) {
-    const Mean plain = plain_mean(group.shots, excess);
-    Mean mean = extrapolates ? at_zero_dose(group, excess) : plain;
-    if (group.sloped && !extrapolates)
-      add_cause(mean.common, hidden_slope(group.line(excess.variance)));
+  /// From the shots that count for the diffusivity.
+  void add_derived(std::span<const Repeats> counted, std::size_t index,
+                   std::optional<Reading> Properties::* reading) {
+    std::vector<Repeats> groups;
+    std::vector<CampaignPoint*> points;
+    for (std::size_t k = 0; k < counted.size(); ++k) {
+      Repeats group{.sloped = counted[k].sloped};
+      for (const Repeat& one : counted[k].shots) {
+        const std::optional<Repeat>& own = firings_[one.shot].derived.at(index);
+        if (!own) continue;
+        Repeat& derived = group.shots.emplace_back(*own);
+        derived.noise *= std::sqrt(static_cast<double>(one.copies));
+        derived.dose = one.dose;
+      }
+      if (group.shots.empty()) continue;
+      group.sloped = group.sloped && spans_doses(group.shots);
+      groups.push_back(std::move(group));
+      points.push_back(&campaign_->points[k]);
+    }
+    const std::vector<Average> averages = averages_of(groups);
+    for (std::size_t k = 0; k < points.size(); ++k)
+      points[k]->properties.*reading = averages[k].reading();
+  }
+
+  CampaignPoint point_of(const Repeats& group, const Average& average) {
+    const auto& [temperature, plain, mean, extrapolates] = average;
     CampaignPoint point{trend_point(group.shots, mean, false)};
     point.suspect = !is_within_a_tenth(point.interval, point.diffusivity);
     point.has_warnings = campaign_->misfits;
     point.mean = plain.value;
     point.extrapolated = extrapolates;
     point.repeatability = std::sqrt(mean.noise + mean.scatter);
-    point.budget = budget_of(mean, plain);
+    point.budget = budget_of(mean, &plain);
     std::vector<double> values;
     for (const Repeat& one : group.shots) {
       point.counted.push_back(one.shot);
@@ -207,24 +233,6 @@ class Averager {
           percent(plain.value / mean.value - 1), plain.value < mean.value ? " lower" : " higher"));
     }
     return point;
-  }
-
-  /// What a line adds to the random error of the plain mean counts as extrapolation.
-  static std::vector<BudgetEntry> budget_of(const Mean& mean, const Mean& plain) {
-    const double random = mean.noise + mean.scatter;
-    const double kept = std::min(1.0, random / (plain.noise + plain.scatter + 1e-300));
-    std::vector<BudgetEntry> budget{{"noise", std::sqrt(kept * plain.noise)},
-                                    {"repeats", std::sqrt(kept * plain.scatter)}};
-    std::vector<Reach> causes = mean.common;
-    const double added =
-        normal_quantile_95 * std::sqrt(std::max(0.0, random - plain.noise - plain.scatter));
-    if (mean.value != plain.value) add_cause(causes, {"extrapolation", added, added});
-    for (const auto& [name, down, up] : causes) {
-      budget.push_back({name});
-      if (!is_unbounded(down) && !is_unbounded(up))
-        budget.back().deviation = (down + up) / (2 * normal_quantile_95);
-    }
-    return budget;
   }
 
   void add_law() {

@@ -13,6 +13,7 @@
 
 #include <radflash/fit/analyse.hpp>
 #include <radflash/fit/detail/campaign/average.hpp>
+#include <radflash/fit/detail/campaign/certify.hpp>
 #include <radflash/fit/detail/campaign/pooled_choice.hpp>
 
 // A campaign's model, terms and settings, in values and in words.
@@ -191,6 +192,7 @@ inline void conclude(Campaign& campaign, std::span<ShotOutcome> outcomes,
     campaign.sample = std::max(campaign.sample, firings[shot].sample);
   Averager(campaign, outcomes, firings, !options.each).run();
   describe_results(outcomes, rig, options.shared, campaign);
+  certify(campaign, firings, options);
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

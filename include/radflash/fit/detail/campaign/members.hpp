@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <optional>
@@ -8,10 +9,13 @@
 #include <string>
 #include <vector>
 
+#include <radflash/fit/calibration.hpp>
+#include <radflash/fit/detail/repeat.hpp>
+
 // Which shots are of one sample.
 namespace radflash::detail {
 
-/// What a shot was fired on, and how.
+/// What a shot was fired on, and how; and then what its campaign needs of its result.
 struct Firing {
   std::optional<double> temperature{};  ///< K
   std::string sample{};
@@ -19,6 +23,9 @@ struct Firing {
   std::optional<double> diameter{};   ///< m
   std::optional<double> energy{};     ///< J
   std::optional<double> gain{};
+  Exposure exposure{};
+  std::vector<std::string> exact{};                ///< what was given without a deviation
+  std::array<std::optional<Repeat>, 3> derived{};  ///< in the order of Properties
 };
 
 /// False if their names differ, or their sizes do by more than thermal expansion could explain.
