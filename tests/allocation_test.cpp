@@ -144,7 +144,8 @@ TEST_CASE("once warm, try_solve gives what solve does and allocates nothing, eve
       Status status;
       CHECK(count([&] { status = solver.try_solve(problem, times, values); }) == 0);
       try {
-        CHECK(largest_difference(values, solve(solver, problem)) == 0);
+        const Array<> expected = solve(solver, problem);
+        CHECK(largest_difference(values, expected) == 0);
         CHECK((status.ok() && status.message().empty()));
       } catch (const Error& error) {
         CHECK((!status && status.message() == error.what() && values == before));

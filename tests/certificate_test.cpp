@@ -161,8 +161,7 @@ TEST_CASE("intervals cover the truth when the given values are drawn from their 
     covered[2] += holds(point.properties.conductivity.value().interval,
                         unknown.a(kelvin) * unknown.density * unknown.cp(kelvin));
   }
-  WARN("covered: " << covered[0] << ", " << covered[1] << ", " << covered[2] << " of "
-                   << campaigns);
+  CAPTURE(covered);
   for (const int count : covered) CHECK((count >= 0.9 * campaigns && count <= 0.99 * campaigns));
 }
 

@@ -109,6 +109,7 @@ endforeach
 if is_variable('tool')
   test('tool', python, args: [files('tool_test.py'), tool], timeout: 600)
   test('campaign_tool', python, args: [files('campaign_tool_test.py'), tool], timeout: 900)
+  test('cases', python, args: [files('cases_test.py'), tool], timeout: 600)
   test('files', python, args: [files('files_test.py'), tool], timeout: 600)
   test('report', python, args: [files('report_test.py'), tool], timeout: 600)
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)

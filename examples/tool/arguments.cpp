@@ -123,7 +123,9 @@ std::optional<Property> Arguments::property(std::string_view name) const {
   const auto dimension = name == "density" ? Dimension::density : Dimension::specific_heat;
   if (const std::optional<double> value = typed_value(name, dimension)) {
     if (*value <= 0) refuse(name, *given, "in the range (0, inf)");
-    return *value;
+    Property property = *value;
+    property.value_unit_stated = given->find('/') != std::string::npos;
+    return property;
   }
   return read_property(TextFile::read_within(*given, max_table_bytes));
 }

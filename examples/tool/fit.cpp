@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <radflash/io/exclusion.hpp>
+#include <radflash/io/shot_file.hpp>
 #include <radflash/io/unit_doubts.hpp>
 #include <radflash/report/json.hpp>
 #include <radflash/report/text.hpp>
@@ -87,6 +88,8 @@ std::vector<Setting> call_settings(const Arguments& arguments, std::string_view 
   for (std::size_t i = 0; i < files.size(); ++i) {
     const TextFile file = TextFile::read(files[i]);
     settings.push_back({cat("input_file_", i + 1), file.name(), file.fingerprint()});
+    if (files[i] == arguments.text("pulse-file").value_or(""))
+      settings.push_back(read_pulse_file(file).dark_level);
   }
   return settings;
 }

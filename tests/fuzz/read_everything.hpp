@@ -6,6 +6,7 @@
 
 #include <radflash/io/detail/series_plan.hpp>
 #include <radflash/io/property_file.hpp>
+#include <radflash/io/reference_file.hpp>
 
 /// Gives the bytes to every reader. Each must refuse them with a DataError in valid UTF-8, or
 /// return something sound. Anything else throws.
@@ -41,7 +42,7 @@ inline void read_everything(std::string_view bytes) {
   });
   attempt([&](const TextFile& file) {
     for (const ListedShot& shot : read_shot_list(file)) {
-      expect(shot.file.find('/') == std::string::npos && shot.temperature > 0,
+      expect(shot.file.find('/') == std::string::npos && shot.temperature >= 0,
              "a listed shot is unsound");
     }
   });
@@ -51,5 +52,6 @@ inline void read_everything(std::string_view bytes) {
     }
   });
   attempt([&](const TextFile& file) { static_cast<void>(read_property(file)); });
+  attempt([&](const TextFile& file) { static_cast<void>(read_reference(file)); });
   attempt([&](const TextFile& file) { static_cast<void>(read_expansion(file)); });
 }

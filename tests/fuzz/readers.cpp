@@ -4,7 +4,9 @@
 #include <filesystem>
 #include <string_view>
 
+#include <radflash/io/deviation.hpp>
 #include <radflash/io/setup_file.hpp>
+#include <radflash/io/summary_file.hpp>
 
 #include "read_everything.hpp"
 
@@ -26,6 +28,24 @@ void read_as_setup(std::string_view bytes) {
   }
 }
 
+void read_as_summary(std::string_view bytes) {
+  try {
+    const radflash::Calibration read = radflash::read_calibration({"input", bytes});
+    static_cast<void>(
+        radflash::detail::ResponseCurve(read, read.points.back().temperature).budget());
+  } catch (const radflash::DataError&) {
+    return;
+  }
+}
+
+void read_as_deviation(std::string_view bytes) {
+  try {
+    static_cast<void>(radflash::parse_deviation(bytes, {}));
+  } catch (const radflash::InvalidArgument&) {
+    return;
+  }
+}
+
 }  // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name.
@@ -33,5 +53,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   read_everything(bytes);
   read_as_setup(bytes);
+  read_as_summary(bytes);
+  read_as_deviation(bytes);
   return 0;
 }

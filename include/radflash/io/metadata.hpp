@@ -44,10 +44,12 @@ namespace detail {
 
 inline Metadata metadata_of(const KeyedValues& keys) {
   const std::optional<double> width = keys.value(Quantity::pulse_width);
-  return {keys.value(Quantity::thickness), keys.value(Quantity::diameter),
+  return {keys.value(Quantity::thickness),
+          keys.value(Quantity::diameter),
           keys.value(Quantity::temperature),
           width ? std::optional(Pulse::rectangular(*width)) : std::nullopt,
-          keys.value(Quantity::laser_spot)};
+          keys.value(Quantity::laser_spot),
+          keys.value(Quantity::detector_spot)};
 }
 
 /// The delimiter of a file whose rows mix words and numbers: the one after a known first word.
@@ -87,6 +89,7 @@ struct KeyedTable {
   std::map<long, KeyedValues> by_shot;
 
   explicit KeyedTable(const TextFile& file) {
+    file.require_within(max_table_bytes);
     const std::optional<char> delimiter = metadata_delimiter(file);
     if (!delimiter) {
       file.fail(

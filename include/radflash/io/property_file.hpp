@@ -12,10 +12,25 @@
 
 namespace radflash {
 
-/// Reads a PULsE .tbl file: temperature against a property in SI units. The temperature is in K,
-/// unless a title above it says C. Throws a DataError that names the file and the line.
+/// Reads a .tbl file: temperature against a property. They are in K and in SI units, unless their
+/// titles name others. Throws a DataError that names the file and the line.
 [[nodiscard]] inline Property read_property(const TextFile& file) {
-  return Property(detail::TemperatureTable(file, detail::positive).columns.front().points);
+  using namespace detail;
+  TemperatureTable table(file, positive);
+  auto& [title, points] = table.columns.front();
+  if (has_word(title, {"mol", "molk", "cal", "btu", "lb"}))
+    file.fail(1, join("the unit in ", quote(trim(title)),
+                      " is not known; convert the table to SI units"));
+  std::optional<Unit> unit = compound_unit_in(title, Dimension::specific_heat);
+  if (!unit) unit = compound_unit_in(title, Dimension::density);
+  for (PropertyPoint& point : points) {
+    point.value *= unit ? unit->scale : 1;
+    if (!is_finite(point.value)) file.fail(1, "a value is too large");
+  }
+  Property property(points);
+  property.temperature_unit_stated = table.unit.has_value();
+  property.value_unit_stated = unit.has_value();
+  return property;
 }
 
 /// The same for the change in length over the length, which is in percent if its title has a %.

@@ -72,10 +72,9 @@ class SetupReader {
   }
 
   [[nodiscard]] toml::table parse() const {
-    constexpr std::size_t most_bytes = std::size_t{4} << 20U;
     constexpr std::size_t most_stops = 1000;  // Each can nest a table, and the parser recurses.
     const std::string_view text = file_->text();
-    if (text.size() > most_bytes) {
+    if (text.size() > max_table_bytes) {
       fail(1, join("the file is over 4 MiB; a setup has at most ", max_layers, " layers of ",
                    max_bands, " bands"));
     }
@@ -206,7 +205,8 @@ class SetupReader {
       if (!text.empty() && (field.key == "density" || field.key == "specific_heat") &&
           !parse_number(text.substr(0, text.find(' ')))) {
         result_.tables.push_back(folder_ / text);
-        result_.setup.tables.emplace(name, read_property(TextFile::read(result_.tables.back())));
+        result_.setup.tables.emplace(
+            name, read_property(TextFile::read_within(result_.tables.back(), max_table_bytes)));
         return;
       }
       value = number_of(node, name, field, dimension);

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/io/detail/dark_level.hpp>
 #include <radflash/io/detail/pulse_column.hpp>
 #include <radflash/io/formats/all.hpp>
 #include <radflash/io/metadata.hpp>
@@ -60,9 +61,15 @@ inline Shot shot_of(Trace& trace, const TextFile& text) {
   return {detail::shot_of(trace, file), trace.format->kind, std::move(trace.warnings)};
 }
 
-/// Reads a measured pulse, in seconds. The mean of any samples before time 0 is its baseline.
+/// A measured pulse, in seconds.
+struct PulseFile {
+  Pulse pulse;
+  Setting dark_level;  ///< what was taken off its samples, and how that was found
+};
+
 /// A pulse has no warnings, so a bad sample or a unit of time that is not named is an error.
-[[nodiscard]] inline Pulse read_pulse(const TextFile& file, const ReadOptions& options = {}) {
+[[nodiscard]] inline PulseFile read_pulse_file(const TextFile& file,
+                                               const ReadOptions& options = {}) {
   detail::FormattedTrace trace = detail::read_trace(file, options);
   if (trace.unit_assumed) {
     file.fail(trace.first_line,
@@ -74,13 +81,19 @@ inline Shot shot_of(Trace& trace, const TextFile& text) {
   std::vector<double>& time = trace.samples.time;
   std::vector<double>& power = trace.samples.signal;
   const auto before = static_cast<std::size_t>(std::ranges::lower_bound(time, 0.0) - time.begin());
-  const double baseline = detail::mean(std::span(power).first(before));
-  for (double& value : power) value -= baseline;
+  const auto [dark, evidence] = detail::dark_level(power, before);
+  for (double& value : power) value -= dark;
   try {
-    return Pulse::measured(std::span(time).subspan(before), std::span(power).subspan(before));
+    return {Pulse::measured(std::span(time).subspan(before), std::span(power).subspan(before)),
+            {"pulse_dark_level", dark, std::string(evidence)}};
   } catch (const InvalidArgument& error) {
     file.fail(trace.first_line, error.what());
   }
+}
+
+/// Its pulse alone.
+[[nodiscard]] inline Pulse read_pulse(const TextFile& file, const ReadOptions& options = {}) {
+  return read_pulse_file(file, options).pulse;
 }
 
 }  // namespace radflash

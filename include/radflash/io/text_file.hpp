@@ -20,7 +20,7 @@ namespace radflash {
 
 /// A larger file is refused.
 inline constexpr std::size_t max_file_bytes = std::size_t{256} << 20U;
-/// So is a larger table against temperature,
+/// So is a larger table, list, setup or file of metadata,
 inline constexpr std::size_t max_table_bytes = std::size_t{4} << 20U;
 /// and a longer record.
 inline constexpr std::size_t max_samples = 5'000'000;

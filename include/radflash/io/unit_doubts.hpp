@@ -17,12 +17,16 @@ inline void doubt_property(const Property& property, bool is_density,
   constexpr double least_value = 30;  // Osmium has 22.6 g/cm3, and any solid over 100 J/(kg K).
   constexpr double least_start = 30;  // K
   const PropertyPoint& last = property.points().back();
-  if (last.value < least_value) {
+  const bool is_cryogenic = !is_density && last.temperature > 0 && last.temperature < 100;
+  if (last.value < least_value && !property.value_unit_stated && !is_cryogenic) {
     doubts.push_back(join("a ", words, " of ", last.value, is_density ? " kg/m3" : " J/(kg K)",
                           " is absurdly low; it is likely in ", is_density ? "g/cm3" : "J/(g K)"));
   }
-  const double start = property.points().front().temperature;
-  if (property.points().size() > 1 && start < least_start && last.temperature > 100) {
+  const auto [start, first] = property.points().front();
+  // A specific heat does vanish towards absolute zero.
+  const bool is_kelvin =
+      property.temperature_unit_stated || (!is_density && first < last.value / 4);
+  if (!is_kelvin && start < least_start && last.temperature > 100) {
     doubts.push_back(
         join("the table of the ", words, " starts at ", start,
              " K; its temperatures are likely in C, and if so title their column T/C"));

@@ -78,9 +78,9 @@ inline constexpr std::array units{
     Unit{Dimension::expansion, "ppm/K", 1e-6},
 };
 
-/// A temperature that a file gives in C, in K.
-inline double read_celsius(Rows& rows, std::size_t column) {
-  const double kelvin = rows.number(column, "temperature") + zero_celsius;
+/// In K.
+inline double read_temperature(Rows& rows, std::size_t column, const Unit& unit) {
+  const double kelvin = unit.to_si(rows.number(column, "temperature"));
   if (kelvin <= 0) {
     rows.fail(join("the temperature ", quote(rows.fields[column]), " is below absolute zero"));
   }
@@ -117,10 +117,13 @@ inline std::optional<Unit> unit_named(std::string_view word, Dimension dimension
     if (word.starts_with(alias.start) && is_ending && rest.size() <= 4) word = alias.symbol;
   }
   if (word == "f") word = "\u00B0f";
-  // Wrong code pages leave a degree sign as a few other characters, none of them ASCII.
+  // What wrong code pages make of a degree sign, alone or after a few other characters.
+  constexpr std::array<std::string_view, 13> degrees{
+      "\u00B0c", "\u00BAc", "\u02DAc", "\uFFFDc", "\u00BDc", "\u00A1c", "\u00F8c",
+      "\u2591c", "\u221Ec", "\u63B3c", "\uFF70c", "\u00AFc", "\u2103"};
   const bool mangled =
-      word.size() <= 7 && word.ends_with('c') &&
-      std::ranges::count_if(word, [](char c) { return static_cast<unsigned char>(c) < 0x80; }) == 1;
+      word.size() <= 10 && static_cast<unsigned char>(word.empty() ? 0 : word[0]) >= 0x80 &&
+      std::ranges::any_of(degrees, [&](std::string_view sign) { return word.ends_with(sign); });
   if (word == "oc" || mangled) word = "c";
   for (const Unit& unit : units) {
     if (unit.dimension == dimension && word == lower_case(unit.symbol)) return unit;

@@ -66,4 +66,13 @@ inline double tail_deviation(std::vector<double> values) {
   return quantile(std::move(values), 0.9) / tail_size;
 }
 
+/// Second differences, scaled so that white noise keeps its size.
+inline std::vector<double> roughness(std::span<const double> signal) {
+  std::vector<double> values(signal.size());
+  for (std::size_t i = 1; i + 1 < signal.size(); ++i) {
+    values[i] = (signal[i - 1] - 2 * signal[i] + signal[i + 1]) / std::sqrt(6.0);
+  }
+  return values;
+}
+
 }  // namespace radflash::detail

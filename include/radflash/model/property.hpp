@@ -36,6 +36,10 @@ class Property {
     }
   }
 
+  /// Which units its source named. Those are believed, and the others may be doubted.
+  bool temperature_unit_stated = false;
+  bool value_unit_stated = false;
+
   /// One, at 0 K, for a plain number.
   [[nodiscard]] const std::vector<PropertyPoint>& points() const { return points_; }
 

@@ -44,7 +44,7 @@ struct Distortion {
 };
 
 /// One account of a fit's residuals, and what it does to the logarithm of the diffusivity.
-struct Reading {
+struct WaveReading {
   double cost = 0;  ///< -2 ln of its likelihood
   double shift = 0;
   double variance = 0;
@@ -75,7 +75,7 @@ struct WaveEvidence {
   }
 
   /// Its variance is that of the distortion alone.
-  [[nodiscard]] Reading reading(const Distortion& distortion) const {
+  [[nodiscard]] WaveReading reading(const Distortion& distortion) const {
     const Part& waves = parts.at(static_cast<std::size_t>(distortion.part));
     ThinQr posterior;
     posterior.columns.reset(2 * wave_count, wave_count);
@@ -88,7 +88,7 @@ struct WaveEvidence {
     }
     posterior.factor();
     const std::vector<double> explained = posterior.project(left);
-    Reading found{cost - sum_of_squares(explained)};
+    WaveReading found{cost - sum_of_squares(explained)};
     std::array<double, wave_count> reach{};  // The shifts, through the transposed factor.
     for (std::size_t k = 0; k < wave_count; ++k) {
       double& own = reach.at(k) = distortion.amplitude(k) * waves.shifts.at(k) / shots;

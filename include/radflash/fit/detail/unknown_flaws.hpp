@@ -65,7 +65,7 @@ inline UnknownFlaws weigh_distortions(std::span<const Account> accounts, bool ha
     const double odds = is_chosen && has_terms ? odds_beside_a_term : usual_odds;
     const double prior = std::log(odds / static_cast<double>(distortions.size()));
     for (const Distortion& distortion : distortions) {
-      const Reading reading = account.waves.reading(distortion);
+      const WaveReading reading = account.waves.reading(distortion);
       rivals.push_back({nullptr,
                         prior + (accounts.front().waves.cost - account.price - reading.cost) / 2,
                         account.shift + reading.shift, reading.variance});

@@ -36,10 +36,15 @@ class Header {
   std::optional<double> time_unit;  ///< s
   std::optional<HeaderTime> start;
   std::optional<HeaderTime> interval;
+  std::optional<HeaderTime> start_index;  ///< of the sample that lies at `start`, counted from 0
+
+  static bool ends_at(const Rows& rows) {
+    return rows.text().find("***End_of_Header***") != std::string_view::npos;
+  }
 
   /// Reads one row, which the caller has found not to be data.
   void take(Rows rows) {
-    if (rows.text().find("***End_of_Header***") != std::string_view::npos) {
+    if (ends_at(rows)) {
       titles.clear();
       return;
     }
@@ -47,9 +52,7 @@ class Header {
       if (lone_numbers.size() < 2) lone_numbers.push_back(rows);
       return;
     }
-    Rows pair = rows;
-    split_as_header(pair, "\t;,=:");
-    if (pair.fields.size() >= 2) take_time(Key(pair.fields[0]), pair.fields[1], rows.line());
+    take_pair(rows);
     split_as_header(rows);
     const bool has_numbers = rows.count_numbers() > 0;
     has_marked_keys = has_marked_keys || (rows.is_comment() && has_numbers);
@@ -59,6 +62,12 @@ class Header {
       take_time(Key(titles[i]), rows.fields[i], rows.line());
     }
     if (!has_numbers) take_titles(rows);
+  }
+
+  /// Reads only a key and its value, which may stand beside samples.
+  void take_pair(Rows rows) {
+    split_as_header(rows, "\t;,=:");
+    if (rows.fields.size() >= 2) take_time(Key(rows.fields[0]), rows.fields[1], rows.line());
   }
 
   [[nodiscard]] std::string_view title(std::size_t column) const {
@@ -92,6 +101,10 @@ class Header {
                                 Dimension::time);
         !name.empty()) {
       start = read(name, Dimension::time);
+    }
+    if (!named({"pt_off", "x_reference", "xreference", "xref"}, Dimension::none).empty() ||
+        (key.is("trigger_point") && given.unit.empty() && !start)) {
+      start_index = HeaderTime{*number, std::nullopt, line};
     }
     if (*number <= 0) return;
     if (const auto name = named({"delta_x", "dt", "increment", "x_increment", "xincrement", "xincr",

@@ -43,9 +43,7 @@ class Intake : public LoadedShot {
     take(options.overrides, "given");
     refuse_incomplete(options);
     record_values();
-    for (const std::string& doubt : unit_doubts(shot)) {
-      warn(warnings, WarningKind::assumption, doubt);
-    }
+    doubt_units();
     if (options.expansion) expand(*options.expansion);
   }
 
@@ -54,6 +52,7 @@ class Intake : public LoadedShot {
     std::string place;
     std::string note{};
     std::string_view key{};  ///< as in known_keys
+    bool unit_stated = true;
   };
 
   void take(const Metadata& values, const std::string& place) {
@@ -63,7 +62,7 @@ class Intake : public LoadedShot {
     if (values.temperature) origins_[Quantity::temperature] = {place};
     if (values.pulse) origins_[Quantity::pulse_width] = {place};
     if (values.laser_spot) origins_[Quantity::laser_spot] = {place};
-    if (values.detector_spot) detector_origin_ = place;
+    if (values.detector_spot) origins_[Quantity::detector_spot] = {place};
   }
 
   void take(const KeyedValues& keys, const std::string& file) {
@@ -71,12 +70,14 @@ class Intake : public LoadedShot {
     if (const auto value = keys.value(Quantity::energy)) energy = value;
     if (const auto value = keys.value(Quantity::gain)) gain = value;
     if (!keys.sample.empty()) sample = keys.sample;
+    notes.insert(notes.end(), keys.passed_over.begin(), keys.passed_over.end());
     if (!keys.pulse_shape.empty()) named_shape_ = keys.pulse_shape;
     for (const KnownKey& known : known_keys) {
       const KeyedValue* found = keys.best(known.quantity);
       if (found == nullptr || found->known != &known) continue;
       origins_[known.quantity] = {join(file, ", line ", found->line, ", ", found->key),
-                                  keys.rivalry(known.quantity).value_or(""), known.name};
+                                  keys.rivalry(known.quantity).value_or(""), known.name,
+                                  found->unit_stated};
     }
   }
 
@@ -122,10 +123,23 @@ class Intake : public LoadedShot {
     }
   }
 
+  /// A value whose unit was stated is believed, however small it is.
+  void doubt_units() {
+    Shot doubted = shot;
+    if (origins_[Quantity::thickness].unit_stated && shot.thickness < 1e-3)
+      doubted.thickness.reset();
+    if (origins_[Quantity::diameter].unit_stated && shot.diameter < 1e-3) doubted.diameter.reset();
+    if (origins_[Quantity::temperature].unit_stated) doubted.temperature.reset();
+    for (const std::string& doubt : unit_doubts(doubted))
+      warn(warnings, WarningKind::assumption, doubt);
+  }
+
   void take_pulse_file(const std::filesystem::path& path) {
     try {
       const TextFile file = TextFile::read(path);
-      take({.pulse = read_pulse(file)}, file.name());
+      const PulseFile read = read_pulse_file(file);
+      take({.pulse = read.pulse}, file.name());
+      settings.push_back(read.dark_level);
       settings.push_back({"pulse_file", file.name(), file.fingerprint()});
     } catch (const DataError& error) {
       throw DataError(
@@ -156,8 +170,11 @@ class Intake : public LoadedShot {
     record("laser_spot_m", shot.laser_spot, Quantity::laser_spot);
     record("laser_energy_J", energy, Quantity::energy);
     record("detector_gain", gain, Quantity::gain);
-    if (shot.detector_spot)
-      settings.push_back({"detector_spot_m", *shot.detector_spot, detector_origin_});
+    // A file's optics may see more than the sample.
+    if (shot.diameter && shot.detector_spot > shot.diameter &&
+        !origins_[Quantity::detector_spot].key.empty())
+      shot.detector_spot = shot.diameter;
+    record("detector_spot_m", shot.detector_spot, Quantity::detector_spot);
     if (!shot.pulse) return;
     const Pulse& pulse = *shot.pulse;
     record("pulse_width_s", pulse.end() - pulse.start(), Quantity::pulse_width);
@@ -187,7 +204,7 @@ class Intake : public LoadedShot {
   }
 
   std::map<Quantity, Origin> origins_;
-  std::string detector_origin_;
+
   std::string named_shape_;
   std::string missing_row_;
 };

@@ -28,6 +28,8 @@ class Key {
 
   [[nodiscard]] std::string_view text() const { return text_; }
 
+  [[nodiscard]] bool has_unit() const { return !unit_.empty(); }
+
   /// Whether it is `name`, alone or followed by a unit of the dimension.
   [[nodiscard]] bool is(std::string_view name, Dimension dimension = Dimension::none) const {
     return name_ == name || unit_after(name, dimension);

@@ -22,7 +22,8 @@ enum class Quantity : std::uint8_t {
   pulse_width,
   laser_spot,
   energy,
-  gain
+  gain,
+  detector_spot
 };
 
 struct KnownKey {
@@ -31,7 +32,7 @@ struct KnownKey {
 };
 
 /// Of two keys for one quantity, the earlier here wins, wherever they stand in a file.
-inline constexpr std::array<KnownKey, 17> known_keys{{{"thickness_rt", Quantity::thickness},
+inline constexpr std::array<KnownKey, 20> known_keys{{{"thickness_rt", Quantity::thickness},
                                                       {"thickness", Quantity::thickness},
                                                       {"sample_thickness", Quantity::thickness},
                                                       {"thickness_t", Quantity::thickness},
@@ -47,11 +48,14 @@ inline constexpr std::array<KnownKey, 17> known_keys{{{"thickness_rt", Quantity:
                                                       {"laser_energy", Quantity::energy},
                                                       {"pulse_energy", Quantity::energy},
                                                       {"detector_gain", Quantity::gain},
-                                                      {"amplifier_gain", Quantity::gain}}};
+                                                      {"amplifier_gain", Quantity::gain},
+                                                      {"detector_spot", Quantity::detector_spot},
+                                                      {"fov_outer", Quantity::detector_spot},
+                                                      {"spotsize", Quantity::detector_spot}}};
 
 constexpr std::string_view words_for(Quantity quantity) {
   constexpr std::array names{"thickness", "diameter", "temperature", "pulse width",
-                             "spot",      "energy",   "gain"};
+                             "spot",      "energy",   "gain",        "detector's spot"};
   return names.at(static_cast<std::size_t>(quantity));
 }
 
@@ -83,6 +87,7 @@ struct KeyedValue {
   double value;  ///< in SI units
   std::string key;
   std::size_t line;
+  bool unit_stated;
 };
 
 /// The values that one header, or one row of a table, gives for a shot.
@@ -90,6 +95,7 @@ class KeyedValues {
  public:
   std::string pulse_shape;  ///< as TemporalShape names it
   std::string sample;
+  std::vector<std::string> passed_over;  ///< why a value that no fit needs was not taken
 
   /// Takes the value in a column of the present row, unless it is a placeholder or the key is not
   /// one that radflash uses. Throws DataError for a bad value or an unknown unit.
@@ -103,9 +109,12 @@ class KeyedValues {
     if (known == nullptr || is_placeholder(rows.fields[column])) return;
     try {
       add(key, known, rows, column);
-    } catch (const DataError&) {
+    } catch (const DataError& error) {
       // Rigs write these in many ways, such as "x10" or "80 %", and no fit needs them.
       if (known->quantity < Quantity::energy) throw;
+      constexpr std::size_t most_noted = 5;
+      if (passed_over.size() < most_noted)
+        passed_over.push_back(join("a value was passed over: ", error.what()));
     }
   }
 
@@ -142,12 +151,14 @@ class KeyedValues {
 
  private:
   void add(const Key& key, const KnownKey* known, Rows& rows, std::size_t column) {
+    const bool unit_stated =
+        !key.is(known->name) || key.has_unit() || !NumberAndUnit(rows.fields[column]).unit.empty();
     const double value = read(key, *known, rows, column);
     // A length of 0 is a placeholder too. A pulse of 0 is instantaneous, if no key says otherwise.
     if (value == 0 && known->quantity != Quantity::pulse_width) return;
     const auto same = std::ranges::find(found_, known, &KeyedValue::known);
     if (same == found_.end()) {
-      found_.push_back({known, value, to_utf8(key.text()), rows.line()});
+      found_.push_back({known, value, to_utf8(key.text()), rows.line(), unit_stated});
     } else if (same->value != value) {
       rows.fail(join(quote(key.text()), " has another value in line ", same->line));
     }

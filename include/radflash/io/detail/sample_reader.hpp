@@ -50,12 +50,12 @@ struct Samples {
 class SampleReader {
  public:
   SampleReader(const TextFile& file, const DataBlock& data, const TraceColumns& columns)
-      : file_(&file), rows_(data.rows), columns_(columns) {}
+      : file_(&file), data_(&data), rows_(data.rows), columns_(columns) {}
 
   Samples read() && {
     for (bool more = true; more; more = rows_.next()) {
       count_row();
-      if (!rows_.is_comment()) read_row();
+      if (!rows_.is_comment() && !is_of_other_channel()) read_row();
     }
     report();
     if (samples_.time.front() == samples_.time.back()) {
@@ -116,6 +116,27 @@ class SampleReader {
     return join("the ", quantity, " ", quote(rows_.fields[*column]), " is not a finite number");
   }
 
+  /// A slower channel may have rows of its own.
+  [[nodiscard]] bool is_of_other_channel() const {
+    const std::vector<std::string_view>& fields = rows_.fields;
+    if (!columns_.time || *columns_.time >= fields.size() ||
+        (columns_.signal < fields.size() && !fields[columns_.signal].empty()))
+      return false;
+    const ColumnList own = numeric_columns(rows_);
+    return parse_number(fields[*columns_.time]) && !std::ranges::includes(data_->numeric, own);
+  }
+
+  /// Whether the rows since the last sample are the header of a segment that goes on from it.
+  [[nodiscard]] bool goes_on() const {
+    const Header& first = data_->header;
+    if (!interlude_.interval || !first.interval) return false;
+    if (columns_.time) return true;
+    if (!interlude_.start || !first.start || interlude_.interval->number != first.interval->number)
+      return false;
+    const double steps = (interlude_.start->number - first.start->number) / first.interval->number;
+    return std::abs(steps - static_cast<double>(next_position_)) < 0.5;
+  }
+
   void read_row() {
     const std::size_t leading = columns_.time.value_or(columns_.signal);
     const std::string_view first = leading < rows_.fields.size() ? rows_.fields[leading] : "";
@@ -127,12 +148,22 @@ class SampleReader {
     if (fault.empty()) fault = fault_of(columns_.signal, "signal");
     if (fault.empty()) fault = fault_of(columns_.pulse, "pulse");
     if (is_sample && !is_bad_value(rows_.fields.back())) truncation_.see(rows_);
+    if (!is_sample && trailing_.count < longest_footer) interlude_.take_pair(rows_);
     if (is_sample) {
-      if (words_ && !columns_.time) {
-        file_->fail(trailing_.first_line,
-                    "words stand among samples that have no times, so these cannot be counted");
+      if (words_ && goes_on()) {
+        trailing_ = {};
+        position_ = next_position_;
+      } else if (words_ && !columns_.time) {
+        file_->fail(
+            trailing_.first_line,
+            interlude_.interval
+                ? "a segment that does not go on from the last begins here; save each record in a "
+                  "file of its own"
+                : "words stand among samples that have no times, so these cannot be counted");
       }
+      if (words_) interlude_ = {};
       bad_.add(std::exchange(trailing_, {}));
+      next_position_ = position_ + 1;
     }
     words_ = !is_sample;
     if (fault.empty()) {
@@ -188,6 +219,7 @@ class SampleReader {
   }
 
   const TextFile* file_;
+  const DataBlock* data_;
   Rows rows_;
   TraceColumns columns_;
   Samples samples_;
@@ -195,7 +227,9 @@ class SampleReader {
   Faults bad_;
   Faults trailing_;     // Rows since the last sample: a footer, unless another follows.
   bool words_ = false;  // The last row was no sample.
+  Header interlude_;    // What those rows say.
   std::size_t position_ = 0;
+  std::size_t next_position_ = 0;  // After the last sample.
   std::size_t last_line_ = 0;
   std::size_t spacing_ = 0;  // Lines from one row to the next.
 };

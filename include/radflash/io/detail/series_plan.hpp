@@ -73,13 +73,15 @@ inline void plan_list(const std::filesystem::path& path, const TextFile& file, b
   PlannedShot shot{.list = Setting{"list_file", file.name(), file.fingerprint()}};
   if (const auto beside = sibling(path, ".met")) {
     plan.inputs.push_back(*beside);
-    if (!has_metadata) shot.metadata.push_back(MetadataFile::of(TextFile::read(*beside)));
+    if (!has_metadata)
+      shot.metadata.push_back(MetadataFile::of(TextFile::read_within(*beside, max_table_bytes)));
   }
   for (const ListRow& listed : read_list_rows(file)) {
     std::filesystem::path named = path.parent_path() / listed.file;
     shot.path = sibling(named, ".TXT").value_or(named.replace_extension(".TXT"));
     shot.number = listed.number;
-    shot.listed_temperature = listed.temperature;
+    shot.listed_temperature =
+        listed.temperature > 0 ? std::optional(listed.temperature) : std::nullopt;
     shot.listed_sample = listed.sample;
     plan.shots.push_back(shot);
   }
@@ -102,9 +104,8 @@ inline bool is_metadata(const TextFile& file) {
 
 /// Lists and metadata are small. Anything else, a pipe included, is a record and is read only once.
 inline bool may_describe_shots(const std::filesystem::path& path) {
-  constexpr std::size_t largest = std::size_t{4} << 20U;
   std::error_code error;
-  return std::filesystem::file_size(path, error) <= largest && !error;
+  return std::filesystem::file_size(path, error) <= max_table_bytes && !error;
 }
 
 /// Gives each shot the file that `pattern` names beside it. Such a file is then no shot itself.
@@ -155,7 +156,7 @@ inline SeriesPlan plan_series(std::span<const std::filesystem::path> paths,
     }
   }
   if (options.metadata && options.reads_metadata) {
-    tables.push_back(MetadataFile::of(TextFile::read(*options.metadata)));
+    tables.push_back(MetadataFile::of(TextFile::read_within(*options.metadata, max_table_bytes)));
   }
   for (PlannedShot& shot : plan.shots)
     shot.metadata.insert(shot.metadata.end(), tables.begin(), tables.end());

@@ -11,6 +11,7 @@
 #include <radflash/io/detail/header.hpp>
 #include <radflash/io/detail/no_samples.hpp>
 #include <radflash/io/read_options.hpp>
+#include <radflash/math/statistics.hpp>
 #include <radflash/model/remedy.hpp>
 
 namespace radflash::detail {
@@ -65,6 +66,7 @@ class DataBlock {
         needed_.push_back(options.columns->signal - 1);
     }
     if (!find_start()) refuse_without_samples(file, rows, options.skip_rows);
+    take_side_keys();
     const auto names_result = [](const std::string& title) {
       return has_word(title, {"diffusivity"});
     };
@@ -82,8 +84,21 @@ class DataBlock {
   Rows rows;           ///< at the first row of data
   ColumnList numeric;  ///< the columns that hold numbers
   Header header;
+  bool has_side_keys = false;
 
  private:
+  /// Some oscilloscopes put their header to the left of the first samples.
+  void take_side_keys() {
+    constexpr std::size_t rows_searched = 40;
+    Rows ahead = rows;
+    for (std::size_t seen = 0;
+         numeric.front() >= 2 && seen < rows_searched && (seen == 0 || ahead.next()); ++seen) {
+      if (!ahead.opens_with_key()) continue;
+      header.take_pair(ahead);
+      has_side_keys = true;
+    }
+  }
+
   /// Whether what look like two columns of whole numbers are one column with decimal commas.
   [[nodiscard]] bool has_decimal_commas() const {
     constexpr std::size_t enough = 100;
@@ -140,6 +155,8 @@ class DataBlock {
     Rows ahead = rows;
     for (std::size_t seen = 0; seen < rows_searched && ahead.next(); ++seen) {
       if (looks_like_data(ahead)) continue;
+      if (rows.opens_with_key() && Header::ends_at(ahead)) return ahead.line();
+
       Rows split = ahead;
       split_as_header(split);
       const bool titles = split.fields.size() >= 2 && split.count_numbers() == 0 &&
@@ -189,7 +206,28 @@ struct TraceColumns {
   std::optional<std::size_t> time;  ///< it may hold sample numbers
   std::size_t signal = 0;
   std::optional<std::size_t> pulse{};
+  bool by_shape = false;  ///< the signal is the only channel that is more than noise
 };
+
+/// Those whose values range over far more than their noise.
+inline ColumnList moving_columns(const DataBlock& data, const ColumnList& columns) {
+  ColumnList moving;
+  for (const std::size_t column : columns) {
+    std::vector<double> values;
+    Rows rows = data.rows;
+    for (std::size_t seen = 0; seen < Rows::most_sampled && (seen == 0 || rows.next()); ++seen) {
+      const auto value = column < rows.fields.size() && !rows.opens_with_key()
+                             ? parse_number(rows.fields[column])
+                             : std::nullopt;
+      if (value && std::abs(*value) < 1e30) values.push_back(*value);
+    }
+    // Noise alone spans 3.3 deviations between these.
+    if (values.size() > 3 &&
+        quantile(values, 0.95) - quantile(values, 0.05) > 5 * root_mean_square(roughness(values)))
+      moving.push_back(column);
+  }
+  return moving;
+}
 
 /// By their titles, or else by their order. `counted` says that times can do without a column.
 inline TraceColumns guess_columns(const DataBlock& data, ColumnList columns, bool counted) {
@@ -210,11 +248,14 @@ inline TraceColumns guess_columns(const DataBlock& data, ColumnList columns, boo
   if (columns.size() == 2 && times.size() == 1 && times[0] == columns[1])
     return {columns[1], columns[0]};
   // Two channels below an empty column of times are no time and signal.
-  const bool has_time = !counted || columns[0] == 0;
+  const bool has_time = !counted || columns[0] == 0 || data.has_side_keys;
   if (has_time &&
       (columns.size() == 2 || (columns.size() == 3 && data.header.lone_numbers.size() == 1))) {
     return {columns[0], columns[1]};
   }
+  if (const ColumnList moving = has_time ? ColumnList() : moving_columns(data, columns);
+      moving.size() == 1 && times.empty())
+    return {std::nullopt, moving[0], std::nullopt, true};
   data.rows.fail(join("there are ", columns.size(),
                       " columns, and their titles do not say which are the time and the signal; ",
                       remedy::name_columns));

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 
+#include <radflash/io/detail/clock.hpp>
 #include <radflash/io/formats/kvant.hpp>
 #include <radflash/io/formats/linseis.hpp>
 #include <radflash/io/formats/netzsch.hpp>
@@ -36,14 +37,28 @@ struct FormattedTrace : Trace {
   const FileFormat* format;
 };
 
-inline FormattedTrace read_trace(const TextFile& file, const ReadOptions& options) {
-  if (options.time_unit) require("time unit in s", *options.time_unit, positive);
-  if (options.sample_interval) require("sample interval in s", *options.sample_interval, positive);
-  refuse_too_long(file);
+inline FormattedTrace read_numbers(const TextFile& file, const ReadOptions& options) {
   const Table table{&file, options};
   const FileFormat& format = *std::ranges::find_if(
       file_formats, [&](const FileFormat& row) { return row.recognises(table); });
   return {format.read(table), &format};
+}
+
+/// Times of day are read only where no plain numbers serve.
+inline FormattedTrace read_trace(const TextFile& file, ReadOptions options) {
+  if (options.time_unit) require("time unit in s", *options.time_unit, positive);
+  if (options.sample_interval) require("sample interval in s", *options.sample_interval, positive);
+  refuse_too_long(file);
+  try {
+    return read_numbers(file, options);
+  } catch (const DataError&) {
+    const std::optional<TextFile> elapsed = with_elapsed_times(file);
+    if (!elapsed) throw;
+    options.time_unit = 1;
+    FormattedTrace trace = read_numbers(*elapsed, options);
+    warn_of_start("the times of a clock", trace);
+    return trace;
+  }
 }
 
 }  // namespace radflash::detail

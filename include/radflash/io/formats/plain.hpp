@@ -71,6 +71,11 @@ inline bool is_numbering(std::span<const double> values) {
   return 2 * steps > values.size();
 }
 
+inline void warn_of_start(std::string_view given, Trace& trace) {
+  warn(trace.warnings, WarningKind::assumption, "the file gives ", given,
+       ", so its first sample was put at time zero; if the pulse came later, ", remedy::free_delay);
+}
+
 /// For times that are sample numbers. Negative ones come before time zero.
 inline void count_times(const Header& header, const ReadOptions& options, bool numbered,
                         Trace& trace) {
@@ -86,17 +91,30 @@ inline void count_times(const Header& header, const ReadOptions& options, bool n
                               ? options.sample_interval.value_or(1)
                               : seconds(*header.interval);
   const double first = samples.time.front();
-  const double origin = numbered && (first > 0 || header.start) ? first : 0;
+  const double origin =
+      (numbered && (first > 0 || header.start || header.start_index) ? first : 0) +
+      (header.start_index ? header.start_index->number : 0);
   const double start = header.start ? seconds(*header.start) : 0;
   for (double& time : samples.time) time = start + (time - origin) * interval;
   trace.settings.push_back(
       {"sample_interval_s", interval, options.sample_interval ? "given" : place(header.interval)});
-  trace.settings.push_back({"start_time_s", samples.time.front(), place(header.start)});
-  if (!header.start && !options.sample_interval && first >= 0) {
-    warn(trace.warnings, WarningKind::assumption,
-         "the file gives no start, so its first sample was put at "
-         "time zero; if the pulse came later, ",
-         remedy::free_delay);
+  trace.settings.push_back({"start_time_s", samples.time.front(),
+                            place(header.start_index ? header.start_index : header.start)});
+  if (!header.start && !header.start_index && !options.sample_interval && first >= 0)
+    warn_of_start("no start", trace);
+}
+
+/// Counts from the first sample if the times are seconds since 1970 or 1904, as clocks give them.
+/// Without a `unit`, their size tells it.
+inline void leave_epoch(std::optional<double>& unit, Trace& trace) {
+  std::vector<double>& time = trace.samples.time;
+  const double first = time.front();
+  for (const double guess : {1.0, 1e-3, 1e-6, 1e-9}) {
+    const double seconds = first * unit.value_or(guess);
+    if (seconds < 9e8 || seconds > 5e9 || time.back() > 1.001 * first) continue;
+    unit = unit.value_or(guess);
+    for (double& value : time) value -= first;
+    return warn_of_start("the times of a clock", trace);
   }
 }
 
@@ -107,6 +125,7 @@ inline void scale_times(const Table& table, std::optional<double> usual_unit, Tr
                                : titled                ? std::optional(titled->scale)
                                                        : table.data.header.time_unit;
   if (!unit) unit = usual_unit;
+  leave_epoch(unit, trace);
   trace.unit_assumed = !unit;
   const double last = trace.samples.time.back();
   // Few records in ms or us end below 10, and few in seconds above it.
@@ -154,7 +173,8 @@ inline Trace read_table(const Table& table, std::optional<double> usual_unit = {
   std::vector<Setting>& settings = trace.settings;
   if (columns.time)
     settings.push_back({"time_column", static_cast<double>(*columns.time + 1), chosen});
-  settings.push_back({"signal_column", static_cast<double>(columns.signal + 1), chosen});
+  settings.push_back({"signal_column", static_cast<double>(columns.signal + 1),
+                      columns.by_shape ? "the only channel that is more than noise" : chosen});
   settings.push_back({"first_data_line", static_cast<double>(trace.first_line), "the file"});
   const bool has_unit =
       names_time(time_title) || unit_in_title(time_title, Dimension::time) || options.time_unit;

@@ -114,7 +114,8 @@ inline std::string campaign_section(const Campaign& campaign, std::span<const Sh
                                      join("Law: ", describe(*campaign.law, Powers::raised), "."))
                            : "",
               html_list("warnings check", campaign.warnings), html_list("notes", campaign.notes),
-              reference_section(campaign), fact_table("Left out", left_out),
+              reference_section(campaign),
+              left_out.empty() ? "<p>No shot was left out.</p>" : fact_table("Left out", left_out),
               fact_table("The rig's terms", term_facts(campaign, Powers::raised)),
               budget_section(campaign), settings_table(campaign.settings));
 }

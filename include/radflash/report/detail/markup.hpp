@@ -80,7 +80,7 @@ td,th{padding:.22em .7em .22em 0;text-align:left;vertical-align:top;border-botto
 .layers{display:flex;flex:1;min-width:0;max-width:420px;height:4em;border:1px solid #1c2128}
 .layers div{min-width:0;overflow:hidden;display:flex;align-items:center;justify-content:center;background:#c9ced6;border-left:1px solid #1c2128}
 .layers div:first-child{border:0}.layers .clear{background:#dff1fb}.layers .loose{border-left:4px double #b3261e}
-@media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots,.means{font-size:.82em}}
+@media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots,.means{font-size:.82em}.parts td+td{white-space:normal}.parts td,.parts th{overflow-wrap:anywhere}}
 @media print{@page{size:A4;margin:14mm}body{font-size:10pt;padding:0}.trend{max-width:120mm}section+section{break-before:page;border:0;margin:0;padding:0}
 .signature{display:flex;gap:3em;margin-top:4em}.signature span{flex:1;border-top:1px solid}
 svg,tr,li,.sketch,.budget,.whole{break-inside:avoid}h2,h3{break-after:avoid}a{color:inherit;text-decoration:none}.back{display:none}}
