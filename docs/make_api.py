@@ -26,7 +26,7 @@ FOLDERS = {
 }
 INTRODUCTION = """# API reference
 
-Everything is in the namespace `radflash`, and `<radflash/radflash.hpp>` includes it all but `io/setup_file.hpp`, `report/json.hpp` and `report/summary.hpp`. Quantities are in SI units, unless they are the
+Everything is in the namespace `radflash`, and `<radflash/radflash.hpp>` includes it all but `io/setup_file.hpp`, `io/summary_file.hpp`, `report/json.hpp` and `report/summary.hpp`. Quantities are in SI units, unless they are the
 [dimensionless groups](equations.md) or times in Fo. Bad input throws `InvalidArgument`. A solver is one thread's workspace; everything else may be
 shared between threads while none writes to it.
 

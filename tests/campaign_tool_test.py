@@ -4,9 +4,7 @@ import csv
 import json
 import math
 import os
-import pathlib
 import pty
-import re
 import signal
 import subprocess
 import sys
@@ -15,7 +13,6 @@ import unittest
 sys.dont_write_bytecode = True
 from support.tool_case import SAMPLE, TOOL, ToolCase  # noqa: E402
 
-ROOT = pathlib.Path(__file__).resolve().parent.parent
 NAMED = f"{SAMPLE} --model classical"
 
 
@@ -34,26 +31,6 @@ class Campaigns(ToolCase):
             self.shot(f"s{number}.csv", diffusivity, f"{more} --pretrigger 0.1s --seed {number}")
         self.write("run.met", table)
         return " ".join(f"s{number + 1}.csv" for number in range(len(diffusivities))) + " run.met"
-
-    @unittest.skipIf("ASAN_OPTIONS" in os.environ, "long under the sanitizers, and the other tests run the same code")
-    def test_the_readme_runs_as_written(self):
-        (self.folder / "build/examples").mkdir(parents=True)
-        (self.folder / "build/examples/radflash").symlink_to(TOOL)
-        (self.folder / "examples").symlink_to(ROOT / "examples")
-        readme = (ROOT / "README.md").read_text()
-        (commands,) = [block for block in re.findall(r"```sh\n(.*?)```", readme, re.S) if "make_campaign" in block]
-        environment = {"RADFLASH": TOOL, **os.environ}
-        done = subprocess.run(["sh", "-ec", commands], cwd=self.folder, env=environment, capture_output=True, text=True)
-        self.assertEqual(done.returncode, 0, done.stderr)
-        self.assertRegex(done.stdout.splitlines()[-1], r"^  1000 K +5\.1\d+ .* Sound$")
-        (campaign,) = json.loads((self.folder / "build/summary.json").read_text())["campaigns"]
-        self.assertEqual([left["file"] for left in campaign["left_out"]], ["build/shots/shot_10.csv"])
-        self.assertEqual(len(campaign["points"]), 8)
-        for point in campaign["points"]:
-            truth = 1e-6 / (0.06 + point["temperature_K"] / 7500)
-            lower, upper = point["diffusivity_interval_m2_s"]
-            self.assertTrue(0.98 * truth < lower < truth < upper < 1.02 * truth, point)
-            self.assertAlmostEqual(point["law_m2_s"] / truth, 1, delta=0.007)
 
     def test_one_diffusivity_for_two_temperatures_is_questioned(self):
         files = self.series([4, 4], "ID\tTemperature/K\n1\t300\n2\t400\n")

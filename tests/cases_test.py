@@ -68,6 +68,7 @@ class Cases(ToolCase):
             lambda t, y: f"{t:%Y-%m-%dT%H:%M:%S.%f}Z,{y}",
             lambda t, y: f"{t:%d/%m/%Y %I:%M:%S.%f %p}\t{y}",
             lambda t, y: f"{t:%H:%M:%S,%f};{y.replace('.', ',')}",
+            lambda t, y: f"{t:%H:%M:%S.%f};{y.replace('.', ',')}",
             lambda t, y: f"{t:%M:%S}.{t.microsecond // 100000},{y}",
             lambda t, y: f"{t.timestamp():.3f},{y}",
             lambda t, y: f"{round(1000 * t.timestamp())},{y}",
@@ -78,6 +79,17 @@ class Cases(ToolCase):
         self.assertAlmostEqual(found[0], 1, delta=0.02)
         self.write("c.csv", "".join(f"10:00:{k // 6:02},{y}\n" for k, y in enumerate(signals)))
         self.assertIn("too coarse", self.run_tool("fit " + line, status=1).stderr)
+
+    def test_a_spreadsheet_may_pad_and_quote_one_column(self):
+        rows = [row.split(",") for row in (CASES / "scope_point_offset.csv").read_text().splitlines()]
+        for save in (lambda row: ",".join((row + ["", ""])[:3]), lambda row: ",".join(f'"{cell}"' for cell in row)):
+            self.write("s.csv", "".join(save(row) + "\n" for row in rows))
+            self.gives(f"s.csv {PLAIN}", 5)
+
+    def test_a_total_is_no_sample(self):
+        for row in ("Total,,,149.6,324,", "Mean,,,0.3,0.65,"):
+            self.write("s.csv", (CASES / "side_header.csv").read_text() + row + "\n")
+            self.gives("s.csv --thickness 2mm --pulse 0.5ms --model classical", 12, "footer")
 
     def test_a_segment_must_go_on_from_the_last(self):
         self.write("s.lvm", (CASES / "labview_segments.lvm").read_text().replace("1.4999999999999999E-01", "2E-01"))

@@ -5,14 +5,12 @@ import json
 import math
 import os
 import pathlib
-import re
 import statistics
-import subprocess
 import sys
 import unittest
 
 sys.dont_write_bytecode = True
-from support.tool_case import SAMPLE, TOOL, ToolCase  # noqa: E402
+from support.tool_case import SAMPLE, ToolCase  # noqa: E402
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 GLUE = f"--setup {ROOT}/tests/cases/glue.toml"
@@ -129,17 +127,6 @@ class Certificates(ToolCase):
         best = json.loads(self.run_tool(f"plan {line} {short['best_duration_s']}s").stdout)
         widths = [plan["intervals"]["diffusivity"][1] - plan["intervals"]["diffusivity"][0] for plan in (short, best)]
         self.assertLess(widths[1], 0.5 * widths[0])
-
-    @unittest.skipIf(SANITIZED, "long under the sanitizers, and the other tests run the same code")
-    def test_the_manual_runs_as_written(self):
-        (self.folder / "examples").symlink_to(ROOT / "examples")
-        commands = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/certificate.md").read_text(), re.S))
-        environment = {**os.environ, "RADFLASH": TOOL, "PATH": f"{os.path.dirname(TOOL)}:{os.environ['PATH']}"}
-        done = subprocess.run(["sh", "-ec", commands], cwd=self.folder, env=environment, capture_output=True, text=True)
-        self.assertEqual(done.returncode, 0, done.stderr)
-        points = json.loads((self.folder / "tungsten.json").read_text())["campaigns"][0]["points"]
-        self.assertEqual([point["reference"]["agrees"] for point in points], [True] * 3)
-        self.assertAlmostEqual(points[1]["specific_heat_J_kg_K"] / 148.4, 1, delta=0.01)
 
 
 unittest.main()

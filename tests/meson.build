@@ -116,6 +116,9 @@ if is_variable('tool')
   if toml.found()
     test('rig_file', python, args: [files('rig_file_test.py'), tool], timeout: 600)
     test('certificate_tool', python, args: [files('certificate_tool_test.py'), tool], timeout: 900)
+    if get_option('b_sanitize') == 'none'  # It is long, and the other tests run the same code.
+      test('commands', python, args: [files('manual_test.py'), tool], timeout: 900)
+    endif
     test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)
     test('release_e382273_tool', python, args: [files('release/e382273/tool_test.py'), tool], timeout: 600)
   endif

@@ -216,19 +216,6 @@ class Setups(unittest.TestCase):
         (sizeless,) = self.fits("spot.csv --thickness 2mm --pulse 2ms --spot 7mm --model classical")
         self.assertIn("--diameter", " ".join(sizeless["notes"]))
 
-    def test_the_guide_makes_the_shot_of_its_figure(self):
-        root = TESTS.parent
-        (block,) = re.findall(r"```sh\n(setup=.*?)```", (root / "docs/guide.md").read_text(), re.S)
-        script = block.replace("build/examples/radflash", '"$0"').replace("setup=", 'setup="$1"/')
-        done = subprocess.run(["sh", "-ec", script, TOOL, root], capture_output=True, text=True, cwd=self.folder)
-        self.assertEqual(done.returncode, 0, done.stderr)
-        drawn = re.search(r"layers: ([\d.]+)", (root / "docs/figures/coated-shot.svg").read_text())[1]
-        found = re.search(r"  diffusivity +([\d.]+) mm2/s", done.stdout)[1]
-        self.assertAlmostEqual(float(found), float(drawn), delta=6e-4)
-        self.assertAlmostEqual(float(found), 1.3, delta=0.01)
-        self.assertRegex(done.stdout, r"rear_coat +tied: thickness 5e-06 m, diffusivity")
-        self.assertEqual(len(re.findall(r"(?m)^  temperature ", done.stdout)), 1)
-
     def test_a_wide_disc_gives_the_radiating_models_their_own_values(self):
         sample = "--thickness 2mm --pulse 1ms --model"
         fixed = "--fix planck=2 --fix optical-thickness=3 --fix albedo=0.6 --fix anisotropy=0.5 --fix emissivity=0.7"

@@ -10,8 +10,10 @@
 #include "problems.hpp"
 #include "workload.hpp"
 
-namespace radflash {
+namespace current {
 namespace {
+
+using namespace radflash;
 
 using bench::Timed;
 
@@ -106,4 +108,4 @@ std::vector<bench::Workload> workloads() {
           workload("one curve with its derivatives", with_derivatives, usual)};
 }
 
-}  // namespace radflash
+}  // namespace current

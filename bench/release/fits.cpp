@@ -11,8 +11,10 @@
 #include "problems.hpp"
 #include "workload.hpp"
 
-namespace radflash {
+namespace current {
 namespace {
+
+using namespace radflash;
 
 /// Of 500 points with 1 % noise. The values are the rms over that noise.
 bench::Timed global_fits() {
@@ -62,4 +64,4 @@ std::vector<bench::Workload> workloads() {
   return all;
 }
 
-}  // namespace radflash
+}  // namespace current

@@ -59,8 +59,8 @@ void compare(const Workload& before, const Workload& now) {
 
 /// An argument picks the work whose title holds it.
 int main(int argc, char** argv) try {
-  const std::vector<Workload> before = released::workloads();
-  const std::vector<Workload> now = radflash::workloads();
+  const std::vector<Workload> before = earlier::workloads();
+  const std::vector<Workload> now = current::workloads();
   for (std::size_t i = 0; i < now.size(); ++i) {
     if (argc < 2 || now[i].title.find(argv[1]) != std::string::npos) compare(before.at(i), now[i]);
   }

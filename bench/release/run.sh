@@ -11,7 +11,7 @@ compile="${CXX:-g++} -std=c++20 -O3 -pthread ${CXXFLAGS:-}"
 echo '| work | release: median, 90th percentile (ms) | now | times as fast, in the mean | |'
 echo '|---|--:|--:|--:|---|'
 for part in ${*:-curves stacks fits}; do
-  $compile -I"$build/released/include" -Dradflash=released -c "bench/release/$part.cpp" -o "$build/released.o" &
+  $compile -I"$build/released/include" -Dradflash=released -Dcurrent=earlier -c "bench/release/$part.cpp" -o "$build/released.o" &
   $compile -Iinclude -c "bench/release/$part.cpp" -o "$build/now.o"
   wait $!
   $compile bench/release/main.cpp "$build/released.o" "$build/now.o" -o "$build/$part"

@@ -5,18 +5,20 @@
 #include "problems.hpp"
 #include "workload.hpp"
 
-namespace radflash {
+namespace current {
 namespace {
+
+using namespace radflash;
 
 /// Opaque layers, 2 mm in all on average, whose faces radiate. One contact in three is imperfect.
 Stack random_stack(std::size_t layers, std::uint64_t seed) {
   Draws draw(seed);
-  Stack stack{.laser = {.pulse = Pulse::rectangular(draw.scale(2e-4, 2e-3)),
-                        .energy = draw.scale(0.3, 3)},
-              .front = {draw.scale(1, 100), draw.even(0.3, 1)},
-              .rear = {draw.scale(1, 100), draw.even(0.3, 1)},
-              .temperature = draw.even(300, 1800),
-              .diameter = 10e-3};
+  Stack stack{
+      .laser = {.pulse = Pulse::rectangular(draw.scale(2e-4, 2e-3)), .energy = draw.scale(0.3, 3)},
+      .front = {draw.scale(1, 100), draw.even(0.3, 1)},
+      .rear = {draw.scale(1, 100), draw.even(0.3, 1)},
+      .temperature = draw.even(300, 1800),
+      .diameter = 10e-3};
   for (std::size_t i = 0; i < layers; ++i) {
     stack.layers.push_back({.thickness = draw.even(0.5e-3, 3.5e-3) / static_cast<double>(layers),
                             .diffusivity = draw.scale(3e-7, 5e-5),
@@ -53,4 +55,4 @@ std::vector<bench::Workload> workloads() {
   return all;
 }
 
-}  // namespace radflash
+}  // namespace current

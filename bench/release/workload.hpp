@@ -32,10 +32,10 @@ struct Workload {
 
 }  // namespace bench
 
-// Each list is compiled once for each version, with the release's namespace renamed by a macro.
-namespace radflash {
+// Each list is compiled once for each version, with the release's namespaces renamed by macros.
+namespace current {
 std::vector<bench::Workload> workloads();
 }
-namespace released {
+namespace earlier {
 std::vector<bench::Workload> workloads();
 }

@@ -19,11 +19,16 @@ new_consumer() {
     fit) cp "$root/tests/packaging/fit.cpp" "$1/main.cpp" && echo '4.000 mm2/s' >"$1/answer" ;;
   esac
 }
+# manual LANGUAGE [NUMBER]: that block of the manual, with this machine's paths.
+manual() {
+  awk -v fence="\`\`\`$1" -v wanted="${2:-1}" '/^```/ { inside = $0 == fence && ++seen == wanted; next } inside' \
+    "$root/docs/getting-started.md" |
+    sed "s|/path/to/radflash|$root|; s|/opt/radflash|$scratch/opt|; s|GIT_TAG main|GIT_TAG $(git -C "$root" rev-parse HEAD)|"
+}
 new_subproject_consumer() {
   new_consumer "$@"
   mkdir "$1/subprojects"
-  printf '[wrap-git]\nurl = file://%s\nrevision = HEAD\n\n[provide]\ndependency_names = radflash\n' \
-    "$root" >"$1/subprojects/radflash.wrap"
+  manual ini >"$1/subprojects/radflash.wrap"
 }
 cmake_setup() {
   folder=$1 && shift
@@ -98,6 +103,22 @@ cmake_setup fetched-bare -DRADFLASH_URL="file://$root" -DRADFLASH_REVISION="$(gi
   -DRADFLASH_COMPILED=ON -DCMAKE_DISABLE_FIND_PACKAGE_Boost=ON -DCMAKE_DISABLE_FIND_PACKAGE_xtensor=ON
 check_consumer fetched-bare 7
 uses_fetched_headers fetched-bare
+
+for way in meson fetch pkg-config package; do
+  echo "as the manual writes it: $way"
+  new_subproject_consumer "manual-$way" curve
+  (
+    cd "manual-$way"
+    case $way in
+      meson) manual meson >meson.build && quietly meson setup out ;;
+      fetch) manual cmake 1 >CMakeLists.txt && quietly cmake -B out -G Ninja ;;
+      pkg-config) quietly sh -ec "$(manual sh)" && mkdir out && mv mine out ;;
+      package) manual cmake 2 >CMakeLists.txt && quietly cmake -B out -G Ninja -DCMAKE_PREFIX_PATH="$scratch/opt" ;;
+    esac
+    [ -x out/mine ] || quietly ninja -C out
+    out/mine | grep -F -f answer || fail "$way printed a wrong result"
+  )
+done
 
 only_library='-Dtests=disabled -Dexamples=disabled -Dbenchmarks=disabled'
 quietly git clone "$root" source

@@ -12,7 +12,7 @@
 
 namespace radflash {
 
-/// One standard deviation of something that was given. Method: docs/certificate.md.
+/// One standard deviation of something that was given. Method: docs/reference/budgets.md.
 struct Deviation {
   /// thickness, expansion, temperature, time_base, pulse_width, density, specific_heat, energy, or
   /// any parameter that is held. A dash may stand for an underscore.

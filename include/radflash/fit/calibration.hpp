@@ -24,7 +24,7 @@ struct ResponsePoint {
 };
 
 /// An instrument's response, from a sample of known density and specific heat. Applied to another
-/// with the same coats, it gives that one's specific heat. Method: docs/certificate.md.
+/// with the same coats, it gives that one's specific heat. Method: docs/reference/budgets.md.
 struct Calibration {
   std::vector<ResponsePoint> points{};  ///< by rising temperature
   bool has_gain = false;                ///< otherwise no shot had one, and all counted as 1

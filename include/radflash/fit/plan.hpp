@@ -24,7 +24,7 @@ struct Sensitivity {
   std::vector<double> change{};
 };
 
-/// What a fit can be expected to give. Method: docs/certificate.md.
+/// What a fit can be expected to give. Method: docs/reference/budgets.md.
 struct Plan {
   /// The free parameters at their true values. `state` says whether a fit determines one, and
   /// `interval` is the median of those that fits give, about the truth.

@@ -209,6 +209,10 @@ struct ModelScore {
 
 namespace detail {
 
+inline std::string percent(double share) {
+  return join(to_text(100 * share, std::abs(share) < 0.995 ? 2 : 4), " %");
+}
+
 /// "a", "a and b", or "a, b and c".
 inline std::string listed(std::span<const std::string> items, std::string_view last = " and ",
                           std::string_view mark = ", ") {

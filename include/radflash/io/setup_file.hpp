@@ -2,8 +2,6 @@
 
 // Needs toml++ 3, so radflash.hpp leaves it out.
 
-#include <toml++/toml.h>
-
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -15,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/io/detail/toml_text.hpp>
 #include <radflash/io/names.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/setup_contents.hpp>
@@ -23,10 +22,10 @@ namespace radflash {
 
 namespace detail {
 
-class SetupReader {
+class SetupReader : TomlText {
  public:
   SetupReader(const TextFile& file, std::filesystem::path folder)
-      : file_(&file), folder_(std::move(folder)) {}
+      : TomlText(file), folder_(std::move(folder)) {}
 
   SetupFile read() && {
     const toml::table top = parse();
@@ -56,73 +55,12 @@ class SetupReader {
   }
 
  private:
-  [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
-    throw InvalidArgument(join(file_->name(), ":", std::max<std::size_t>(line, 1), ": ", cause));
-  }
-  [[noreturn]] void fail(const toml::node& node, std::string_view cause) const {
-    fail(node.source().begin.line, cause);
-  }
-
   /// Of a value, or else of the nearest table around it.
   [[nodiscard]] std::size_t line_of(std::string_view name) const {
     for (;; name = name.substr(0, name.rfind('.'))) {
       if (const auto found = lines_.find(name); found != lines_.end()) return found->second;
       if (name.find('.') == std::string_view::npos) return 1;
     }
-  }
-
-  [[nodiscard]] toml::table parse() const {
-    constexpr std::size_t most_stops = 1000;  // Each can nest a table, and the parser recurses.
-    const std::string_view text = file_->text();
-    if (text.size() > max_table_bytes) {
-      fail(1, join("the file is over 4 MiB; a setup has at most ", max_layers, " layers of ",
-                   max_bands, " bands"));
-    }
-    std::size_t line = 1;
-    std::size_t stops = 0;
-    for (const char c : text) {
-      line += c == '\n' ? 1 : 0;
-      stops = c == '\n' ? 0 : stops + (c == '.' ? 1 : 0);
-      if (stops > most_stops) fail(line, "this line is too long; write one value on each");
-    }
-    refuse_bare_letters();
-    try {
-      return toml::parse(text);
-    } catch (const toml::parse_error& error) {
-      refuse_syntax(error.source().begin.line, error.description());
-    }
-  }
-
-  [[noreturn]] void refuse_syntax(std::size_t line, std::string_view cause) const {
-    fail(line, join(quote(text_of(line)), " is not valid TOML (", cause,
-                    "); a value with a unit goes in quotes, as in \"1.2mm\""));
-  }
-
-  /// TOML has only ASCII outside its strings and comments. toml++ 3.3 has undefined behaviour for
-  /// anything else there, such as the micro sign of a unit without quotes.
-  void refuse_bare_letters() const {
-    std::size_t line = 1;
-    char closer = 0;  // Of the string or comment that is open.
-    bool escaped = false;
-    for (const char c : file_->text()) {
-      if (closer == 0 && static_cast<unsigned char>(c) >= 0x80)
-        refuse_syntax(line, "a character outside ASCII");
-      if (c == '\n' || (c == closer && !escaped)) {
-        closer = 0;
-      } else if (closer == 0 && (c == '"' || c == '\'' || c == '#')) {
-        closer = c == '#' ? '\n' : c;
-      }
-      escaped = !escaped && closer == '"' && c == '\\';
-      line += c == '\n' ? 1 : 0;
-    }
-  }
-
-  [[nodiscard]] std::string_view text_of(std::size_t line) const {
-    std::string_view text = file_->text();
-    for (; line > 1 && text.find('\n') != std::string_view::npos; --line) {
-      text.remove_prefix(text.find('\n') + 1);
-    }
-    return trim(text.substr(0, text.find('\n')));
   }
 
   void check_format(const toml::table& top) const {
@@ -134,33 +72,6 @@ class SetupReader {
       fail(*format, join("format = ", number,
                          " is from a later version of radflash; this one reads format 1"));
     }
-  }
-
-  [[nodiscard]] const toml::table* table_of(const toml::table& top, std::string_view key) const {
-    const toml::node* node = top.get(key);
-    if (node != nullptr && !node->is_table()) {
-      fail(*node, join(key, " must be a table: [", key, "]"));
-    }
-    return node == nullptr ? nullptr : node->as_table();
-  }
-
-  [[nodiscard]] std::vector<const toml::table*> list_of(const toml::table& parent,
-                                                        std::string_view key,
-                                                        std::string_view title,
-                                                        std::size_t most) const {
-    const toml::node* node = parent.get(key);
-    if (node == nullptr || (node->is_array() && node->as_array()->empty())) return {};
-    if (!node->is_array_of_tables()) {
-      fail(*node, join(key, " must be a list of tables, each headed [[", title, "]]"));
-    }
-    const toml::array& list = *node->as_array();
-    if (list.size() > most) {
-      fail(list[most], join(title, ": there are ", list.size(), " ", key, "s, and at most ", most,
-                            " are allowed"));
-    }
-    std::vector<const toml::table*> tables;
-    for (const toml::node& entry : list) tables.push_back(entry.as_table());
-    return tables;
   }
 
   template <class Owner, std::size_t Count>
@@ -367,7 +278,7 @@ class SetupReader {
         const auto line = lines_.find(value_name(stack, {.layer = i}, key));
         if (!unused || line == lines_.end()) return;
         result_.warnings.push_back(
-            join(file_->name(), ":", line->second, ": ", line->first, " has no effect: ", reason));
+            join(file_name(), ":", line->second, ": ", line->first, " has no effect: ", reason));
       };
       const Layer& layer = stack.layers[i];
       const bool is_last = i + 1 == stack.layers.size();
@@ -382,7 +293,6 @@ class SetupReader {
     }
   }
 
-  const TextFile* file_;
   std::filesystem::path folder_;
   SetupFile result_;
   std::map<std::string, std::size_t, std::less<>> lines_;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <cstddef>
+#include <numeric>
+#include <span>
 #include <vector>
 
 #include <radflash/math/matrix_algebra.hpp>
@@ -58,15 +60,18 @@ class ThinQr {
     }
   }
 
+  /// Solves with the transposed upper factor, in place.
+  void forward_substitute(std::span<double> values) const {
+    for (std::size_t j = 0; j < values.size(); ++j) {
+      for (std::size_t k = 0; k < j; ++k) values[j] -= upper_(k, j) * values[k];
+      values[j] = upper_(j, j) > 0 ? values[j] / upper_(j, j) : 0;
+    }
+  }
+
   /// That of a sum of the coefficients with these weights, if each row has a variance of 1.
   [[nodiscard]] double variance_of(std::vector<double> weights) const {
-    double sum = 0;
-    for (std::size_t j = 0; j < weights.size(); ++j) {
-      for (std::size_t k = 0; k < j; ++k) weights[j] -= upper_(k, j) * weights[k];
-      weights[j] = upper_(j, j) > 0 ? weights[j] / upper_(j, j) : 0;
-      sum += weights[j] * weights[j];
-    }
-    return sum;
+    forward_substitute(weights);
+    return std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
   }
 
  private:

@@ -131,7 +131,8 @@ inline std::string trend_cells(const TrendPoint& point) {
 
 }  // namespace detail
 
-/// One row for each shot. A value that is not known is left empty. Columns: docs/tool.md.
+/// One row for each shot. A value that is not known is left empty. Columns:
+/// docs/reference/outputs.md.
 [[nodiscard]] inline std::string shots_csv(std::span<const ShotOutcome> outcomes) {
   const std::vector<std::string> further = detail::further_columns(outcomes);
   const bool with_headline = std::ranges::any_of(outcomes, [](const ShotOutcome& outcome) {
@@ -156,7 +157,7 @@ inline std::string trend_cells(const TrendPoint& point) {
   return table;
 }
 
-/// The same for each campaign in turn, with further columns: see docs/tool.md.
+/// The same for each campaign in turn, with further columns: see docs/reference/outputs.md.
 [[nodiscard]] std::string trend_csv(const std::same_as<Analysis> auto& analysis) {
   using namespace detail;
   std::string table = join(

@@ -123,7 +123,7 @@ inline Json json_of(std::span<const Setting> settings) {
 
 }  // namespace detail
 
-/// One object on one line, without its end. Keys: docs/tool.md.
+/// One object on one line, without its end. Keys: docs/reference/outputs.md.
 [[nodiscard]] inline std::string json_line(const ShotOutcome& outcome) {
   using namespace detail;
   Json object{{"file", outcome.file}};

@@ -98,7 +98,7 @@ inline Json json_of(const Campaign& campaign, std::span<const ShotOutcome> outco
 
 }  // namespace detail
 
-/// The campaigns of an analysis, as a summary of format 1. Keys: docs/tool.md.
+/// The campaigns of an analysis, as a summary of format 1. Keys: docs/reference/outputs.md.
 [[nodiscard]] inline std::string summary_json(const Analysis& analysis) {
   using detail::Json;
   Json all{{"format", 1}, {"campaigns", Json::array()}, {"labels", Json::object()}};

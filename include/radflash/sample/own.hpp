@@ -40,8 +40,9 @@ inline Specimen single_specimen(const Shot& shot, const SampleQuery& query, Mode
 
 }  // namespace detail
 
-/// A sample whose model is `make_model(shot)`, which is called once for each shot, by one thread
-/// at a time. The model gives the response to SignalQuery::pulse. Method: docs/own-models.md.
+/// A sample whose model is `make_model(shot)`, which one thread at a time calls for each shot,
+/// and again for each Deviation. The model gives the response to SignalQuery::pulse. Method:
+/// docs/own-models.md.
 template <std::invocable<const Shot&> Make>
 [[nodiscard]] AnySample own_sample(Make make_model) {
   return {[make_model = std::move(make_model), guard = std::make_shared<std::mutex>()](

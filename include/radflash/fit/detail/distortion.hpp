@@ -89,14 +89,14 @@ struct WaveEvidence {
     posterior.factor();
     const std::vector<double> explained = posterior.project(left);
     WaveReading found{cost - sum_of_squares(explained)};
-    std::array<double, wave_count> reach{};  // The shifts, through the transposed factor.
+    std::array<double, wave_count> reach{};
+    for (std::size_t k = 0; k < wave_count; ++k)
+      reach.at(k) = distortion.amplitude(k) * waves.shifts.at(k) / shots;
+    posterior.forward_substitute(reach);
     for (std::size_t k = 0; k < wave_count; ++k) {
-      double& own = reach.at(k) = distortion.amplitude(k) * waves.shifts.at(k) / shots;
-      for (std::size_t i = 0; i < k; ++i) own -= posterior.upper()(i, k) * reach.at(i);
-      own /= posterior.upper()(k, k);
       found.cost += 2 * std::log(posterior.upper()(k, k));
-      found.shift += own * explained[k];
-      found.variance += own * own;
+      found.shift += reach.at(k) * explained[k];
+      found.variance += reach.at(k) * reach.at(k);
     }
     return found;
   }

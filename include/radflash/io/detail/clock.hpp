@@ -17,7 +17,6 @@ struct ClockReading {
   std::size_t last = 0;  ///< just after it
   double seconds = 0;
   double period = 0;  ///< s, after which the clock starts again
-  char mark = '.';
 };
 
 /// Such as 09:59:56.2, 2020-01-02T09:59:56Z, 9:59:56 PM, or a spreadsheet's 59:56.2.
@@ -47,7 +46,7 @@ inline std::optional<ClockReading> clock_in(std::string_view line) {
                          line.substr(end).find_first_of(";\t \"") == 0;
   if (has_comma || line.substr(clock.last).starts_with('.')) {
     clock.seconds += parse_number(join("0", line.substr(clock.last, end - clock.last))).value_or(0);
-    clock.mark = line[clock.last];
+
     clock.last = end;
   }
   const std::string_view rest = line.substr(clock.last);
@@ -87,9 +86,9 @@ inline std::optional<TextFile> with_elapsed_times(const TextFile& file) {
     repeated += step == 0 ? 1U : 0U;
     before = clock->seconds;
     elapsed += step;
-    std::string number = to_text(std::round(1e9 * elapsed) / 1e9, 13);
-    std::ranges::replace(number, '.', clock->mark);
-    text += join(line.substr(0, clock->first), number, line.substr(clock->last));
+    // Without a decimal mark, since the signal may have either.
+    text += join(line.substr(0, clock->first), std::to_string(std::llround(1e9 * elapsed)), "e-9",
+                 line.substr(clock->last));
   }
   if (3 * clocks < lines || clocks < 5) return std::nullopt;
   if (10 * repeated > clocks + 10)

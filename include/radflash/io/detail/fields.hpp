@@ -150,7 +150,10 @@ class Rows {
   void split_again(char delimiter) {
     split_at_ = delimiter;
     // A spreadsheet puts quotes around a row that it took for one cell.
-    split(fields.size() == 1 ? fields.front() : text_, delimiter, fields);
+    const bool is_one_cell =
+        fields.size() == 1 &&
+        fields.front().find(std::string{'"', delimiter, '"'}) == std::string_view::npos;
+    split(is_one_cell ? fields.front() : text_, delimiter, fields);
     if (fields.empty()) split(text_, split_at_ = delimiter_, fields);
   }
 
@@ -221,8 +224,12 @@ class Rows {
         const bool cut_at_blank =
             delimiter == ' ' && rows.fields.size() > 1 &&
             (rows.fields[0].ends_with(',') || rows.fields[1].starts_with(','));
-        if (rows.count_numbers() < 2 || cut_at_blank || rows.is_comment()) continue;
-        if (delimiter == ',' && spans_two_cells(rows.fields[1])) continue;
+        // A spreadsheet pads a single column to the width of its header.
+        const bool is_padded = (delimiter == ',' || delimiter == ';') && rows.fields.size() == 1 &&
+                               rows.text().ends_with(delimiter);
+        if (rows.count_numbers() < (is_padded ? 1 : 2) || cut_at_blank || rows.is_comment())
+          continue;
+        if (delimiter == ',' && !is_padded && spans_two_cells(rows.fields[1])) continue;
         score += rows.weight();
       }
       if (2 * score > 3 * most) {

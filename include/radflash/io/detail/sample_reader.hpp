@@ -137,10 +137,20 @@ class SampleReader {
     return std::abs(steps - static_cast<double>(next_position_)) < 0.5;
   }
 
+  /// A row such as a total: it has a label of its own, and its time does not go on from the last.
+  [[nodiscard]] bool is_summary(std::string_view time) const {
+    const std::vector<double>& before = samples_.time;
+    if (before.size() < 2 || rows_.fields.front() == label_) return false;
+    const double usual = (before.back() - before.front()) / static_cast<double>(before.size() - 1);
+    const double step = parse_number(time).value_or(before.back()) - before.back();
+    return step <= 0 || step > 10 * usual;
+  }
+
   void read_row() {
     const std::size_t leading = columns_.time.value_or(columns_.signal);
     const std::string_view first = leading < rows_.fields.size() ? rows_.fields[leading] : "";
-    const bool is_keyed = !columns_.time && leading > 0 && rows_.opens_with_key();
+    const bool is_keyed =
+        leading > 0 && rows_.opens_with_key() && (!columns_.time || is_summary(first));
     const bool is_sample =
         !is_keyed && (parse_number(first) || is_bad_value(first) ||
                       (first.empty() && rows_.count_numbers() > 0 && rows_.fields[0].empty()));
@@ -189,6 +199,7 @@ class SampleReader {
     if (std::max({std::abs(now), std::abs(value), std::abs(power)}) > 1e100) {
       rows_.fail("this value is too large to be a measurement");
     }
+    label_ = rows_.fields.front();
     time.push_back(now);
     samples_.signal.push_back(value);
     if (columns_.pulse) samples_.power.push_back(power);
@@ -225,9 +236,10 @@ class SampleReader {
   Samples samples_;
   TruncationCheck truncation_;
   Faults bad_;
-  Faults trailing_;     // Rows since the last sample: a footer, unless another follows.
-  bool words_ = false;  // The last row was no sample.
-  Header interlude_;    // What those rows say.
+  Faults trailing_;         // Rows since the last sample: a footer, unless another follows.
+  bool words_ = false;      // The last row was no sample.
+  Header interlude_;        // What those rows say.
+  std::string_view label_;  // The first cell of the last sample.
   std::size_t position_ = 0;
   std::size_t next_position_ = 0;  // After the last sample.
   std::size_t last_line_ = 0;

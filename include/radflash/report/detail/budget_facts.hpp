@@ -49,9 +49,7 @@ inline std::vector<Stated> readings_of(const FitResult& result) {
 
 inline std::string percent_text(const std::optional<double>& share) {
   if (!share) return "no limit";
-  return *share != 0 && std::abs(*share) < 5e-6
-             ? "0 %"
-             : join(to_text(100 * *share, std::abs(*share) < 0.995 ? 2 : 4), " %");
+  return percent(std::abs(*share) < 5e-6 ? 0 : *share);
 }
 
 /// In the manner of the GUM. What is no given value enters with a sensitivity of 1.

@@ -103,9 +103,7 @@ inline Sheet sheet_of_means(const Campaign& campaign, Powers powers) {
         {kelvin_text(point.temperature), digits(point.diffusivity), digits(point.interval),
          point.left_out > 0 ? join(point.shots, " of ", point.shots + point.left_out)
                             : join(point.shots),
-         point.scatter ? join(to_text(100 * *point.scatter, *point.scatter < 0.995 ? 2 : 4), " %")
-                       : "",
-         point.extrapolated ? digits(point.mean) : "",
+         point.scatter ? percent(*point.scatter) : "", point.extrapolated ? digits(point.mean) : "",
          point.law ? digits(point.law->diffusivity) : "", verdict_words(point)});
   }
   sheet.drop_empty();

@@ -18,10 +18,6 @@
 // Step 5: a campaign's results become its means and its law.
 namespace radflash::detail::inline RADFLASH_ISA {
 
-inline std::string percent(double share) {
-  return join(to_text(100 * std::abs(share), std::abs(share) > 0.995 ? 4 : 2), " %");
-}
-
 inline std::string at_kelvin(double temperature) {
   return join("at ", to_text(temperature, 5), " K");
 }
@@ -153,9 +149,10 @@ class Averager {
     for (std::size_t k = 0; k < groups_.size(); ++k) {
       Repeats& group = groups_[k];
       for (const auto& [stray, miss] : strays[k]) {
-        const std::string reason = join("it disagrees with its repeats: it reads ", percent(miss),
-                                        miss > 0 ? " above" : " below", " the other ",
-                                        group.shots.size(), " ", at_kelvin(stray.temperature));
+        const std::string reason =
+            join("it disagrees with its repeats: it reads ", percent(std::abs(miss)),
+                 miss > 0 ? " above" : " below", " the other ", group.shots.size(), " ",
+                 at_kelvin(stray.temperature));
         mark(stray.shot, join(reason, ", and is left out of their mean"));
         campaign_->left_out.push_back({stray.shot, reason});
       }
@@ -224,13 +221,14 @@ class Averager {
     if (values.size() > 1)
       point.scatter = std::sqrt(sum_of_squares(values) / static_cast<double>(values.size() - 1));
     if (extrapolates) {
-      campaign_->notes.push_back(join(
-          at_kelvin(point.temperature), " the diffusivity depends on the ",
-          firings_[group.shots.front().shot].energy
-              ? "pulse's energy"
-              : "amplitude, which was taken to follow the pulse's energy",
-          ", so the value is that at zero energy; the plain mean is ",
-          percent(plain.value / mean.value - 1), plain.value < mean.value ? " lower" : " higher"));
+      campaign_->notes.push_back(
+          join(at_kelvin(point.temperature), " the diffusivity depends on the ",
+               firings_[group.shots.front().shot].energy
+                   ? "pulse's energy"
+                   : "amplitude, which was taken to follow the pulse's energy",
+               ", so the value is that at zero energy; the plain mean is ",
+               percent(std::abs(plain.value / mean.value - 1)),
+               plain.value < mean.value ? " lower" : " higher"));
     }
     return point;
   }
