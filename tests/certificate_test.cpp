@@ -107,8 +107,8 @@ TEST_CASE("a reference sample gives another's specific heat and conductivity") {
   REQUIRE(found.points.size() == 5);
   for (const CampaignPoint& point : std::span(found.points).first(4)) {
     const double kelvin = point.temperature;
-    const Reading heat = point.properties.specific_heat.value();
-    const Reading conductivity = point.properties.conductivity.value();
+    const Reading heat = present(point.properties.specific_heat);
+    const Reading conductivity = present(point.properties.conductivity);
     CHECK(std::abs(heat.value / unknown.cp(kelvin) - 1) < 0.01);
     CHECK(std::abs(conductivity.value / (unknown.a(kelvin) * unknown.density * unknown.cp(kelvin)) -
                    1) < 0.012);
@@ -154,11 +154,11 @@ TEST_CASE("intervals cover the truth when the given values are drawn from their 
                                     .points.at(static_cast<std::size_t>(k % 2));
     const double kelvin = point.temperature;
     const auto holds = [](const Interval& interval, double truth) {
-      return interval.lower.value() < truth && truth < interval.upper.value() ? 1 : 0;
+      return present(interval.lower) < truth && truth < present(interval.upper) ? 1 : 0;
     };
     covered[0] += holds(point.interval, unknown.a(kelvin));
-    covered[1] += holds(point.properties.specific_heat.value().interval, unknown.cp(kelvin));
-    covered[2] += holds(point.properties.conductivity.value().interval,
+    covered[1] += holds(present(point.properties.specific_heat).interval, unknown.cp(kelvin));
+    covered[2] += holds(present(point.properties.conductivity).interval,
                         unknown.a(kelvin) * unknown.density * unknown.cp(kelvin));
   }
   CAPTURE(covered);
@@ -189,10 +189,10 @@ TEST_CASE("a reference table is read in the units that its titles name") {
     INFO(text);
     const Reference reference = read_reference({"table", text});
     CHECK(std::abs(reference.diffusivity.at(400) / 3e-5 - 1) < 1e-6);
-    CHECK(std::abs(reference.uncertainty.value().at(400) / 1.5e-6 - 1) < 1e-6);
+    CHECK(std::abs(present(reference.uncertainty).at(400) / 1.5e-6 - 1) < 1e-6);
     // 10 % off is within 5 % and 9 % in quadrature, and not within 5 % and 8 %.
-    CHECK(check_against(reference, 400, 3.3e-5, {3.03e-5, 3.4e-5}).value().agrees);
-    CHECK_FALSE(check_against(reference, 400, 3.3e-5, {3.06e-5, 4e-5}).value().agrees);
+    CHECK(present(check_against(reference, 400, 3.3e-5, {3.03e-5, 3.4e-5})).agrees);
+    CHECK_FALSE(present(check_against(reference, 400, 3.3e-5, {3.06e-5, 4e-5})).agrees);
     CHECK_FALSE(check_against(reference, 501, 3e-5, {}));
   }
   for (const char* wrong :

@@ -1,6 +1,7 @@
 #include <iostream>
 #include <string>
 
+#include <radflash/fit/plan.hpp>
 #include <radflash/report/json.hpp>
 #include <radflash/report/plan.hpp>
 

@@ -41,6 +41,8 @@ struct KnownSample : NoSample {
 
 }  // namespace detail
 
+inline namespace RADFLASH_ISA {
+
 /// The record that an experiment would give at `times`, in seconds, on an instrument with flaws.
 /// The rest is as for `simulate_model_shot`.
 template <HeatSolver Solver>
@@ -61,4 +63,5 @@ template <HeatSolver Solver>
   return simulate_flawed_shot(solver, experiment, {}, times);
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

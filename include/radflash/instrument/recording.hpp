@@ -54,6 +54,8 @@ inline void add_noise(Shot& shot, const Detector& detector) {
 
 }  // namespace detail
 
+inline namespace RADFLASH_ISA {
+
 /// The record that a sample gives at `times`, in seconds and in any order. `rig.known` has values
 /// by name, for the sample's parameters and for any term; they win over those of `detector` and
 /// `instrument`. Throws as the model does, and InvalidArgument for a wrong name or value.
@@ -103,4 +105,5 @@ inline void add_noise(Shot& shot, const Detector& detector) {
   return shot;
 }
 
+}  // namespace RADFLASH_ISA
 }  // namespace radflash

@@ -20,6 +20,7 @@ namespace radflash {
     throw InvalidArgument(
         join(quote(text), " does not have the form NAME=VALUE, as in thickness=2um or density=1%"));
   std::vector<ParameterDescription> known;
+  known.reserve(given_units.size() + parameters.size());
   for (const auto& [name, unit] : given_units)
     known.push_back({.name = std::string(name), .unit = std::string(unit)});
   known.insert(known.end(), parameters.begin(), parameters.end());

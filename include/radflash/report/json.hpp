@@ -9,7 +9,7 @@
 #include <string>
 #include <variant>
 
-#include <radflash/fit/plan.hpp>
+#include <radflash/fit/plan_result.hpp>
 #include <radflash/io/text_file.hpp>
 #include <radflash/report/detail/budget_facts.hpp>
 

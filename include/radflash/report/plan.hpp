@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include <radflash/fit/plan.hpp>
+#include <radflash/fit/plan_result.hpp>
 #include <radflash/report/detail/markup.hpp>
 #include <radflash/report/detail/plots.hpp>
 #include <radflash/report/text.hpp>

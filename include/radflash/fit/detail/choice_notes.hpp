@@ -66,7 +66,7 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
     deviation =
         std::hypot(deviation, reason.candidate->form_error * std::min(std::abs(moved), 1.0));
   }
-  allow_for(result, "form of the terms", reach_of(deviation));
+  allow_for(result, "form of the terms", multiples_of(deviation));
   const auto width = [&] {
     const Interval interval = combined_interval(fit.value(), result.uncertainty);
     return interval.upper.value_or(infinity) - interval.lower.value_or(0);
@@ -95,7 +95,7 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
     Reach model = noise_reach(result);
     model.add(pooled->model);
     allow_for(result, "rivals of the campaign", {std::exp(-model.down), std::exp(model.up)});
-    if (pooled->rig > 0) allow_for(result, "rig", reach_of(pooled->rig), true);
+    if (pooled->rig > 0) allow_for(result, "rig", multiples_of(pooled->rig), true);
   }
   if (!selection.least_diffusivity) return;
   allow_for(result, "weak absorption", {*selection.least_diffusivity / fit.value(), 1});

@@ -11,7 +11,7 @@
 #include <radflash/fit/detail/shot_fit.hpp>
 
 // The numbers of a result, and the words in which its notes give them.
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 inline std::string samples_text(std::size_t count) {
   return join(count, count == 1 ? " sample" : " samples");
@@ -139,8 +139,8 @@ inline void allow_for(FitResult& result, std::string name, const Bounds& reach,
 }
 
 /// The multiples that a relative standard deviation reaches at 95 %.
-inline Bounds reach_of(double deviation) {
+inline Bounds multiples_of(double deviation) {
   return {std::exp(-normal_quantile_95 * deviation), std::exp(normal_quantile_95 * deviation)};
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

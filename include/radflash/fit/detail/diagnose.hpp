@@ -193,7 +193,7 @@ inline void settle_interval(const ShotFit& fit, std::span<const BudgetEntry> giv
   const ShotProblem& problem = *fit.problem;
   result.budget.assign(given.begin(), given.end());
   for (const BudgetEntry& entry : given)
-    allow_for(result, entry.name, reach_of(entry.deviation.value_or(0)), true);
+    allow_for(result, entry.name, multiples_of(entry.deviation.value_or(0)), true);
   result.interval = combined_interval(result.diffusivity(), result.uncertainty);
   ParameterState& state = result.parameters[Parameter::diffusivity].state;
   if (is_free(state)) {

@@ -11,7 +11,7 @@
 #include <radflash/estimate/detail/noise.hpp>
 #include <radflash/estimate/detail/record.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Misfit below this share of the signal's swing may be the solver's own.
 inline constexpr double solver_accuracy = 1e-4;
@@ -63,4 +63,4 @@ inline double evidence(const Record& record, std::span<const double> from,
   return gain / (louder * variance);
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

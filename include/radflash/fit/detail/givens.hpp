@@ -16,7 +16,7 @@
 #include <radflash/model/expansion.hpp>
 
 // What a shot's result rests on beside its record, and how each such thing is nudged.
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// All that was given of one shot.
 struct Givens {
@@ -207,4 +207,4 @@ inline std::vector<std::string> taken_as_exact(Givens givens, const ShotProblem&
   return exact;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -10,7 +10,7 @@
 #include <radflash/fit/detail/shot_fit.hpp>
 
 // What residuals look like, and which measurement would find their cause.
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Names the stretch whose mean stands furthest from 0, in deviations.
 inline std::string describe_misfit(const ShotFit& fit) {
@@ -49,4 +49,4 @@ inline std::string describe_misfit(const ShotFit& fit) {
               to_text(1e3 * (view.time[first + length - 1] - view.lit.lower), 3), " ms, ", advice);
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

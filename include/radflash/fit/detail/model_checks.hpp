@@ -169,7 +169,7 @@ inline void check_baseline(const ShotFit& fit, bool misfit, FitResult& result) {
     return;
   }
   const double ratio = zero->value() / fit.value();
-  const Bounds reach = reach_of(std::min(zero->deviation(), 0.1));
+  const Bounds reach = multiples_of(std::min(zero->deviation(), 0.1));
   allow_for(result, "baseline", {ratio * reach.lower, ratio * reach.upper});
   warn(result.warnings, WarningKind::assumption,
        "the record has too few samples before the pulse to settle its baseline, which was "

@@ -4,7 +4,7 @@
 
 #include <radflash/fit/detail/shot_fit.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The result's samples are some of the shot's, in their order.
 inline ShotCurve curve_of(const Shot& shot, const ShotFit& fit, const FitResult& result,
@@ -29,4 +29,4 @@ inline ShotCurve curve_of(const Shot& shot, const ShotFit& fit, const FitResult&
   return curve;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

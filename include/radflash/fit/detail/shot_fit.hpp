@@ -14,7 +14,7 @@
 #include <radflash/fit/detail/pose.hpp>
 #include <radflash/fit/detail/residual_checks.hpp>
 
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A form takes the place of any other.
 inline Choice with(Choice choice, const Candidate* candidate) {
@@ -242,4 +242,4 @@ inline constexpr double flash_length = 0.35;
 /// This many samples before the pulse do not settle the baseline.
 inline constexpr std::size_t few_before_pulse = 3;
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

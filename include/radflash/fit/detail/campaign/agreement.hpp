@@ -12,7 +12,7 @@
 
 // What only several shots can show of a fit: a misfit that they have in common, and repeats that
 // differ.
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// A shot's residuals over stretches that lengthen with the time since the pulse. White noise gives
 /// each a variance of 1.
@@ -74,4 +74,4 @@ inline double disagreement(const std::vector<double>& logarithms,
   return sum;
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -13,7 +13,7 @@
 #include <radflash/fit/detail/response.hpp>
 
 // What a certificate needs of a campaign, beside its means.
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// Shots with a gain cannot be compared with shots without one.
 inline void find_calibration(Campaign& campaign, std::span<const Firing> firings) {
@@ -98,4 +98,4 @@ inline void certify(Campaign& campaign, std::span<const Firing> firings,
   if (options.reference) check_reference(*options.reference, campaign);
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA

@@ -15,7 +15,7 @@
 #include <radflash/sample/candidate.hpp>
 
 // Which shots of a campaign share a value. A size is a value to its Candidate::power.
-namespace radflash::detail {
+namespace radflash::detail::inline RADFLASH_ISA {
 
 /// What a shared value may depend on.
 struct Circumstances {
@@ -219,4 +219,4 @@ inline SharedTerm best_pattern(const Candidate* candidate, const std::vector<Vot
   return best.value_or(SharedTerm{});
 }
 
-}  // namespace radflash::detail
+}  // namespace radflash::detail::inline RADFLASH_ISA
