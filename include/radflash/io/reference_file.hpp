@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <radflash/fit/reference.hpp>
+#include <radflash/fit/result.hpp>
 #include <radflash/io/detail/temperature_table.hpp>
 
 namespace radflash {

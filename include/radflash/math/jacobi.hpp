@@ -67,7 +67,7 @@ class JacobiColumns {
  private:
   // Squared cosines between two columns. Convergence is quadratic, so a sweep that meets none
   // above `last_sweep` leaves them near its square.
-  static constexpr double last_sweep = 1e-11;
+  static constexpr double last_sweep = 1e-9;
 
   struct Block {
     Batch square;

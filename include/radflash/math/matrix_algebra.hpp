@@ -56,10 +56,16 @@ template <std::size_t Columns, std::size_t Parts, WholeRegister Pack = Batch, Co
   for (std::size_t s = 0; s < Columns * Parts; ++s) sums[s] = Pack(typename Pack::Type{});
 #pragma GCC unroll 1
   for (std::size_t k = 0; k < inner; ++k) {
+    std::array<Pack, Parts> rows;
 #pragma GCC unroll 32
-    for (std::size_t s = 0; s < Columns * Parts; ++s) {
-      sums[s] += as<Pack>(load_as<Entry>(entries + k * stride + s % Parts * step)) *
-                 in_all_rows<Pack>(from.data + k * from.down + s / Parts * from.across);
+    for (std::size_t p = 0; p < Parts; ++p)
+      rows[p] = loaded_once(as<Pack>(load_as<Entry>(entries + k * stride + p * step)));
+#pragma GCC unroll 32
+    for (std::size_t c = 0; c < Columns; ++c) {
+      const Pack factor =
+          loaded_once(in_all_rows<Pack>(from.data + k * from.down + c * from.across));
+#pragma GCC unroll 32
+      for (std::size_t p = 0; p < Parts; ++p) sums[c * Parts + p] += rows[p] * factor;
     }
   }
 #pragma GCC unroll 32

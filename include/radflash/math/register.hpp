@@ -206,4 +206,14 @@ template <std::floating_point Real, std::size_t Lanes>
   return a;
 }
 
+/// For a factor of several products. g++ would load it again for each, and wait on the loads.
+template <std::floating_point Real, std::size_t Lanes>
+[[gnu::always_inline]] inline Register<Real, Lanes> loaded_once(Register<Real, Lanes> a) {
+#if defined(__FMA__)
+  return as_rounded(a);
+#else
+  return a;
+#endif
+}
+
 }  // namespace radflash::detail::inline RADFLASH_ISA

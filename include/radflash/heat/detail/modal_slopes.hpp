@@ -18,6 +18,7 @@ template <std::size_t Width>
 class ModalSlopes {
  public:
   using Lanes = Slopes<Width>;
+  using Part = typename PairedSlopes<Width>::Part;
   static constexpr bool coupled = Width == Lane::all;
 
   struct Parity {
@@ -27,9 +28,10 @@ class ModalSlopes {
 
   std::size_t size = 0;  ///< of the modes of a parity, made even; a spare one has only zeros
   std::array<Parity, 2> parity;
-  /// Square, row by row, and only of a coupled model with a remainder.
-  std::vector<PairedSlopes<Width>> turn;
-  std::vector<PairedSlopes<Width>> from_emission;  ///< -dR, but for the time scale
+  /// A square for each register of the lanes, row by row. Only a coupled model with a remainder has
+  /// them.
+  std::vector<Part> turn;
+  std::vector<Part> from_emission;  ///< -dR, but for the time scale
 
   /// `optics` has been started if the model is coupled.
   void build(const Equation& equation, const ModalSystem& system,
@@ -74,16 +76,23 @@ class ModalSlopes {
 
   void perturb(const ModalSystem& system) {
     const bool keeps = coupled && system.has_remainder();
-    turn.assign(keeps ? size * size : 0, {});
-    from_emission.assign(turn.size(), {});
+    constexpr std::size_t parts = PairedSlopes<Width>::count;
+    turn.assign(keeps ? parts * size * size : 0, 0.0F);
+    from_emission.assign(turn.size(), 0.0F);
     for (std::size_t i = 0; i < system.count; ++i) {
       for (std::size_t j = 0; j <= i; ++j) {
         const std::array turned{perturb(system, 0, i, j), perturb(system, 1, i, j)};
         if (!keeps) continue;
-        from_emission[i * size + j] = from_emission[j * size + i] =
-            -1.0F * paired(change_[0][i * size + j], change_[1][i * size + j]);
-        turn[i * size + j] = paired(turned[0], turned[1]);
-        turn[j * size + i] = -1.0F * turn[i * size + j];
+        const auto emits = paired(change_[0][i * size + j], change_[1][i * size + j]);
+        const auto turns = paired(turned[0], turned[1]);
+#pragma GCC unroll 4
+        for (std::size_t part = 0; part < parts; ++part) {
+          const std::size_t below = (part * size + i) * size + j;
+          const std::size_t above = (part * size + j) * size + i;
+          from_emission[below] = from_emission[above] = -emits.parts[part];
+          turn[below] = turns.parts[part];
+          turn[above] = -turns.parts[part];
+        }
       }
     }
   }

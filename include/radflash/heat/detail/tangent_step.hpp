@@ -29,16 +29,21 @@ class TangentStep {
     nodes_ = system.emitting;
     tolerance_ = tolerance;
     drive_.start(system, basis, pulse);
-    modes_.resize(slopes.size);
+    for (std::vector<Mode>& modes : parts_) modes.resize(slopes.size);
     // If only the face emits, only the sum of face dy matters, to which the turn of the modes adds
     // as much as their source.
     constexpr double of_source = coupled ? 0.5 : 1.0;
     const auto& [even, odd] = slopes.parity;
-    for (std::size_t i = 0; i < modes_.size(); ++i) {
-      modes_[i].initial = modes_[i].initial_remainder = {};
-      modes_[i].by_source = paired(of_source * even.face[i], of_source * odd.face[i]);
-      modes_[i].by_rate =
+    for (std::size_t i = 0; i < slopes.size; ++i) {
+      const Lanes by_source = paired(of_source * even.face[i], of_source * odd.face[i]);
+      const Lanes by_rate =
           paired(system.source[i] * even.rate[i], system.source[system.half + i] * odd.rate[i]);
+      for (std::size_t part = 0; part < Lanes::count; ++part) {
+        Mode& mode = parts_[part][i];
+        mode.initial = mode.initial_remainder = 0.0F;
+        mode.by_source = by_source.parts[part];
+        mode.by_rate = by_rate.parts[part];
+      }
     }
   }
 
@@ -48,29 +53,34 @@ class TangentStep {
   [[nodiscard]] bool follow(const CorrectionMarch& march, const CorrectionStep<System>& step,
                             FacePolynomial& faces) {
     drive_.follow(march.span(), step);
-    for (std::size_t part = 0; part < Lanes::count; ++part) prepare(part);
-    if (!settle(drive_.strength, step.contraction())) return false;
-    faces = accept();
+    Lanes initial;
+    for (std::size_t part = 0; part < Lanes::count; ++part) {
+      prepare(part);
+      if (!settle(part, drive_.strength, step.contraction())) return false;
+      initial.parts[part] = accept(part);
+    }
+    faces = {initial, shape_};
     return true;
   }
 
  private:
-  /// One register of the lanes. Each is a problem of its own, and there are too few for more.
+  /// One register of the lanes. Each is a problem of its own, which alone fits in the nearest
+  /// cache.
   using Part = Register<float, Lanes::lanes>;
-  using Stages = galerkin_in_time::AtStages<Lanes>;
+  using Stages = galerkin_in_time::AtStages<Part>;
 
   static constexpr bool coupled = ModalSlopes<Width>::coupled;
 
   struct Mode {
-    Lanes by_source;  ///< dy over u
-    Lanes by_rate;    ///< and over du / d rate
-    Lanes initial;    ///< dw
-    Lanes initial_remainder;
-    Lanes half_rise;  ///< of dw, in the step
-    Stages linear;    ///< dy
-    Stages fixed;     ///< the forcing that dw does not change
-    Stages state;     ///< dy + dw
-    Stages nodal;     ///< the change of the excess, at the node of this index
+    Part by_source;  ///< dy over u
+    Part by_rate;    ///< and over du / d rate
+    Part initial;    ///< dw
+    Part initial_remainder;
+    Part half_rise;  ///< of dw, in the step
+    Stages linear;   ///< dy
+    Stages fixed;    ///< the forcing that dw does not change
+    Stages state;    ///< dy + dw
+    Stages nodal;    ///< the change of the excess, at the node of this index
     Stages remainder;
   };
 
@@ -100,9 +110,14 @@ class TangentStep {
       for (std::size_t s = 0; s < sums.size(); ++s) sums[s] = 0.0F;
 #pragma GCC unroll 1
       for (std::size_t j = first; j < end; ++j) {
-#pragma GCC unroll 16
-        for (std::size_t s = 0; s < sums.size(); ++s)
-          sums[s] += entry(i + s % 2, j) * from(j, s / 2);
+        const Part upper = loaded_once(entry(i, j));
+        const Part lower = loaded_once(entry(i + 1, j));
+#pragma GCC unroll 8
+        for (std::size_t s = 0; s < stage_count; ++s) {
+          const Part factor = loaded_once(from(j, s));
+          sums[2 * s] += upper * factor;
+          sums[2 * s + 1] += lower * factor;
+        }
       }
 #pragma GCC unroll 16
       for (std::size_t s = 0; s < sums.size(); ++s) finish(i + s % 2, s / 2, sums[s]);
@@ -110,31 +125,31 @@ class TangentStep {
   }
 
   /// A matrix of the slopes, times pairs.
-  [[gnu::noinline]] void apply(const std::vector<Lanes>& matrix, std::size_t first,
+  [[gnu::noinline]] void apply(const std::vector<Part>& matrix, std::size_t first,
                                const DenseMatrix& pairs, Stages Mode::* to, std::size_t part) {
-    const std::size_t size = modes_.size();
-    const Lanes* entries = matrix.data();
-    Mode* modes = modes_.data();
+    const std::size_t size = slopes_->size;
+    const Part* entries = matrix.data() + (coupled ? part * size * size : 0);
+    Mode* modes = parts_[part].data();
     const double* from = pairs.column(0);
     const std::size_t stride = pairs.stride();
     multiply(
         count_, first, coupled ? count_ : 0,
-        [=](std::size_t i, std::size_t j) { return entries[i * size + j].parts[part]; },
+        [=](std::size_t i, std::size_t j) { return entries[i * size + j]; },
         [=](std::size_t j, std::size_t s) { return broadcast<Part>(from + s * stride + j); },
-        [=](std::size_t i, std::size_t s, Part sum) { (modes[i].*to)[s].parts[part] = sum; });
+        [=](std::size_t i, std::size_t s, Part sum) { (modes[i].*to)[s] = sum; });
   }
 
   /// A matrix of pairs, times the slopes.
   [[gnu::noinline]] void apply(const DenseMatrix& pairs, Stages Mode::* from, Stages Mode::* to,
                                std::size_t part) {
-    Mode* modes = modes_.data();
+    Mode* modes = parts_[part].data();
     const double* entries = pairs.column(0);
     const std::size_t stride = pairs.stride();
     multiply(
         pairs.rows(), 0, pairs.columns(),
         [=](std::size_t i, std::size_t j) { return broadcast<Part>(entries + j * stride + i); },
-        [=](std::size_t j, std::size_t s) { return (modes[j].*from)[s].parts[part]; },
-        [=](std::size_t i, std::size_t s, Part sum) { (modes[i].*to)[s].parts[part] = sum; });
+        [=](std::size_t j, std::size_t s) { return (modes[j].*from)[s]; },
+        [=](std::size_t i, std::size_t s, Part sum) { (modes[i].*to)[s] = sum; });
   }
 
   /// dy = turn y + d(source) u + source d(rate) du / d rate, the fixed forcing, and a guess as the
@@ -147,21 +162,21 @@ class TangentStep {
     const Part biot = only(Lane::biot, part);
     const Part heating = only(Lane::heating, part);
     for (std::size_t i = 0; i < count_; ++i) {
-      Mode& mode = modes_[i];
-      const Part initial = mode.initial.parts[part];
+      Mode& mode = parts_[part][i];
+      const Part initial = mode.initial;
       const Part loss = biot * pair_at(drive_.face, i, 0);
       const Part rise = pair_at(drive_.pivots, i, 0) *
-                        (mode.initial_remainder.parts[part] - pair_at(drive_.rate, i, 0) * initial);
+                        (mode.initial_remainder - pair_at(drive_.rate, i, 0) * initial);
 #pragma GCC unroll 8
       for (std::size_t s = 0; s < stage_count; ++s) {
-        Part& linear = mode.linear[s].parts[part];
-        linear += pair_at(drive_.response, i, s) * mode.by_source.parts[part] +
-                  pair_at(drive_.response_slope, i, s) * mode.by_rate.parts[part];
-        mode.fixed[s].parts[part] +=
+        Part& linear = mode.linear[s];
+        linear += pair_at(drive_.response, i, s) * mode.by_source +
+                  pair_at(drive_.response_slope, i, s) * mode.by_rate;
+        mode.fixed[s] +=
             time_scale * pair_at(drive_.slope, i, s) - loss * pair_at(drive_.at_face, 0, s);
-        mode.state[s].parts[part] = linear + initial +
-                                    static_cast<float>(2 * galerkin_in_time::fraction[s]) * rise +
-                                    heating * pair_at(drive_.guess, i, s);
+        mode.state[s] = linear + initial +
+                        static_cast<float>(2 * galerkin_in_time::fraction[s]) * rise +
+                        heating * pair_at(drive_.guess, i, s);
       }
     }
   }
@@ -175,7 +190,7 @@ class TangentStep {
     for (std::size_t i = 0; i < nodes_; ++i) {
 #pragma GCC unroll 8
       for (std::size_t s = 0; s < stage_count; ++s) {
-        Part& nodal = modes_[i].nodal[s].parts[part];
+        Part& nodal = parts_[part][i].nodal[s];
         nodal = pair_at(drive_.within, i, s) * nodal +
                 pair_at(drive_.across, i, s) * swapped(nodal) +
                 pair_at(drive_.by_heating, i, s) * heating;
@@ -189,8 +204,8 @@ class TangentStep {
     for (std::size_t i = 0; i < count_; ++i) {
       const Part moved = update(i, part, share, shape);
       const Part weight = abs(pair_at(drive_.face, i, 0));
-      const Part state = abs(modes_[i].state.back().parts[part]);
-      const Part linear = abs(modes_[i].linear.back().parts[part]);
+      const Part state = abs(parts_[part][i].state.back());
+      const Part linear = abs(parts_[part][i].linear.back());
       change += weight * abs(moved);
       size += weight * larger(state, linear);
     }
@@ -205,30 +220,29 @@ class TangentStep {
   [[gnu::always_inline]] Part update(std::size_t index, std::size_t part, float share,
                                      galerkin_in_time::Series<Part>& sums) {
     constexpr std::size_t terms = galerkin_in_time::terms;
-    Mode& mode = modes_[index];
+    Mode& mode = parts_[part][index];
     galerkin_in_time::AtStages<Part> remainder;
     galerkin_in_time::Pivots<Part> pivots;
 #pragma GCC unroll 8
-    for (std::size_t s = 0; s < stage_count; ++s)
-      remainder[s] = mode.remainder[s].parts[part] + mode.fixed[s].parts[part];
+    for (std::size_t s = 0; s < stage_count; ++s) remainder[s] = mode.remainder[s] + mode.fixed[s];
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < terms; ++k) {
       pivots.inverse[k] = pair_at(drive_.pivots, index, k);
       pivots.ratio[k] = pair_at(drive_.pivots, index, terms + k);
     }
-    const Part initial = mode.initial.parts[part];
-    auto series = galerkin_in_time::analyse<float>(mode.initial_remainder.parts[part], remainder);
+    const Part initial = mode.initial;
+    auto series = galerkin_in_time::analyse<float>(mode.initial_remainder, remainder);
     series[0] -= pair_at(drive_.rate, index, 0) * initial;
     const auto shape = galerkin_in_time::solve(pivots, series);
     const auto correction = galerkin_in_time::at_stages<float>(initial, shape);
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < terms; ++k) sums[k] += pair_at(drive_.face, index, 0) * shape[k];
-    mode.half_rise.parts[part] = shape[0];
+    mode.half_rise = shape[0];
     Part moved = 0.0F;
 #pragma GCC unroll 8
     for (std::size_t s = 0; s < stage_count; ++s) {
-      Part& state = mode.state[s].parts[part];
-      moved = mode.linear[s].parts[part] + correction[s] - state;
+      Part& state = mode.state[s];
+      moved = mode.linear[s] + correction[s] - state;
       state += share * moved;
     }
     return moved;
@@ -237,7 +251,7 @@ class TangentStep {
   /// What a pass leaves is its change times the contraction, which for the first is that of the
   /// correction. The loop gain is negative, so where the iteration stalls, a part of each change
   /// does better.
-  bool settle(double strength, double own_contraction) {
+  bool settle(std::size_t part, double strength, double own_contraction) {
     constexpr double first_caution = 2;  // The errors of the steps add up.
     constexpr double later_caution = 6;  // One ratio of two changes can be small by chance.
     constexpr double mild = 0.4;  // Up to this `strength`, every pass contracts as the first does.
@@ -250,9 +264,7 @@ class TangentStep {
     double bound = 0;
     float before = std::numeric_limits<float>::max();
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
-      float change = 0;
-      for (std::size_t part = 0; part < Lanes::count; ++part)
-        change = std::max(change, iterate(part, share));
+      const float change = iterate(part, share);
       // The first guess is off by at most `strength` of a derivative's peak.
       if (iteration == 0) bound = first_caution * std::min<double>(change, strength);
       bound *= first_contraction;
@@ -267,19 +279,16 @@ class TangentStep {
     return false;
   }
 
-  /// Moves to the end of the step, and returns the sum of face dw during it.
-  FacePolynomial accept() {
-    Lanes initial{};
+  /// Moves to the end of the step, and returns the sum of face dw at its start.
+  Part accept(std::size_t part) {
+    Part initial = 0.0F;
     for (std::size_t i = 0; i < count_; ++i) {
-      Mode& mode = modes_[i];
-      Lanes face;
-      face.parts.fill(pair_at(drive_.face, i, 0));
-      initial = initial + face * mode.initial;
-
-      mode.initial = mode.initial + 2.0F * mode.half_rise;
+      Mode& mode = parts_[part][i];
+      initial += pair_at(drive_.face, i, 0) * mode.initial;
+      mode.initial += 2.0F * mode.half_rise;
       mode.initial_remainder = mode.remainder.back() + mode.fixed.back();
     }
-    return {initial, shape_};
+    return initial;
   }
 
   galerkin_in_time::Series<Lanes> shape_{};  // Summed over the modes, at the face.
@@ -288,7 +297,7 @@ class TangentStep {
   std::size_t nodes_ = 0;  // Of the emitting nodes.
   double tolerance_ = 0;
   TangentDrive drive_;
-  std::vector<Mode> modes_;  // An even number.
+  std::array<std::vector<Mode>, Lanes::count> parts_;  // Each has an even number of modes.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA
