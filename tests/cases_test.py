@@ -137,6 +137,14 @@ class Cases(ToolCase):
             self.write("s.csv", self.run_tool(f"simulate {record} --seed {seed}").stdout)
             self.assertRegex(" ".join(self.fits(f"s.csv {PLAIN}")[0]["warnings"]), "biot .* bound")
 
+    def test_a_large_loss_keeps_its_wide_interval(self):
+        """Beyond Bi = 50 the shape hardly changes, so 3 % of noise sets no upper limit."""
+        record = f"{PLAIN} --diffusivity 1mm2/s --biot 100 --noise 2e-5 --points 2000 --duration 3s"
+        for seed in (1, 2, 3):
+            self.write("s.csv", self.run_tool(f"simulate {record} --seed {seed}").stdout)
+            lower, upper = self.fits(f"s.csv {PLAIN} --bound biot=0:1000")[0]["diffusivity_interval_m2_s"]
+            self.assertTrue(0.9e-6 < lower < 1e-6 < upper < 1.2e-6, (lower, upper))
+
     def test_names_stay_text(self):
         name = "a\x1b[2J\u202e.csv"
         self.shot(name)

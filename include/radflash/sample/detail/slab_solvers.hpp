@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
@@ -67,6 +68,10 @@ class SlabSolvers {
     const auto solve = [&](auto& solver) { solver.solve(problem, times, curve_); };
     if (query.draft) {
       drafts_.lend(query.rough, solve);
+      if (const auto* opaque = std::get_if<ClassicalProblem>(&problem))
+        darken(opaque->pulse, times);
+      if (const auto* opaque = std::get_if<NonlinearProblem>(&problem))
+        darken(opaque->pulse, times);
     } else {
       exact_.lend(solve);
     }
@@ -97,6 +102,16 @@ class SlabSolvers {
 
  private:
   using Own = StandIns<Solver>;
+
+  /// A draft's coarse grid rings at the rear just after a short pulse. A large loss leaves so
+  /// little signal that the ringing would close an interval too soon. In truth, conduction has not
+  /// yet got there.
+  void darken(const Pulse& pulse, std::span<const double> times) {
+    constexpr double first_light = 0.01;  // Fo. Until then theta is below 2e-10.
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      if (times[i] < pulse.start() + first_light) curve_.rear.data()[i] = 0;
+    }
+  }
 
   /// Derivatives, and all that they depend on.
   struct Kept {
