@@ -53,12 +53,10 @@ class TangentStep {
   [[nodiscard]] bool follow(const CorrectionMarch& march, const CorrectionStep<System>& step,
                             FacePolynomial& faces) {
     drive_.follow(march.span(), step);
+    for (std::size_t part = 0; part < Lanes::count; ++part) prepare(part);
+    if (!settle(drive_.strength, step.contraction())) return false;
     Lanes initial;
-    for (std::size_t part = 0; part < Lanes::count; ++part) {
-      prepare(part);
-      if (!settle(part, drive_.strength, step.contraction())) return false;
-      initial.parts[part] = accept(part);
-    }
+    for (std::size_t part = 0; part < Lanes::count; ++part) initial.parts[part] = accept(part);
     faces = {initial, shape_};
     return true;
   }
@@ -250,8 +248,8 @@ class TangentStep {
 
   /// What a pass leaves is its change times the contraction, which for the first is that of the
   /// correction. The loop gain is negative, so where the iteration stalls, a part of each change
-  /// does better.
-  bool settle(std::size_t part, double strength, double own_contraction) {
+  /// does better. All the parts stop together: the time scale's own change understates its error.
+  bool settle(double strength, double own_contraction) {
     constexpr double first_caution = 2;  // The errors of the steps add up.
     constexpr double later_caution = 6;  // One ratio of two changes can be small by chance.
     constexpr double mild = 0.4;  // Up to this `strength`, every pass contracts as the first does.
@@ -264,7 +262,9 @@ class TangentStep {
     double bound = 0;
     float before = std::numeric_limits<float>::max();
     for (int iteration = 0; iteration < max_iterations; ++iteration) {
-      const float change = iterate(part, share);
+      float change = 0;
+      for (std::size_t part = 0; part < Lanes::count; ++part)
+        change = std::max(change, iterate(part, share));
       // The first guess is off by at most `strength` of a derivative's peak.
       if (iteration == 0) bound = first_caution * std::min<double>(change, strength);
       bound *= first_contraction;
