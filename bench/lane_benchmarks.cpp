@@ -72,7 +72,7 @@ void add_rung() {
 }
 
 /// Independent fused products, and nothing else.
-void peak(benchmark::State& state) {
+void peak_rate(benchmark::State& state) {
   constexpr std::size_t chains = 12;
   constexpr int rounds = 1000;
   std::array<Batch, chains> sums{};
@@ -94,7 +94,7 @@ void peak(benchmark::State& state) {
 void add_lane_benchmarks() {
   add_rung<0>();
   add_rung<3>();
-  add("lanes/peak", peak);
+  add("lanes/peak", peak_rate);
 }
 
 }  // namespace bench

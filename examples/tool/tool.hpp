@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <radflash/fit/analyse.hpp>
+#include <radflash/instrument/recording.hpp>
 #include <radflash/io/output_guard.hpp>
 #include <radflash/io/setup_contents.hpp>
 #include <radflash/io/shot_files.hpp>
