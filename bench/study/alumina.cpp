@@ -47,6 +47,13 @@ std::string summary(const FitResult& result) {
               figure(interval.upper), ")");
 }
 
+/// With the fit's own interval, as in the tables.
+TrendPoint point_of(const FitResult& result) {
+  return {.temperature = result.temperature.value_or(0),
+          .diffusivity = result.diffusivity(),
+          .interval = result.interval.value_or(Interval{})};
+}
+
 Plot against_temperature(const std::vector<Shot>& shots, const Material& material) {
   const std::array<FitOptions, 4> variants{{{.model = Model::classical},
                                             {.model = Model::diathermic},
@@ -64,7 +71,7 @@ Plot against_temperature(const std::vector<Shot>& shots, const Material& materia
     for (std::size_t i = 0; i < shots.size(); ++i) {
       const FitResult result = fit(shots[i], variants.at(v));
       rows[i] += join(" ", summary(result), ", ", to_text(result.rms, 3), " |");
-      trend.push_back(temperature_trend({&result}).front());
+      trend.push_back(point_of(result));
       trend.back().temperature += 8 * static_cast<double>(v + 1);  // Keeps the bars apart.
     }
     plot.curves.push_back(detail::trend_curve(labels.at(v), trend));
@@ -141,7 +148,7 @@ void study_alumina(const std::filesystem::path& shots, const std::filesystem::pa
   Plot plot = against_temperature(series, material);
   std::vector<TrendPoint> trend;
   trend.reserve(coated.size());
-  for (const FitResult& result : coated) trend.push_back(temperature_trend({&result}).front());
+  for (const FitResult& result : coated) trend.push_back(point_of(result));
   plot.curves.push_back(detail::trend_curve("loose coats", trend));
   write_file(folder / "alumina.svg", picture({plot}));
   coatings::print_variants(std::span(series).last(std::min<std::size_t>(4, series.size())));
