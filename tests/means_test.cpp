@@ -70,6 +70,56 @@ TEST_CASE("the noise in a mean falls with repeats, and what they share does not"
   }
 }
 
+TEST_CASE("a mean of one shot has that shot's interval, and repeats narrow what is its own") {
+  const auto made_up = [](int count, bool copies) {
+    MadeUp shots;
+    for (int k = 0; k < count; ++k) {
+      shots.add(500, 2, 0.01, 0.003);
+      FitResult result = present(shots.outcomes.back().result);
+      result.rms = copies ? 0.02 : 0;
+      // A lopsided profile, and a flaw that only this shot may have.
+      result.uncertainty.front().interval.lower = 2 * std::exp(-0.03);
+      result.uncertainty.push_back({"unknown flaws", {1.99, 2 * std::exp(0.1)}, false, false});
+      result.interval = combined_interval(2, result.uncertainty);
+      shots.outcomes.back().result = result;
+    }
+    return shots;
+  };
+  const double shared = z95 * 0.003;
+  for (const int copies : {1, 3}) {
+    MadeUp shots = made_up(copies, true);
+    const CampaignPoint point = shots.average().points.at(0);
+    const double scatter = z95 * entry(point, "repeats");
+    CHECK(reach_up(point) == Approx(std::hypot(0.1, shared, scatter)));
+    CHECK(present(point.interval.lower) ==
+          Approx(2 * std::exp(-std::hypot(0.03, shared, scatter))));
+    CHECK(entry(point, "model") == Approx(std::sqrt(0.01 - std::pow(z95 * 0.01, 2)) / (2 * z95)));
+  }
+  MadeUp one = made_up(1, false);
+  const FitResult result = present(one.outcomes.front().result);
+  const Interval trend = temperature_trend({&result}).at(0).interval;
+  CHECK(present(trend.lower) == Approx(present(present(result.interval).lower)));
+  CHECK(present(trend.upper) == Approx(present(present(result.interval).upper)));
+
+  const CampaignPoint four = made_up(4, false).average().points.at(0);
+  CHECK(entry(four, "model") == Approx(entry(one.average().points.at(0), "model") / 4));
+}
+
+TEST_CASE("a mean is open where all its shots are, and not where one of them is") {
+  MadeUp shots;
+  const auto add_open = [&] {
+    shots.add(500, 2, 0.05);
+    if (auto& result = shots.outcomes.back().result)
+      result->uncertainty.front().interval.upper.reset();
+  };
+  add_open();
+  CHECK(!shots.average().points.at(0).interval.upper);
+  add_open();
+  CHECK(!shots.average().points.at(0).interval.upper);
+  for (int k = 0; k < 3; ++k) shots.add(500, 2, 0.01);
+  CHECK(reach_up(shots.average().points.at(0)) < z95 * 0.01);
+}
+
 TEST_CASE("copies of one record do not narrow its mean") {
   MadeUp shots;
   for (int k = 0; k < 4; ++k) shots.add(500, 2e-6, 0.01);

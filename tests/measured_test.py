@@ -74,6 +74,18 @@ class Measured(unittest.TestCase):
             for point, other in zip(chosen["points"], by_hand["points"], strict=True):
                 self.assertLess(point["scatter"], other["scatter"] + 0.002, folder)
 
+    def test_a_mean_of_one_shot_is_no_narrower_than_the_shot(self):
+        first, *others = sorted((SHOTS / "alumina").glob("*.dat"))
+        for model in ("", "--model classical", "--model diathermic"):
+            with tempfile.TemporaryDirectory() as scratch:
+                shots = fit(first.resolve(), f"{' '.join(map(str, others))} --thickness 1.181mm --pulse 1.5ms {model} --summary {scratch}/s.json")
+                (campaign,) = json.loads(pathlib.Path(scratch, "s.json").read_text())["campaigns"]
+            self.assertGreaterEqual(len(campaign["points"]), 5)
+            for point in campaign["points"]:
+                (shot,) = [shot for shot in shots if shot["temperature_K"] == point["temperature_K"]]
+                for mean, own in zip(point["diffusivity_interval_m2_s"], shot["diffusivity_interval_m2_s"]):
+                    self.assertAlmostEqual(mean / own, 1, delta=0.002, msg=f"{model} {point['temperature_K']}")
+
     def test_the_default_agrees_with_the_classical_rows_of_opaque_samples(self):
         rows = csv.DictReader((SHOTS / "expected.csv").read_text().splitlines())
         rows = [row for row in rows if row["sample"] != "alumina"]

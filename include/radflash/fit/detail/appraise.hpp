@@ -119,20 +119,13 @@ class Appraisal {
     firing.exact = std::move(exact_);
     firing.exposure = exposure_of(givens_->loaded.shot);
     if (!result.measures_diffusivity() || !result.interval) return result;
-    Repeat own = repeat_of(result);
     // Only a shot with a temperature has been asked how its repeats would differ.
-    if (!result.temperature)
-      own = {own.value,
-             0,
-             fit_->deviation(),
-             {base_of(result).beyond(noise_of(fit_->deviation()))},
-             own.given};
+    const Repeat own =
+        repeat_of(result, result.temperature ? result.repeatability : fit_->deviation());
     result.budget = budget_of(mean_of(own));
-    const std::array readings{&Properties::conductivity, &Properties::specific_heat,
-                              &Properties::response};
     for (std::size_t m = 1; m < Measurand::count; ++m) {
       if (const std::optional<double> value = sensitivities_.value(m)) {
-        result.properties.*readings.at(m - 1) =
+        result.properties.*derived_readings.at(m - 1) =
             derive(m, *value, result, own, firing.derived.at(m - 1).emplace());
       }
     }
@@ -141,17 +134,6 @@ class Appraisal {
   }
 
  private:
-  static Reach noise_of(double deviation) {
-    return {"", normal_quantile_95 * deviation, normal_quantile_95 * deviation};
-  }
-
-  /// The diffusivity's interval without what was given.
-  static Reach base_of(const FitResult& result) {
-    std::vector<Uncertainty> causes = result.uncertainty;
-    std::erase_if(causes, [&](const Uncertainty& cause) { return is_given(cause, result); });
-    return reach_of(combined_interval(result.diffusivity(), causes), result.diffusivity(), "model");
-  }
-
   /// A flaw of the model is taken to move each measurand as noise of its size would.
   Reading derive(std::size_t measurand, double value, const FitResult& result, const Repeat& own,
                  Repeat& repeat) {
@@ -164,19 +146,23 @@ class Appraisal {
             is_unbounded(reach.down + reach.up) ? infinity : ratio * std::max(reach.down, reach.up);
       return reach;
     };
-    Reach whole = scaled(base_of(result));
-    repeat = {value, own.temperature, ratio * own.noise, own.common, given_.at(measurand)};
+    Reach whole = scaled(measured_reach(result));
+    repeat = {value, own.temperature, ratio * own.noise, own.common, given_.at(measurand), own.own};
     for (Reach& cause : repeat.common) cause = scaled(cause);
+    for (Reach& cause : repeat.own) cause = scaled(cause);
     // It can lie across the ridge along which the diffusivity is open.
     if (ratio < 0.5 && fit_->deviation() > believed / 4) {
       repeat.noise = ratio * fit_->deviation();
-      whole = repeat.noise < believed ? noise_of(repeat.noise) : Reach{"model", infinity, infinity};
+      whole =
+          repeat.noise < believed ? normal_reach(repeat.noise) : Reach{"model", infinity, infinity};
       repeat.common.clear();
-      add_cause(repeat.common, whole.beyond(noise_of(repeat.noise)));
+      repeat.own.clear();
+      add_cause(repeat.common, whole.beyond(normal_reach(repeat.noise)));
     }
     if (const std::optional<ResponseCurve>& curve = sensitivities_.curve())
       std::ranges::copy(curve->budget(), std::back_inserter(repeat.given));
-    for (const BudgetEntry& entry : repeat.given) whole.add(noise_of(entry.deviation.value_or(0)));
+    for (const BudgetEntry& entry : repeat.given)
+      whole.add(normal_reach(entry.deviation.value_or(0)));
     return {value, whole.around(value), budget_of(mean_of(repeat))};
   }
 

@@ -92,7 +92,7 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
   allow_for_mixture("unknown flaws", selection.unknown_flaws.mixture);
   if (const std::optional<Pooled>& pooled = selection.pooled) {
     // What the campaign cannot rule out is one more reading, beside the shot's own unknown flaws.
-    Reach model = noise_reach(result);
+    Reach model = noise_reach(result, result.repeatability);
     model.add(pooled->model);
     allow_for(result, "rivals of the campaign", {std::exp(-model.down), std::exp(model.up)});
     if (pooled->rig > 0) allow_for(result, "rig", multiples_of(pooled->rig), true);

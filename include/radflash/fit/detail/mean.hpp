@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <map>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -20,34 +21,43 @@ struct Mean {
   double scatter = 0;  ///< and from their excess
   std::vector<Reach> common{};
   std::vector<BudgetEntry> given{};
+  std::vector<Reach> own{};  ///< what is left of their own allowances
+
+  /// What would be left with any number of repeats.
+  [[nodiscard]] Reach shared() const {
+    Reach whole = normal_reach(combined_deviation(given).value_or(0));
+    for (const Reach& cause : common) whole.add(cause);
+    return whole;
+  }
 
   [[nodiscard]] Interval interval() const {
-    const double random = normal_quantile_95 * std::hypot(std::sqrt(noise + scatter),
-                                                          combined_deviation(given).value_or(0));
-    Reach whole{"", random, random};
-    for (const Reach& cause : common) whole.add(cause);
+    Reach whole = shared();
+    whole.add(normal_reach(std::sqrt(noise + scatter)));
+    for (const Reach& cause : own) whole.add(cause);
     return whole.around(value);
   }
 };
 
 inline Mean mean_of(const Repeat& one) {
-  return {one.value, one.noise * one.noise, 0, one.common, one.given};
+  return {one.value, one.noise * one.noise, 0, one.common, one.given, one.own};
 }
 
 /// What a line adds to the random error of the `plain` mean of repeats counts as extrapolation.
 /// Without that, it is the budget of one shot.
 inline std::vector<BudgetEntry> budget_of(const Mean& mean, const Mean* plain = nullptr) {
-  std::vector<BudgetEntry> budget{{"noise", std::sqrt(mean.noise)}};
-  std::vector<Reach> causes = mean.common;
+  std::vector<Reach> causes{normal_reach(std::sqrt(mean.noise), "noise")};
+  double added = 0;
   if (plain != nullptr) {
     const double random = mean.noise + mean.scatter;
     const double kept = std::min(1.0, random / (plain->noise + plain->scatter + 1e-300));
-    budget = {{"noise", std::sqrt(kept * plain->noise)},
-              {"repeats", std::sqrt(kept * plain->scatter)}};
-    const double added =
-        normal_quantile_95 * std::sqrt(std::max(0.0, random - plain->noise - plain->scatter));
-    if (mean.value != plain->value) add_cause(causes, {"extrapolation", added, added});
+    causes = {normal_reach(std::sqrt(kept * plain->noise), "noise"),
+              normal_reach(std::sqrt(kept * plain->scatter), "repeats")};
+    if (mean.value != plain->value) added = std::max(0.0, random - plain->noise - plain->scatter);
   }
+  for (const Reach& cause : mean.common) add_cause(causes, cause);
+  for (const Reach& cause : mean.own) add_cause(causes, cause);
+  add_cause(causes, normal_reach(std::sqrt(added), "extrapolation"));
+  std::vector<BudgetEntry> budget;
   for (const auto& [name, down, up] : causes) {
     budget.push_back({name});
     if (!is_unbounded(down) && !is_unbounded(up))
@@ -76,29 +86,66 @@ inline std::vector<BudgetEntry> mean_of_given(std::span<const Repeat> repeats) {
   return means;
 }
 
-/// The weights sum to 1. What the repeats share is summed alike, but never cancels.
+/// The causes that any repeat has in one of its lists. `sum` makes each side from all of theirs.
+template <std::invocable<std::vector<double>> Sum>
+std::vector<Reach> summed_causes(std::span<const Repeat> repeats, std::vector<Reach> Repeat::* list,
+                                 const Sum& sum) {
+  std::vector<Reach> causes;
+  for (const Repeat& repeat : repeats) {
+    for (const Reach& cause : repeat.*list) add_cause(causes, cause);
+  }
+  for (Reach& cause : causes) {
+    for (const auto side : {&Reach::down, &Reach::up}) {
+      std::vector<double> reaches;
+      reaches.reserve(repeats.size());
+      for (const Repeat& repeat : repeats) {
+        const auto same = std::ranges::find(repeat.*list, cause.name, &Reach::name);
+        reaches.push_back(same == (repeat.*list).end() ? 0 : (*same).*side);
+      }
+      cause.*side = sum(reaches);
+    }
+  }
+  return causes;
+}
+
+/// What the repeats share is weighted as their values are, but never cancels.
+inline double shared_sum(std::span<const double> reaches, std::span<const double> weights) {
+  if (std::ranges::any_of(reaches, is_unbounded)) return infinity;
+  return std::max(std::inner_product(reaches.begin(), reaches.end(), weights.begin(), 0.0),
+                  std::ranges::min(reaches));
+}
+
+/// A shot's own allowance is a guess at how far repeats differ, and their scatter measures that. So
+/// it counts as one degree of freedom, beside those of the scatter: in full for a single shot. An
+/// open side stays open unless a repeat closes it, and is then as wide as the widest.
+inline double own_sum(std::span<const double> reaches, std::span<const double> weights,
+                      std::span<const Repeat> repeats) {
+  if (std::ranges::all_of(reaches, is_unbounded)) return infinity;
+  double widest = 0;
+  for (const double reach : reaches) widest = std::max(widest, is_unbounded(reach) ? 0 : reach);
+  double records = 0;
+  double squares = 0;
+  for (std::size_t k = 0; k < repeats.size(); ++k) {
+    const auto copies = static_cast<double>(repeats[k].copies);
+    records += 1 / copies;
+    squares += copies * std::pow(weights[k] * (is_unbounded(reaches[k]) ? widest : reaches[k]), 2);
+  }
+  return std::sqrt(squares / records);
+}
+
+/// The weights sum to 1.
 inline Mean weighted_mean(std::span<const Repeat> repeats, std::span<const double> weights,
                           const Excess& excess) {
-  Mean mean{.given = mean_of_given(repeats)};
+  Mean mean{
+      .common = summed_causes(repeats, &Repeat::common,
+                              [&](const auto& reaches) { return shared_sum(reaches, weights); }),
+      .given = mean_of_given(repeats),
+      .own = summed_causes(repeats, &Repeat::own, [&](const auto& reaches) {
+        return own_sum(reaches, weights, repeats);
+      })};
   for (std::size_t k = 0; k < repeats.size(); ++k) {
     mean.value += weights[k] * repeats[k].value;
     mean.noise += std::pow(weights[k] * repeats[k].noise, 2);
-    for (const Reach& cause : repeats[k].common) add_cause(mean.common, cause);
-  }
-  for (Reach& cause : mean.common) {
-    for (const auto side : {&Reach::down, &Reach::up}) {
-      double sum = 0;
-      double least = infinity;
-      bool open = false;
-      for (std::size_t k = 0; k < repeats.size(); ++k) {
-        const auto own = std::ranges::find(repeats[k].common, cause.name, &Reach::name);
-        const double reach = own == repeats[k].common.end() ? 0 : (*own).*side;
-        open = open || is_unbounded(reach);
-        sum += open ? 0 : weights[k] * reach;
-        least = std::min(least, reach);
-      }
-      cause.*side = open ? infinity : std::max(sum, least);
-    }
   }
   mean.scatter = equivalent_variance(mean.noise, sum_of_squares(weights), excess) - mean.noise;
   return mean;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -36,9 +37,10 @@ struct Reach {
   /// What is left without a part of it, which had been added in quadrature.
   [[nodiscard]] Reach beyond(const Reach& part) const {
     const auto less = [](double whole, double some) {
-      return is_unbounded(some)    ? 0
-             : is_unbounded(whole) ? whole
-                                   : std::sqrt(std::max(0.0, whole * whole - some * some));
+      constexpr double rounding = 1e-9;
+      if (is_unbounded(some)) return 0.0;
+      if (is_unbounded(whole)) return whole;
+      return whole > (1 + rounding) * some ? std::sqrt(whole * whole - some * some) : 0;
     };
     return {name, less(down, part.down), less(up, part.up)};
   }
@@ -48,6 +50,11 @@ struct Reach {
     return is_unbounded(one) || is_unbounded(other) ? infinity : std::hypot(one, other);
   }
 };
+
+/// Of a relative standard deviation.
+inline Reach normal_reach(double deviation, std::string name = {}) {
+  return {std::move(name), normal_quantile_95 * deviation, normal_quantile_95 * deviation};
+}
 
 inline Reach reach_of(const Interval& interval, double value, std::string name = {}) {
   return {
@@ -73,6 +80,7 @@ struct Repeat {
   double noise = 0;                  ///< relative and standard
   std::vector<Reach> common{};       ///< what its repeats share
   std::vector<BudgetEntry> given{};  ///< and what they share through the values that were given
+  std::vector<Reach> own{};          ///< the rest of its interval, which they do not share
   double dose = 0;                   ///< in proportion to its rise, if the repeats differ in that
   std::size_t shot = 0;
   std::size_t copies = 1;  ///< of its record, among its repeats
@@ -82,11 +90,11 @@ struct Repeat {
 };
 
 /// How far the noise alone moves a result, from repeat to repeat. Its profile is the first cause.
-inline Reach noise_reach(const FitResult& result) {
-  const double plain = normal_quantile_95 * result.repeatability;
-  if (result.uncertainty.empty() || result.uncertainty.front().common) return {"", plain, plain};
+inline Reach noise_reach(const FitResult& result, double noise) {
+  Reach plain = normal_reach(noise, "noise");
+  if (result.uncertainty.empty() || result.uncertainty.front().common) return plain;
   const Reach profile = reach_of(result.uncertainty.front().interval, result.diffusivity());
-  return {"", std::max(plain, profile.down), std::max(plain, profile.up)};
+  return {plain.name, std::max(plain.down, profile.down), std::max(plain.up, profile.up)};
 }
 
 /// Whether a cause is a Deviation's.
@@ -96,27 +104,46 @@ inline bool is_given(const Uncertainty& cause, const FitResult& result) {
          });
 }
 
-/// All of a result's interval is common, but for the noise and what is marked as the shot's own.
-inline Repeat repeat_of(const FitResult& result) {
-  Repeat repeat{result.diffusivity(), result.temperature.value_or(0), result.repeatability};
+/// Of those causes in a result's interval that were not given, and that count.
+template <std::predicate<const Uncertainty&> Counts>
+Reach reach_among(const FitResult& result, const Counts& counts) {
+  std::vector<Uncertainty> causes = result.uncertainty;
+  std::erase_if(
+      causes, [&](const Uncertainty& cause) { return is_given(cause, result) || !counts(cause); });
+  return reach_of(result.uncertainty.empty() ? result.interval.value_or(Interval{})
+                                             : combined_interval(result.diffusivity(), causes),
+                  result.diffusivity(), "model");
+}
+
+/// The diffusivity's interval without what was given.
+inline Reach measured_reach(const FitResult& result) {
+  return reach_among(result, [](const Uncertainty&) { return true; });
+}
+
+/// Its parts add up to the result's whole interval. All of that is common, but for the `noise` and
+/// what is marked as the shot's own.
+inline Repeat repeat_of(const FitResult& result, double noise) {
+  Repeat repeat{result.diffusivity(), result.temperature.value_or(0), noise};
   repeat.on_ridge = !result.uncertainty.empty() && result.uncertainty.front().common &&
                     !result.determines_diffusivity();
   for (const BudgetEntry& entry : result.budget) {
     if (entry.input) repeat.given.push_back(entry);
   }
-  std::vector<Uncertainty> readings;
   for (const Uncertainty& cause : result.uncertainty) {
-    if (is_given(cause, result)) continue;
-    if (cause.common && cause.independent) {
+    if (cause.common && cause.independent && !is_given(cause, result))
       add_cause(repeat.common, reach_of(cause.interval, repeat.value, cause.name));
-    } else if (cause.common || cause.name == "noise") {
-      readings.push_back(cause);
-    }
   }
-  const Interval whole = result.uncertainty.empty() ? result.interval.value_or(Interval{})
-                                                    : combined_interval(repeat.value, readings);
-  add_cause(repeat.common, reach_of(whole, repeat.value, "model").beyond(noise_reach(result)));
+  Reach told = noise_reach(result, noise);
+  const Reach readings = reach_among(result, [](const Uncertainty& cause) {
+    return !cause.independent && (cause.common || cause.name == "noise");
+  });
+  add_cause(repeat.common, readings.beyond(told));
+  add_cause(repeat.own, told.beyond(normal_reach(noise)));
+  for (const Reach& cause : repeat.common) told.add(cause);
+  add_cause(repeat.own, measured_reach(result).beyond(told));
   return repeat;
 }
+
+inline Repeat repeat_of(const FitResult& result) { return repeat_of(result, result.repeatability); }
 
 }  // namespace radflash::detail

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
 #include <optional>
@@ -52,11 +51,8 @@ class Averager {
       campaign_->points.push_back(point_of(groups_[k], averages[k]));
       campaign_->points.back().left_out = fired_[k] - groups_[k].shots.size();
     }
-    constexpr std::array readings{&Properties::conductivity, &Properties::specific_heat,
-                                  &Properties::response};
-    for (std::size_t index = 0; index < readings.size(); ++index)
-      add_derived(lines, index, readings.at(index));
-    add_law();
+    for (std::size_t index = 0; index < derived_readings.size(); ++index) add_derived(lines, index);
+    add_law(averages);
     std::ranges::sort(campaign_->left_out, {}, &LeftOut::shot);
   }
 
@@ -173,8 +169,7 @@ class Averager {
   }
 
   /// From the shots that count for the diffusivity.
-  void add_derived(std::span<const Repeats> counted, std::size_t index,
-                   std::optional<Reading> Properties::* reading) {
+  void add_derived(std::span<const Repeats> counted, std::size_t index) {
     std::vector<Repeats> groups;
     std::vector<CampaignPoint*> points;
     for (std::size_t k = 0; k < counted.size(); ++k) {
@@ -184,6 +179,7 @@ class Averager {
         if (!own) continue;
         Repeat& derived = group.shots.emplace_back(*own);
         derived.noise *= std::sqrt(static_cast<double>(one.copies));
+        derived.copies = one.copies;
         derived.dose = one.dose;
       }
       if (group.shots.empty()) continue;
@@ -193,7 +189,7 @@ class Averager {
     }
     const std::vector<Average> averages = averages_of(groups);
     for (std::size_t k = 0; k < points.size(); ++k)
-      points[k]->properties.*reading = averages[k].reading();
+      points[k]->properties.*derived_readings.at(index) = averages[k].reading();
   }
 
   CampaignPoint point_of(const Repeats& group, const Average& average) {
@@ -233,14 +229,17 @@ class Averager {
     return point;
   }
 
-  void add_law() {
+  void add_law(std::span<const Average> averages) {
     std::vector<CampaignPoint>& points = campaign_->points;
     if (points.size() < law_forms.front().least_points()) {
       if (points.size() > 1)
         campaign_->notes.emplace_back("there is no law, since that needs three temperatures");
       return;
     }
-    const std::optional<Law>& law = campaign_->law = fit_law(points);
+    std::vector<Reach> shared;
+    shared.reserve(averages.size());
+    for (const Average& average : averages) shared.push_back(average.mean.shared());
+    const std::optional<Law>& law = campaign_->law = fit_law(points, shared);
     if (!law) {
       campaign_->warnings.emplace_back(
           "no law is given, since none of the usual forms follows the means; if the sample changes "

@@ -110,26 +110,25 @@ class LawFit {
 };
 
 /// What the means on either side of a temperature share with all others, interpolated.
-inline Reach common_reach(std::span<const CampaignPoint> points, double temperature) {
+inline Reach common_reach(std::span<const CampaignPoint> points, std::span<const Reach> shared,
+                          double temperature) {
   const auto above = std::ranges::lower_bound(points.begin() + 1, points.end() - 1, temperature, {},
                                               &CampaignPoint::temperature);
-  const auto of = [](const CampaignPoint& point) {
-    const double random = normal_quantile_95 * point.repeatability;
-    return reach_of(point.interval, point.diffusivity).beyond({"", random, random});
-  };
+  const auto place = static_cast<std::size_t>(above - points.begin());
   const CampaignPoint& below = *(above - 1);
   const double share = (temperature - below.temperature) / (above->temperature - below.temperature);
   const auto between = [&](double Reach::* side) {
-    const double lower = of(below).*side;
-    const double upper = of(*above).*side;
+    const double lower = shared[place - 1].*side;
+    const double upper = shared[place].*side;
     return is_unbounded(lower) || is_unbounded(upper) ? infinity : std::lerp(lower, upper, share);
   };
   return {"", between(&Reach::down), between(&Reach::up)};
 }
 
 /// Empty if there are too few means, or no form follows them. The band also allows for the forms
-/// that predict about as well.
-inline std::optional<Law> fit_law(std::span<const CampaignPoint> points) {
+/// that predict about as well, and for what each mean has `shared` with the others.
+inline std::optional<Law> fit_law(std::span<const CampaignPoint> points,
+                                  std::span<const Reach> shared) {
   constexpr int steps = 40;
   std::vector<LawFit> fits;
   for (const LawForm& form : law_forms) {
@@ -153,10 +152,8 @@ inline std::optional<Law> fit_law(std::span<const CampaignPoint> points) {
       odds += weight;
       spread += weight * std::pow(fit.law.at(temperature) / value - 1, 2);
     }
-    const double random =
-        normal_quantile_95 * std::sqrt(best.variance_at(temperature) + spread / odds);
-    Reach reach = common_reach(points, temperature);
-    reach.add({"", random, random});
+    Reach reach = common_reach(points, shared, temperature);
+    reach.add(normal_reach(std::sqrt(best.variance_at(temperature) + spread / odds)));
     law.band.push_back({temperature, value, reach.around(value)});
   }
   return law;

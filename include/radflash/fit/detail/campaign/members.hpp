@@ -15,6 +15,10 @@
 // Which shots are of one sample.
 namespace radflash::detail {
 
+/// What follows from a shot's diffusivity, and is averaged as that is.
+inline constexpr std::array derived_readings{&Properties::conductivity, &Properties::specific_heat,
+                                             &Properties::response};
+
 /// What a shot was fired on, and how; and then what its campaign needs of its result.
 struct Firing {
   std::optional<double> temperature{};  ///< K
@@ -24,8 +28,8 @@ struct Firing {
   std::optional<double> energy{};     ///< J
   std::optional<double> gain{};
   Exposure exposure{};
-  std::vector<std::string> exact{};                ///< what was given without a deviation
-  std::array<std::optional<Repeat>, 3> derived{};  ///< in the order of Properties
+  std::vector<std::string> exact{};  ///< what was given without a deviation
+  std::array<std::optional<Repeat>, derived_readings.size()> derived{};
 };
 
 /// False if their names differ, or their sizes do by more than thermal expansion could explain.

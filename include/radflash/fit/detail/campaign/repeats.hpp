@@ -186,8 +186,7 @@ inline Mean at_zero_dose(const Repeats& group, const Excess& excess) {
   weights.reserve(group.shots.size());
   for (const Repeat& repeat : group.shots) weights.push_back(line.share_of(repeat, 0));
   Mean mean = weighted_mean(group.shots, weights, excess);
-  const double reach = normal_quantile_95 * form_error * std::abs(line.correction());
-  add_cause(mean.common, {"extrapolation", reach, reach});
+  add_cause(mean.common, normal_reach(form_error * std::abs(line.correction()), "extrapolation"));
   return mean;
 }
 
