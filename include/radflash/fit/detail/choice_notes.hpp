@@ -79,9 +79,7 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
     allow_for(result, name, {std::exp(shifts.lower), std::exp(shifts.upper)});
     result.uncertainty.back().common = !selection.pooled;
     if (!(width() > 1.5 * before)) return;
-    const Rival weightiest = std::ranges::max(accounts, {}, [](const Rival& rival) {
-      return rival.odds * (rival.shift * rival.shift + rival.extra_variance);
-    });
+    const Rival weightiest = std::ranges::max(accounts, {}, &Rival::moment);
     result.notes.push_back(join("the interval allows for ",
                                 weightiest.candidate != nullptr
                                     ? weightiest.candidate->noun

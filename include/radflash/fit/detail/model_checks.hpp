@@ -72,7 +72,10 @@ inline std::optional<Selection> find_missing_terms(const ShotFit& fit) try {
          walk.move_to_best(promising_additions(walk), entry_strictness)) {
   }
   drop_weak(walk);
-  return end_walk(walk, Effect::timing);
+  distrust_misfit(walk);
+  Rivals rivals;
+  add_stand_ins(walk, Effect::timing, rivals);
+  return selection_of(walk, rivals);
 } catch (const ConvergenceError&) {
   return std::nullopt;  // The check of the residuals still stands.
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include <radflash/fit/detail/walk.hpp>
@@ -77,6 +78,23 @@ void distrust_misfit(WalkOf<Fit>& walk) {
   while (!walk.present().choice.empty() && walk.present().misfits() &&
          walk.move_to_best(walk.removals(), strictness_in_misfit)) {
   }
+}
+
+/// The step to what the specimen omits; null if the walk has none.
+template <Walker Fit>
+const Candidate* omitted_step(const WalkOf<Fit>& walk) {
+  const std::optional<Omission>& omission =
+      shots_of(walk.present()).front().problem->specimen.omission;
+  return omission && walk.candidates().contains(omission->step) ? omission->step : nullptr;
+}
+
+/// What the specimen omits is there in any case, so it is taken if it fits a little better.
+template <Walker Fit>
+void take_omission(WalkOf<Fit>& walk) {
+  const Candidate* omitted = omitted_step(walk);
+  if (!walk.is_open(omitted)) return;
+  const Choice fuller = with(walk.present().choice, omitted);
+  walk.move_to_best({fuller}, due_of_a_value / omitted->threshold, true);
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

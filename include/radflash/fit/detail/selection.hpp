@@ -128,19 +128,27 @@ inline void take_back_spikes(Selection& selection) {
   fit = std::move(*last);
 }
 
-/// Where a walk ends, with the stand-ins among the effects up to `last`.
-inline Selection end_walk(Walk& walk, Effect last) {
-  distrust_misfit(walk);
-  const ShotFit& present = walk.present();
-  Selection selection{present, {}, stand_ins_of(walk, last)};
-  for (const Candidate* candidate : present.choice) {
-    Reason& reason = selection.reasons.emplace_back(Reason{candidate});
-    if (const ShotFit* plainer = walk.neighbour(without(present.choice, candidate))) {
-      reason = {candidate, std::sqrt(std::max(0.0, -walk.present().evidence_for(*plainer))),
-                plainer->value()};
+/// Why a walk has ended with each of its candidates, for each of its shots.
+template <Walker Fit>
+std::vector<std::vector<Reason>> reasons_of(WalkOf<Fit>& walk) {
+  const Fit& chosen = walk.present();
+  std::vector<std::vector<Reason>> reasons(shots_of(chosen).size());
+  for (const Candidate* candidate : chosen.choice) {
+    const Fit* plainer = walk.minimum(without(chosen.choice, candidate));
+    const double evidence = plainer == nullptr ? 0 : std::max(0.0, -chosen.evidence_for(*plainer));
+    for (std::size_t k = 0; k < reasons.size(); ++k) {
+      reasons[k].push_back(plainer == nullptr ? Reason{candidate}
+                                              : Reason{candidate, std::sqrt(evidence),
+                                                       shots_of(*plainer)[k].value()});
     }
   }
-  if (present.problem->has_spikes()) take_back_spikes(selection);
+  return reasons;
+}
+
+/// Where a shot's walk has ended.
+inline Selection selection_of(Walk& walk, const Rivals& rivals) {
+  Selection selection{walk.present(), reasons_of(walk).front(), rivals.at(0)};
+  if (selection.fit.problem->has_spikes()) take_back_spikes(selection);
   return selection;
 }
 

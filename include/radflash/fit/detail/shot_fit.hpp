@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <radflash/fit/detail/evidence.hpp>
+#include <radflash/fit/detail/mixture.hpp>
 #include <radflash/fit/detail/pose.hpp>
 #include <radflash/fit/detail/residual_checks.hpp>
 
@@ -33,6 +34,9 @@ inline Choice without(Choice choice, const Candidate* candidate) {
 /// One fit of a shot: what is fitted, where its search starts, and what it found. To try something
 /// else, change the first part of a copy and pass that to `try_fit`.
 struct ShotFit {
+  static constexpr bool sketches_are_minima = false;
+  static constexpr double slack = 1;  ///< in chi-square: how far a fit may end from its minimum
+
   const ShotProblem* problem;
   std::shared_ptr<const Record> record = problem->samples;
   ParameterRules rules = problem->specimen.rules;  ///< for every form
@@ -48,9 +52,10 @@ struct ShotFit {
 
   Estimation found{};
 
-  /// The same with another choice, and nothing found yet.
-  [[nodiscard]] ShotFit choosing(Choice other) const {
-    return {problem, record, rules, plain, std::move(other), settled, polarity, delay};
+  /// The same with another choice and `more` rules, and nothing found yet.
+  [[nodiscard]] ShotFit choosing(Choice other, ParameterRules more = {}) const {
+    more.insert(rules.begin(), rules.end());
+    return {problem, record, std::move(more), plain, std::move(other), settled, polarity, delay};
   }
 
   [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
@@ -152,6 +157,11 @@ struct ShotFit {
     if (value() * other.value() > 0) return std::log(other.value() / value());
     return value() == other.value() ? 0 : 1;
   }
+  /// One, for its own value.
+  [[nodiscard]] std::vector<Change> changes_to(const ShotFit& other) const {
+    return {{shift_to(other),
+             std::max(0.0, std::pow(other.deviation(), 2) - std::pow(deviation(), 2))}};
+  }
   /// Whether they differ by more than its interval, or by 2 %.
   [[nodiscard]] bool differs_from(const ShotFit& other) const {
     return std::abs(shift_to(other)) > std::clamp(normal_quantile_95 * deviation(), 0.003, 0.02);
@@ -164,7 +174,10 @@ struct ShotFit {
                     problem->options.loss == Loss::huber);
   }
 
-  /// The same, less what the other's choice costs beyond its own.
+  /// How many times over its evidence is counted.
+  [[nodiscard]] static double redundancy(const ShotFit& /*other*/) { return 1; }
+
+  /// The evidence, less what the other's choice costs beyond its own.
   [[nodiscard]] double advantage_of(const ShotFit& other, double strictness = 1) const {
     return evidence_for(other) - (other.price(strictness) - price(strictness));
   }
@@ -204,6 +217,8 @@ struct ShotFit {
     }
     return total;
   }
+
+  [[nodiscard]] double rise_surcharge() const { return surcharge(Effect::shape); }
 
   /// The fall in chi-square that its whole choice must bring. `strictness` scales that, but never
   /// excuses what is implausible.

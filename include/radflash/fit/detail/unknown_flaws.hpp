@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <set>
 #include <span>
 #include <utility>
@@ -68,7 +69,7 @@ inline UnknownFlaws weigh_distortions(std::span<const Account> accounts, bool ha
       const WaveReading reading = account.waves.reading(distortion);
       rivals.push_back({nullptr,
                         prior + (accounts.front().waves.cost - account.price - reading.cost) / 2,
-                        account.shift + reading.shift, reading.variance});
+                        {account.shift + reading.shift, reading.variance}});
       highest = std::max(highest, rivals.back().odds);
     }
     if (is_chosen) flaws.is_evident = highest > beyond_wander;
@@ -79,31 +80,47 @@ inline UnknownFlaws weigh_distortions(std::span<const Account> accounts, bool ha
   return flaws;
 }
 
+/// One shot's accounts: of its chosen fit, and then of the `plainer` ones.
+struct ShotAccounts {
+  /// Throws ConvergenceError. The variance of the noise is taken as `least` at least, and then
+  /// `redundancy` times over.
+  ShotAccounts(const ShotFit& chosen, std::span<const ShotFit* const> plainer, double least = 0,
+               double redundancy = 1) {
+    const DistortedFit own(chosen, flash_length);
+    const double noise =
+        redundancy *
+        std::max(own.noise_variance(chosen.found.free_parameters(), chosen.floor()), least);
+    deviation = std::sqrt(own.plain_variance(noise));
+    accounts.push_back({own.evidence(noise)});
+    for (const ShotFit* fit : plainer)
+      accounts.push_back({DistortedFit(*fit, 0).evidence(noise), 0, chosen.shift_to(*fit)});
+  }
+
+  std::vector<Account> accounts;  ///< without their prices
+  double deviation = 0;           ///< of the logarithm of the diffusivity, without any distortion
+};
+
 /// For one shot. `plainer` are its fits without some of the chosen terms.
 inline UnknownFlaws unknown_flaws_of(const ShotFit& chosen,
                                      std::span<const ShotFit* const> plainer) try {
   if (!chosen.subject().is_free() || chosen.value() <= 0) return {};
-  const DistortedFit own(chosen, flash_length);
-  const double noise = own.noise_variance(chosen.found.free_parameters(), chosen.floor());
-  std::vector<Account> accounts{{own.evidence(noise)}};
-  for (const ShotFit* fit : plainer) {
-    if (fit == nullptr) continue;
-    accounts.push_back({DistortedFit(*fit, 0).evidence(noise), fit->price() - chosen.price(),
-                        chosen.shift_to(*fit)});
-  }
+  auto [accounts, deviation] = ShotAccounts(chosen, plainer);
+  for (std::size_t k = 0; k < plainer.size(); ++k)
+    accounts[k + 1].price = plainer[k]->price() - chosen.price();
   UnknownFlaws flaws = weigh_distortions(accounts, !plainer.empty());
-  flaws.mixture.deviation = std::min(std::sqrt(own.plain_variance(noise)), chosen.deviation());
+  flaws.mixture.deviation = std::min(deviation, chosen.deviation());
   return flaws;
 } catch (const ConvergenceError&) {
   return {};  // The check of the residuals still stands.
 }
 
-/// Null for those that do not converge.
+/// Without those that do not converge.
 template <Walker Fit>
 std::vector<const Fit*> plainer_fits(WalkOf<Fit>& walk) {
   std::vector<const Fit*> fits;
-  for (const Choice& choice : plainer_choices(walk.present().choice))
-    fits.push_back(walk.neighbour(choice));
+  for (const Choice& choice : plainer_choices(walk.present().choice)) {
+    if (const Fit* fit = walk.neighbour(choice)) fits.push_back(fit);
+  }
   return fits;
 }
 

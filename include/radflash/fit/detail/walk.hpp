@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -13,10 +14,13 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// A quick fit with another choice. Throws ConvergenceError if there is none.
-inline ShotFit sketch_of(const ShotFit& present, const Choice& choice) {
-  return sketched(start_from(present.choosing(choice), present));
+/// A quick fit with another choice, and `more` rules. Throws ConvergenceError if there is none.
+inline ShotFit sketch_of(const ShotFit& present, const Choice& choice,
+                         const ParameterRules& more = {}) {
+  return sketched(start_from(present.choosing(choice, more), present));
 }
+
+inline std::span<const ShotFit> shots_of(const ShotFit& fit) { return {&fit, 1}; }
 
 inline std::optional<ShotFit> in_full(const ShotFit& sketch) { return try_from_start(sketch); }
 
@@ -24,14 +28,30 @@ inline std::optional<ShotFit> in_full(const ShotFit& sketch) { return try_from_s
 template <class Fit>
 concept Walker = requires(const Fit fit, const Choice& choice, const Candidate& candidate) {
   { fit.choice } -> std::convertible_to<Choice>;
-  { sketch_of(fit, choice) } -> std::same_as<Fit>;
+  { Fit::sketches_are_minima } -> std::convertible_to<bool>;
+  { Fit::slack } -> std::convertible_to<double>;
+  { shots_of(fit) } -> std::same_as<std::span<const ShotFit>>;
+  { sketch_of(fit, choice, ParameterRules()) } -> std::same_as<Fit>;
   { in_full(fit) } -> std::same_as<std::optional<Fit>>;
+  { fit.changes_to(fit) } -> std::same_as<std::vector<Change>>;
+  { fit.evidence_for(fit) / fit.redundancy(fit) } -> std::same_as<double>;
+  { fit.rise_surcharge() } -> std::same_as<double>;
   { fit.advantage_of(fit, 1.0) } -> std::same_as<double>;
   { fit.may_yield_to(fit, 1.0) } -> std::same_as<bool>;
   { fit.can_show(candidate) } -> std::same_as<bool>;
   { fit.is_worth_trying(choice) } -> std::same_as<bool>;
   { fit.misfits() } -> std::same_as<bool>;
 };
+
+/// The minimum with another choice and `more` rules. Empty if it does not converge.
+template <Walker Fit>
+std::optional<Fit> try_with(const Fit& present, const Choice& choice,
+                            const ParameterRules& more) try {
+  Fit sketch = sketch_of(present, choice, more);
+  return Fit::sketches_are_minima ? std::optional(std::move(sketch)) : in_full(sketch);
+} catch (const ConvergenceError&) {
+  return std::nullopt;
+}
 
 /// A fit, and the steps that it can take to fits with other choices.
 template <Walker Fit>
@@ -65,13 +85,20 @@ class WalkOf {
     return fit ? &*fit : nullptr;
   }
 
+  /// The cheaper of those two that has the values of the minimum.
+  const Fit* minimum(const Choice& choice) {
+    return Fit::sketches_are_minima ? sketch(choice) : neighbour(choice);
+  }
+
   /// False, and it stays, if none has an advantage. Sketches rank them, and a full fit decides. A
-  /// sketch is a little worse than its fit, so a plainer choice is always fitted in full.
-  bool move_to_best(const std::vector<Choice>& choices, double strictness) {
+  /// sketch is a little worse than its fit, so a plainer choice is always fitted in full, and any
+  /// is if it is a `close_call`.
+  bool move_to_best(const std::vector<Choice>& choices, double strictness,
+                    bool close_call = false) {
     std::multimap<double, const Choice*, std::greater<>> ranked;
     for (const Choice& choice : choices) {
-      const Fit* fit = std::ranges::includes(present_.choice, choice, Plainer()) ? neighbour(choice)
-                                                                                 : sketch(choice);
+      const bool is_plainer = std::ranges::includes(present_.choice, choice, Plainer());
+      const Fit* fit = is_plainer || close_call ? neighbour(choice) : sketch(choice);
       if (fit == nullptr || !present_.may_yield_to(*fit, strictness)) continue;
       const double advantage = present_.advantage_of(*fit, strictness);
       if (advantage > 0) ranked.emplace(advantage, &choice);

@@ -41,9 +41,8 @@ class PooledChoice {
       : voters_(voters),
         jury_(jury_of(voters, threads, std::move(tried))),
         walk_(ended_walk()),
-        rivals_(walk_) {
-    for (const Candidate* candidate : fit().choice)
-      plainer_.push_back(walk_.sketch(without(fit().choice, candidate)));
+        rivals_(walk_),
+        reasons_(reasons_of(walk_)) {
     for (std::size_t repeat = 0; repeat < jury_.repeats.size(); ++repeat)
       reaches_.push_back(rivals_.reach_at(repeat));
   }
@@ -58,10 +57,11 @@ class PooledChoice {
   /// voter. Empty if it does not converge so. Any thread may call it.
   [[nodiscard]] std::optional<Selection> selection_for(const Entrant& member,
                                                        std::optional<std::size_t> place) const {
-    if (place && fit().shots[*place].choice != fit().choice) place.reset();
     if (!std::ranges::includes(member.first.problem->candidates, fit().choice, Plainer()))
       return std::nullopt;
-    const std::size_t like = place.value_or(nearest_voter(member.temperature));
+    std::size_t like = place.value_or(0);
+    const bool voted = place && fit().shots[like].choice == fit().choice;
+    if (!voted) like = nearest_voter(member.temperature);
     const std::size_t repeat = jury_.shots[like].repeat;
     const bool is_repeat =
         std::abs(voters_[like].temperature - member.temperature) <= repeat_window;
@@ -69,11 +69,11 @@ class PooledChoice {
     own.amplitude *=
         fit().circumstances[like].amplitude / std::max(jury_.shots[like].amplitude, 1e-100);
     Pooled pooled{.rig = std::sqrt(fit().variances[like].shared), .model = reaches_[repeat]};
-    const ShotFit& earlier = place ? fit().shots[*place] : member.first;
+    const ShotFit& earlier = voted ? fit().shots[like] : member.first;
     ShotFit held = earlier.choosing(fit().choice);
     for (const SharedTerm& term : fit().terms) {
-      const SharedSize* group = place ? term.group_of(jury_.shots, *place) : term.group_for(own);
-      if (place && term.odd[*place])
+      const SharedSize* group = voted ? term.group_of(jury_.shots, like) : term.group_for(own);
+      if (voted && term.odd[like])
         pooled.notes.push_back(
             join("its ", term.name(), " is not that of the other shots, so it has its own"));
       if (group == nullptr) continue;
@@ -82,16 +82,19 @@ class PooledChoice {
           {std::string(term.name()), "", term.value_of_size(factor * group->size),
            ParameterState::determined},
           factor * group->deviation, {factor * group->bounds.lower, factor * group->bounds.upper});
-      if (place)
+      if (voted)
         estimate.value = earlier.found[estimate.name].value;  // Which is within its bounds.
       held.rules[estimate.name] = {.fixed = estimate.value};
       pooled.held.push_back(std::move(estimate));
     }
     held.starts = {earlier.found.values()};
-    std::optional<ShotFit> found = place ? try_from_start(held) : try_fit(held, &earlier);
+    std::optional<ShotFit> found = voted ? try_from_start(held) : try_fit(held, &earlier);
     if (!found) return std::nullopt;
     Selection selection{
-        .fit = std::move(*found), .reasons = reasons_for(place), .pooled = std::move(pooled)};
+        .fit = std::move(*found), .reasons = reasons_[like], .pooled = std::move(pooled)};
+    for (Reason& reason : selection.reasons) {
+      if (!voted) reason.otherwise.reset();
+    }
     selection.unknown_flaws = unknown_flaws_of(selection.fit, {});
     if (member.first.problem->has_spikes()) take_back_spikes(selection);
     selection.least_diffusivity = least_if_absorbing(selection.fit);
@@ -128,12 +131,7 @@ class PooledChoice {
     WalkOf<PooledFit> walk(in_full(sketch_of(alone, alone.choice)).value_or(alone), candidates);
     walk_to_simplest(walk);
     distrust_misfit(walk);
-    // What the specimen omits is there in any case, so it is taken if it fits a little better.
-    for (const Candidate* omitted : walk.open()) {
-      if (omitted->effect == Effect::geometry)
-        walk.move_to_best({with(walk.present().choice, omitted)},
-                          due_of_a_value / omitted->threshold);
-    }
+    take_omission(walk);
     return walk;
   }
 
@@ -145,24 +143,12 @@ class PooledChoice {
                                     voters_.begin());
   }
 
-  [[nodiscard]] std::vector<Reason> reasons_for(std::optional<std::size_t> place) const {
-    std::vector<Reason> reasons;
-    for (const Candidate* candidate : fit().choice) {
-      const PooledFit* plainer = plainer_[reasons.size()];
-      Reason& reason = reasons.emplace_back(Reason{candidate});
-      if (plainer == nullptr) continue;
-      reason.deviations = std::sqrt(std::max(0.0, -fit().evidence_for(*plainer)));
-      if (place) reason.otherwise = plainer->shots[*place].value();
-    }
-    return reasons;
-  }
-
   std::span<const Entrant> voters_;
   Jury jury_;
   WalkOf<PooledFit> walk_;
   PooledRivals rivals_;
-  std::vector<const PooledFit*> plainer_;  // Without each chosen candidate; null if it has no fit.
-  std::vector<Reach> reaches_;             // By temperature.
+  std::vector<std::vector<Reason>> reasons_;  // By voter,
+  std::vector<Reach> reaches_;                // and by temperature.
 };
 
 /// Shows the values that a campaign held as the fitted ones that they are.

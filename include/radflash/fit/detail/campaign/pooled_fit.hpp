@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include <radflash/fit/detail/campaign/agreement.hpp>
@@ -45,6 +46,9 @@ struct Experience {
 };
 
 struct PooledFit {
+  static constexpr bool sketches_are_minima = true;
+  static constexpr double slack = 4;
+
   const Jury* jury;
   Choice choice;
   /// Their rules leave the shared values free. One that did not converge keeps its earlier choice.
@@ -57,7 +61,7 @@ struct PooledFit {
   std::shared_ptr<Experience> experience = std::make_shared<Experience>();  ///< its whole walk's
   double merit = 0;              ///< the evidence of the steps that led to it, less their dues
   double mean_price = 0;         ///< of a shot's choice, beyond its thresholds
-  double mean_surcharge = 0;     ///< the part of that for what is not plausible
+  double mean_surcharge = 0;     ///< the part of that for a rise that is not plausible
   double further_surcharge = 0;  ///< for that, since there are many shots
   /// 1 for each shot that does. Only a fit in full has these, and its curves.
   std::vector<double> misfit{};
@@ -94,6 +98,8 @@ struct PooledFit {
     return total;
   }
 
+  [[nodiscard]] double rise_surcharge() const { return mean_surcharge; }
+
   /// How many values a shot's fit has.
   [[nodiscard]] double mean_values() const {
     double values = 0;
@@ -111,7 +117,7 @@ struct PooledFit {
   /// The fall in chi-square to a fit that came from this one, at one temperature. No one of three
   /// or more repeats may decide it, unless for its own baseline.
   [[nodiscard]] double evidence_at(std::size_t repeat, const PooledFit& other) const {
-    constexpr double slack = 12;
+    constexpr double margin = 12;
     std::vector<double> own;
     for (const std::size_t k : jury->repeats[repeat]) own.push_back(other.gains[k]);
     const Candidate* changed = newcomer(other.choice, choice);
@@ -119,8 +125,8 @@ struct PooledFit {
     if (own.size() > 2 && (changed == nullptr || changed->effect != Effect::baseline)) {
       std::ranges::sort(own);
       const double second = own[own.size() - 2];
-      own.back() = std::min(own.back(), second + 3 * std::abs(second) + slack);
-      own.front() = std::max(own.front(), own[1] - 3 * std::abs(own[1]) - slack);
+      own.back() = std::min(own.back(), second + 3 * std::abs(second) + margin);
+      own.front() = std::max(own.front(), own[1] - 3 * std::abs(own[1]) - margin);
     }
     return mean(own) * static_cast<double>(own.size());
   }
@@ -147,6 +153,43 @@ struct PooledFit {
       sum += disagreement(after, noise) - disagreement(before, noise);
     }
     return sum;
+  }
+
+  /// By temperature. A shot with a flaw of its own says nothing of what the others may have. Each
+  /// temperature keeps one at least.
+  [[nodiscard]] std::vector<std::vector<std::size_t>> usual_shots() const {
+    std::vector<double> powers;
+    powers.reserve(trends.size());
+    for (const Trends& own : trends) powers.push_back(power_of(own));
+    const double limit = 3 * std::max(1.0, median(powers));
+    std::vector<std::vector<std::size_t>> usual = jury->repeats;
+    for (std::vector<std::size_t>& repeats : usual) {
+      const std::size_t best =
+          std::ranges::min(repeats, {}, [&](std::size_t k) { return powers[k]; });
+      std::erase_if(repeats, [&](std::size_t k) { return powers[k] > limit && k != best; });
+    }
+    return usual;
+  }
+
+  /// Of the logarithm of the mean of these shots.
+  [[nodiscard]] double variance_of(std::span<const std::size_t> repeats) const {
+    const auto count = static_cast<double>(repeats.size());
+    double variance = 0;
+    for (const std::size_t k : repeats)
+      variance += (variances[k].shared + variances[k].own / count) / count;
+    return variance;
+  }
+
+  /// One for the mean of the usual shots at each temperature.
+  [[nodiscard]] std::vector<Change> changes_to(const PooledFit& other) const {
+    std::vector<Change> changes;
+    for (const std::vector<std::size_t>& repeats : usual_shots()) {
+      Change& change = changes.emplace_back();
+      for (const std::size_t k : repeats)
+        change.shift += shots[k].shift_to(other.shots[k]) / static_cast<double>(repeats.size());
+      change.variance = std::max(0.0, other.variance_of(repeats) - variance_of(repeats));
+    }
+    return changes;
   }
 
   /// That of the closer of the two.
@@ -192,5 +235,7 @@ struct PooledFit {
     return std::ranges::max(needs) - 2 * std::log(static_cast<double>(needs.size()));
   }
 };
+
+inline std::span<const ShotFit> shots_of(const PooledFit& fit) { return fit.shots; }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -34,8 +34,7 @@ class PooledSearch {
                            coming->effect != Effect::geometry && coming->extends == nullptr;
     jury_->for_each([&](std::size_t k) {
       const ShotFit& earlier = present.shots[k];
-      ShotFit shot = earlier.choosing(choice);
-      for (const auto& [name, rule] : more) shot.rules[name] = rule;
+      ShotFit shot = earlier.choosing(choice, more);
       const bool searches = present.misfit[k] > 0 || !more.empty();
       if (searches) {
         shot = start_from(std::move(shot), earlier);
@@ -203,7 +202,7 @@ class PooledSearch {
       const double further = candidate->sharing == Sharing::none
                                  ? (count - 1) * (candidate->surcharge + candidate->threshold)
                                  : (std::sqrt(count) - 1) * candidate->surcharge;
-      fit_.mean_surcharge += candidate->surcharge / count;
+      fit_.mean_surcharge += candidate->shapes_rise() ? candidate->surcharge / count : 0;
       fit_.further_surcharge += further / count;
     }
   }
