@@ -5,6 +5,7 @@
 
 #include "study/campaigns.hpp"
 #include "suite.hpp"
+#include "trial.hpp"
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -56,11 +57,12 @@ void time_campaigns(benchmark::State& state, std::size_t shots, bool each) {
 
 void add_campaign_benchmarks() {
   for (const std::size_t shots : {30U, 100U, 300U}) {
+    if (is_trial() && shots > 30) break;
     for (const bool each : {false, true}) {
       const std::string name = detail::join("campaign/", each ? "each/" : "pooled/", shots);
       add(name, [=](benchmark::State& state) { time_campaigns(state, shots, each); })
           ->Unit(benchmark::kSecond)
-          ->Iterations(3);
+          ->Iterations(is_trial() ? 1 : 3);
     }
   }
 }

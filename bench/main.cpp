@@ -12,6 +12,7 @@
 #include <radflash/io/text_file.hpp>
 
 #include "suite.hpp"
+#include "trial.hpp"
 
 namespace {
 
@@ -59,6 +60,8 @@ int run(std::span<char*> given) {
                                            tables ? "rte.*|quadrature" : "none", "|",
                                            plot.empty() ? "none" : "tradeoff", ")/"));
   }
+  if (bench::is_trial())
+    words.insert(words.end(), {"--benchmark_min_time=0.001", "--benchmark_repetitions=1"});
   std::vector<char*> pointers(words.size());
   for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
   int count = static_cast<int>(pointers.size());

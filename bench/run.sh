@@ -1,17 +1,19 @@
 #!/bin/sh
-# Builds and runs a benchmark or a study.
+# Builds and runs a benchmark or a study. With RADFLASH_TRIAL set, it takes a few cases on the tests' build.
 #   bench/run.sh [--tables[=PLOT] | --plot=FILE | Google Benchmark's flags]
 #   bench/run.sh accuracy | gradients | stacks | orders | recovery | flaws [SHOTS] | effects [SHOTS] | campaigns [COUNT] | figures FOLDER | alumina SHOTS FOLDER
 set -eu
-root=$(cd "$(dirname "$0")/.." && pwd)
+root=$(cd -P "$(dirname "$0")/.." && pwd)
 case "${1:--}" in
-  -*) program=radflash-bench ;;
-  *) program=radflash-study ;;
+  -*) kind=bench ;;
+  *) kind=study ;;
 esac
+build=build program=bench/radflash-$kind
+[ -z "${RADFLASH_TRIAL+set}" ] || build=build-tests program=bench/quick-$kind
 (
   cd "$root"
   .ci/install benchmarks
-  .ci/configure build --buildtype=release -Dbenchmarks=enabled
-  ninja -C build -j "$(nproc)" "bench/$program" >&2
+  .ci/configure $build --buildtype=release -Dbenchmarks=enabled
+  ninja -C $build -j "$(nproc)" "$program" >&2
 )
-exec "$root/build/bench/$program" "$@"
+exec "$root/$build/$program" "$@"

@@ -7,6 +7,7 @@
 #include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
 
+#include "../trial.hpp"
 #include "problems.hpp"
 #include "workload.hpp"
 
@@ -26,7 +27,7 @@ template <std::invocable<CoupledProblem&> Change>
 Task task_of(std::uint64_t count, const Change& change) {
   Task task;
   task.problems.reserve(count);
-  for (std::uint64_t seed = 0; seed < count; ++seed) {
+  for (std::uint64_t seed = 0; seed < bench::cases(count, 3); ++seed) {
     CoupledProblem problem = random_problem(seed);
     change(problem);
     task.problems.emplace_back(problem);

@@ -8,6 +8,7 @@
 #include <radflash/fit/synthetic.hpp>
 #include <radflash/io/series.hpp>
 
+#include "../trial.hpp"
 #include "problems.hpp"
 #include "workload.hpp"
 
@@ -21,7 +22,7 @@ bench::Timed global_fits() {
   constexpr double noise = 0.01;
   bench::Timed timed;
   Spectral<> solver;
-  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+  for (std::uint64_t seed = 0; seed < bench::cases(40); ++seed) {
     const CoupledProblem truth = random_problem(seed);
     const Groups groups{truth.biot, 0, truth.planck, truth.optics, truth.heating};
     const Shot shot = simulate_shot(

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <vector>
 
+#include "../trial.hpp"
 #include "workload.hpp"
 
 namespace {
@@ -31,7 +32,7 @@ double largest_difference(const Timed& one, const Timed& other) {
 /// The versions take turns, and each item counts at its quickest.
 void compare(const Workload& before, const Workload& now) {
   std::array best{before.run(), now.run()};
-  for (int round = 1; round < now.rounds; ++round) {
+  for (int round = 1; round < now.rounds && !bench::is_trial(); ++round) {
     for (std::size_t v = 0; v < 2; ++v) {
       std::vector<double>& seconds = best.at(v).seconds;
       std::ranges::transform((v == 0 ? before : now).run().seconds, seconds, seconds.begin(),

@@ -1,13 +1,16 @@
 #!/bin/sh
 # Times the working tree against release e382273, which it takes from the git history.
 #   [CXX=...] [CXXFLAGS=-march=native] [SHOTS=FOLDER] bench/release/run.sh [curves] [stacks] [fits]
+# With RADFLASH_TRIAL set, it takes a few cases, and is not optimised.
 set -eu
-cd "$(dirname "$0")/../.."
+cd -P "$(dirname "$0")/../.."
 .ci/install release
 build=build-release
 mkdir -p "$build/released"
 git archive e382273 include | tar -x -C "$build/released"
-compile="${CXX:-g++} -std=c++20 -O3 -pthread ${CXXFLAGS:-}"
+level=-O3
+[ -z "${RADFLASH_TRIAL+set}" ] || level=-O0
+compile="${CXX:-g++} -std=c++20 $level -pthread ${CXXFLAGS:-}"
 echo '| work | release: median, 90th percentile (ms) | now | times as fast, in the mean | |'
 echo '|---|--:|--:|--:|---|'
 for part in ${*:-curves stacks fits}; do

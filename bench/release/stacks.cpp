@@ -2,6 +2,7 @@
 
 #include <radflash/heat/stack_solver.hpp>
 
+#include "../trial.hpp"
 #include "problems.hpp"
 #include "workload.hpp"
 
@@ -33,7 +34,7 @@ template <AccuracyPreset Preset>
 bench::Timed solve_stacks(std::size_t layers) {
   bench::Timed timed;
   StackSolver<Preset> solver;
-  for (std::uint64_t seed = 0; seed < (layers > 24 ? 3 : 20); ++seed) {
+  for (std::uint64_t seed = 0; seed < bench::cases(layers > 24 ? 3 : 20); ++seed) {
     const Stack stack = random_stack(layers, seed);
     const Array<> times = evenly_spaced(0, stack.resistance() * stack.heat_capacity(), 500);
     Array<> signal;
@@ -48,6 +49,7 @@ bench::Timed solve_stacks(std::size_t layers) {
 std::vector<bench::Workload> workloads() {
   std::vector<bench::Workload> all;
   for (const std::size_t layers : {3U, 6U, 12U, 24U, 48U, 96U}) {
+    if (bench::is_trial() && layers > 6) break;
     all.push_back({detail::join("a stack of ", layers, " opaque layers with an energy"),
                    [=] { return solve_stacks<Standard>(layers); }, nullptr, layers > 24 ? 1 : 5});
     if (layers <= 12) all.back().exact = [=] { return solve_stacks<Fine>(layers); };

@@ -10,6 +10,7 @@
 
 #include <radflash/math/parallel.hpp>
 
+#include "../trial.hpp"
 #include "gradient_survey.hpp"
 #include "stack_survey.hpp"
 #include "studies.hpp"
@@ -75,9 +76,9 @@ std::vector<double> gradient_costs(std::uint64_t first_seed, std::size_t count) 
 
 void study_accuracy() {
   using namespace radflash;
-  constexpr std::size_t problems = 20000;
-  // The seeds below `problems` set the limits of trust, so they would flatter.
-  const SurveyRows worst = survey_presets(problems, problems);
+  const std::size_t problems = cases(20000, 2);
+  // The seeds below 20,000 set the limits of trust, so they would flatter.
+  const SurveyRows worst = survey_presets(20000, problems);
   std::cout << "Largest errors over " << problems << " problems\n\n"
             << "| preset | rear | rear, near an edge | front |\n|---|--:|--:|--:|\n";
   for (std::size_t i = 0; i < worst.size(); ++i) {
@@ -91,17 +92,18 @@ void study_accuracy() {
 void study_gradients() {
   using radflash::detail::to_text;
   // The seeds below 10,000 set the rungs that derivatives take.
-  const GradientErrors errors = survey_gradients(10000, 10000);
+  const GradientErrors errors = survey_gradients(10000, cases(10000, 10));
   std::cout << "Errors of the rear face's derivatives, over their peaks\n\n"
             << "| derivative | median | largest | above 1e-3 |\n|---|--:|--:|--:|\n";
   for (std::size_t part = 1; part < errors.size(); ++part) {
     const std::vector<double>& sorted = errors.at(part);
+    if (sorted.empty()) continue;
     std::cout << radflash::detail::join(
         "| `", gradient_parts.at(part), "` | ", to_text(sorted.at(sorted.size() / 2), 1), " | ",
         to_text(sorted.back(), 2), " | ", sorted.end() - std::ranges::upper_bound(sorted, 1e-3),
         " of ", sorted.size(), " |\n");
   }
-  const std::vector<double> costs = gradient_costs(10000, 2000);
+  const std::vector<double> costs = gradient_costs(10000, cases(2000));
   std::cout << radflash::detail::join("\nTheir cost in curves: median ",
                                       to_text(costs.at(costs.size() / 2), 2), ", 90th percentile ",
                                       to_text(costs.at(costs.size() * 9 / 10), 2), "\n");
@@ -112,7 +114,7 @@ void study_stacks() {
   std::cout << "Largest errors of StackSolver<>\n\n"
             << "| stacks | count | signal | front face | refused |\n|---|--:|--:|--:|--:|\n";
   for (const bool heated : {false, true}) {
-    const std::size_t count = heated ? 1000 : 10000;
+    const std::size_t count = cases(heated ? 1000 : 10000, 2);
     const StackErrors errors = survey_stacks(0, count, heated);
     std::cout << radflash::detail::join("| ", heated ? "with an energy" : "linear", " | ", count,
                                         " | ", to_text(errors.signal, 2), " | ",

@@ -5,12 +5,16 @@
 #include <string_view>
 #include <vector>
 
+#include "../trial.hpp"
 #include "studies.hpp"
 
 int main(int argc, char** argv) try {
   const std::vector<std::string_view> words(argv + 1, argv + argc);
   const auto is = [&](std::string_view study, std::size_t arguments) {
     return words.size() == arguments + 1 && words[0] == study;
+  };
+  const auto count = [&](std::size_t usual) {
+    return bench::cases(words.size() > 1 ? std::stoul(argv[2]) : usual);
   };
   if (is("accuracy", 0)) {
     bench::study_accuracy();
@@ -23,11 +27,11 @@ int main(int argc, char** argv) try {
   } else if (is("recovery", 0)) {
     bench::study_recovery();
   } else if (is("flaws", 0) || is("flaws", 1)) {
-    bench::study_flaws(words.size() > 1 ? std::stoul(argv[2]) : 200);
+    bench::study_flaws(count(200));
   } else if (is("effects", 0) || is("effects", 1)) {
-    bench::study_effects(words.size() > 1 ? std::stoul(argv[2]) : 100);
+    bench::study_effects(count(100));
   } else if (is("campaigns", 0) || is("campaigns", 1)) {
-    bench::study_campaigns(words.size() > 1 ? std::stoul(argv[2]) : 20);
+    bench::study_campaigns(count(20));
   } else if (is("figures", 1)) {
     std::filesystem::create_directories(words[1]);
     bench::draw_transfer_figures(words[1]);
