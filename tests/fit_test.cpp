@@ -42,6 +42,31 @@ TEST_CASE("a slab's derivatives pass through the terms, and follow the query") {
       unused));
 }
 
+TEST_CASE("sifting takes the linear model's slopes, unless it varies the heating") {
+  SlabModel<> model(Model::coupled, 2e-3, 1);
+  const Array<> times = evenly_spaced(0.02, 1, 40);
+  const std::vector<std::size_t> all{0, 1, 2, 3, 4, 5, 6, 7};
+  const Pulse pulse = Pulse::rectangular(0.01);
+  const auto values_at = [](double biot, double heating) {
+    return std::vector{3e-6, biot, 0.8, 1.5, 0.4, 0.3, 0.7, heating};
+  };
+  for (const std::size_t count : {7U, 8U}) {
+    const auto signal = [&](double biot) {
+      Array<> found = times;
+      model.evaluate(
+          {.values = values_at(biot, count == 8 ? 0.05 : 0), .times = times, .pulse = pulse},
+          found);
+      return found;
+    };
+    Array<> found = times;
+    REQUIRE(model.derivative(
+        {values_at(0.2, 0.05), times, true, pulse, 0, true, std::span(all).first(count)}, 1,
+        found));
+    CAPTURE(count);
+    CHECK(largest_difference(found, Array<>((signal(0.21) - signal(0.19)) / 0.02)) < 1e-2);
+  }
+}
+
 TEST_CASE("an independent curve gives back its parameters") {
   const Table curves("curves.csv");
   const auto shot_of = [&](const char* name) {

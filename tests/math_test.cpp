@@ -241,6 +241,32 @@ TEST_CASE("least squares tells a minimum from a failed step and from a stall") {
   CHECK((corner.descent == Descent::kink && corner.point[0] == within(1, 1e-3)));
 }
 
+TEST_CASE("a descent ends at once at a minimum, but not where only its damping holds it back") {
+  // The second coordinate is so flat that the first step along it gains less than the least.
+  int slopes = 0;
+  const ResidualBlock trough{.residuals =
+                                 [](const Point& x, AlignedVector& residuals) {
+                                   residuals.assign(padded(2), 0);
+                                   residuals[0] = x[0];
+                                   residuals[1] = 1e-3 * x[1];
+                                   return true;
+                                 },
+                             .indices = {.own = 2, .first_shared = 2},
+                             .derivative =
+                                 [&](const Point&, std::size_t j, AlignedVector& column) {
+                                   ++slopes;
+                                   column.assign(padded(2), 0);
+                                   column[j] = j == 0 ? 1 : 1e-3;
+                                   return true;
+                                 }};
+  LeastSquares descent({trough}, {{-5, 5}, {-5, 5}});
+  CHECK(descent.minimise({1e-4, 0}, {.absolute_gain = 3e-7}).converged());
+  CHECK(slopes == 2);
+  const Minimum found = descent.minimise({0, 1}, {.absolute_gain = 3e-7});
+  CHECK(found.converged());
+  CHECK(found.cost < 3e-7);
+}
+
 TEST_CASE("Student's quantile matches the tables") {
   CHECK(student_quantile_95(1) == Approx(std::tan(0.475 * std::numbers::pi)));
   CHECK(student_quantile_95(2) == Approx(0.95 * std::sqrt(2 / (1 - 0.95 * 0.95))));

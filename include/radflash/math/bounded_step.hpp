@@ -61,8 +61,12 @@ class BoundedStep {
     change_.assign(origin.size(), 0);
     held_.assign(origin.size(), Held::no);
     room_.resize(origin.size());
+    const Point slope = gradient();
     for (std::size_t j = 0; j < origin.size(); ++j) {
       room_[j] = {.lower = box[j].lower - origin[j], .upper = box[j].upper - origin[j]};
+      // One that presses on its limit usually stays there, and finding that out takes a round.
+      if (room_[j].lower == 0 && slope[j] > 0) held_[j] = Held::at_lower;
+      if (room_[j].upper == 0 && slope[j] < 0) held_[j] = Held::at_upper;
       if (box[j].lower == box[j].upper) held_[j] = Held::always;
     }
     std::size_t widest = 0;
@@ -174,22 +178,28 @@ class BoundedStep {
     return blocked;
   }
 
-  /// Frees, in each run of coordinates, one whose gradient points into the box. True if any.
-  bool release() {
-    Point gradient = change_;
-    for (double& value : gradient) value *= damping_;
+  /// Half that of the damped cost, at the present change.
+  [[nodiscard]] Point gradient() const {
+    Point slope = change_;
+    for (double& value : slope) value *= damping_;
     for (const LinearBlock& part : blocks_) {
       const AlignedVector values = residuals(part);
       for (std::size_t j = 0; j < part.indices.size(); ++j) {
         for (std::size_t i = 0; i <= j; ++i) {
-          gradient[part.indices.in_point(j)] += (*part.upper)(i, j) * values[i];
+          slope[part.indices.in_point(j)] += (*part.upper)(i, j) * values[i];
         }
       }
     }
+    return slope;
+  }
+
+  /// Frees, in each run of coordinates, one whose gradient points into the box. True if any.
+  bool release() {
+    const Point slope = gradient();
     bool released = false;
     const auto release_one = [&](std::size_t first, std::size_t count) {
       for (std::size_t j = first; j < first + count; ++j) {
-        if (gradient[j] != 0 && held_[j] == (gradient[j] > 0 ? Held::at_upper : Held::at_lower)) {
+        if (slope[j] != 0 && held_[j] == (slope[j] > 0 ? Held::at_upper : Held::at_lower)) {
           held_[j] = Held::no;
           released = true;
           return;

@@ -17,7 +17,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// How a descent ended.
 enum class Descent : std::uint8_t {
   unfinished,  ///< not begun, or out of iterations
-  level,       ///< two steps running gained too little, and no coordinate promises more
+  level,       ///< steps gain too little, and no coordinate promises more
   kink,        ///< a slope remains, but the cost rises along it: the minimum is not smooth
   blocked,     ///< the model has no value at the point, or downhill of it
 };
@@ -62,12 +62,16 @@ class LeastSquares {
         break;
       }
       if (damping == 0) damping = first_damping * largest_curvature() + 1e-300;
-      const double before = best.cost;
-      const double enough = limits.relative_gain * before / static_cast<double>(blocks_.size()) +
-                            limits.absolute_gain;
+      const Minimum before = best;
+      const double enough =
+          limits.relative_gain * before.cost / static_cast<double>(blocks_.size()) +
+          limits.absolute_gain;
       descend(best, damping, enough);
-      small_gains = before - best.cost <= enough ? small_gains + 1 : 0;
-      if (small_gains < 2) continue;
+      small_gains = before.cost - best.cost <= enough ? small_gains + 1 : 0;
+      if (small_gains == 0) continue;
+      // One small gain may be the damping's fault. Then a second step decides, from a new point.
+      if (small_gains == 1 && best.cost < before.cost && promise(before.point, damping) > enough)
+        continue;
       best.descent = follow_slopes(best, enough);
       if (best.descent != Descent::unfinished) break;
       damping = 0;
@@ -144,6 +148,12 @@ class LeastSquares {
     return largest;
   }
 
+  /// What a step from the point of the linearisation could gain with next to no damping.
+  double promise(const Point& origin, double damping) {
+    const double least = std::min(damping, 1e-9 * largest_curvature() + 1e-300);
+    return stepper_.solve(linear_, box_, origin, least).predicted_gain;
+  }
+
   /// Raises the damping until a step gains, or promises too little to matter.
   void descend(Minimum& best, double& damping, double enough) {
     constexpr int max_attempts = 30;
@@ -158,7 +168,9 @@ class LeastSquares {
       const Step step = stepper_.solve(linear_, box_, best.point, damping);
       Minimum next{moved(best.point, step.change)};
       next.cost = cost_at(next.point, trial_);
-      if (!is_unbounded(next.cost) && best.cost - next.cost < good_share * step.predicted_gain) {
+      const bool matters = step.predicted_gain > enough;
+      if (matters && !is_unbounded(next.cost) &&
+          best.cost - next.cost < good_share * step.predicted_gain) {
         correct(best.point, step, damping, next);
       }
       const double gain = best.cost - next.cost;
@@ -170,7 +182,7 @@ class LeastSquares {
         std::swap(residuals_, trial_);
         return;
       }
-      if (step.predicted_gain <= enough / 10) return;
+      if (!matters) return;
       damping *= after_loss;
     }
   }

@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
@@ -160,10 +161,12 @@ class SlabModel {
       const auto varied =
           std::ranges::count_if(query.varied, [&](std::size_t i) { return i < count; });
       if (!query.draft || varied < (heats ? 4 : 3)) return false;
-      const Problem problem = pose(query, signal);
-      const CurveGradient& all =
-          solvers_.gradient(query, problem, signal,
-                            {.heating = heats && std::ranges::count(query.varied, count - 1) > 0});
+      Problem problem = pose(query, signal);
+      const bool by_heating = heats && std::ranges::count(query.varied, count - 1) > 0;
+      // Sifting only needs a way downhill. The linear model gives one at less than half the cost.
+      auto* coupled = std::get_if<CoupledProblem>(&problem);
+      if (coupled != nullptr && query.rough && !by_heating) coupled->heating = 0;
+      const CurveGradient& all = solvers_.gradient(query, problem, signal, {.heating = by_heating});
       const std::array parts{
           &all.log_time_scale,    &all.biot,   model_ == Model::diathermic ? &all.eta : &all.planck,
           &all.optical_thickness, &all.albedo, &all.anisotropy,
