@@ -208,6 +208,8 @@ class Setups(unittest.TestCase):
         self.write("flat.toml", PAIR)
         (layered,) = self.fits("spot.csv spot.met --setup flat.toml --free alloy.diffusivity")
         self.assertRegex(" ".join(layered["notes"]), "thickness of 2 mm is not used.*laser spot of 7 mm is not used")
+        # That setup is far too slow for the shot. A huge amplitude must not make a fit out of the solver's error.
+        self.assertLess(layered["parameters"]["amplitude"], 10)
         # Two shots that disagree share a value that suits neither, and the disc is not to blame.
         for name, diffusivity in (("a.csv", 4), ("b.csv", 4.4)):
             self.write(name, self.run_tool(f"simulate --model classical --thickness 1mm --diffusivity {diffusivity}mm2/s --noise 0.01").stdout)

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <vector>
@@ -263,6 +264,42 @@ TEST_CASE("a bad stack is refused by the name of the value to change") {
   CHECK(fault("unequal_coatings", [](Stack& s) { s.detector.depth = 1e-6; }) == "detector.depth");
   CHECK_THROWS_AS(StackSolver<>().solve_at(stack_case(hot), {3, 0}, std::vector{1.0}),
                   InvalidArgument);
+}
+
+TEST_CASE("a search's solver follows a weak signal, and shows none before it has come") {
+  StackSolver<detail::StackSearchPreset> draft;
+  StackSolver<Fine> exact;
+  for (const double loss : {0.0, 6e4, 3e5}) {
+    CAPTURE(loss);
+    Stack stack = stack_case("small_spot");
+    stack.front.loss = stack.rear.loss = stack.rim.loss = loss;
+    const Array<> times = evenly_spaced(0, 0.1, 200);
+    const Array<> wanted = exact.solve(stack, times);
+    const Array<> found = draft.solve(stack, times);
+    for (std::size_t i = 0; i < times.size(); ++i)
+      CHECK(std::abs(found(i) - wanted(i)) < 1e-3 * std::ranges::max(wanted));
+    // Heat takes 2 ms to show, so all that a sum could leave here is its error.
+    std::vector<double> early(50);
+    detail::StackSignal().evaluate(stack, {{}, evenly_spaced(0, 1e-3, 50), true, stack.laser.pulse},
+                                   early);
+    CHECK(std::ranges::count(early, 0.0) == 50);
+  }
+}
+
+TEST_CASE("a search's curve does not jump where its sums gain a term") {
+  StackSolver<detail::StackSearchPreset> draft;
+  Stack stack = stack_case("small_spot");
+  const std::array times{0.004, 0.01, 0.1};
+  std::array<Array<>, 3> last;
+  double roughest = 0;
+  for (int step = 0; step < 3000; ++step) {
+    stack.layers[0].thickness *= 1 - 2e-4;
+    std::ranges::rotate(last, last.begin() + 1);
+    last[2] = draft.solve(stack, times);
+    for (std::size_t i = 0; step >= 2 && i < times.size(); ++i)
+      roughest = std::max(roughest, std::abs(last[0](i) - 2 * last[1](i) + last[2](i)));
+  }
+  CHECK(roughest < 3e-6);  // Curvature alone gives 7e-7, and a sum that is cut off 5e-5.
 }
 
 TEST_CASE("what a search's solver remembers of a layer never outlives a change to it") {

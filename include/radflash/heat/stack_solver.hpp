@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -26,12 +27,12 @@ class StackEngine {
     const StackRung& (*rung)(std::size_t);
     const LaplaceContour* contour;
     double tolerance;
-    std::size_t remembered;
+    StackEffort effort;
   };
 
   explicit StackEngine(const Plan& plan)
       : plan_(plan),
-        linear_(*plan.contour, plan.ladder.back().ordinates, plan.remembered, plan.tolerance),
+        linear_(*plan.contour, plan.ladder.back().ordinates, plan.effort),
         nonlinear_(plan.ladder.back().ordinates) {}
 
   /// The stack is valid. The result, in the order of the times, holds until the next call, and is
@@ -56,9 +57,7 @@ class StackEngine {
     if (!(is_exact ? linear_.solve<Phase>(stack, probe, nullptr, times, values, checks)
                    : refine(stack, probe, times, values, checks)))
       return;
-    double sum = 0;
-    for (const double value : values) sum += value;
-    checks.expect(is_finite(sum), Fault::no_convergence,
+    checks.expect(is_finite(std::reduce(values.begin(), values.end())), Fault::no_convergence,
                   "the solve did not converge: the stack's values are too far apart");
   }
 
@@ -189,7 +188,7 @@ class StackSolver {
 
   detail::StackEngine<Phase> engine_{{detail::stack_ladder<Preset>, &detail::stack_rung<Preset>,
                                       &detail::stack_contour<Preset>(), Preset::tolerance,
-                                      detail::remembered_layers<Preset>}};
+                                      detail::stack_effort<Preset>}};
 };
 
 }  // namespace RADFLASH_ISA

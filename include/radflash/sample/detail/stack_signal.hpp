@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <span>
 
@@ -19,7 +20,8 @@ struct StackSearchPreset {
 };
 
 template <>
-inline constexpr std::size_t remembered_layers<StackSearchPreset> = 4;
+inline constexpr StackEffort stack_effort<StackSearchPreset>{
+    .contour = 3e-6, .frequency = 1e-5, .radial = 1e-3, .remembered = 4};
 
 /// Answers a query with a stack's signal, plus any see-through share of its front face. Copies
 /// share their solvers.
@@ -31,6 +33,7 @@ class StackSignal {
     solvers_.lend(query.draft, [&](auto& solver) {
       solver.solve(stack, query.times, values_);
       std::ranges::copy(values_, signal.begin());
+      if (query.draft && std::ranges::all_of(signal, is_dark)) std::ranges::fill(signal, 0.0);
       if (query.see_through == 0) return;
       solver.solve_at(stack, {}, query.times, values_);
       for (std::size_t i = 0; i < signal.size(); ++i) signal[i] += query.see_through * values_(i);
@@ -38,6 +41,10 @@ class StackSignal {
   }
 
  private:
+  /// A curve that stays within the exact solver's tolerance of 0 may be all error, which a free
+  /// amplitude would magnify and fit. So a search sees none.
+  static bool is_dark(double theta) { return std::abs(theta) < Standard::tolerance; }
+
   SolverPair<StackSolver<StackSearchPreset>, StackSolver<>> solvers_;
   Array<> values_;
 };

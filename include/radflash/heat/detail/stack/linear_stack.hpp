@@ -15,12 +15,11 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// and inverted once for all the times.
 class LinearStack {
  public:
-  /// `ordinates` and `remembered` are those of TransferFunction.
-  LinearStack(const LaplaceContour& contour, std::size_t ordinates, std::size_t remembered,
-              double tolerance)
+  /// `ordinates` are those of TransferFunction.
+  LinearStack(const LaplaceContour& contour, std::size_t ordinates, const StackEffort& effort)
       : contour_(&contour),
-        tolerance_(tolerance),
-        transfer_(ordinates, remembered),
+        effort_(effort),
+        transfer_(ordinates, effort.remembered),
         response_(contour),
         spectrum_(contour.size()) {}
 
@@ -46,11 +45,6 @@ class LinearStack {
   }
 
  private:
-  // Shares of the tolerance. They are small so that a fit's differences do not see the cuts move;
-  // the bound on a radial mode is itself loose by a hundredfold.
-  static constexpr double frequency_share = 1e-4;
-  static constexpr double radial_share = 0.1;
-
   bool sum_modes(const Stack& stack, const OutputWindow& window, Checks& checks) {
     double slowest = infinity;
     for (const Layer& layer : stack.layers) {
@@ -60,19 +54,18 @@ class LinearStack {
     alive_ = contour_->alive_at(window.gap / window.length);
     double first_bound = 0;
     double first_square = 0;
-    const bool dies_out =
-        RadialModes(stack).sum(radial_share * tolerance_, [&](double square, double weight) {
-          if (!checks.ok()) return 0.0;
-          const bool is_first = count_ == 0;
-          const double bound = add_mode(window, square, weight, checks);
-          if (is_first) {
-            first_bound = bound;
-            first_square = square;
-          }
-          // Every layer loses heat sideways at least this much faster than in the first mode.
-          const double faster = slowest * (square - first_square);
-          return std::min(bound, first_bound * std::exp(-faster * window.gap));
-        });
+    const bool dies_out = RadialModes(stack).sum(effort_.radial, [&](double square, double weight) {
+      if (!checks.ok()) return 0.0;
+      const bool is_first = count_ == 0;
+      const double bound = add_mode(window, square, weight, checks);
+      if (is_first) {
+        first_bound = bound;
+        first_square = square;
+      }
+      // Every layer loses heat sideways at least this much faster than in the first mode.
+      const double faster = slowest * (square - first_square);
+      return std::min(bound, first_bound * std::exp(-faster * window.gap));
+    });
     return checks.expect(
         dies_out, Fault::no_convergence,
         "the solve did not converge: the radial modes do not die out; use wider spots, or ask for "
@@ -82,21 +75,22 @@ class LinearStack {
   /// Adds a mode at the frequencies that matter, and returns a bound on its response.
   double add_mode(const OutputWindow& window, double square, double weight, Checks& checks) {
     const double rate = 1 / window.length;
-    const double floor = frequency_share * tolerance_ / window.leverage;
+    const double floor = effort_.frequency / window.leverage;
     double bound = 0;
     constexpr std::size_t block = padded(4);
     for (std::size_t first = 0; first < alive_; first += block) {
       const std::size_t end = std::min(first + block, alive_);
-      bool matters = false;
+      Batch power(0.0);
       for (std::size_t k = first; k < end; k += lanes) {
         const ComplexBatch value = transfer_.at(rate * contour_->node(k), square);
         const ComplexBatch share = weight * value;
         spectrum_.set(k, k < count_ ? spectrum_.get(k) + share : share);
-        matters = matters || any_lane(squared_size(share) > Batch(floor * floor));
+        power += squared_size(share);
         if (k == 0) bound = 3 * window.leverage * std::sqrt(lane_sum(squared_size(value)));
       }
       count_ = std::max(count_, end);
-      if (!matters) return bound;
+      weight *= fading(lane_sum(power) / (floor * floor + 1e-200));
+      if (weight == 0) return bound;
     }
     checks.expect(alive_ < contour_->size(), Fault::no_convergence,
                   "the solve did not converge: an output comes too soon after the pulse begins");
@@ -104,7 +98,7 @@ class LinearStack {
   }
 
   const LaplaceContour* contour_;
-  double tolerance_;
+  StackEffort effort_;
   TransferFunction transfer_;
   PulseResponse response_;
   ComplexVector spectrum_;

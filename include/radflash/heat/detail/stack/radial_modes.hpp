@@ -12,6 +12,11 @@
 
 namespace radflash::detail {
 
+/// The share that is kept of a sum's remaining terms, when their `size` is in units of the least
+/// that matters. A sum that fades out does not jump where it gains a term, so it can be
+/// differenced.
+inline double fading(double size) { return size > 1 ? std::min(size - 1, 1.0) : 0; }
+
 /// Takes a radial mode's wavenumber squared, in 1 / m^2, and its weight in the signal. Returns a
 /// bound on the response of that mode and of all later ones, for a unit weight.
 template <class Sink>
@@ -37,7 +42,7 @@ class RadialModes {
     remainder_ = std::max(both.area(), 0.0) / (laser_.area() * detector_.area());
   }
 
-  /// Gives modes to `sink` until those left add less than `tolerance`. All the weights sum to the
+  /// Gives modes to `sink` until those left add about `tolerance`. All the weights sum to the
   /// overlap of the two rings, and responses fall with the wavenumber, so the tail is at most the
   /// last response times what the weights still lack. False if they do not die out.
   template <ModeSink Sink>
@@ -46,15 +51,16 @@ class RadialModes {
       sink(0, 1);
       return true;
     }
-    std::array<double, 3> lacking{infinity, infinity, infinity};
+    std::array<double, 3> lacking{};
     for (std::size_t n = 0; n < single_modes; ++n) {
       const Mode mode = next(n);
       lacking[n % lacking.size()] = std::abs(remainder_);
-      const double bound = sink(squared_wavenumber(mode.root), mode.weight);
-      if (bound * std::ranges::max(lacking) < tolerance) return true;
+      const double bound = sink(squared_wavenumber(mode.root), kept_ * mode.weight);
+      if (n + 1 >= lacking.size() && ends(bound * std::ranges::max(lacking) / tolerance))
+        return true;
     }
     for (std::size_t first = single_modes; first < most_modes; first *= 2) {
-      if (sum_octave(first, sink) < tolerance) return true;
+      if (ends(sum_octave(first, sink) / tolerance)) return true;
     }
     return false;
   }
@@ -88,6 +94,11 @@ class RadialModes {
 
   [[nodiscard]] double squared_wavenumber(double root) const {
     return root * root / (radius_ * radius_);
+  }
+
+  bool ends(double tail) {
+    kept_ *= fading(tail);
+    return kept_ == 0;
   }
 
   /// Modes are taken in order, since each leaves the remainder.
@@ -139,7 +150,7 @@ class RadialModes {
       double weight = 0;
       visit_chebyshev(position, [&](std::size_t j, double value) { weight += moments[j] * value; });
       bound = sink(squared_wavenumber(lowest * std::exp2((position + 1) / 2)),
-                   2 * weight / octave_points);
+                   2 * kept_ * weight / octave_points);
     }
     return bound * lacking;
   }
@@ -159,6 +170,7 @@ class RadialModes {
   Ring detector_;
   double biot_ = 0;
   double remainder_ = 0;  // The sum of the weights of the modes still to come.
+  double kept_ = 1;       // The share of those that is added.
 };
 
 }  // namespace radflash::detail

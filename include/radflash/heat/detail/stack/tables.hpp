@@ -40,9 +40,18 @@ inline constexpr std::span<const Resolution> stack_ladder = [] {
   }
 }();
 
-/// How many sets of modes each layer keeps. Only the preset of a search, of one rung, asks for any.
+/// Where the sums of a linear stack end, and what it keeps from one solve to the next.
+struct StackEffort {
+  double contour = 0;          ///< the error of the inversion
+  double frequency = 0;        ///< the least that a frequency must add to a result
+  double radial = 0;           ///< a bound on the modes left out, which is loose by a hundredfold
+  std::size_t remembered = 0;  ///< sets of modes, for each layer
+};
+
+/// Its errors are far below the tolerance, so that a caller can take differences of two curves.
 template <AccuracyPreset Preset>
-inline constexpr std::size_t remembered_layers = 0;
+inline constexpr StackEffort stack_effort{std::clamp(1e-5 * Preset::tolerance, 1e-13, 1e-8),
+                                          1e-4 * Preset::tolerance, 0.1 * Preset::tolerance};
 
 /// Constants, each rung's computed when it is first used.
 template <AccuracyPreset Preset, std::size_t Index = 0>
@@ -54,10 +63,9 @@ const StackRung& stack_rung(std::size_t index) {
   return rung;
 }
 
-/// Its error is far below the tolerance, so that a fit can take differences of two curves.
 template <AccuracyPreset Preset>
 const LaplaceContour& stack_contour() {
-  static const LaplaceContour contour(std::clamp(1e-5 * Preset::tolerance, 1e-13, 1e-8));
+  static const LaplaceContour contour(stack_effort<Preset>.contour);
   return contour;
 }
 
