@@ -267,6 +267,21 @@ TEST_CASE("a descent ends at once at a minimum, but not where only its damping h
   CHECK(found.cost < 3e-7);
 }
 
+TEST_CASE("a descent starts with short steps, and still gets far where they hold") {
+  std::vector<double> visited;
+  const auto line = [&](const Point& x, AlignedVector& residuals) {
+    visited.push_back(x[0]);
+    residuals.assign(padded(1), 0);
+    residuals[0] = x[0] - 1e6;
+    return true;
+  };
+  const Minimum found = LeastSquares({{line, {.own = 1, .first_shared = 1}, 1e-3}}, {{-1e9, 1e9}})
+                            .minimise({0}, {.iterations = 40, .absolute_gain = 1e-6});
+  CHECK(found.converged());
+  CHECK(found.point[0] == within(1e6, 1e-2));
+  CHECK(visited.at(2) <= 1);  // After the start and a difference.
+}
+
 TEST_CASE("Student's quantile matches the tables") {
   CHECK(student_quantile_95(1) == Approx(std::tan(0.475 * std::numbers::pi)));
   CHECK(student_quantile_95(2) == Approx(0.95 * std::sqrt(2 / (1 - 0.95 * 0.95))));

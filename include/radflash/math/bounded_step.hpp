@@ -76,7 +76,7 @@ class BoundedStep {
     }
     Step step{.change = change_};
     for (const LinearBlock& part : blocks) {
-      const AlignedVector after = residuals(part);
+      const AlignedVector& after = residuals(part);
       for (std::size_t i = 0; i < part.target.size(); ++i) {
         step.predicted_gain += part.target[i] * part.target[i] - after[i] * after[i];
       }
@@ -88,9 +88,11 @@ class BoundedStep {
   enum class Held : std::uint8_t { no, at_lower, at_upper, always };
 
   /// R change + target, and below it sqrt(damping) times the change of the own coordinates.
-  [[nodiscard]] AlignedVector residuals(const LinearBlock& part) const {
+  /// It holds until the next call.
+  AlignedVector& residuals(const LinearBlock& part) {
     const std::size_t size = part.indices.size();
-    AlignedVector values(padded(size + part.indices.own));
+    AlignedVector& values = residuals_;
+    values.assign(padded(size + part.indices.own), 0.0);
     std::ranges::copy(part.target, values.begin());
     for (std::size_t j = 0; j < size; ++j) {
       const double change = change_[part.indices.in_point(j)];
@@ -147,8 +149,7 @@ class BoundedStep {
       if (j < part.indices.own) columns(size + j, j) = -std::sqrt(damping_);
     }
     damped_[k].factor();
-    AlignedVector target = residuals(part);
-    projected_[k] = damped_[k].project(target);
+    projected_[k] = damped_[k].project(residuals(part));
   }
 
   /// Moves a run of coordinates by at most `share` of `move`, holding the first that meets a
@@ -179,11 +180,11 @@ class BoundedStep {
   }
 
   /// Half that of the damped cost, at the present change.
-  [[nodiscard]] Point gradient() const {
+  [[nodiscard]] Point gradient() {
     Point slope = change_;
     for (double& value : slope) value *= damping_;
     for (const LinearBlock& part : blocks_) {
-      const AlignedVector values = residuals(part);
+      const AlignedVector& values = residuals(part);
       for (std::size_t j = 0; j < part.indices.size(); ++j) {
         for (std::size_t i = 0; i <= j; ++i) {
           slope[part.indices.in_point(j)] += (*part.upper)(i, j) * values[i];
@@ -214,6 +215,7 @@ class BoundedStep {
   std::span<const LinearBlock> blocks_;
   double damping_ = 0;
   Point change_;
+  AlignedVector residuals_;
   std::vector<Range> room_;
   std::vector<Held> held_;
   std::vector<ThinQr> damped_;

@@ -54,27 +54,29 @@ class LeastSquares {
   Minimum minimise(const Point& start, const DescentLimits& limits) {
     Minimum best{.point = moved(start, Point(start.size()))};
     best.cost = cost_at(best.point, residuals_);
-    double damping = 0;
+    Trust trust;
     int small_gains = 0;
     for (int iteration = 0; iteration < limits.iterations; ++iteration) {
       if (is_unbounded(best.cost) || !linearise(best.point)) {
         best.descent = Descent::blocked;
         break;
       }
-      if (damping == 0) damping = first_damping * largest_curvature() + 1e-300;
+      if (trust.damping == 0) trust.damping = first_damping * largest_curvature() + 1e-300;
       const Minimum before = best;
       const double enough =
           limits.relative_gain * before.cost / static_cast<double>(blocks_.size()) +
           limits.absolute_gain;
-      descend(best, damping, enough);
+      descend(best, trust, enough);
       small_gains = before.cost - best.cost <= enough ? small_gains + 1 : 0;
       if (small_gains == 0) continue;
-      // One small gain may be the damping's fault. Then a second step decides, from a new point.
-      if (small_gains == 1 && best.cost < before.cost && promise(before.point, damping) > enough)
+      // One small gain may be the damping's fault. Then a second step decides, from a new point,
+      // unless the damping is only a precaution.
+      if ((small_gains == 1 || trust.is_cautious) && best.cost < before.cost &&
+          promise(before.point, trust.damping) > enough)
         continue;
       best.descent = follow_slopes(best, enough);
       if (best.descent != Descent::unfinished) break;
-      damping = 0;
+      trust = {};
       small_gains = 0;
     }
     return best;
@@ -84,6 +86,13 @@ class LeastSquares {
   using Residuals = std::vector<AlignedVector>;
 
   static constexpr double first_damping = 1e-5;  // Of the largest curvature: nearly Gauss-Newton.
+
+  /// How far first order is believed.
+  struct Trust {
+    double damping = 0;
+    double reach = 1;          ///< in any coordinate; a longer step is seldom worth a model's time
+    bool is_cautious = false;  ///< the reach has raised the damping, and every step since was good
+  };
 
   /// Along one coordinate, the cost changes by 2 gradient s + curvature s^2.
   struct Slope {
@@ -154,36 +163,60 @@ class LeastSquares {
     return stepper_.solve(linear_, box_, origin, least).predicted_gain;
   }
 
-  /// Raises the damping until a step gains, or promises too little to matter.
-  void descend(Minimum& best, double& damping, double enough) {
+  static double length_of(const Step& step) {
+    double length = 0;
+    for (const double change : step.change) length = std::max(length, std::abs(change));
+    return length;
+  }
+
+  /// Raises the damping until the step is within reach.
+  Step trusted_step(const Point& origin, Trust& trust) {
+    Step step = stepper_.solve(linear_, box_, origin, trust.damping);
+    while (length_of(step) > trust.reach && !is_unbounded(3 * trust.damping)) {
+      trust.damping *= 3;
+      trust.is_cautious = true;
+      step = stepper_.solve(linear_, box_, origin, trust.damping);
+    }
+    return step;
+  }
+
+  /// Lowers the trust until a step gains, or promises too little to matter.
+  void descend(Minimum& best, Trust& trust, double enough) {
     constexpr int max_attempts = 30;
     constexpr double good_share = 0.6;  // Of the predicted gain.
     constexpr double fair_share = 0.25;
     // Factors on the damping. It falls fast, since most fits soon behave as Gauss-Newton expects.
-    constexpr double after_good = 0.15;
+    constexpr double after_good = 0.25;
     constexpr double after_fair = 0.8;
     constexpr double after_poor = 2;
     constexpr double after_loss = 6;
+    constexpr double reach_after_loss = 0.7;  // Of the step that lost.
     for (int attempt = 0; attempt < max_attempts; ++attempt) {
-      const Step step = stepper_.solve(linear_, box_, best.point, damping);
+      const double least_damping = trust.damping;
+      const Step step = trusted_step(best.point, trust);
+      const double tried = trust.damping > least_damping ? trust.reach : length_of(step);
       Minimum next{moved(best.point, step.change)};
       next.cost = cost_at(next.point, trial_);
       const bool matters = step.predicted_gain > enough;
       if (matters && !is_unbounded(next.cost) &&
-          best.cost - next.cost < good_share * step.predicted_gain) {
-        correct(best.point, step, damping, next);
+          best.cost - next.cost < fair_share * step.predicted_gain) {
+        correct(best.point, step, trust.damping, next);
       }
       const double gain = best.cost - next.cost;
+      const bool is_good = gain > 0 && gain > good_share * step.predicted_gain;
+      trust.is_cautious = trust.is_cautious && is_good;
       if (gain > 0) {
-        damping *= gain > good_share * step.predicted_gain   ? after_good
-                   : gain > fair_share * step.predicted_gain ? after_fair
-                                                             : after_poor;
+        trust.damping *= is_good                                   ? after_good
+                         : gain > fair_share * step.predicted_gain ? after_fair
+                                                                   : after_poor;
+        if (is_good) trust.reach = std::max(trust.reach, 2 * tried);
         best = std::move(next);
         std::swap(residuals_, trial_);
         return;
       }
       if (!matters) return;
-      damping *= after_loss;
+      trust.damping *= after_loss;
+      trust.reach = reach_after_loss * length_of(step);
     }
   }
 

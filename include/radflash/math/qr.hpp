@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <numeric>
@@ -26,9 +27,9 @@ class ThinQr {
     upper_.reset(count, count);
     for (std::size_t j = 0; j < count; ++j) {
       double* column = columns.column(j);
-      const double before = dot(column, column, stride);
+      const double before = product(column, column);
       for (std::size_t k = 0; k < j; ++k) upper_(k, j) = remove(k, column);
-      const double after = dot(column, column, stride);
+      const double after = j > 0 ? product(column, column) : before;
       upper_(j, j) = after > dependent * before && after > least_square ? std::sqrt(after) : 0;
       const Batch scale(upper_(j, j) > 0 ? 1 / upper_(j, j) : 0);
       for (std::size_t i = 0; i < stride; i += lanes) store(column + i, load(column + i) * scale);
@@ -75,8 +76,23 @@ class ThinQr {
   }
 
  private:
+  /// A long column is summed in parts, so that the additions overlap.
+  [[nodiscard]] double product(const double* a, const double* b) const {
+    std::array<Batch, 4> parts{};
+    std::size_t i = 0;
+    for (; i + parts.size() * lanes <= columns.stride();) {
+#pragma GCC unroll 4
+      for (Batch& part : parts) {
+        part += load(a + i) * load(b + i);
+        i += lanes;
+      }
+    }
+    for (; i < columns.stride(); i += lanes) parts[0] += load(a + i) * load(b + i);
+    return lane_sum((parts[0] + parts[1]) + (parts[2] + parts[3]));
+  }
+
   double remove(std::size_t index, double* target) const {
-    const double share = dot(columns.column(index), target, columns.stride());
+    const double share = product(columns.column(index), target);
     add_scaled(target, -share, columns.column(index), columns.stride());
     return share;
   }

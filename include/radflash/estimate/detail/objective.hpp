@@ -72,14 +72,20 @@ class Objective {
   }
 
   /// Runs `explore()`, which gives a Minimum, on the rough models. Its cost serves only to rank it
-  /// among others of its kind, and it counts as converged only if the drafts are no different.
+  /// among others of its kind, until it is `polished`.
   template <std::invocable Explore>
   Minimum roughly(const Explore& explore) {
     for (Residuals& part : parts_) part.set_rough(true);
     Minimum found = explore();
     for (Residuals& part : parts_) part.set_rough(false);
-    if (!found.converged() || cost(found.point) != found.cost) found.descent = Descent::unfinished;
     return found;
+  }
+
+  /// Goes on from a minimum that may be rough or unfinished, unless the drafts have it so too.
+  Minimum polished(const Minimum& found, int iterations, std::span<const std::size_t> held = {},
+                   double slack = 1) {
+    if (found.converged() && cost(found.point) == found.cost) return found;
+    return minimise(found.point, iterations, held, slack);
   }
 
  private:

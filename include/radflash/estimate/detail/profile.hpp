@@ -147,8 +147,7 @@ class ProfileWalk {
       }
       keep_best(starts, finalists);
       for (const Minimum& start : starts) {
-        const Minimum other =
-            start.converged() ? start : refit(start.point, target, usual_iterations);
+        const Minimum other = objective_.polished(start, usual_iterations, {&settings_.axis, 1});
         if (other.cost < best.cost) best = other;
       }
     }

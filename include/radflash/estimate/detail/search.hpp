@@ -153,7 +153,7 @@ inline std::vector<Minimum> search_globally(const Reduced& problem, std::vector<
   keep_best(found, survivors);
   minima.insert(minima.end(), found.begin(), found.end());
   improve_all(problem, threads, minima, [](Objective& objective, Minimum& minimum) {
-    if (!minimum.converged()) minimum = objective.minimise(minimum.point, 60, {}, survivor_slack);
+    minimum = objective.polished(minimum, 60, {}, survivor_slack);
   });
   std::vector<Minimum> best(minima.begin(), minima.begin() + finalists);
   improve_all(problem, threads, best, [](Objective& objective, Minimum& minimum) {

@@ -25,7 +25,10 @@ inline double screened_squares(const ShotFit& present, const Choice& choice) {
     if (candidate->power == 1) start.emplace(candidate->parameter, 0);
     if (!start.contains(candidate->parameter)) steps = 4;
   }
-  const double cost = Objective(reduced).minimise(reduced.space.encode(start), steps).cost;
+  // A term that promises less than this is far from the bar, and gets no second step.
+  const double slack = choice == present.choice ? 1 : 20;
+  const double cost =
+      Objective(reduced).minimise(reduced.space.encode(start), steps, {}, slack).cost;
   // The rows for the inside of the bins differ with the background.
   return cost * reduced.noise * reduced.noise - sum_of_squares(reduced.within);
 }
