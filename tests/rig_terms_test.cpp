@@ -1,8 +1,11 @@
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <string>
 #include <vector>
 
+#include <radflash/fit/detail/curve_memory.hpp>
 #include <radflash/fit/disc.hpp>
 
 #include "../bench/study/effects.hpp"
@@ -24,6 +27,48 @@ FitResult on_rig(const Shot& shot, const Rig& rig) {
 }
 
 }  // namespace
+
+TEST_CASE("hum keeps its phase on a clock that is far from zero, and across a long gap") {
+  std::vector<double> times;
+  for (const double start : {-3.0, 0.0, 0x1p27, 0x1p30}) {
+    for (int i = 0; i < 37; ++i) times.push_back(start + i / 1024.0);
+  }
+  std::vector<double> signal(times.size());
+  terms::Hum{50}.add(std::array{2.0, -1.0}, {{}, times}, signal);
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const double angle = 2 * std::numbers::pi * 50 * static_cast<double>(i % 37) / 1024;
+    CHECK(std::abs(signal[i] - (2 * std::sin(angle) - std::cos(angle))) < 1e-12);
+  }
+}
+
+TEST_CASE("a remembered curve is given again only for the same question") {
+  struct Counting {
+    int* calls;
+    static std::vector<ParameterDescription> parameters() { return {{.name = "level"}}; }
+    void evaluate(const SignalQuery& query, std::span<double> signal) const {
+      ++*calls;
+      std::ranges::fill(signal, query.values[0] + (query.draft ? 0.5 : 0));
+    }
+  };
+  int calls = 0;
+  AnyModel model = Counting{&calls};
+  detail::CurveMemory memory;
+  const auto ask = [&](double level, bool draft, std::size_t count) {
+    const std::vector<double> times(count);
+    std::vector<double> signal(count);
+    memory.evaluate(model, {}, {std::array{level}, times, draft}, signal);
+    return signal.back();
+  };
+  for (int round = 0; round < 2; ++round) {
+    CHECK(ask(1, true, 100) == 1.5);
+    CHECK(ask(1, false, 100) == 1);
+  }
+  CHECK(calls == 2);
+  for (int level = 2; level < 100; ++level)
+    CHECK(ask(level, false, level % 3 == 0 ? 2000 : 10) == level);
+  CHECK(ask(1, true, 100) == 1.5);
+  CHECK(calls == 2 + 98 + 1);
+}
 
 TEST_CASE("bends act on the rise before its gain, and pickup adds a decay") {
   const Shot clean = through({});

@@ -227,10 +227,21 @@ struct Hum {
     if (own[0] == 0 && own[1] == 0) return;
     const double size = std::hypot(own[0], own[1]);
     const double phase = std::atan2(own[1], own[0]) / (2 * std::numbers::pi);
-    for (std::size_t i = 0; i < signal.size(); ++i) {
-      const double wave = detail::sine_of_turns(frequency * query.times[i] + phase);
-      // Samples that all fall on zeros must not leave rounding to be fitted.
-      if (std::abs(wave) > 1e-9) signal[i] += size * wave;
+    constexpr double most_turns = 1e8;
+    for (std::size_t first = 0, end = 0; first < signal.size(); first = end) {
+      // Whole turns are taken off, since the clock may read anything.
+      const double origin = query.times[first];
+      const double start = std::fmod(std::clamp(frequency * origin, -1e18, 1e18), 1.0) + phase;
+      const auto is_near = [&](double time) { return frequency * (time - origin) < most_turns; };
+      end = first + 1;
+      end +=
+          static_cast<std::size_t>(std::ranges::partition_point(query.times.subspan(end), is_near) -
+                                   query.times.subspan(end).begin());
+      for (std::size_t i = first; i < end; ++i) {
+        const double wave = detail::sine_of_turns(frequency * (query.times[i] - origin) + start);
+        // Samples that all fall on zeros must not leave rounding to be fitted.
+        signal[i] += (std::abs(wave) > 1e-9 ? size : 0) * wave;
+      }
     }
   }
 };

@@ -83,13 +83,15 @@ class LagFilter {
     Response(const Polynomial& input, double rate, double start) : rate_(rate) {
       if (rate < 2) {
         series_[0] = start;
-        for (std::size_t k = 0; k + 1 < series_.size(); ++k) {
-          series_[k + 1] =
-              rate * ((k < order ? input[k] : 0) - series_[k]) / static_cast<double>(k + 1);
+        double reach = 1;  // What the terms have fallen to since the input's last.
+        for (terms_ = 1; terms_ < series_.size() && reach > 1e-11; ++terms_) {
+          const double factor = rate / static_cast<double>(terms_);
+          const double source = terms_ <= order ? input[terms_ - 1] : 0;
+          series_[terms_] = factor * (source - series_[terms_ - 1]);
+          reach *= terms_ < order ? 1 : factor;
         }
         return;
       }
-      terms_ = order;
       for (std::size_t k = order; k-- > 0;) {
         series_[k] = input[k] - static_cast<double>(k + 1) * series_[k + 1] / rate;
       }
@@ -98,15 +100,20 @@ class LagFilter {
 
     [[nodiscard]] double at(double s) const {
       constexpr double forgotten = 36;  // exp(-36) is rounding.
-      double sum = 0;
-      for (std::size_t k = terms_; k-- > 0;) sum = sum * s + series_[k];
+      double even = 0;                  // Apart, so that the multiplications overlap.
+      double odd = 0;
+      for (std::size_t k = (terms_ + 1) / 2; k-- > 0;) {
+        even = even * (s * s) + series_[2 * k];
+        odd = odd * (s * s) + series_[2 * k + 1];
+      }
+      const double sum = even + s * odd;
       return transient_ != 0 && rate_ * s < forgotten ? sum + transient_ * std::exp(-rate_ * s)
                                                       : sum;
     }
 
    private:
     std::array<double, 20> series_{};  // 2^20 / 20! is 4e-13.
-    std::size_t terms_ = series_.size();
+    std::size_t terms_ = order;
     double rate_;
     double transient_ = 0;
   };

@@ -75,4 +75,9 @@ inline std::vector<double> roughness(std::span<const double> signal) {
   return values;
 }
 
+/// The deviation of the noise on a smooth signal, if it is white.
+inline double white_noise(std::span<const double> signal) {
+  return robust_deviation(roughness(signal));
+}
+
 }  // namespace radflash::detail

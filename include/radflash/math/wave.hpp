@@ -8,11 +8,10 @@
 
 namespace radflash::detail {
 
-/// sin(2 pi turns), within 1e-15. It has no branch for the usual sizes, so in a loop it is several
-/// times as quick as std::sin.
+/// sin(2 pi turns), within 1e-15, for fewer than 1e9 turns either way. It has no branch, so a loop
+/// of it takes vector lanes.
 inline double sine_of_turns(double turns) {
-  if (!(std::abs(turns) < 1e15)) return 0;  // No fraction is left.
-  const auto half_turns = static_cast<std::int64_t>(2 * turns + std::copysign(0.5, turns));
+  const auto half_turns = static_cast<std::int32_t>(2 * turns + std::copysign(0.5, turns));
   const double x = (2 * turns - static_cast<double>(half_turns)) * std::numbers::pi;
   double sum = 0;
   double factor = -1 / 121645100408832000.0;  // Of x^19.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -20,6 +21,7 @@ struct DatasetFit {
   Reduced reduced;
   std::size_t principal = 0;
   std::vector<std::vector<double>> background{};  ///< each column at the samples
+  ThinQr inside{};                                ///< their variation inside the bins
   double wander_ratio = 0;
   double model_error = 0;  ///< residuals smaller than this say nothing about the data
 };
@@ -63,40 +65,30 @@ inline std::optional<ExactFit> fit_exactly(const DatasetFit& fit, Values values)
   return exact;
 }
 
-/// Each sample less the mean of its bin.
-inline std::vector<double> within_bins(const DatasetFit& fit, std::span<const double> values,
-                                       const Record& means) {
-  std::vector<double> left = fit.bins.spread(means.signal);
-  for (std::size_t i = 0; i < left.size(); ++i) left[i] = values[i] - left[i];
-  return left;
+/// Gives the reduced problem all that follows from the samples' weights.
+inline void weigh_bins(DatasetFit& fit) {
+  Reduced& problem = fit.reduced;
+  problem.means = fit.bins.layout(fit.samples);
+  const std::size_t bins = problem.means.size();
+  const std::size_t count = fit.background.size();
+  problem.background.reset(bins + count, count);
+  fit.inside.columns.reshape_padded(fit.samples.size(), count);
+  for (std::size_t j = 0; j < count; ++j) {
+    std::ranges::transform(
+        fit.bins.split(fit.samples, fit.background[j], fit.inside.columns.column(j)),
+        problem.means.root_weight, problem.background.column(j), std::multiplies{});
+  }
+  fit.inside.factor();
+  for (std::size_t j = 0; j < count; ++j) {
+    for (std::size_t i = 0; i <= j; ++i) problem.background(bins + i, j) = fit.inside.upper()(i, j);
+  }
 }
 
 /// Makes the reduced problem that of fitting `target`, which has one value for each sample.
 inline void reduce(DatasetFit& fit, std::span<const double> target) {
-  Reduced& problem = fit.reduced;
-  problem.means = fit.bins.average(fit.samples, target);
-  const std::size_t bins = problem.means.size();
-  const std::size_t count = fit.background.size();
-  const auto weigh_within = [&](std::span<const double> values, const Record& means, double* to) {
-    std::ranges::transform(within_bins(fit, values, means), fit.samples.root_weight, to,
-                           std::multiplies{});
-  };
-  problem.background.reset(bins + count, count);
-  ThinQr inside;
-  inside.columns.reset(fit.samples.size(), count);
-  for (std::size_t j = 0; j < count; ++j) {
-    const Record means = fit.bins.average(fit.samples, fit.background[j]);
-    std::ranges::transform(means.signal, problem.means.root_weight, problem.background.column(j),
-                           std::multiplies{});
-    weigh_within(fit.background[j], means, inside.columns.column(j));
-  }
-  inside.factor();
-  for (std::size_t j = 0; j < count; ++j) {
-    for (std::size_t i = 0; i <= j; ++i) problem.background(bins + i, j) = inside.upper()(i, j);
-  }
-  AlignedVector left(inside.columns.stride());
-  weigh_within(target, problem.means, left.data());
-  problem.within = inside.project(left);
+  AlignedVector within(padded(target.size()));
+  fit.reduced.means.signal = fit.bins.split(fit.samples, target, within.data());
+  fit.reduced.within = fit.inside.project(within);
 }
 
 /// Gives the bins the exact residuals, added to the draft model's curve. That cancels the error of
@@ -135,9 +127,10 @@ inline void find_background(DatasetFit& fit) {
 }
 
 /// Checks a dataset, and reduces it. Throws InvalidArgument for bad numbers or rules, and DataError
-/// for a signal that cannot determine anything.
+/// for a signal that cannot determine anything. `noise` is its `white_noise`, if that is known.
 inline DatasetFit prepare(const Dataset& data, const ParameterRules& rules,
-                          const EstimateOptions& options, Monitor& monitor) {
+                          const EstimateOptions& options, Monitor& monitor,
+                          std::optional<double> noise = {}) {
   constexpr double model_accuracy = 2e-6;  // Of the signal's swing.
   ParameterSpace space(data.model.parameters(), rules);
   const std::size_t principal = data.principal.empty() ? 0 : find_slot(space.slots, data.principal);
@@ -159,13 +152,15 @@ inline DatasetFit prepare(const Dataset& data, const ParameterRules& rules,
                  .bins = Bins(data.time, data.event),
                  .reduced = {data.model, std::move(space), &monitor},
                  .principal = principal};
-  if (fit.samples.swing() < 1e-100) throw DataError("the signal is flat: there is nothing to fit");
-  fit.model_error = model_accuracy * fit.samples.swing();
-  fit.reduced.noise = std::max(robust_deviation(roughness(data.signal)), fit.model_error);
+  const double swing = fit.samples.swing();
+  if (swing < 1e-100) throw DataError("the signal is flat: there is nothing to fit");
+  fit.model_error = model_accuracy * swing;
+  fit.reduced.noise = std::max(noise ? *noise : white_noise(data.signal), fit.model_error);
   fit.reduced.least_gain = 1e-4 * fit.model_error * fit.model_error * static_cast<double>(count);
   fit.reduced.tolerance = require("tolerance", options.tolerance, positive);
   fit.wander_ratio = require("wander ratio", options.wander_ratio, {.lower = 1});
   find_background(fit);
+  weigh_bins(fit);
   reduce(fit, data.signal);
   return fit;
 }

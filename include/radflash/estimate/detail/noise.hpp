@@ -77,20 +77,18 @@ class NoiseModel {
     const std::vector<double> covariance = autocovariance(residuals, most);
     variance_ = innovation_ = covariance[0];
     std::vector<double> weights;
-    std::vector<double> before;
+    std::vector<double> before;  // The last weights, backward.
+    weights.reserve(most);
+    before.reserve(most);
     const double price = std::log(count_);
     double left = variance_;
     double best = 0;
     for (std::size_t order = 1; order <= most && left > 1e-12 * variance_; ++order) {
-      double reflection = covariance[order];
-      for (std::size_t k = 0; k < weights.size(); ++k) {
-        reflection -= weights[k] * covariance[order - 1 - k];
-      }
-      reflection /= left;
-      before = weights;
-      for (std::size_t k = 0; k < before.size(); ++k) {
-        weights[k] -= reflection * before[before.size() - 1 - k];
-      }
+      before.assign(weights.rbegin(), weights.rend());
+      const double explained =
+          std::transform_reduce(before.begin(), before.end(), covariance.begin() + 1, 0.0);
+      const double reflection = (covariance[order] - explained) / left;
+      for (std::size_t k = 0; k < before.size(); ++k) weights[k] -= reflection * before[k];
       weights.push_back(reflection);
       left *= 1 - reflection * reflection;
       const double criterion =
@@ -116,8 +114,15 @@ class NoiseModel {
     for (std::size_t end = padded(size); end > 0 && !weights_.empty(); end -= lanes) {
       double* values = &pattern[end - lanes];
       Batch far = load_unaligned(values);
-      for (std::size_t k = weights_.size(); k > near; --k)
-        far += weights_[k - 1] * load_unaligned(values + k);
+      Batch other(0.0);
+      std::size_t lag = weights_.size();
+#pragma GCC unroll 2
+      for (; lag > near + 1; lag -= 2) {
+        far += weights_[lag - 1] * load_unaligned(values + lag);
+        other += weights_[lag - 2] * load_unaligned(values + lag - 1);
+      }
+      if (lag > near) far += weights_[lag - 1] * load_unaligned(values + lag);
+      far += other;
       for (std::size_t i = lanes; i-- > 0;) {
         double sum = far.value[i];
         for (std::size_t k = near; k > 0; --k) sum += weights_[k - 1] * values[i + k];

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <radflash/estimate/description.hpp>
+#include <radflash/math/statistics.hpp>
 
 namespace radflash::detail {
 
@@ -47,26 +48,45 @@ class Bins {
     }
   }
 
-  /// The weighted means of `values`, which has one entry for each sample of `record`.
-  [[nodiscard]] Record average(const Record& record, std::span<const double> values) const {
-    Record means;
-    for (auto* column : {&means.time, &means.signal, &means.root_weight})
-      column->reserve(ends_.size());
-    std::size_t i = 0;
+  /// The bins' weights and mean times, without a signal.
+  [[nodiscard]] Record layout(const Record& record) const {
+    Record means{.time = average(record, record.time), .signal = {}, .root_weight = {}};
+    means.root_weight.reserve(ends_.size());
+    std::size_t first = 0;
     for (const std::size_t end : ends_) {
-      const double origin = record.time[i];
+      means.root_weight.push_back(
+          std::sqrt(sum_of_squares(std::span(record.root_weight).subspan(first, end - first))));
+      first = end;
+    }
+    return means;
+  }
+
+  /// The weighted means of `values`, which has one entry for each sample of `record`. Equal values
+  /// keep theirs exactly.
+  [[nodiscard]] std::vector<double> average(const Record& record,
+                                            std::span<const double> values) const {
+    std::vector<double> means(ends_.size());
+    for (std::size_t bin = 0, i = 0; bin < ends_.size(); ++bin) {
+      const double origin = values[i];
       double weight = 0;
-      double time = 0;
-      double value = 0;
-      for (; i < end; ++i) {
+      double sum = 0;
+      for (; i < ends_[bin]; ++i) {
         const double own = record.root_weight[i] * record.root_weight[i];
         weight += own;
-        time += own * (record.time[i] - origin);
-        value += own * values[i];
+        sum += own * (values[i] - origin);
       }
-      means.time.push_back(origin + time / weight);
-      means.signal.push_back(value / weight);
-      means.root_weight.push_back(std::sqrt(weight));
+      means[bin] = origin + sum / weight;
+    }
+    return means;
+  }
+
+  /// Writes each sample's weighted distance from the mean of its bin, and returns those means.
+  std::vector<double> split(const Record& record, std::span<const double> values,
+                            double* within) const {
+    std::vector<double> means = average(record, values);
+    for (std::size_t bin = 0, i = 0; bin < ends_.size(); ++bin) {
+      for (const double mean = means[bin]; i < ends_[bin]; ++i)
+        within[i] = record.root_weight[i] * (values[i] - mean);
     }
     return means;
   }

@@ -61,6 +61,7 @@ inline void weigh_outliers(DatasetFit& fit, const ExactFit& exact) {
   for (std::size_t i = 0; i < fit.samples.size(); ++i) {
     fit.samples.root_weight[i] = std::sqrt(corner / std::max(corner, std::abs(exact.residuals[i])));
   }
+  weigh_bins(fit);
 }
 
 /// What the noise does to the principal parameter, or to the mean signal if that is not free.

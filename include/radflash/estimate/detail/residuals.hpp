@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -22,8 +23,7 @@ bool has_value(Monitor& monitor, std::span<const double> signal, const Evaluate&
     monitor.count_failure(error.what());
     return false;
   }
-  double total = 0;
-  for (const double value : signal) total += value;
+  const double total = std::reduce(signal.begin(), signal.end());
   if (!is_finite(total)) monitor.count_failure("the signal is not finite");
   return is_finite(total);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -49,11 +50,11 @@ struct Linearisation {
   }
 };
 
-/// Throws ConvergenceError where the model has no value or no derivative.
-inline Linearisation linearise(const Reduced& problem, const Point& point) {
+/// Empty where the model has no value or no derivative.
+inline std::optional<Linearisation> try_linearise(const Reduced& problem, const Point& point) {
   Residuals residuals(problem);
   Linearisation result{.axes = point.size()};
-  if (!residuals.evaluate(point, result.residuals)) refuse_no_value(*problem.monitor);
+  if (!residuals.evaluate(point, result.residuals)) return {};
   result.values = residuals.values();
   const DenseMatrix solved = residuals.solved_columns();
   const ResidualBlock frozen{[&](const Point& near, AlignedVector& found) {
@@ -65,15 +66,20 @@ inline Linearisation linearise(const Reduced& problem, const Point& point) {
   box.reserve(point.size());
   for (const Axis& axis : problem.space.axes) box.push_back(axis.box());
   DenseMatrix searched(0, 0);
-  if (!frozen.differentiate(point, box, result.residuals, searched)) {
-    refuse_no_value(*problem.monitor);
-  }
+  if (!frozen.differentiate(point, box, result.residuals, searched)) return {};
   result.jacobian.reset(result.residuals.size(), point.size() + solved.columns());
   for (std::size_t j = 0; j < result.jacobian.columns(); ++j) {
     std::copy_n(j < point.size() ? searched.column(j) : solved.column(j - point.size()),
                 result.residuals.size(), result.jacobian.column(j));
   }
   return result;
+}
+
+/// Throws ConvergenceError there.
+inline Linearisation linearise(const Reduced& problem, const Point& point) {
+  std::optional<Linearisation> linear = try_linearise(problem, point);
+  if (!linear) refuse_no_value(*problem.monitor);
+  return std::move(*linear);
 }
 
 /// The noise of a fit, as its loss feels it. Huber's variance is E[psi^2] / E[psi']^2, and the
@@ -102,9 +108,9 @@ inline Significance significance_of(const DatasetFit& fit, const NoiseModel& noi
   std::vector<double> pattern = fit.bins.spread(by_bin);
   for (std::size_t j = 0; parameter && j < fit.background.size(); ++j) {
     if (problem.space.background[j] != *parameter || problem.space.axis_of(*parameter)) continue;
-    const Record means = fit.bins.average(fit.samples, fit.background[j]);
-    std::ranges::transform(pattern, within_bins(fit, fit.background[j], means), pattern.begin(),
-                           std::minus{});
+    const std::vector<double>& column = fit.background[j];
+    const std::vector<double> means = fit.bins.spread(fit.bins.average(fit.samples, column));
+    for (std::size_t i = 0; i < pattern.size(); ++i) pattern[i] -= column[i] - means[i];
   }
   return significance(noise, pattern, problem.space.free_count(),
                       fit.model_error * fit.model_error * static_cast<double>(pattern.size()),

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
+#include <iterator>
+#include <list>
 #include <mutex>
 #include <span>
 #include <string>
@@ -12,7 +13,7 @@
 
 namespace radflash::detail {
 
-/// The latest draft curves of one shot's sample. A step in an instrument term leaves the sample's
+/// The latest curves of one shot's sample. A step in an instrument term leaves the sample's
 /// curve as it was, and each choice that is tried starts from the same one. Any thread may ask, and
 /// none waits.
 class CurveMemory {
@@ -27,56 +28,67 @@ class CurveMemory {
 
   void evaluate(AnyModel& model, const Maker& maker, const SignalQuery& query,
                 std::span<double> signal) {
-    constexpr std::size_t most_times = 1000;
-    const bool keeps = query.draft && !query.rough && query.times.size() <= most_times;
+    const bool keeps = !query.rough && query.times.size() <= most_samples / 4;
     if (keeps && recall(maker, query, signal)) return;
     model.evaluate(query, signal);
     if (keeps) keep(maker, query, signal);
   }
 
  private:
+  /// Enough for all that one choice asks of a usual record.
+  static constexpr std::size_t most_samples = 10000;
+  static constexpr std::size_t most_curves = 40;
+
   struct Curve {
     Maker maker;
+    bool draft = false;
     double see_through = 0;
     Pulse pulse;
     std::vector<double> values;
     std::vector<double> times;
     std::vector<double> signal;
-    std::size_t last_use = 0;
   };
 
   bool recall(const Maker& maker, const SignalQuery& query, std::span<double> signal) {
     const std::unique_lock lock(guard_, std::try_to_lock);
     if (!lock) return false;
-    for (Curve& curve : curves_) {
-      if (curve.maker != maker || !std::ranges::equal(curve.values, query.values) ||
-          curve.see_through != query.see_through || !curve.pulse.is_copy_of(query.pulse) ||
-          !std::ranges::equal(curve.times, query.times)) {
-        continue;
-      }
-      std::ranges::copy(curve.signal, signal.begin());
-      curve.last_use = ++uses_;
-      return true;
-    }
-    return false;
+    const auto found = std::ranges::find_if(curves_, [&](const Curve& curve) {
+      return curve.maker == maker && curve.draft == query.draft &&
+             std::ranges::equal(curve.values, query.values) &&
+             curve.see_through == query.see_through && curve.pulse.is_copy_of(query.pulse) &&
+             std::ranges::equal(curve.times, query.times);
+    });
+    if (found == curves_.end()) return false;
+    std::ranges::copy(found->signal, signal.begin());
+    curves_.splice(curves_.begin(), curves_, found);
+    return true;
   }
 
   void keep(const Maker& maker, const SignalQuery& query, std::span<const double> signal) {
     const std::unique_lock lock(guard_, std::try_to_lock);
     if (!lock) return;
-    Curve& curve = *std::ranges::min_element(curves_, {}, &Curve::last_use);
+    // The oldest give way, and the last of them lends its storage.
+    std::list<Curve> spare;
+    samples_ += signal.size();
+    while (samples_ > most_samples || curves_.size() == most_curves) {
+      samples_ -= curves_.back().signal.size();
+      spare.splice(spare.begin(), curves_, std::prev(curves_.end()));
+    }
+    if (spare.empty() || spare.front().signal.capacity() > 2 * signal.size()) spare.emplace_front();
+    Curve& curve = spare.front();
     curve.maker = maker;
+    curve.draft = query.draft;
     curve.see_through = query.see_through;
     curve.pulse = query.pulse;
     curve.values.assign(query.values.begin(), query.values.end());
     curve.times.assign(query.times.begin(), query.times.end());
     curve.signal.assign(signal.begin(), signal.end());
-    curve.last_use = ++uses_;
+    curves_.splice(curves_.begin(), spare, spare.begin());
   }
 
   std::mutex guard_;
-  std::array<Curve, 10> curves_{};
-  std::size_t uses_ = 0;
+  std::list<Curve> curves_;  // The last used comes first.
+  std::size_t samples_ = 0;
 };
 
 /// A model whose curves go through a memory, which must outlive it.

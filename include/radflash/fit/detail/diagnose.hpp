@@ -57,7 +57,7 @@ inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& res
   const double variation = sum_of_squares(fitted_rise) - count * std::pow(mean(fitted_rise), 2);
   const double correlation = std::min(count / found.effective_samples, most_correlation);
   if (!(variation > least_chi_square * found.rms * found.rms * correlation)) {
-    throw DataError(found.rms <= most_over_noise * robust_deviation(roughness(record.signal))
+    throw DataError(found.rms <= most_over_noise * white_noise(record.signal)
                         ? "the signal is flat: no rise stands out from the noise"
                         : "the best fit is flat: the record has trends, but no rise that this "
                           "model can follow from a pulse at that time");

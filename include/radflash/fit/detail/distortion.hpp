@@ -127,7 +127,7 @@ class DistortedFit {
       std::ranges::transform(values, bins.root_weight, column.begin(), std::multiplies{});
       return column;
     };
-    const std::vector<double> means = binned.bins.average(binned.samples, noise_).signal;
+    const std::vector<double> means = binned.bins.average(binned.samples, noise_);
     const Shapes shapes(fit, data.model, bins.time, blank);
     for (const Distorted part : all_distorted) {
       Waves& waves = waves_.at(static_cast<std::size_t>(part));

@@ -24,6 +24,7 @@ struct Outline {
   double rise_time = 0;          ///< s: the half-rise time of an opaque slab that is as steep
   std::vector<double> onsets{};  ///< times at which the pulse may have come
   double spacing = 0;            ///< s: the usual time from one sample to the next
+  double noise = 0;              ///< its `white_noise`
 };
 
 /// The median of the `width` values nearest to `centre`.
@@ -60,6 +61,7 @@ inline Outline outline_of(const Record& record) {
   for (double& value : level) value = outline.polarity * (value - start);
   const auto peak = static_cast<std::size_t>(std::ranges::max_element(level) - level.begin());
   outline.rise = level[peak];
+  outline.noise = white_noise(record.signal);
   // Counting the points below a level is not misled by noise that crosses it many times.
   const auto index_at = [&](double share) {
     const auto below = std::ranges::count_if(

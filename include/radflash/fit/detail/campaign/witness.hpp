@@ -51,8 +51,10 @@ class Witness {
     if (!changed) return;
     const bool has_own =
         std::ranges::any_of(sizes_, [](const Size& own) { return own.axis && !own.held; });
-    descend(has_own ? most_iterations : 1);
-    testify(linearise(binned_.reduced, point_));
+    if (has_own || !follow(infinity)) {
+      descend(has_own ? most_iterations : 1);
+      testify(linearise(binned_.reduced, point_));
+    }
     settle();
   }
 
@@ -65,7 +67,8 @@ class Witness {
     return has_moved;
   }
 
-  [[nodiscard]] double cost() const { return cost_; }
+  /// At its minimum with the sizes as they are.
+  [[nodiscard]] double cost() const { return cost_ - promise_; }
   [[nodiscard]] double amplitude() const { return amplitude_; }
 
   /// Rows in the change of the diffusivity's logarithm, and then in the `kept` sizes. The other
@@ -120,6 +123,7 @@ class Witness {
     Bounds bounds{};
     double typical = 0;
     double size = 0;
+    double slope = 1;  ///< of the size along its axis
     bool held = false;
   };
 
@@ -127,7 +131,7 @@ class Witness {
     const Dataset data = fit.dataset();
     return prepare(data, data.rules,
                    {.tolerance = trial_tolerance / 10, .wander_ratio = wary_wander_ratio},
-                   *fit.problem->monitor);
+                   *fit.problem->monitor, fit.problem->outline.noise);
   }
 
   [[nodiscard]] const Axis& axis(std::size_t index) const {
@@ -158,6 +162,12 @@ class Witness {
       place(own, 0);
   }
 
+  [[nodiscard]] double size_at(const Size& own) const {
+    if (!own.axis) return own.size;
+    return std::clamp(std::pow(axis(*own.axis).value(point_[*own.axis]), own.power),
+                      own.bounds.lower, own.bounds.upper);
+  }
+
   void place(const Size& own, double size) {
     if (!own.axis) return;
     point_[*own.axis] = axis(*own.axis).coordinate(
@@ -170,22 +180,52 @@ class Witness {
     if (!exact) refuse_no_value(*fit_.problem->monitor);
     if (fit_.problem->options.loss == Loss::huber) weigh_outliers(binned_, *exact);
     anchor(binned_, *exact);
-    const Linearisation linear = linearise(binned_.reduced, point_);
+    Linearisation linear = linearise(binned_.reduced, point_);
     // The noise is weighed by what it does to a shared size, with its correlation.
     const std::size_t column =
         sizes_.empty() ? principal() : sizes_.front().axis.value_or(principal());
     const Significance noise = significance_of(binned_, noise_of(binned_.samples, exact->residuals),
                                                linear.own_part(column), std::nullopt);
     weight_ = binned_.reduced.noise / std::sqrt(noise.variance);
-    testify(linear);
+    testify(std::move(linear));
     calibrated_cost_ = cost_ / (weight_ * weight_);
   }
 
-  /// Most steps are so nearly linear that one iteration has done it.
+  /// Most steps are so nearly linear that first order has done it.
   void settle() {
-    if (promise_ < trial_tolerance / 2) return;
+    const auto is_settled = [&] { return promise_ < trial_tolerance / 2; };
+    if (is_settled() || (follow(cost_) && is_settled())) return;
     descend(most_iterations);
     testify(linearise(binned_.reduced, point_));
+  }
+
+  /// Gauss and Newton's step in all but the sizes, from the last linearisation, which spares a
+  /// descent its own. False, and it stays, unless the step is short, meets no bound, and leads to a
+  /// cost below `most`.
+  bool follow(double most) {
+    constexpr double longest = 0.5;
+    AlignedVector miss = linear_.residuals;
+    miss.resize(padded(linear_.jacobian.rows() + linear_.axes));
+    for (const Size& own : sizes_) {
+      if (!own.axis) continue;
+      add_scaled(miss.data(), (size_at(own) - own.size) / own.slope,
+                 linear_.jacobian.column(*own.axis), linear_.jacobian.stride());
+    }
+    std::vector<std::size_t> moving = followers();
+    moving.push_back(principal());
+    const std::vector<double> back = linear_.factor(moving, linear_.axes).solve(miss);
+    Point point = point_;
+    for (std::size_t k = 0; k < moving.size(); ++k) {
+      const std::size_t j = moving[k];
+      if (j >= point.size()) continue;
+      point[j] -= back[k];
+      if (std::abs(back[k]) > longest || !axis(j).box().contains(point[j])) return false;
+    }
+    std::optional<Linearisation> linear = try_linearise(binned_.reduced, point);
+    if (!linear || !(weight_ * weight_ * sum_of_squares(linear->residuals) < most)) return false;
+    stand_at(std::move(point), linear->values);
+    testify(std::move(*linear));
+    return true;
   }
 
   void descend(int iterations) {
@@ -196,29 +236,44 @@ class Witness {
     Objective objective(binned_.reduced);
     const Minimum least = objective.minimise(point_, iterations, held);
     if (is_unbounded(least.cost)) refuse_no_value(*fit_.problem->monitor);
-    point_ = least.point;
-    values_ = objective.values(point_, 0);
+    stand_at(least.point, objective.values(least.point, 0));
+  }
+
+  void stand_at(Point point, Values values) {
+    point_ = std::move(point);
+    values_ = std::move(values);
     amplitude_ = std::abs(values_[find_slot(binned_.reduced.space.slots, "amplitude")]);
     for (Size& own : sizes_) {
-      if (!own.axis) continue;
-      own.size = std::clamp(std::pow(axis(*own.axis).value(point_[*own.axis]), own.power),
-                            own.bounds.lower, own.bounds.upper);
+      own.size = size_at(own);
       if (own.power != 1) place(own, own.size);
     }
   }
 
-  /// The shot's other parameters follow, but for those that rest on a bound.
-  void testify(const Linearisation& linear) {
-    values_ = linear.values;
-    const std::size_t rows = linear.jacobian.rows();
+  /// Whether the cost presses a coordinate against its bound.
+  [[nodiscard]] bool rests(std::size_t j) const {
+    const Range box = axis(j).box();
+    if (point_[j] > box.lower && point_[j] < box.upper) return false;
+    const double slope =
+        dot(linear_.jacobian.column(j), linear_.residuals.data(), linear_.jacobian.stride());
+    return point_[j] <= box.lower ? slope >= 0 : slope <= 0;
+  }
+
+  /// The columns besides the diffusivity and the sizes, but for those that rest.
+  [[nodiscard]] std::vector<std::size_t> followers() const {
     std::vector<std::size_t> others;
-    for (std::size_t j = 0; j < linear.jacobian.columns(); ++j) {
-      const bool rests = j < point_.size() &&
-                         (point_[j] <= axis(j).box().lower || point_[j] >= axis(j).box().upper);
-      if (!rests && j != principal() &&
-          std::ranges::count(sizes_, std::optional(j), &Size::axis) == 0)
+    for (std::size_t j = 0; j < linear_.jacobian.columns(); ++j) {
+      if (j != principal() && std::ranges::count(sizes_, std::optional(j), &Size::axis) == 0 &&
+          (j >= point_.size() || !rests(j)))
         others.push_back(j);
     }
+    return others;
+  }
+
+  void testify(Linearisation here) {
+    const Linearisation& linear = linear_ = std::move(here);
+    values_ = linear.values;
+    const std::size_t rows = linear.jacobian.rows();
+    const std::vector<std::size_t> others = followers();
     const ThinQr imitable = linear.factor(others, linear.axes);
     ThinQr own;
     own.columns.reset(rows + linear.axes, sizes_.size() + 1);
@@ -226,10 +281,11 @@ class Witness {
     const auto add = [&](std::optional<std::size_t> index, double at, double power,
                          double typical) {
       AlignedVector column(own.columns.stride());
+      double slope = 1;
       if (index) {
         const double value = axis(*index).value(point_[*index]);
-        const double slope = axis(*index).slope(point_[*index]) *
-                             (power == 0 ? 1 / value : power * std::pow(value, power - 1));
+        slope = axis(*index).slope(point_[*index]) *
+                (power == 0 ? 1 / value : power * std::pow(value, power - 1));
         for (std::size_t i = 0; i < rows; ++i) column[i] = linear.jacobian(i, *index) / slope;
         if (power != 0)
           column[rows + *index] = restraint_ / (weight_ * std::max(std::abs(slope), 10 * typical));
@@ -237,9 +293,10 @@ class Witness {
       imitable.project(column);
       std::ranges::copy(column, own.columns.column(origin.size()));
       origin.push_back(at);
+      return slope;
     };
     add(principal(), 0, 0, 0);
-    for (const Size& size : sizes_) add(size.axis, size.size, size.power, size.typical);
+    for (Size& size : sizes_) size.slope = add(size.axis, size.size, size.power, size.typical);
     own.factor();
     rows_ = scaled(last_rows(own, linear.residuals, origin), weight_);
     cost_ = weight_ * weight_ * sum_of_squares(linear.residuals);
@@ -253,6 +310,7 @@ class Witness {
   DatasetFit binned_;
   Point point_;
   Values values_;  // Of every parameter there.
+  Linearisation linear_;
   std::vector<Size> sizes_;
   double restraint_;   // As that of a Linearisation, for all the shots together.
   double weight_ = 1;  // Takes the rows from the bins' noise to the real one.
