@@ -408,6 +408,7 @@ TEST_CASE("a model of the user's own keeps the terms that it already has") {
 
 TEST_CASE("a signal that mostly follows the pulse does not mislead the start") {
   CHECK(bench::recover_one({.optics_free = false}, 10785).as_good == 1);
+  CHECK(bench::recover_one({.optics_free = false}, 10180).as_good == 1);  // A strong jump.
 }
 
 TEST_CASE("a slice of the recovery study", "[study]") {

@@ -94,7 +94,7 @@ inline ShotFit start_either_way_up(ShotFit fit) {
 
 /// From the record alone, by way of the form's seed if it has one.
 inline ShotFit start_from_record(const ShotFit& fit) {
-  constexpr double longest_usual_fo = 20;
+  constexpr Range usual_fo{0.04, 20};  // At the end of the record.
   const std::optional<std::size_t> seed = fit.form().seed;
   if (!seed) return start_either_way_up(fit);
   ShotFit simpler = fit.choosing(without(fit.choice, fit.form().step));
@@ -103,11 +103,12 @@ inline ShotFit start_from_record(const ShotFit& fit) {
   ShotFit seeded = simpler.choosing(fit.choice);
   seeded.plain = fit.plain;
   seeded = descend(seeded, carried(fit, simpler.starts.front()));
-  // The simpler fit can mistake the pulse itself for the rise, and run off to a huge Fo.
+  // The simpler fit can mistake the pulse itself for the rise, and run off to a huge Fo; or
+  // take a strong jump for all of it, and run off to a tiny one.
   const Specimen& specimen = fit.problem->specimen;
   const double rate = value_of(seeded.starts.front(), specimen.principal) /
                       (specimen.thickness * specimen.thickness);
-  if (rate * (fit.record->time.back() - seeded.delay.lower) < longest_usual_fo) return seeded;
+  if (usual_fo.contains(rate * (fit.record->time.back() - seeded.delay.lower))) return seeded;
   ShotFit direct = start_either_way_up(fit);
   return direct.misfit < seeded.misfit ? direct : seeded;
 }
