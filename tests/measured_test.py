@@ -132,5 +132,11 @@ class Measured(unittest.TestCase):
         lower, upper = cool["diffusivity_interval_m2_s"]
         self.assertTrue(lower < 1.98e-6 and upper > 2.71e-6, cool)
 
+    def test_a_named_model_is_warned_of_the_pickup_in_every_repeat(self):
+        # In one, the pickup leaves the value where it was; in another, a lag and hum can each stand in for a part of it.
+        for number in range(10171, 10176):
+            (result,) = fit(f"repeats/alumina/{number}.dat", "--thickness 1.181mm --pulse 1.5ms --model coupled --free see-through")
+            self.assertIn("electrical pickup", " ".join(result["warnings"]), number)
+
 
 unittest.main()

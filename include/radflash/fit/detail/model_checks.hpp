@@ -95,6 +95,7 @@ inline bool misses_a_spike(const ShotFit& fit, double noise) {
 
 /// True if that is a warning.
 inline bool name_missing_terms(const ShotFit& fit, const Selection& selection, FitResult& result) {
+  constexpr double slight_deviation = 0.003;
   const ShotFit& richer = selection.fit;
   std::vector<std::string> lacking;
   std::vector<std::string> remedies;
@@ -118,13 +119,15 @@ inline bool name_missing_terms(const ShotFit& fit, const Selection& selection, F
       join("the shot shows ", listed(lacking), ", which this fit lacks",
            others.empty() ? "" : join("; ", listed(others, " or "), " would look much the same"));
   const bool closer = selection.outliers == 0 && fit.found.rms > misfit_ratio * richer.found.rms;
-  if (!closer && !fit.differs_from(richer)) {
+  // A term that trades with the value can leave it where it was by chance.
+  const bool loosens = richer.deviation() > std::max(2 * fit.deviation(), slight_deviation);
+  if (!closer && !loosens && !fit.differs_from(richer)) {
     result.notes.push_back(join(finding, "; ", subject_text(fit), " hardly feels it"));
     return false;
   }
   warn(result.warnings, WarningKind::structure, finding, ". Allowing for that gives ",
-       value_text(fit, richer.value()), ": ", listed(remedies), ", or ", remedy::use_automatic,
-       fit.problem->specimen.misfit_advice);
+       value_text(fit, richer.value()), loosens ? " and a far wider interval: " : ": ",
+       listed(remedies), ", or ", remedy::use_automatic, fit.problem->specimen.misfit_advice);
   return true;
 }
 

@@ -51,9 +51,21 @@ std::vector<Choice> replacements(const WalkOf<Fit>& walk) {
   return choices;
 }
 
+/// Evidence does not add up, since each comparison takes its noise from its own closer fit. So
+/// several can leave in turn although one of them is needed, and that one then comes back.
 template <Walker Fit>
 void drop_weak(WalkOf<Fit>& walk) {
+  const Choice before = walk.present().choice;
   while (walk.move_to_best(walk.removals(), 1)) {
+  }
+  const auto returns = [&] {
+    std::vector<Choice> choices;
+    for (const Candidate* gone : before) {
+      if (walk.is_open(gone)) choices.push_back(with(walk.present().choice, gone));
+    }
+    return choices;
+  };
+  while (returns().size() > 1 && walk.move_to_best(returns(), 1)) {
   }
 }
 
