@@ -3,6 +3,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 
 #include <radflash/math/legendre.hpp>
 
@@ -149,11 +150,11 @@ struct Polynomial {
              term(5, 14.4375)};
   }
 
-  template <class Argument, class Result = decltype(Argument() * Value())>
-    requires ScaledBy<Result, Argument>
-  [[gnu::always_inline]] Result operator()(Argument x) const {
+  /// Of the `part` of each coefficient.
+  template <ScaledBy<Real> Argument, std::invocable<const Value&> Part = std::identity>
+  [[gnu::always_inline]] Argument operator()(Argument x, const Part& part = {}) const {
     const Argument square = x * x;
-    const auto at = [&](std::size_t k) { return Result(power[k]); };
+    const auto at = [&](std::size_t k) { return Argument(part(power[k])); };
     return square * (square * (square * at(6) + at(4)) + at(2)) + at(0) +
            x * (square * (square * at(5) + at(3)) + at(1));
   }

@@ -49,13 +49,19 @@ template <std::size_t Count>
   return paired(even, odd, std::make_index_sequence<2 * Count>());
 }
 
-/// The floats of one parity, as doubles.
-template <std::size_t Parity, std::size_t Count, std::size_t... Index>
-[[gnu::always_inline]] inline Register<double, Count / 2> one_of_each(
-    Register<float, Count> pairs, std::index_sequence<Index...> /*half*/) {
-  return __builtin_convertvector(
-      __builtin_shufflevector(pairs.value, pairs.value, (2 * Index + Parity)...),
-      typename Register<double, Count / 2>::Type);
+/// The even and the odd floats, as doubles. g++ converts half a register in quarters, so all are
+/// converted at once.
+template <std::size_t... Index>
+[[gnu::always_inline]] inline std::array<Batch, 2> unpaired(
+    PairBatch pairs, std::index_sequence<Index...> /*half*/) {
+  const auto all = __builtin_convertvector(
+      __builtin_shufflevector(pairs.value, pairs.value, (2 * Index)..., (2 * Index + 1)...),
+      CompilerVector<double, 2 * lanes>::Type);
+  return {Batch(__builtin_shufflevector(all, all, Index...)),
+          Batch(__builtin_shufflevector(all, all, (lanes + Index)...))};
+}
+[[gnu::always_inline]] inline std::array<Batch, 2> unpaired(PairBatch pairs) {
+  return unpaired(pairs, std::make_index_sequence<lanes>());
 }
 
 [[gnu::always_inline]] inline PairBatch paired(float even, float odd) {

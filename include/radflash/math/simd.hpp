@@ -64,6 +64,16 @@ inline bool is_aligned(const double* address) {
   std::memcpy(to, &value.value, sizeof value);
 }
 
+[[gnu::noinline]] inline void store_some(double* to, Batch value, std::size_t count) {
+  std::memcpy(to, &value.value, count * sizeof(double));
+}
+
+/// The first `count` lanes.
+[[gnu::always_inline]] inline void store_first(double* to, Batch value, std::size_t count) {
+  if (count == lanes) return store_unaligned(to, value);
+  store_some(to, value, count);
+}
+
 [[gnu::always_inline]] inline void add_unaligned(double* to, Batch value) {
   store_unaligned(to, load_unaligned(to) + value);
 }

@@ -145,7 +145,6 @@ class GradientEngine {
   static void write(const Equation& equation, const ModalSystem& system,
                     std::span<const double> times, FaceSlopes<Width>& faces,
                     CurveGradient& result) {
-    using Lanes = SmallVector<double, Width>;
     std::array parts{&result.log_time_scale,
                      &result.biot,
                      &result.heating,
@@ -155,10 +154,10 @@ class GradientEngine {
                      &result.anisotropy,
                      &result.emissivity,
                      &result.eta};
-    Lanes unit = Lanes::filled(1);
+    typename FaceSlopes<Width>::Room room;
     if constexpr (Width == Lane::all) {
-      unit.set(Lane::log_planck, 1 / equation.planck);
-      unit.set(Lane::log_optical_thickness, 1 / equation.optics.optical_thickness);
+      room[Lane::log_planck].unit = 1 / equation.planck;
+      room[Lane::log_optical_thickness].unit = 1 / equation.optics.optical_thickness;
     } else {
       std::swap(parts[Lane::eta], parts.back());
     }
@@ -166,27 +165,12 @@ class GradientEngine {
       std::fill_n(lacked->front.data(), times.size(), 0.0);
       std::fill_n(lacked->rear.data(), times.size(), 0.0);
     }
-    const bool by_heating = result.heating.rear.size() > 0;
-    std::array<double*, Width> fronts{};
-    std::array<double*, Width> rears{};
     for (std::size_t lane = 0; lane < Width; ++lane) {
-      fronts[lane] = parts[lane]->front.data();
-      rears[lane] = parts[lane]->rear.data();
+      if (parts[lane]->rear.size() == 0) continue;
+      room[lane].front = parts[lane]->front.data();
+      room[lane].rear = parts[lane]->rear.data();
     }
-    Lanes total{};
-    faces.write(system, equation.pulse, times,
-                [&](std::size_t k, const std::array<Lanes, 2>& sums) {
-                  const Lanes front = unit * (sums[0] + sums[1]);
-                  const Lanes rear = unit * (sums[0] - sums[1]);
-                  total = total + front;
-#pragma GCC unroll 8
-                  for (std::size_t lane = 0; lane < Width; ++lane) {
-                    if (lane == Lane::heating && !by_heating) continue;
-                    fronts[lane][k] = front[lane];
-                    rears[lane][k] = rear[lane];
-                  }
-                });
-    if (!is_finite(dot(total, Lanes::filled(1)))) {
+    if (!faces.write(system, equation.pulse, times, room)) {
       fail(Fault::no_convergence, "the derivatives of this problem are too large to compute");
     }
   }

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
-#include <cstring>
-#include <utility>
 
 #include <radflash/math/pair_batch.hpp>
 #include <radflash/math/small_matrix.hpp>
@@ -43,20 +40,6 @@ template <std::size_t Width>
   for (std::size_t k = 0; k < both.parts.size(); ++k)
     both.parts[k] = paired(even.parts[k], odd.parts[k]);
   return both;
-}
-
-/// The even and the odd ones again.
-template <std::size_t Width>
-[[gnu::always_inline]] inline std::array<Slopes<Width>, 2> unpaired(
-    const PairedSlopes<Width>& both) {
-  std::array<Slopes<Width>, 2> apart;
-#pragma GCC unroll 8
-  for (std::size_t k = 0; k < both.parts.size(); ++k) {
-    constexpr auto half = std::make_index_sequence<Slopes<Width>::lanes>();
-    apart[0].parts[k] = one_of_each<0>(both.parts[k], half);
-    apart[1].parts[k] = one_of_each<1>(both.parts[k], half);
-  }
-  return apart;
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA
