@@ -123,6 +123,27 @@ TEST_CASE("derivatives keep their accuracy across the working range") {
   }
 }
 
+TEST_CASE("derivatives resolve the wall layers of a thick medium at early times") {
+  const Array<> times = evenly_spaced(0, 1, 500);
+  const Pulse pulse = Pulse::rectangular(1e-3);
+  for (const CoupledProblem& problem :
+       {CoupledProblem{0.77, 63, {119, 0.31, 0.93, 0.87}, 0.036, pulse},
+        CoupledProblem{0.16, 2.5, {127, 0.74, -0.19, 0.6}, 0.0135, pulse},
+        CoupledProblem{0.34, 47, {911, 0.04, -0.37, 0.46}, 0.004, pulse},
+        CoupledProblem{0.046, 0.106, {380, 0.98, 0.03, 0.49}, 0.0037, pulse}}) {
+    CurveGradient found = SpectralGradient<>().solve(problem, times);
+    CurveGradient exact = SpectralGradient<bench::FinerGradient>().solve(problem, times);
+    for (std::size_t part = 1; part < bench::gradient_parts.size(); ++part) {
+      CAPTURE(problem.optics.optical_thickness, bench::gradient_parts.at(part));
+      const double unit = bench::natural_unit(detail::Equation(problem), part);
+      const Thermogram<>& own = *detail::parts_of(found).at(part);
+      const Thermogram<>& finer = *detail::parts_of(exact).at(part);
+      CHECK(bench::share_of_peak(own.rear, finer.rear, unit) < 1e-3);
+      CHECK(bench::share_of_peak(own.front, finer.front, unit) < 1e-3);
+    }
+  }
+}
+
 TEST_CASE("a tight tolerance is met where a derivative dies away into its rounding") {
   const Array<> times = evenly_spaced(0, 1, 201);
   for (const std::uint64_t seed : {12989U, 18642U}) {

@@ -130,6 +130,20 @@ void multiply(const Left& a, const Right& b, Product& product) {
   multiply(a, inner, Strided<typename Right::Entry>{b.column(0), 1, b.stride()}, product);
 }
 
+/// The upper triangle of a b, for square matrices. The rest of the product is left as it was.
+template <ColumnMatrix Matrix>
+[[gnu::noinline]] void multiply_upper(const Matrix& a, const Matrix& b, Matrix& product) {
+  constexpr std::size_t group = Matrix::group;
+  const std::size_t size = b.columns();
+  if (size < group) return multiply(a, b, product);
+  product.reshape(size, size);
+  for (std::size_t next = 0; next < size; next += group) {
+    const std::size_t j = std::min(next, size - group);
+    multiply_columns<group>(a, {padded(j + group), size}, Strided<>{b.column(j), 1, b.stride()},
+                            product.column(j), product.stride());
+  }
+}
+
 /// product = a b^T.
 template <ColumnMatrix Factor, ColumnMatrix Product>
 void multiply_by_transposed(const Factor& a, const Factor& b, Product& product) {

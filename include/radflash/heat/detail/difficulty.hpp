@@ -77,11 +77,12 @@ struct Difficulty {
     const Optics& optics = equation.optics;
     // A thick medium has thin layers at its walls, and a thin one shows a sharp phase function.
     const double thickness = optics.optical_thickness;
-    const bool layered = thickness > 150 || (thickness > 20 && conductance > 3);
-    least_nodes = thickness > 500 && conductance > 1     ? 72
-                  : layered || conductance > 100         ? 48
-                  : equation.biot > 2 || conductance > 6 ? 32
-                                                         : 24;
+    const bool scatters_thickly = thickness > 250 && optics.albedo > 0.92 && conductance > 1;
+    const bool layered = thickness > 120 && conductance > 0.1;
+    least_nodes = scatters_thickly                                         ? 72
+                  : layered || conductance > 300                           ? 48
+                  : thickness > 20 || equation.biot > 2 || conductance > 6 ? 32
+                                                                           : 24;
     const double sharpness = thickness < 5 ? std::abs(optics.anisotropy) : 0;
     least_ordinates = sharpness > 0.8 ? 40 : sharpness > 0.6 && thickness < 0.5 ? 24 : 0;
   }

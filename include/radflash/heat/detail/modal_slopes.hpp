@@ -49,7 +49,7 @@ class ModalSlopes {
         project(by.log_optical_thickness, own.vectors, Lane::log_optical_thickness, 1, change_[p]);
         project(by.albedo, own.vectors, Lane::albedo, 1, change_[p]);
         project(by.anisotropy, own.vectors, Lane::anisotropy, 1, change_[p]);
-        project(by.emissivity, own.vectors, Lane::emissivity, 1, change_[p]);
+        project(by.emissivity, own.vectors, Lane::emissivity, change_[p]);
       }
       const bool exchanges = equation.model == Model::diathermic && p == 1;
       loss_[p] = {};
@@ -66,11 +66,21 @@ class ModalSlopes {
   void project(const DenseMatrix& matrix, const DenseMatrix& vectors, std::size_t lane, double sign,
                std::vector<Lanes>& change) {
     multiply(matrix, vectors, product_);
-    multiply(transposed_, product_, projected_);
+    multiply_upper(transposed_, product_, projected_);
     for (std::size_t i = 0; i < vectors.columns(); ++i) {
       const double* from = projected_.column(i);
       double* to = reinterpret_cast<double*>(&change[i * size]) + lane;
       for (std::size_t j = 0; j <= i; ++j) to[j * Width] = sign * from[j];
+    }
+  }
+
+  /// The same for the outer product of a vector with itself.
+  void project(const AlignedVector& factor, const DenseMatrix& vectors, std::size_t lane,
+               std::vector<Lanes>& change) {
+    double* along = projected_.column(0);
+    for (std::size_t i = 0; i < vectors.columns(); ++i) {
+      along[i] = dot(factor.data(), vectors.column(i), vectors.stride());
+      for (std::size_t j = 0; j <= i; ++j) change[i * size + j].set(lane, along[i] * along[j]);
     }
   }
 

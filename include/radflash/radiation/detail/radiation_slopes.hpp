@@ -21,7 +21,7 @@ class RadiationSlopes {
     DenseMatrix log_optical_thickness;
     DenseMatrix albedo;
     DenseMatrix anisotropy;
-    DenseMatrix emissivity;
+    AlignedVector emissivity;  ///< the matrix is its outer product with itself
   };
 
   /// `modes` were built from the same directions and optics, and must outlive `differentiate`.
@@ -63,11 +63,7 @@ class RadiationSlopes {
     apply(basis, by_thickness_, 4 * scale, result_.log_optical_thickness);
     apply(basis, by_albedo_, 4 * scale, result_.albedo);
     apply(basis, by_anisotropy_, 4 * scale, result_.anisotropy);
-    result_.emissivity.reset(wall_.rows(), wall_.rows());
-    for (std::size_t j = 0; j < wall_.rows(); ++j) {
-      add_scaled(result_.emissivity.column(j), 4 * scale * reflection_[j], reflection_.data(),
-                 wall_.stride());
-    }
+    detail::scale(result_.emissivity.data(), 2 * std::sqrt(scale), wall_.stride());
     return result_;
   }
 
@@ -108,7 +104,7 @@ class RadiationSlopes {
         store(reach_slope_.column(k) + j, conduction * reach);
       }
     }
-    coupling.apply_inverse(wall_, reflection_);
+    coupling.apply_inverse(wall_, result_.emissivity);
     transpose(reach_, reach_transposed_);
     multiply(reach_transposed_, reach_slope_, at_wall_.spreading);
     multiply(reach_transposed_, reach_, at_wall_.removal);
@@ -158,7 +154,6 @@ class RadiationSlopes {
   DenseMatrix escaped_;
   DenseMatrix reach_;
   DenseMatrix wall_;
-  AlignedVector reflection_;
   FormChange at_wall_;  // What multiplies each entry of a change, in the part from the walls alone.
   AlignedVector diagonal_;
   DenseMatrix crossed_;  // X
