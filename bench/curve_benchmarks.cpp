@@ -1,4 +1,5 @@
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include <radflash/heat/spectral.hpp>
 
 #include "cases.hpp"
+#include "release/problems.hpp"
 #include "suite.hpp"
 #include "time_curve.hpp"
 
@@ -26,6 +28,29 @@ void time_gradient(benchmark::State& state, const Problem& problem,
   for ([[maybe_unused]] auto iteration : state) {
     const CurveGradient result = solver.solve(problem, times, options);
     benchmark::DoNotOptimize(result.biot.rear.data());
+  }
+}
+
+/// 1,000 random problems at 500 times on one thread, into fresh memory or that of the last batch.
+void time_batch(benchmark::State& state, bool linear, bool reuses) {
+  constexpr std::uint64_t count = 1000;
+  std::vector<Problem> problems;
+  problems.reserve(count);
+  for (std::uint64_t seed = 0; seed < count; ++seed) {
+    CoupledProblem problem = random_problem(seed);
+    if (linear) problem.heating = 0;
+    problems.emplace_back(problem);
+  }
+  const Array<> times = evenly_spaced(0, 1, 500);
+  std::vector<SolveOutcome<>> outcomes;
+  for ([[maybe_unused]] auto iteration : state) {
+    if (!reuses) {
+      state.PauseTiming();
+      outcomes.clear();
+      state.ResumeTiming();
+    }
+    solve_many_into<Spectral<>>(problems, times, outcomes, 1);
+    benchmark::DoNotOptimize(outcomes.data());
   }
 }
 
@@ -71,6 +96,12 @@ void add_curve_benchmarks() {
         benchmark::DoNotOptimize(solve_many<Spectral<>>(problems, times, threads).data());
       }
     })->UseRealTime();
+  }
+  for (const bool linear : {false, true}) {
+    for (const bool reuses : {false, true}) {
+      add(join("scaling/batch/", linear ? "linear" : "T4", reuses ? "/into" : "/fresh"),
+          [=](benchmark::State& state) { time_batch(state, linear, reuses); });
+    }
   }
 }
 

@@ -55,6 +55,40 @@ struct OddSizes {
   static constexpr std::array ladder{Resolution{14, 1, 6, 1e-4}};
 };
 
+/// Any solver but Spectral itself takes its problems one by one.
+struct Unpacked : Spectral<> {};
+
+template <class Solver>
+void check_reuse() {
+  const std::vector times{0.3, 0.02, 0.6};
+  std::vector<Problem> problems = random_problems(12);
+  problems[1] = ClassicalProblem{-1};
+  auto outcomes = solve_many<Solver>(problems, times, 1);
+  const auto rear_of = [](const SolveOutcome<>& outcome) {
+    return outcome.curve ? outcome.curve->rear.data() : nullptr;
+  };
+  const double* kept = rear_of(outcomes[0]);
+  REQUIRE(kept != nullptr);
+  std::swap(problems[1], problems[2]);
+  std::swap(problems[0], problems[3]);
+  for (const std::size_t count : {9U, 12U}) {
+    const auto some = std::span(problems).first(count);
+    const auto when = std::span(times).first(count == 9 ? 3 : 2);
+    solve_many_into<Solver>(some, when, outcomes, 2);
+    if (count == 9) CHECK(rear_of(outcomes[0]) == kept);
+    const auto fresh = solve_many<Solver>(some, when, 1);
+    REQUIRE(outcomes.size() == count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto& found = outcomes[i].curve;
+      const auto& expected = fresh[i].curve;
+      CHECK(outcomes[i].error == fresh[i].error);
+      CHECK((i == 2 ? !found
+                    : found && expected && found->rear == expected->rear &&
+                          found->front == expected->front));
+    }
+  }
+}
+
 /// diag(rate) + z z^T / resistance, written out.
 detail::DenseMatrix with_rank_one(const std::vector<detail::Eigenmode<1>>& modes,
                                   double resistance) {
@@ -104,6 +138,11 @@ TEST_CASE(
   for (const auto& outcome : solve_many<Spectral<>>(sound, std::vector{0.1, 1e13})) {
     CHECK_THAT(outcome.error, says("output time"));
   }
+}
+
+TEST_CASE("a batch into earlier outcomes keeps their memory, and nothing else of them") {
+  check_reuse<Spectral<>>();
+  check_reuse<Unpacked>();
 }
 
 TEST_CASE(

@@ -35,10 +35,15 @@ class BatchWorker {
 
   void solve(std::span<const Problem> problems, std::span<const double> times,
              std::span<SolveOutcome<typename Solver::Scalar>> outcomes) {
+    auto& outcome = outcomes.front();
     try {
-      outcomes.front().curve = solver_.solve(problems.front(), times);
+      if (outcome.curve) {
+        solver_.solve(problems.front(), times, *outcome.curve);
+      } else {
+        outcome.curve = solver_.solve(problems.front(), times);
+      }
     } catch (const Error& error) {
-      outcomes.front().error = error.what();
+      outcome = {std::nullopt, error.what()};
     }
   }
 
@@ -58,7 +63,8 @@ class BatchWorker<Spectral<Preset, Phase, Real>> {
     tasks_.clear();
     tasks_.reserve(problems.size());
     for (std::size_t i = 0; i < problems.size(); ++i) {
-      Thermogram<Real>& curve = outcomes[i].curve.emplace();
+      Thermogram<Real>& curve =
+          outcomes[i].curve ? *outcomes[i].curve : outcomes[i].curve.emplace();
       curve.front.resize({times.size()});
       curve.rear.resize({times.size()});
       tasks_.push_back({Equation(problems[i]), {sorted, curve.front.data(), curve.rear.data()}});
@@ -86,15 +92,15 @@ class BatchWorker<Spectral<Preset, Phase, Real>> {
 
 inline namespace RADFLASH_ISA {
 
-/// Solves every problem, in input order, on `threads` threads (0: one a core). Each thread builds
-/// its own `Solver(options...)`, and Spectral solves a problem in each vector lane. A result
-/// depends neither on the thread count nor on the other problems.
+/// `solve_many` into the outcomes of an earlier batch, whose curves keep their memory if the number
+/// of times is the same. Fresh memory can cost as much as a linear curve does.
 template <HeatSolver Solver, std::copy_constructible... Options>
-[[nodiscard]] std::vector<SolveOutcome<typename Solver::Scalar>> solve_many(
-    std::span<const Problem> problems, std::span<const double> times, std::size_t threads = 0,
-    const Options&... options) {
+void solve_many_into(std::span<const Problem> problems, std::span<const double> times,
+                     std::vector<SolveOutcome<typename Solver::Scalar>>& outcomes,
+                     std::size_t threads = 0, const Options&... options) {
   using Worker = detail::BatchWorker<Solver>;
-  std::vector<SolveOutcome<typename Solver::Scalar>> outcomes(problems.size());
+  outcomes.resize(problems.size());
+  for (auto& outcome : outcomes) outcome.error.clear();
   // A few turns for each thread even out their work.
   const std::size_t turns =
       detail::thread_count(threads) == 1 ? 1 : 4 * detail::thread_count(threads);
@@ -106,6 +112,17 @@ template <HeatSolver Solver, std::copy_constructible... Options>
                    std::span(outcomes).subspan(turn * size, count));
     };
   });
+}
+
+/// Solves every problem, in input order, on `threads` threads (0: one a core). Each thread builds
+/// its own `Solver(options...)`, and Spectral solves a problem in each vector lane. A result
+/// depends neither on the thread count nor on the other problems.
+template <HeatSolver Solver, std::copy_constructible... Options>
+[[nodiscard]] std::vector<SolveOutcome<typename Solver::Scalar>> solve_many(
+    std::span<const Problem> problems, std::span<const double> times, std::size_t threads = 0,
+    const Options&... options) {
+  std::vector<SolveOutcome<typename Solver::Scalar>> outcomes;
+  solve_many_into<Solver>(problems, times, outcomes, threads, options...);
   return outcomes;
 }
 
