@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <numbers>
@@ -237,10 +238,16 @@ struct Hum {
       end +=
           static_cast<std::size_t>(std::ranges::partition_point(query.times.subspan(end), is_near) -
                                    query.times.subspan(end).begin());
-      for (std::size_t i = first; i < end; ++i) {
-        const double wave = detail::sine_of_turns(frequency * (query.times[i] - origin) + start);
+      // A loop of a fixed length takes vector lanes even at -O2.
+      std::array<double, 16> waves{};
+      for (std::size_t i = first; i < end; i += waves.size()) {
+        const std::size_t count = std::min(waves.size(), end - i);
+        for (std::size_t k = 0; k < count; ++k)
+          waves[k] = frequency * (query.times[i + k] - origin) + start;
+        for (double& wave : waves) wave = detail::sine_of_turns(wave);
         // Samples that all fall on zeros must not leave rounding to be fitted.
-        signal[i] += (std::abs(wave) > 1e-9 ? size : 0) * wave;
+        for (std::size_t k = 0; k < count; ++k)
+          signal[i + k] += std::abs(waves[k]) > 1e-9 ? size * waves[k] : 0;
       }
     }
   }

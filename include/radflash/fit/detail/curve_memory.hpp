@@ -1,12 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
-#include <iterator>
-#include <list>
+#include <memory>
 #include <mutex>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
@@ -49,18 +50,31 @@ class CurveMemory {
     std::vector<double> signal;
   };
 
+  /// A campaign's memories outgrow the cache, so a search reads only these until a key matches.
+  struct Entry {
+    double key;
+    std::unique_ptr<Curve> curve;
+  };
+
+  static double key_of(const SignalQuery& query) {
+    double key = query.times.empty() ? 1 : 1 + std::abs(query.times.back());
+    for (const double value : query.values) key *= value == 0 ? 1 : value;
+    return key;
+  }
+
   bool recall(const Maker& maker, const SignalQuery& query, std::span<double> signal) {
     const std::unique_lock lock(guard_, std::try_to_lock);
     if (!lock) return false;
-    const auto found = std::ranges::find_if(curves_, [&](const Curve& curve) {
-      return curve.maker == maker && curve.draft == query.draft &&
+    const auto found = std::ranges::find_if(entries_, [&, key = key_of(query)](const Entry& entry) {
+      const Curve& curve = *entry.curve;
+      return entry.key == key && curve.maker == maker && curve.draft == query.draft &&
              std::ranges::equal(curve.values, query.values) &&
              curve.see_through == query.see_through && curve.pulse.is_copy_of(query.pulse) &&
              std::ranges::equal(curve.times, query.times);
     });
-    if (found == curves_.end()) return false;
-    std::ranges::copy(found->signal, signal.begin());
-    curves_.splice(curves_.begin(), curves_, found);
+    if (found == entries_.end()) return false;
+    std::ranges::copy(found->curve->signal, signal.begin());
+    std::rotate(entries_.begin(), found, found + 1);
     return true;
   }
 
@@ -68,26 +82,26 @@ class CurveMemory {
     const std::unique_lock lock(guard_, std::try_to_lock);
     if (!lock) return;
     // The oldest give way, and the last of them lends its storage.
-    std::list<Curve> spare;
+    std::unique_ptr<Curve> curve;
     samples_ += signal.size();
-    while (samples_ > most_samples || curves_.size() == most_curves) {
-      samples_ -= curves_.back().signal.size();
-      spare.splice(spare.begin(), curves_, std::prev(curves_.end()));
+    while (samples_ > most_samples || entries_.size() == most_curves) {
+      curve = std::move(entries_.back().curve);
+      entries_.pop_back();
+      samples_ -= curve->signal.size();
     }
-    if (spare.empty() || spare.front().signal.capacity() > 2 * signal.size()) spare.emplace_front();
-    Curve& curve = spare.front();
-    curve.maker = maker;
-    curve.draft = query.draft;
-    curve.see_through = query.see_through;
-    curve.pulse = query.pulse;
-    curve.values.assign(query.values.begin(), query.values.end());
-    curve.times.assign(query.times.begin(), query.times.end());
-    curve.signal.assign(signal.begin(), signal.end());
-    curves_.splice(curves_.begin(), spare, spare.begin());
+    if (!curve || curve->signal.capacity() > 2 * signal.size()) curve = std::make_unique<Curve>();
+    curve->maker = maker;
+    curve->draft = query.draft;
+    curve->see_through = query.see_through;
+    curve->pulse = query.pulse;
+    curve->values.assign(query.values.begin(), query.values.end());
+    curve->times.assign(query.times.begin(), query.times.end());
+    curve->signal.assign(signal.begin(), signal.end());
+    entries_.insert(entries_.begin(), {key_of(query), std::move(curve)});
   }
 
   std::mutex guard_;
-  std::list<Curve> curves_;  // The last used comes first.
+  std::vector<Entry> entries_;  // The last used comes first.
   std::size_t samples_ = 0;
 };
 
