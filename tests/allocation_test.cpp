@@ -84,6 +84,22 @@ TEST_CASE("a solve allocates only its result") {
   check(FiniteDifference<Explicit, ExactTransfer<>>(), {bench::reference_case("thin")});
 }
 
+TEST_CASE("a result that was moved away is given new room") {
+  const std::vector times{0.1, 0.2};
+  const auto refills = [](auto solve, Array<>& result) {
+    solve();
+    const Array<> first = std::move(result);
+    solve();
+    CHECK(first(1) > 0);
+    CHECK(result == first);
+  };
+  Thermogram<> curve;
+  refills([&] { Spectral<>().solve(ClassicalProblem{0.1}, times, curve); }, curve.rear);
+  refills([&] { FiniteDifference<>().solve(ClassicalProblem{0.1}, times, curve); }, curve.front);
+  refills([&] { StackSolver<>().solve(bench::stack_case("two_layers"), times, curve.rear); },
+          curve.rear);
+}
+
 TEST_CASE("a pool that is large enough allocates once for all its matrices") {
   std::array<detail::DenseMatrix, 3> matrices;
   const detail::MatrixPool pool(3 * detail::DenseMatrix::entries_for(48, 48));

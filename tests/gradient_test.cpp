@@ -177,6 +177,8 @@ TEST_CASE("a gradient solver keeps nothing from one problem to the next") {
   for (const auto& known : bench::reference_cases()) {
     used.solve(CoupledProblem{3, 0.2, {300, 0.9, 0.9, 0.3}, 0.04, Pulse::rectangular(1e-4)}, times,
                reused);
+    const Array<> taken = std::move(detail::parts_of(reused).at(2)->rear);
+    REQUIRE(taken.size() == times.size());
     used.solve(known.problem, times, reused);
     CurveGradient fresh = SpectralGradient<>().solve(known.problem, times);
     for (std::size_t part = 0; part < bench::gradient_parts.size(); ++part) {

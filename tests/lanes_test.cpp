@@ -69,6 +69,8 @@ void check_reuse() {
   };
   const double* kept = rear_of(outcomes[0]);
   REQUIRE(kept != nullptr);
+  const std::optional<Thermogram<>> taken = std::move(outcomes[4].curve);
+  REQUIRE(taken);
   std::swap(problems[1], problems[2]);
   std::swap(problems[0], problems[3]);
   for (const std::size_t count : {9U, 12U}) {

@@ -65,8 +65,8 @@ class BatchWorker<Spectral<Preset, Phase, Real>> {
     for (std::size_t i = 0; i < problems.size(); ++i) {
       Thermogram<Real>& curve =
           outcomes[i].curve ? *outcomes[i].curve : outcomes[i].curve.emplace();
-      curve.front.resize({times.size()});
-      curve.rear.resize({times.size()});
+      make_room(curve.front, times.size());
+      make_room(curve.rear, times.size());
       tasks_.push_back({Equation(problems[i]), {sorted, curve.front.data(), curve.rear.data()}});
       Checks& checks = tasks_.back().checks;
       if (check(tasks_.back().equation, checks)) checks = of_times;

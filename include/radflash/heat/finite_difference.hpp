@@ -67,8 +67,8 @@ class FiniteDifference {
     const detail::Equation equation = detail::checked_equation(problem);
     detail::TimeOrder order;
     times = order.sorted(times);
-    curve.front.resize({times.size()});
-    curve.rear.resize({times.size()});
+    detail::make_room(curve.front, times.size());
+    detail::make_room(curve.rear, times.size());
     march(equation, times, [&](std::size_t i, Scalar fraction) {
       curve.front(i) = between_levels(0, fraction);
       curve.rear(i) = between_levels(nodes_ - 1, fraction);

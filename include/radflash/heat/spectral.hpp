@@ -34,8 +34,8 @@ extern template void solve_curve(LadderSolver<HenyeyGreenstein>&, TimeOrder&, co
 template <PhaseFunction Phase, std::floating_point Real>
 void solve_or_throw(LadderSolver<Phase>& ladder, TimeOrder& order, const Problem& problem,
                     std::span<const double> times, Thermogram<Real>& curve) {
-  curve.front.resize({times.size()});
-  curve.rear.resize({times.size()});
+  make_room(curve.front, times.size());
+  make_room(curve.rear, times.size());
   Checks checks;
   solve_curve<Phase, Real>(ladder, order, problem, {times, curve.front.data(), curve.rear.data()},
                            checks);

@@ -178,7 +178,7 @@ class StackSolver {
     detail::Checks checks;
     const std::span<const double> values = engine_.solve(stack, probe, times, checks);
     checks.throw_if_failed();
-    result.resize({values.size()});
+    detail::make_room(result, values.size());
     copy(values, result.data());
   }
 

@@ -41,6 +41,13 @@ inline Array<> evenly_spaced(double first, double last, std::size_t count) {
 
 namespace detail {
 
+/// It allocates only if the size changes. An array that was moved from keeps its shape without its
+/// storage, so the shape is not trusted.
+template <std::floating_point Real>
+void make_room(Array<Real>& array, std::size_t size) {
+  array.resize({size}, true);
+}
+
 inline Array<> to_array(std::span<const double> values) {
   auto array = Array<>::from_shape({values.size()});
   std::ranges::copy(values, array.data());

@@ -29,8 +29,8 @@ class GradientEngine {
     Equation equation = checked_equation(problem);
     for (Thermogram<>* part : parts_of(result)) {
       const std::size_t size = part == &result.heating && !options.heating ? 0 : times.size();
-      part->front.resize({size});
-      part->rear.resize({size});
+      make_room(part->front, size);
+      make_room(part->rear, size);
     }
     times = order_.sorted(times);
     if (equation.model == Model::coupled) {
