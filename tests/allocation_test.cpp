@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <new>
@@ -91,7 +92,7 @@ TEST_CASE("a result that was moved away is given new room") {
     const Array<> first = std::move(result);
     solve();
     CHECK(first(1) > 0);
-    CHECK(result == first);
+    CHECK(std::ranges::equal(result, first));  // NOLINT(bugprone-use-after-move): solved anew.
   };
   Thermogram<> curve;
   refills([&] { Spectral<>().solve(ClassicalProblem{0.1}, times, curve); }, curve.rear);
