@@ -36,5 +36,5 @@ namespace radflash::inline RADFLASH_ISA {
 }  // namespace radflash::inline RADFLASH_ISA
 
 #ifndef RADFLASH_COMPILED
-#include <radflash/estimate/detail/estimator.hpp>
+#include <radflash/estimate/detail/entry.hpp>
 #endif

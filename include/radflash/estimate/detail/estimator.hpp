@@ -90,14 +90,3 @@ inline void check_shared(std::vector<std::string> names, std::size_t datasets) {
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA
-
-namespace radflash::detail::inline RADFLASH_ENTRIES {
-
-RADFLASH_ENTRY std::vector<Estimation> estimate_all(std::span<const Dataset> datasets,
-                                                    const EstimateOptions& options) {
-  check_shared(options.shared, datasets.size());
-  Monitor monitor(options.progress);
-  return run_estimator(datasets, options, monitor);
-}
-
-}  // namespace radflash::detail::inline RADFLASH_ENTRIES
