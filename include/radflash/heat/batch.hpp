@@ -63,8 +63,8 @@ class BatchWorker<Spectral<Preset, Phase, Real>> {
     tasks_.clear();
     tasks_.reserve(problems.size());
     for (std::size_t i = 0; i < problems.size(); ++i) {
-      Thermogram<Real>& curve =
-          outcomes[i].curve ? *outcomes[i].curve : outcomes[i].curve.emplace();
+      std::optional<Thermogram<Real>>& earlier = outcomes[i].curve;
+      Thermogram<Real>& curve = earlier ? *earlier : earlier.emplace();
       make_room(curve.front, times.size());
       make_room(curve.rear, times.size());
       tasks_.push_back({Equation(problems[i]), {sorted, curve.front.data(), curve.rear.data()}});
