@@ -10,7 +10,8 @@ using namespace radflash::detail;
 
 namespace {
 
-/// The fall in chi-square from a choice to one with a term more. Any other step has none.
+/// The fall in chi-square from a choice to one with a term more, or with several if that is null.
+/// Any other step has none.
 using Gains = std::map<std::pair<std::size_t, const Candidate*>, double>;
 
 /// A fit whose evidence comes from a table, by the number of its terms and the one that is added.
@@ -25,7 +26,8 @@ struct Tabled {
     const bool adds = choice.size() < other.choice.size();
     const Choice& fewer = adds ? choice : other.choice;
     const Choice& more = adds ? other.choice : choice;
-    const auto found = gains->find({fewer.size(), newcomer(more, fewer)});
+    const Candidate* added = more.size() == fewer.size() + 1 ? newcomer(more, fewer) : nullptr;
+    const auto found = gains->find({fewer.size(), added});
     return (adds ? 1 : -1) * (found == gains->end() ? 0 : found->second);
   }
   [[nodiscard]] double advantage_of(const Tabled& other, double strictness) const {
@@ -60,6 +62,22 @@ TEST_CASE("a term that is needed alone comes back, though it left while another 
     const Gains gains{
         {{1, &needed}, 5}, {{1, &stand_in}, 8}, {{0, &stand_in}, 9}, {{0, &needed}, alone}};
     WalkOf<Tabled> walk({&gains, both}, both);
+    drop_weak(walk);
+    CHECK(walk.present().choice == (alone > 12 ? Choice{&needed} : Choice{}));
+  }
+}
+
+TEST_CASE("a term that is needed is taken, though weak ones outdid it at first") {
+  const Candidate needed{.parameter = "see_through", .noun = "see-through", .remedy = ""};
+  const Candidate first{.parameter = "delay", .noun = "a delay", .remedy = ""};
+  const Candidate second{.parameter = "eta", .noun = "a jump", .remedy = ""};
+  const Choice pair{&first, &second};
+  for (const double alone : {17.0, 11.0}) {
+    // Together the two gain 24, yet neither is worth 12 to a fit.
+    const Gains gains{{{0, &needed}, alone}, {{0, nullptr}, 24}, {{0, &second}, 5}};
+    WalkOf<Tabled> walk({&gains, {}}, {&needed, &first, &second});
+    REQUIRE(walk.move_to_best({Choice{&needed}, pair}, entry_strictness));
+    REQUIRE(walk.present().choice == pair);
     drop_weak(walk);
     CHECK(walk.present().choice == (alone > 12 ? Choice{&needed} : Choice{}));
   }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <set>
+#include <utility>
 #include <vector>
 
 #include <radflash/fit/detail/walk.hpp>
@@ -51,22 +53,24 @@ std::vector<Choice> replacements(const WalkOf<Fit>& walk) {
   return choices;
 }
 
-/// Evidence does not add up, since each comparison takes its noise from its own closer fit. So
-/// several can leave in turn although one of them is needed, and that one then comes back.
+/// Evidence does not add up, since each comparison takes its noise from its own closer fit. So weak
+/// candidates can outdo or oust one that is needed, and then leave themselves. That one gets a
+/// second try, which never leads back to an earlier choice.
 template <Walker Fit>
 void drop_weak(WalkOf<Fit>& walk) {
-  const Choice before = walk.present().choice;
-  while (walk.move_to_best(walk.removals(), 1)) {
-  }
-  const auto returns = [&] {
+  std::set<Choice> visited;
+  const auto second_tries = [&] {
     std::vector<Choice> choices;
-    for (const Candidate* gone : before) {
-      if (walk.is_open(gone)) choices.push_back(with(walk.present().choice, gone));
+    for (const Candidate* contender : walk.contenders()) {
+      Choice choice = with(walk.present().choice, contender);
+      if (walk.is_open(contender) && !visited.contains(choice))
+        choices.push_back(std::move(choice));
     }
     return choices;
   };
-  while (returns().size() > 1 && walk.move_to_best(returns(), 1)) {
-  }
+  do {
+    visited.insert(walk.present().choice);
+  } while (walk.move_to_best(walk.removals(), 1) || walk.move_to_best(second_tries(), 1));
 }
 
 /// A candidate stays only if no other explains the same thing better.

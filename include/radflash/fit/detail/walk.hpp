@@ -63,6 +63,8 @@ class WalkOf {
 
   [[nodiscard]] const Fit& present() const { return present_; }
   [[nodiscard]] const Choice& candidates() const { return candidates_; }
+  /// The candidates of its start, and of every step that had an advantage, taken or not.
+  [[nodiscard]] const Choice& contenders() const { return contenders_; }
 
   /// The sketch of the fit with another choice, started from the present one; null if there is
   /// none.
@@ -101,7 +103,9 @@ class WalkOf {
       const Fit* fit = is_plainer || close_call ? neighbour(choice) : sketch(choice);
       if (fit == nullptr || !present_.may_yield_to(*fit, strictness)) continue;
       const double advantage = present_.advantage_of(*fit, strictness);
-      if (advantage > 0) ranked.emplace(advantage, &choice);
+      if (!(advantage > 0)) continue;
+      ranked.emplace(advantage, &choice);
+      contenders_.insert(choice.begin(), choice.end());
     }
     for (const auto& entry : ranked) {
       const Fit* fit = neighbour(*entry.second);
@@ -164,6 +168,7 @@ class WalkOf {
 
   Fit present_;
   Choice candidates_;
+  Choice contenders_ = present_.choice;
   std::map<Choice, std::optional<Fit>> sketches_;
   std::map<Choice, std::optional<Fit>> neighbours_;
 };
