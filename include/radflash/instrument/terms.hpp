@@ -112,7 +112,10 @@ class Lag {
  private:
   /// One panel for each piece of the pulse, and then panels that double.
   [[nodiscard]] std::vector<double> panel_edges(const Pulse& pulse, double last) const {
-    std::vector<double> edges{pulse.start()};
+    constexpr std::size_t usual_doublings = 16;
+    std::vector<double> edges;
+    edges.reserve(pulse.segment_count() + usual_doublings);
+    edges.push_back(pulse.start());
     const auto add = [&](double edge) {
       if (std::min(edge, last) > edges.back()) edges.push_back(std::min(edge, last));
     };

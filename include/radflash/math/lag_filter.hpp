@@ -133,7 +133,7 @@ class LagFilter {
     double peak = 0;
     for (const double value : values_) peak = std::max(peak, std::abs(value));
     panels_.assign(edges_.size() - 1, {});
-    std::vector<double> edges{edges_.front()};
+    finer_edges_.assign(1, edges_.front());
     for (std::size_t p = 0; p < panels_.size(); ++p) {
       Polynomial& panel = panels_[p];
       for (std::size_t j = 0; j < order; ++j) {
@@ -145,14 +145,15 @@ class LagFilter {
       // No panel can follow the square root with which a face answers an edge of the pulse.
       const double weight =
           std::min(1.0, width / std::max(lag, 1e-3 * (edges_.back() - edges_.front())));
-      if (tail * weight > tolerance * peak) edges.push_back(edges_[p] + width / 2);
-      edges.push_back(edges_[p + 1]);
+      if (tail * weight > tolerance * peak) finer_edges_.push_back(edges_[p] + width / 2);
+      finer_edges_.push_back(edges_[p + 1]);
     }
-    edges_.swap(edges);
-    return edges_.size() > edges.size();
+    edges_.swap(finer_edges_);
+    return edges_.size() > finer_edges_.size();
   }
 
   std::vector<double> edges_;
+  std::vector<double> finer_edges_;
   std::vector<double> nodes_;
   std::vector<double> values_;
   std::vector<Polynomial> panels_;

@@ -27,58 +27,60 @@ concept FitSolver = HeatSolver<Solver> && std::default_initializable<Solver> &&
 namespace detail::inline RADFLASH_ISA {
 
 /// The groups of all four models. Their bounds are the solver's working range, or wider.
-inline std::vector<ParameterDescription> group_descriptions() {
+inline const std::vector<ParameterDescription>& group_descriptions() {
   using enum Mapping;
-  const std::string measure = "measure the sample's transmittance and reflectance, and fix it";
-  return {{.name = "biot",
-           .bounds = {0, 50},
-           .typical = 0.1,
-           .mapping = logarithmic,
-           .scale = 0.02,
-           .spread = Spread::nearby,
-           .allowed = loss_range,
-           .remedy = "record further into the cooling"},
-          {.name = "eta",
-           .bounds = {0, 1e4},
-           .typical = 0.3,
-           .mapping = logarithmic,
-           .scale = 0.02,
-           .usual = Bounds{0, 10},
-           .allowed = loss_range},
-          {.name = "planck",
-           .bounds = {0.1, 1e4},
-           .typical = 10,
-           .mapping = logarithmic,
-           .usual = Bounds{0.1, 100},
-           .allowed = planck_range,
-           .remedy = join(remedy::give_refractive_index, ", and ", remedy::give_heat_capacity)},
-          {.name = "optical_thickness",
-           .bounds = {0.01, 1000},
-           .typical = 1,
-           .mapping = logarithmic,
-           .usual = Bounds{0.03, 300},
-           .allowed = optical_thickness_range,
-           .remedy = measure},
-          {.name = "albedo",
-           .bounds = {0, 1},
-           .typical = 0.5,
-           .allowed = unit_interval,
-           .remedy = measure},
-          {.name = "anisotropy",
-           .bounds = {-0.9, 0.95},
-           .allowed = anisotropy_range,
-           .remedy = measure},
-          {.name = "emissivity",
-           .bounds = {0.05, 1},
-           .typical = 0.85,
-           .allowed = unit_interval,
-           .remedy = "fix it at that of the coating"},
-          {.name = "heating",
-           .bounds = {0, 0.05},
-           .mapping = logarithmic,
-           .scale = 0.002,
-           .free = false,
-           .allowed = heating_range}};
+  constexpr const char* measure = "measure the sample's transmittance and reflectance, and fix it";
+  static const std::vector<ParameterDescription> all{
+      {.name = "biot",
+       .bounds = {0, 50},
+       .typical = 0.1,
+       .mapping = logarithmic,
+       .scale = 0.02,
+       .spread = Spread::nearby,
+       .allowed = loss_range,
+       .remedy = "record further into the cooling"},
+      {.name = "eta",
+       .bounds = {0, 1e4},
+       .typical = 0.3,
+       .mapping = logarithmic,
+       .scale = 0.02,
+       .usual = Bounds{0, 10},
+       .allowed = loss_range},
+      {.name = "planck",
+       .bounds = {0.1, 1e4},
+       .typical = 10,
+       .mapping = logarithmic,
+       .usual = Bounds{0.1, 100},
+       .allowed = planck_range,
+       .remedy = join(remedy::give_refractive_index, ", and ", remedy::give_heat_capacity)},
+      {.name = "optical_thickness",
+       .bounds = {0.01, 1000},
+       .typical = 1,
+       .mapping = logarithmic,
+       .usual = Bounds{0.03, 300},
+       .allowed = optical_thickness_range,
+       .remedy = measure},
+      {.name = "albedo",
+       .bounds = {0, 1},
+       .typical = 0.5,
+       .allowed = unit_interval,
+       .remedy = measure},
+      {.name = "anisotropy",
+       .bounds = {-0.9, 0.95},
+       .allowed = anisotropy_range,
+       .remedy = measure},
+      {.name = "emissivity",
+       .bounds = {0.05, 1},
+       .typical = 0.85,
+       .allowed = unit_interval,
+       .remedy = "fix it at that of the coating"},
+      {.name = "heating",
+       .bounds = {0, 0.05},
+       .mapping = logarithmic,
+       .scale = 0.002,
+       .free = false,
+       .allowed = heating_range}};
+  return all;
 }
 
 }  // namespace detail::inline RADFLASH_ISA
@@ -122,8 +124,8 @@ class SlabModel {
 
   [[nodiscard]] std::vector<ParameterDescription> parameters() const {
     std::vector<ParameterDescription> all{describe_diffusivity(thickness_, duration_)};
-    for (ParameterDescription& group : detail::group_descriptions()) {
-      if (detail::model_takes(model_, group.name)) all.push_back(std::move(group));
+    for (const ParameterDescription& group : detail::group_descriptions()) {
+      if (detail::model_takes(model_, group.name)) all.push_back(group);
     }
     return all;
   }

@@ -80,6 +80,7 @@ class NoiseModel {
     std::vector<double> before;  // The last weights, backward.
     weights.reserve(most);
     before.reserve(most);
+    weights_.reserve(most);
     const double price = std::log(count_);
     double left = variance_;
     double best = 0;

@@ -261,6 +261,7 @@ class Witness {
   /// The columns besides the diffusivity and the sizes, but for those that rest.
   [[nodiscard]] std::vector<std::size_t> followers() const {
     std::vector<std::size_t> others;
+    others.reserve(linear_.jacobian.columns());
     for (std::size_t j = 0; j < linear_.jacobian.columns(); ++j) {
       if (j != principal() && std::ranges::count(sizes_, std::optional(j), &Size::axis) == 0 &&
           (j >= point_.size() || !rests(j)))
