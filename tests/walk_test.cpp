@@ -82,3 +82,13 @@ TEST_CASE("a term that is needed is taken, though weak ones outdid it at first")
     CHECK(walk.present().choice == (alone > 12 ? Choice{&needed} : Choice{}));
   }
 }
+
+TEST_CASE("a walk that goes round in a circle does not end on a term that is not needed") {
+  const Candidate needed{.parameter = "pickup", .noun = "pickup", .remedy = ""};
+  const Candidate idle{.parameter = "lag", .noun = "a lag", .remedy = ""};
+  // To a Tabled fit, every exchange is as good as a removal.
+  const Gains gains{{{0, &needed}, 60}, {{1, &needed}, 60}};
+  WalkOf<Tabled> walk({&gains, {}}, {&needed, &idle});
+  walk_to_simplest(walk);
+  CHECK(walk.present().choice == Choice{&needed});
+}

@@ -83,8 +83,9 @@ void walk_to_simplest(WalkOf<Fit>& walk) {
       if (!walk.move_to_best(additions(walk), entry_strictness)) break;
     }
     drop_weak(walk);
-    if (!walk.move_to_best(replacements(walk), 1)) break;
+    if (!walk.move_to_best(replacements(walk), 1)) return;
   }
+  drop_weak(walk);  // The last replacement has yet to pay its own way.
 }
 
 /// A model that is wrong anyway bends any term to its misfit, so only plain ones are then believed.
