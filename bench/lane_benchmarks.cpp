@@ -39,7 +39,8 @@ void assemble(benchmark::State& state, std::size_t index, const typename In::Poo
     equations.emplace_back(random_problem(seed));
   const auto solve = [&](const SlabTerms<typename In::Entry>& terms) {
     ChecksOf<typename In::Entry> checks;
-    if (assembly->template diagonalise<HenyeyGreenstein>(terms, basis, &directions, checks))
+    if (assembly->template diagonalise<HenyeyGreenstein>(terms, basis, &directions,
+                                                         {.delicate = false}, checks))
       assembly->project(basis);
     benchmark::ClobberMemory();
   };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <vector>
 
 #include <radflash/heat/batch.hpp>
@@ -91,6 +92,47 @@ void check_reuse() {
   }
 }
 
+/// Like a slab's: rates over seven digits, and a loss at the face. A `loss` of 0 leaves it
+/// diagonal.
+detail::DenseMatrix graded(std::size_t size, double loss) {
+  const auto share = [size](std::size_t j) {
+    return 1 - static_cast<double>(j + 1) / static_cast<double>(size);
+  };
+  detail::DenseMatrix matrix(size, size);
+  for (std::size_t j = 0; j < size; ++j) {
+    for (std::size_t i = 0; i < size; ++i) matrix(i, j) = loss * std::pow(30, share(i) + share(j));
+    matrix(j, j) += std::pow(1e7, share(j)) - 1;
+  }
+  return matrix;
+}
+
+struct Decomposed {
+  detail::DenseMatrix vectors;
+  std::vector<double> values = std::vector<double>(vectors.columns());
+  std::vector<double> readings = values;
+
+  detail::EigenProblem<detail::DenseMatrix> problem(const detail::AlignedVector& probe) {
+    return {&vectors, values.data(), probe.data(), readings.data()};
+  }
+};
+
+/// Each vector is of unit length, at right angles to the others, and only scaled by the matrix.
+void check_eigenpairs(const detail::DenseMatrix& matrix, const Decomposed& found,
+                      const detail::AlignedVector& probe) {
+  detail::DenseMatrix image;
+  detail::multiply(matrix, found.vectors, image);
+  const std::size_t stride = matrix.stride();
+  for (std::size_t j = 0; j < matrix.columns(); ++j) {
+    const double* vector = found.vectors.column(j);
+    CHECK(found.readings[j] == within(detail::dot(probe.data(), vector, stride), 1e-12));
+    for (std::size_t i = 0; i <= j; ++i) {
+      CHECK(detail::dot(found.vectors.column(i), vector, stride) == within(i == j ? 1 : 0, 1e-13));
+      CHECK(detail::dot(found.vectors.column(i), image.column(j), stride) ==
+            within(i == j ? found.values[j] : 0, 1e-10 * (1 + found.values[i])));
+    }
+  }
+}
+
 /// diag(rate) + z z^T / resistance, written out.
 detail::DenseMatrix with_rank_one(const std::vector<detail::Eigenmode<1>>& modes,
                                   double resistance) {
@@ -161,8 +203,8 @@ TEST_CASE(
     if (j > 0) matrix(j, j - 1) = matrix(j - 1, j) = -tension;
   }
   std::array<Batch, size> values{};
-  const detail::LaneMask sound =
-      detail::BasicSymmetricEigen<Matrix>(size).decompose({{&matrix, values.data()}}, 0.0);
+  const detail::LaneMask sound = detail::QuickEigen<Matrix>(size).decompose(
+      {{&matrix, values.data()}}, 0.0, {.delicate = false});
   for (std::size_t lane = 0; lane < detail::lanes; ++lane) {
     REQUIRE((sound.value[lane] != 0) == (lane != 1));
     for (std::size_t j = 0; lane != 1 && j < size; ++j) {
@@ -171,6 +213,82 @@ TEST_CASE(
       const double waves = std::acos(twice_cosine / 2) / std::numbers::pi * (size + 1);
       CHECK(waves == within(std::round(waves), 1e-12));
       CHECK(matrix(1, j).value[lane] == within(twice_cosine * matrix(0, j).value[lane], 1e-10));
+    }
+  }
+}
+
+TEST_CASE("QR iteration finds falling eigenpairs, the same beside any matrix or without vectors") {
+  detail::QuickEigen<detail::DenseMatrix> eigen(0);
+  for (const std::size_t size : {1U, 2U, 3U, 8U, 9U, 17U, 40U}) {
+    detail::AlignedVector probe = detail::zeros(size);
+    for (std::size_t j = 0; j < size; ++j) probe[j] = std::cos(static_cast<double>(j));
+    for (const double loss : {0.0, 1e-120, 1e-3, 10.0}) {
+      CAPTURE(size, loss);
+      const detail::DenseMatrix matrix = graded(size, loss);
+      Decomposed alone{matrix};
+      REQUIRE(eigen.decompose({alone.problem(probe)}, 1, {.delicate = false}));
+      check_eigenpairs(matrix, alone, probe);
+      CHECK(std::ranges::is_sorted(alone.values, std::greater()));
+      Decomposed other{graded(size, 1)};
+      Decomposed second{matrix};
+      REQUIRE(eigen.decompose({other.problem(probe), second.problem(probe)}, 1,
+                              {.delicate = false, .vectors = false}));
+      CHECK(second.values == alone.values);
+      CHECK(second.readings == alone.readings);
+    }
+  }
+}
+
+TEST_CASE("matrices that QR iteration cannot take are still decomposed") {
+  constexpr std::size_t size = 12;
+  detail::QuickEigen<detail::DenseMatrix> eigen(size);
+  const detail::AlignedVector probe(detail::padded(size), 1.0);
+  // The leading minors of one underflow, and the other is too stiff.
+  for (const double scale : {1e-30, 1e30}) {
+    Decomposed expected{graded(size, 1)};
+    Decomposed found = expected;
+    detail::scale(found.vectors, scale);
+    REQUIRE(eigen.decompose({expected.problem(probe)}, 1, {.delicate = false}));
+    REQUIRE(eigen.decompose({found.problem(probe)}, scale, {.delicate = false}));
+    std::ranges::sort(found.values, std::greater());
+    for (std::size_t j = 0; j < size; ++j)
+      CHECK(found.values[j] / scale == within(expected.values[j], 1e-9 * expected.values[j]));
+  }
+  Decomposed indefinite{graded(size, 0)};
+  indefinite.vectors(3, 3) = -2;
+  CHECK(!eigen.decompose({indefinite.problem(probe)}, 1, {.delicate = false}));
+}
+
+TEST_CASE("a faint loss keeps its rate at late times, alone and in a batch") {
+  // The slowest rate is 2 Bi, to first order.
+  const std::vector<Problem> problems(3, ClassicalProblem{1e-11});
+  const std::vector times{5e10};
+  check_against_single<Spectral<>>(problems, times);
+  CHECK(Spectral<>().solve(problems[0], times).rear(0) == within(std::exp(-1.0), 1e-4));
+}
+
+TEST_CASE("sums of exponentials are right at even and at uneven times") {
+  constexpr std::size_t count = 101;
+  detail::Random random(3);
+  for (const double power : {1.0, 2.0}) {
+    for (int round = 0; round < 50; ++round) {
+      std::vector<double> times(count + 2 * detail::lanes, 2.0);
+      for (std::size_t k = 0; k < count; ++k)
+        times[k] = 0.501 + std::pow(static_cast<double>(k) / count, power);
+      detail::Batch rate(0.0);
+      detail::Batch amplitude(0.0);
+      for (std::size_t lane = 0; lane < detail::lanes; ++lane) {
+        rate.value[lane] = round == 0 ? 0 : random.log_uniform(1e-3, 1e5);
+        amplitude.value[lane] = random.normal() * random.log_uniform(1e-13, 10);
+      }
+      std::vector<double> sums(times.size(), 1.0);
+      detail::DecaySum(std::span(times).first(count), 0.5).add(rate, amplitude, sums.data());
+      for (std::size_t k = 0; k < count; ++k) {
+        double expected = 1;
+        for (std::size_t lane = 0; lane < detail::lanes; ++lane)
+          expected += amplitude.value[lane] * std::exp(-rate.value[lane] * (times[k] - 0.5));
+        CHECK(sums[k] == within(expected, 1e-11 * detail::lanes));
+      }
     }
   }
 }

@@ -67,17 +67,26 @@ struct Pivots {
   Series<Value> ratio;  ///< rate times inverse
 };
 
+/// Each pivot is a ratio of two leading minors, so no division waits for another. The system is
+/// divided by rate + 1 / duration, which keeps those in range.
 template <std::floating_point Real, ScaledBy<Real> Value>
 [[gnu::always_inline]] inline Pivots<Value> pivots_of(Value rate, Real per_duration) {
+  const Value scale = Value(Real{1}) / (rate + per_duration);
+  const Value inertia = per_duration * scale;
+  const Value decay = rate * scale;
+  const Value square = decay * decay;
   Pivots<Value> pivots;
-  Value carried = rate;
+  Value minor(Real{1});
+  Value carried = decay;
 #pragma GCC unroll 8
   for (std::size_t k = 0; k < terms; ++k) {
-    if (k == stages) carried += rate;
-    pivots.inverse[k] =
-        Value(Real{1}) / (Value(static_cast<Real>(4 * k + 2) * per_duration) + carried);
-    pivots.ratio[k] = rate * pivots.inverse[k];
-    carried = rate * pivots.ratio[k];
+    if (k == stages) carried += decay * minor;
+    const Value next = static_cast<Real>(4 * k + 2) * inertia * minor + carried;
+    const Value share = minor / next;
+    pivots.inverse[k] = scale * share;
+    pivots.ratio[k] = decay * share;
+    carried = square * minor;
+    minor = next;
   }
   return pivots;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <utility>
 
@@ -15,7 +14,6 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// and at odd places in the next. Each pair then changes places, so that in as many rounds as there
 /// are columns all have met, and their order is reversed. Place `lane * blocks + b` is that lane of
 /// block b. A matrix may have one lane or several, and nothing is ever summed across lanes.
-template <std::convertible_to<std::size_t> Size>
 class JacobiColumns {
  public:
   /// It allocates only for more than this, and more than any before.
@@ -23,7 +21,7 @@ class JacobiColumns {
 
   /// Makes room for square matrices that take `spread` lanes each. `blocks` is even unless that is
   /// 1. The caller then fills every block.
-  void start(Size size, std::size_t blocks, std::size_t spread) {
+  void start(std::size_t size, std::size_t blocks, std::size_t spread) {
     size_ = size;
     count_ = blocks;
     spread_ = spread;
@@ -176,7 +174,7 @@ class JacobiColumns {
   }
 
   LaneMask reversed_{};
-  Size size_{};
+  std::size_t size_ = 0;
   std::size_t count_ = 0;
   std::size_t spread_ = 1;
   Buffer<Batch> entries_;

@@ -176,7 +176,7 @@ class RankOneUpdate {
       const Batch rate = load(&pole_[j]);
       Batch square = roots == size ? -distance(rate, origin_[size - 1], offset_[size - 1]) : 1.0;
       for (std::size_t k = 0; k + 1 < size; ++k) {
-        const Batch beyond = select(rate > Batch(pole_[k]), pole_[k], pole_[k + 1]);
+        const Batch beyond = select(rate > pole_[k], Batch(pole_[k]), pole_[k + 1]);
         square *= distance(rate, origin_[k], offset_[k]) / (rate - beyond);
       }
       store(&coupling_[j], with_sign_of(sqrt(abs(square)), load(&coupling_[j])));

@@ -33,6 +33,24 @@ struct CompilerVector {
   using Type [[gnu::vector_size(Lanes * sizeof(Value))]] = Value;
 };
 
+/// The lanes of doubles in which a comparison holds.
+template <std::size_t Lanes>
+struct LaneMaskOf {
+  using Doubles = typename CompilerVector<double, Lanes>::Type;
+  decltype(Doubles() < Doubles()) value;
+
+  [[gnu::always_inline]] friend LaneMaskOf operator&&(LaneMaskOf a, LaneMaskOf b) {
+    return {a.value & b.value};
+  }
+  [[gnu::always_inline]] friend LaneMaskOf operator||(LaneMaskOf a, LaneMaskOf b) {
+    return {a.value | b.value};
+  }
+  [[gnu::always_inline]] friend LaneMaskOf operator!(LaneMaskOf a) { return {~a.value}; }
+  [[gnu::always_inline]] friend LaneMaskOf operator^(LaneMaskOf a, LaneMaskOf b) {
+    return {a.value ^ b.value};
+  }
+};
+
 /// A vector of the compiler's, which works lane by lane. A number stands for all lanes alike.
 template <std::floating_point Real, std::size_t Lanes>
 struct Register {
@@ -66,6 +84,21 @@ struct Register {
   [[gnu::always_inline]] void operator-=(Register b) { value -= b.value; }
   [[gnu::always_inline]] void operator*=(Register b) { value *= b.value; }
 
+  // These four are for doubles.
+  using Mask = LaneMaskOf<Lanes>;
+  [[gnu::always_inline]] friend Mask operator<(Register a, Register b) {
+    return {a.value < b.value};
+  }
+  [[gnu::always_inline]] friend Mask operator>(Register a, Register b) {
+    return {a.value > b.value};
+  }
+  [[gnu::always_inline]] friend Mask operator<=(Register a, Register b) {
+    return {a.value <= b.value};
+  }
+  [[gnu::always_inline]] friend Register select(Mask mask, Register if_true, Register otherwise) {
+    return mask.value ? if_true.value : otherwise.value;
+  }
+
   [[gnu::always_inline]] friend Register abs(Register a) { return of_bits(a.bits() & ~sign_bit); }
   [[gnu::always_inline]] friend Register larger(Register a, Register b) {
     return a.value > b.value ? a.value : b.value;
@@ -84,29 +117,10 @@ inline constexpr std::size_t lanes = register_bytes / sizeof(double);
 /// The widest vector of doubles.
 using Batch = Register<double, lanes>;
 
-/// The lanes in which a comparison holds.
-struct LaneMask {
-  decltype(Batch::Type() < Batch::Type()) value;
-};
+/// The narrowest, for work that has two lanes at most.
+using Twin = Register<double, 2>;
 
-[[gnu::always_inline]] inline LaneMask operator<(Batch a, Batch b) { return {a.value < b.value}; }
-[[gnu::always_inline]] inline LaneMask operator>(Batch a, Batch b) { return {a.value > b.value}; }
-[[gnu::always_inline]] inline LaneMask operator<=(Batch a, Batch b) { return {a.value <= b.value}; }
-
-[[gnu::always_inline]] inline LaneMask operator&&(LaneMask a, LaneMask b) {
-  return {a.value & b.value};
-}
-[[gnu::always_inline]] inline LaneMask operator||(LaneMask a, LaneMask b) {
-  return {a.value | b.value};
-}
-[[gnu::always_inline]] inline LaneMask operator!(LaneMask a) { return {~a.value}; }
-[[gnu::always_inline]] inline LaneMask operator^(LaneMask a, LaneMask b) {
-  return {a.value ^ b.value};
-}
-
-[[gnu::always_inline]] inline Batch select(LaneMask mask, Batch if_true, Batch otherwise) {
-  return mask.value ? if_true.value : otherwise.value;
-}
+using LaneMask = LaneMaskOf<lanes>;
 
 // The operations for which the compiler's vectors have no spelling, or none that is quick.
 // `lane_bits` has one bit for each lane. The masked forms of AVX-512 spare g++ 12 a false warning.
@@ -151,7 +165,17 @@ struct LaneMask {
 }
 #endif
 
-[[gnu::always_inline]] inline bool any_lane(LaneMask mask) { return lane_bits(mask) != 0; }
+#if defined(__AVX__)
+[[gnu::always_inline]] inline Twin sqrt(Twin a) { return _mm_sqrt_pd(a.value); }
+[[gnu::always_inline]] inline int lane_bits(Twin::Mask mask) {
+  return _mm_movemask_pd(reinterpret_cast<__m128d>(mask.value));
+}
+#endif
+
+template <std::size_t Lanes>
+[[gnu::always_inline]] inline bool any_lane(LaneMaskOf<Lanes> mask) {
+  return lane_bits(mask) != 0;
+}
 [[gnu::always_inline]] inline bool all_lanes(LaneMask mask) {
   return lane_bits(mask) == (1 << lanes) - 1;
 }
@@ -177,6 +201,17 @@ template <std::size_t Offset, std::size_t... Index>
 template <std::size_t Offset>
 [[gnu::always_inline]] inline Batch rotated(Batch a) {
   return rotated<Offset>(a, std::make_index_sequence<lanes>());
+}
+
+/// Lane k takes the value of lane k % Lanes.
+template <std::size_t Lanes, std::size_t... Index>
+[[gnu::always_inline]] inline Batch repeated(Register<double, Lanes> a,
+                                             std::index_sequence<Index...> /*all*/) {
+  return __builtin_shufflevector(a.value, a.value, Index % Lanes...);
+}
+template <std::size_t Lanes>
+[[gnu::always_inline]] inline Batch repeated(Register<double, Lanes> a) {
+  return repeated(a, std::make_index_sequence<lanes>());
 }
 
 /// By halves, so that the additions overlap.

@@ -14,6 +14,8 @@ template <ColumnMatrix Matrix>
 struct EigenProblem {
   Matrix* matrix;
   typename Matrix::Entry* values;
+  const double* probe = nullptr;  ///< a padded vector, if its products with them are wanted
+  typename Matrix::Entry* readings = nullptr;  ///< room for those
 };
 
 /// Eigenpairs of symmetric matrices, by one-sided Jacobi rotations of their Cholesky factors.
@@ -21,17 +23,12 @@ struct EigenProblem {
 /// when the diagonal falls from first to last, and keeps that order as far as it can.
 ///
 /// `decompose(problems, shift)` takes one or two matrices of the same size. It is false unless each
-/// plus the shift is positive definite.
-template <ColumnMatrix Matrix>
-class BasicSymmetricEigen;
-
-/// The columns of one problem are spread over the lanes. Two problems take half the lanes each,
-/// and little more time than one.
-template <>
-class BasicSymmetricEigen<DenseMatrix> {
+/// plus the shift is positive definite. The columns are spread over the lanes. Two problems take
+/// half each, and little more time than one.
+class SymmetricEigen {
  public:
   /// It allocates only for matrices larger than `capacity` and than any before.
-  explicit BasicSymmetricEigen(std::size_t capacity)
+  explicit SymmetricEigen(std::size_t capacity)
       : columns_(capacity, blocks_for(capacity, lanes / 2)) {}
 
   [[nodiscard]] bool decompose(std::initializer_list<EigenProblem<DenseMatrix>> problems,
@@ -42,7 +39,7 @@ class BasicSymmetricEigen<DenseMatrix> {
     columns_.start(size, blocks, spread);
     std::fill_n(columns_.block(0), blocks * size, Batch(0.0));
     std::size_t first_lane = 0;
-    for (const auto& [matrix, values] : problems) {
+    for (const auto& [matrix, values, probe, readings] : problems) {
       for (std::size_t j = 0; j < size; ++j) (*matrix)(j, j) += shift;
       if (!cholesky(*matrix)) return false;
       for (Place place{first_lane}; place.index < size; place.advance(blocks)) {
@@ -57,7 +54,7 @@ class BasicSymmetricEigen<DenseMatrix> {
       normalise(b, size);
     }
     first_lane = 0;
-    for (const auto& [matrix, values] : problems) {
+    for (const auto& [matrix, values, probe, readings] : problems) {
       const bool reversed = columns_.reversed().value[first_lane] != 0;
       for (Place place{first_lane}; place.index < size; place.advance(blocks)) {
         const std::size_t j = reversed ? size - 1 - place.index : place.index;
@@ -65,6 +62,7 @@ class BasicSymmetricEigen<DenseMatrix> {
         double* to = matrix->column(j);
         for (std::size_t i = 0; i < size; ++i) to[i] = from[i * lanes];
         values[j] = lane_of(columns_.square(place.block), place.lane) - shift;
+        if (probe != nullptr) readings[j] = dot(probe, to, matrix->stride());
       }
       first_lane += spread;
     }
@@ -97,45 +95,7 @@ class BasicSymmetricEigen<DenseMatrix> {
     scale(columns_.block(b), 1.0 / sqrt(columns_.square(b) + 1e-300), size);
   }
 
-  JacobiColumns<std::size_t> columns_;
-};
-
-using SymmetricEigen = BasicSymmetricEigen<DenseMatrix>;
-
-/// Each lane has a problem of its own, and the result is one for each lane.
-template <Extent Size>
-class BasicSymmetricEigen<PackMatrix<Size, Size>> {
- public:
-  using Matrix = PackMatrix<Size, Size>;
-
-  explicit BasicSymmetricEigen(std::size_t /*capacity*/) : columns_(Size::value, Size::value) {}
-
-  [[nodiscard]] LaneMask decompose(std::initializer_list<EigenProblem<Matrix>> problems,
-                                   Batch shift) {
-    const std::size_t size = Matrix::rows();
-    LaneMask sound = is_positive(Batch(1.0));
-    for (const auto& [matrix, values] : problems) {
-      for (std::size_t j = 0; j < size; ++j) (*matrix)(j, j) += shift;
-      sound = sound && cholesky(*matrix);
-      columns_.start(Size(), size, 1);
-      std::copy_n(matrix->column(0), size * size, columns_.block(0));
-      sound = columns_.orthogonalise(sound);
-      const LaneMask reversed = columns_.reversed();
-      for (std::size_t j = 0; j < size; ++j) {
-        const Batch square = select(reversed, columns_.square(size - 1 - j), columns_.square(j));
-        const Batch scale = 1.0 / sqrt(square);
-        const Batch* own = columns_.block(j);
-        const Batch* mirrored = columns_.block(size - 1 - j);
-        for (std::size_t i = 0; i < size; ++i)
-          (*matrix)(i, j) = scale * select(reversed, mirrored[i], own[i]);
-        values[j] = square - shift;
-      }
-    }
-    return sound;
-  }
-
- private:
-  JacobiColumns<Size> columns_;
+  JacobiColumns columns_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

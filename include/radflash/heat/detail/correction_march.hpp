@@ -88,7 +88,7 @@ class CorrectionMarch {
                  ? PulseSegment{pulse_->end(), std::max(last_output_ - pulse_->end(), instant)}
                  : pulse_->segment(index_);
     done_ = 0;
-    alone_ = false;
+    alone_ = refused_ = false;
     const double longest = index_ == 0 ? step_lengths::at_start * length_ : first_step();
     at_edge_ = !is_unbounded(longest);
     duration_ = std::min(duration_, longest);
@@ -188,6 +188,7 @@ class CorrectionMarch {
   bool judge_within(double estimate) {
     const double error = estimate / (trial_.fades ? truncation_fading : 1);
     if (error > 1) {
+      refused_ = done_ > 0;
       duration_ =
           span_.duration * step_lengths::cut(is_unbounded(estimate) ? estimate : error, done_ == 0);
       return false;
@@ -208,7 +209,8 @@ class CorrectionMarch {
 
   /// A step that was `cut_short` by the end of a piece says nothing against a longer one.
   void lengthen_steps(double error, bool cut_short) {
-    duration_ = std::max(cut_short ? duration_ : 0, span_.duration * step_lengths::growth(error));
+    duration_ =
+        std::max(cut_short ? duration_ : 0, span_.duration * step_lengths::growth(error, refused_));
   }
 
   void lengthen_groups(double factor) {
@@ -239,6 +241,7 @@ class CorrectionMarch {
   double done_ = 0;            // The time that has been stepped in that piece.
   bool at_edge_ = false;       // It starts with a jump or a kink.
   bool alone_ = false;         // It shares no step.
+  bool refused_ = false;       // A step in it has failed, other than the first.
   double duration_ = 0;        // Of the next step.
   double group_duration_ = 0;  // The same, if it spans many pieces.
   std::size_t attempts_left_ = 0;

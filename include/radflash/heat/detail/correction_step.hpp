@@ -47,6 +47,7 @@ class CorrectionStep {
     galerkin_in_time::AtStages<Pack> linear;  ///< y
     galerkin_in_time::Pivots<Pack> pivots;
     galerkin_in_time::Series<Pack> shape;
+    double slowest;  ///< of the rates
   };
 
   /// These describe the last attempt.
@@ -67,6 +68,9 @@ class CorrectionStep {
       Block& modes = blocks_[j / lanes];
       modes.rate = gathered(linear.rate.data(), j);
       if constexpr (in_pairs) modes.rate = min(modes.rate, Pack(fastest_float_rate));
+      modes.slowest = modes.rate.value[0];
+      for (std::size_t k = 1; k < sizeof(Pack) / sizeof(Real); ++k)
+        modes.slowest = std::min<double>(modes.slowest, modes.rate.value[k]);
       modes.source = gathered(linear.source.data(), j);
       modes.face = gathered(linear.face.data(), j);
       modes.sensitivity = gathered(linear.sensitivity.data(), j);
@@ -154,11 +158,9 @@ class CorrectionStep {
     constexpr double forgotten = 18;  // exp(-18) is 1.5e-8.
     for (std::size_t j = 0; j < size_; j += lanes) {
       Block& modes = blocks_[j / lanes];
-      if constexpr (!in_pairs) {
-        if (all_lanes(modes.rate * span.at_stage(0) > forgotten)) {
-          modes.linear.fill(Pack(0.0));
-          continue;
-        }
+      if (modes.slowest * span.at_stage(0) > forgotten) {
+        modes.linear.fill(Pack(Real{0}));
+        continue;
       }
       const Pack start = gathered(forcing_.initial(), j) * modes.source;
 #pragma GCC unroll 1

@@ -40,6 +40,7 @@ struct Difficulty {
   double conductance = 0;  ///< radiative, at a face at its hottest
   std::size_t least_nodes = 0;
   std::size_t least_ordinates = 0;
+  bool differentiated = false;  ///< derivatives are wanted too
 
   /// The times are sorted.
   Difficulty(const Equation& equation, std::span<const double> times) {
@@ -65,6 +66,8 @@ struct Difficulty {
         Limit::anisotropy.contains(optics.anisotropy);
   }
 
+  [[nodiscard]] bool is_usual() const { return in_working_range && usual_times; }
+
   [[nodiscard]] bool trusts(const Resolution& rung) const {
     return in_working_range && rung.nodes >= least_nodes &&
            soonest_after_edge >= rung.trusted_after && steepness <= rung.trusted_steepness &&
@@ -74,13 +77,15 @@ struct Difficulty {
   /// Derivatives are held to their own peaks, which can be far below that of the curve. These
   /// limits come from a survey, as the limits of trust do.
   void allow_for_derivatives(const Equation& equation) {
+    differentiated = true;
     const Optics& optics = equation.optics;
     // A thick medium has thin layers at its walls, and a thin one shows a sharp phase function.
     const double thickness = optics.optical_thickness;
     const bool scatters_thickly = thickness > 250 && optics.albedo > 0.92 && conductance > 1;
     const bool layered = thickness > 120 && conductance > 0.1;
     least_nodes = scatters_thickly                                         ? 72
-                  : layered || conductance > 300                           ? 48
+                  : conductance > (layered ? 30 : 300)                     ? 48
+                  : layered                                                ? 40
                   : thickness > 20 || equation.biot > 2 || conductance > 6 ? 32
                                                                            : 24;
     const double sharpness = thickness < 5 ? std::abs(optics.anisotropy) : 0;

@@ -101,7 +101,7 @@ class LadderSolver {
       const bool compares = rung > choice.first;
       FaceWriter<Real> writer(room.times, room.front, room.rear,
                               compares ? &equation.pulse : nullptr);
-      if (!assemble(equation, basis, directions, checks) ||
+      if (!assemble(equation, difficulty, basis, directions, checks) ||
           !solve_rung({difficulty, rungs[rung], basis, directions, assembly_, march_,
                        !choice.checked || compares},
                       writer)) {
@@ -120,6 +120,7 @@ class LadderSolver {
   struct Assembled {
     const SlabBasis* basis;
     const Directions* directions;
+    bool delicate;
     std::array<double, 8> groups;
 
     bool operator==(const Assembled&) const = default;
@@ -139,17 +140,25 @@ class LadderSolver {
   [[gnu::cold]] explicit LadderSolver(const Ladder& ladder)
       : LadderSolver(ladder, ladder.rungs.back(), pool_for(ladder.rungs.back())) {}
 
-  [[gnu::noinline]] bool assemble(const Equation& equation, const SlabBasis& basis,
-                                  const Directions* directions, Checks& checks) {
+  [[gnu::noinline]] bool assemble(const Equation& equation, const Difficulty& difficulty,
+                                  const SlabBasis& basis, const Directions* directions,
+                                  Checks& checks) {
     const Optics& optics = equation.optics;
     const Assembled wanted{
         &basis,
         directions,
+        !difficulty.is_usual() || !is_surveyed<Phase>,
         {equation.biot, equation.eta, equation.planck, equation.heating, optics.optical_thickness,
          optics.albedo, optics.anisotropy, optics.emissivity}};
     if (wanted == assembled_) return true;
     assembled_ = {};
-    if (!assembly_.diagonalise<Phase>(terms_of(equation), basis, directions, checks)) return false;
+    // Modes that are remembered may be differentiated next.
+    const bool vectors =
+        directions != nullptr && (equation.heating > 0 || !conserves_energy<Phase> ||
+                                  difficulty.differentiated || ladder_.remembers);
+    if (!assembly_.diagonalise<Phase>(terms_of(equation), basis, directions,
+                                      {wanted.delicate, vectors}, checks))
+      return false;
     bool lossy = false;
     if constexpr (!conserves_energy<Phase>) {
       lossy = directions != nullptr && assembly_.angular.emitted != assembly_.angular.uniform;

@@ -4,6 +4,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <tuple>
@@ -49,11 +50,11 @@ class LaneSolver {
       if (!task.checks.ok()) continue;
       const Difficulty difficulty(task.equation, task.room.times);
       const RungChoice choice = alone_.choose(task.equation, difficulty);
-      if (choice.checked || choice.first >= common || !difficulty.in_working_range) {
+      if (choice.checked || choice.first >= common || !difficulty.is_usual()) {
         solve_alone(task);
         continue;
       }
-      Queue& queue = queues_[choice.first][task.equation.model == Model::coupled ? 1 : 0];
+      Queue& queue = queues_[choice.first][kind_of(task.equation)];
       queue.push_back({&task, difficulty});
       if (queue.size() == lanes) flush(choice.first, queue);
     }
@@ -68,6 +69,13 @@ class LaneSolver {
     Difficulty difficulty;
   };
   using Queue = std::vector<Waiting>;
+
+  /// Problems of one kind need the same matrices.
+  enum Kind : std::uint8_t { opaque, linear, heated, kinds };
+
+  static Kind kind_of(const Equation& equation) {
+    return equation.model != Model::coupled ? opaque : equation.heating > 0 ? heated : linear;
+  }
 
   /// The rungs that are compiled for lanes. The packs of a finer one overflow the cache.
   static constexpr std::size_t common = [] {
@@ -107,18 +115,15 @@ class LaneSolver {
     if (!assembly)
       assembly = std::make_unique<Assembly<Rung>>(rung.nodes / 2, rung.ordinates / 2, NoPool());
     std::array<const Equation*, lanes> equations{};
-    bool heats = false;
-    for (std::size_t k = 0; k < waiting.size(); ++k) {
-      equations[k] = &waiting[k].task->equation;
-      heats = heats || equations[k]->heating > 0;
-    }
+    for (std::size_t k = 0; k < waiting.size(); ++k) equations[k] = &waiting[k].task->equation;
+    const Kind kind = kind_of(*equations[0]);
     LadderTables& tables = ladder_tables<Preset>();
-    const Directions* directions =
-        equations[0]->model == Model::coupled ? &tables.directions(Rung) : nullptr;
+    const Directions* directions = kind != opaque ? &tables.directions(Rung) : nullptr;
     LaneChecks outcome;
     const bool assembled = assembly->template diagonalise<Phase>(
-        packed_terms({equations.data(), waiting.size()}), tables.basis(Rung), directions, outcome);
-    if (assembled && heats && directions != nullptr) assembly->project(tables.basis(Rung));
+        packed_terms({equations.data(), waiting.size()}), tables.basis(Rung), directions,
+        {.delicate = false, .vectors = kind == heated}, outcome);
+    if (assembled && kind == heated) assembly->project(tables.basis(Rung));
     for (std::size_t k = 0; k < waiting.size(); ++k) {
       CurveTask<Real>& task = *waiting[k].task;
       if (outcome.sound.value[k] == 0) {
@@ -135,7 +140,7 @@ class LaneSolver {
 
   LadderSolver<Phase> alone_{&ladder_of<Preset>};
   decltype(assemblies(std::make_index_sequence<common>())) assemblies_;
-  std::array<std::array<Queue, 2>, common> queues_;  // Opaque, and coupled.
+  std::array<std::array<Queue, kinds>, common> queues_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

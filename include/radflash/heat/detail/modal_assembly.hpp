@@ -45,8 +45,8 @@ class ModalAssembly {
     ModeVector<In> face;  ///< its value at the front
     GalerkinRadiation<In> galerkin;
     Matrix radiation;  ///< R
-    Matrix vectors;
-    Matrix to_nodes;  ///< these three are ModalSystem's, and need `project`
+    Matrix vectors;    ///< if they were demanded
+    Matrix to_nodes;   ///< these three are ModalSystem's, and need `project`
     Matrix from_excess;
     Matrix from_theta;
   };
@@ -65,8 +65,10 @@ class ModalAssembly {
   /// `directions` is null for an opaque slab, which has neither R nor angular modes.
   template <PhaseFunction Phase>
   [[nodiscard]] bool diagonalise(const SlabTerms<Entry>& terms, const SlabBasis& basis,
-                                 const Directions* directions, ChecksOf<Entry>& checks) {
-    if (directions != nullptr && !angular.template build<Phase>(*directions, terms.optics, checks))
+                                 const Directions* directions, EigenDemand demand,
+                                 ChecksOf<Entry>& checks) {
+    if (directions != nullptr &&
+        !angular.template build<Phase>(*directions, terms.optics, checks, demand.delicate))
       return false;
     for (std::size_t p = 0; p < 2; ++p) {
       Parity& own = parity[p];
@@ -86,24 +88,16 @@ class ModalAssembly {
         matrix(j, j) += conduction.rate[j];
       }
     }
-    auto& [even, odd] = parity;
-    if (!checks.expect(
-            eigen_.decompose({{&even.vectors, even.rate.data()}, {&odd.vectors, odd.rate.data()}},
-                             1.0),
-            Fault::no_convergence,
-            "the decay rates of this problem cannot be told apart from rounding")) {
-      return false;
-    }
-    for (std::size_t p = 0; p < 2; ++p) {
-      const Matrix& vectors = parity[p].vectors;
-      for (std::size_t j = 0; j < vectors.columns(); ++j) {
-        parity[p].face[j] = dot(basis.parity[p].face.data(), vectors.column(j), vectors.stride());
-      }
-    }
-    return true;
+    const auto problem = [&](std::size_t p) {
+      return EigenProblem<Matrix>{&parity[p].vectors, parity[p].rate.data(),
+                                  basis.parity[p].face.data(), parity[p].face.data()};
+    };
+    return checks.expect(eigen_.decompose({problem(0), problem(1)}, 1.0, demand),
+                         Fault::no_convergence,
+                         "the decay rates of this problem cannot be told apart from rounding");
   }
 
-  /// For a coupled problem with a remainder.
+  /// For a coupled problem with a remainder, which must have demanded the vectors.
   void project(const SlabBasis& basis) {
     for (std::size_t p = 0; p < 2; ++p) {
       multiply(basis.parity[p].to_nodes, parity[p].vectors, parity[p].to_nodes);
@@ -135,7 +129,7 @@ class ModalAssembly {
     multiply(product_, basis.to_modes, result);
   }
 
-  BasicSymmetricEigen<Matrix> eigen_;
+  QuickEigen<Matrix> eigen_;
   Matrix transposed_;
   Matrix product_;
 };

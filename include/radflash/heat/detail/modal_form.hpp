@@ -38,12 +38,12 @@ concept ModalRemainder = WholeRegister<typename System::Pack> &&
 /// A run of output times, and the sum of face z over each parity at them. A vector may be read or
 /// written from any of its times on.
 struct OutputChunk {
-  static constexpr std::size_t capacity = 256;
+  static constexpr std::size_t capacity = 512;
   using Row = std::array<double, capacity + 2 * lanes>;
 
-  std::size_t size = 0;
-  Row time{};  ///< the last one is repeated to fill a vector
+  alignas(array_alignment) Row time{};  ///< the last one is repeated to fill a vector
   std::array<Row, 2> parity{};
+  std::size_t size = 0;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -64,12 +64,18 @@ class ModalMarch {
                                FaceWriter<Real>& writer) {
     writer.write_zeros_until(pulse.start());
     linear_.start(modes, pulse);
+    pulse_end_ = pulse.end();
   }
 
   /// Makes the next chunk the linear response. False if no time is left.
   [[gnu::noinline]] bool fill(std::span<const double> pending) {
     chunk_.size = std::min(OutputChunk::capacity, pending.size());
     if (chunk_.size == 0) return false;
+    // The many times after the pulse start a chunk, so that their vectors are aligned.
+    if (pending.front() <= pulse_end_) {
+      chunk_.size = static_cast<std::size_t>(
+          std::ranges::upper_bound(pending.first(chunk_.size), pulse_end_) - pending.begin());
+    }
     std::copy_n(pending.begin(), chunk_.size, chunk_.time.begin());
     store_unaligned(&chunk_.time[chunk_.size], pending[chunk_.size - 1]);
     linear_.fill(chunk_);
@@ -84,27 +90,30 @@ class ModalMarch {
   /// Adds the last step to the outputs in it from `first` on, and returns the one after them.
   [[gnu::noinline]] std::size_t add_correction(const FacePolynomials& both, std::size_t first) {
     const FacePolynomials faces = both;  // A copy, which no store can change.
-    const Batch end(correction_.end());
+    const double end = correction_.end();
     const Batch begin(correction_.begin());
     const Batch scale(2 / correction_.span().duration);
+    const auto place_of = [&](Batch time) { return min((time - begin) * scale - 1.0, 1.0); };
     const std::size_t size = chunk_.size;
-    for (std::size_t k = first; k < size; k += lanes) {
-      const Batch time = load_unaligned(&chunk_.time[k]);
-      const LaneMask inside = time <= end;
-      const Batch x = min((time - begin) * scale - Batch(1.0), Batch(1.0));
-#pragma GCC unroll 2
-      for (std::size_t p = 0; p < 2; ++p)
-        add_unaligned(&chunk_.parity[p][k], select(inside, faces[p](x), Batch(0.0)));
-      if (!all_lanes(inside))
-        return k +
-               static_cast<std::size_t>(std::countr_one(static_cast<unsigned>(lane_bits(inside))));
+    std::size_t k = first;
+    for (; k + lanes <= size && chunk_.time[k + lanes - 1] <= end; k += lanes) {
+      const Batch x = place_of(load_unaligned(&chunk_.time[k]));
+      add_unaligned(&chunk_.parity[0][k], faces[0](x));
+      add_unaligned(&chunk_.parity[1][k], faces[1](x));
     }
-    return size;
+    const Batch time = load_unaligned(&chunk_.time[k]);
+    const LaneMask inside = time <= end;
+    const Batch x = place_of(time);
+#pragma GCC unroll 2
+    for (std::size_t p = 0; p < 2; ++p)
+      add_unaligned(&chunk_.parity[p][k], select(inside, faces[p](x), Batch(0.0)));
+    return k + static_cast<std::size_t>(std::countr_one(static_cast<unsigned>(lane_bits(inside))));
   }
 
   LinearFaces linear_;
   CorrectionMarch correction_;
   OutputChunk chunk_;
+  double pulse_end_ = 0;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -25,12 +25,13 @@ class StepControl {
   /// How much of an error is left by each pass.
   [[nodiscard]] double contraction() const { return contraction_; }
 
-  /// The contraction of one step, doubled, stands for that of the next until it is measured anew.
+  /// The contraction of one step, doubled and a little more, stands for that of the next until it
+  /// is measured anew.
   void begin(const StepDemand& demand) {
-    constexpr double least_assumed = 0.02;  // So that a stale one cannot hide much.
+    constexpr double margin = 0.004;  // So that a stale one cannot hide much.
     demand_ = demand;
     passes_ = 0;
-    contraction_ = std::clamp(2 * contraction_, least_assumed, unknown_contraction);
+    contraction_ = std::min(2 * contraction_ + margin, unknown_contraction);
   }
 
   /// Whether another pass is needed, and worth making.

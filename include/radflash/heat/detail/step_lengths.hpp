@@ -29,9 +29,9 @@ inline constexpr double most_of_rest = 0.6;
 inline constexpr double after_failure = 0.3;
 
 /// The factor after a step that held. It aims above the tolerance, since the solution grows
-/// smoother from one step to the next.
-inline double growth(double error) {
-  constexpr double ambition = 1.5;
+/// smoother from one step to the next, but less so once a step has been `refused` within the piece.
+inline double growth(double error, bool refused) {
+  const double ambition = refused ? 1.2 : 1.5;
   constexpr double most = 6;
   return std::min(most, ambition / std::sqrt(std::sqrt(error + 1e-9)));
 }

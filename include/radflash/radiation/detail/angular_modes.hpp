@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <type_traits>
 
-#include <radflash/math/symmetric_eigen.hpp>
+#include <radflash/math/quick_eigen.hpp>
 #include <radflash/model/optics.hpp>
 #include <radflash/radiation/detail/scattering.hpp>
 
@@ -52,16 +52,18 @@ class BasicAngularModes {
 
   [[nodiscard]] std::size_t size() const { return wall.rows(); }
 
+  /// `delicate` is that of EigenDemand.
   template <PhaseFunction Phase>
   [[nodiscard]] bool build(const Directions& directions, const OpticsOf<Entry>& optics,
-                           ChecksOf<Entry>& checks) {
+                           ChecksOf<Entry>& checks, bool delicate = true) {
     const Entry anisotropy = select(optics.albedo > 0.0, optics.anisotropy, Entry(0.0));
     return scattering_.template build<Phase>(directions, anisotropy, checks) &&
-           checks.expect(diagonalise(directions, optics, conserves_energy<Phase>),
-                         Fault::invalid_argument,
-                         "on these ordinates the phase function scatters more energy than it "
-                         "receives; use more "
-                         "ordinates, or a smaller albedo or anisotropy");
+           checks.expect(
+               diagonalise(directions, optics, conserves_energy<Phase>, {.delicate = delicate}),
+               Fault::invalid_argument,
+               "on these ordinates the phase function scatters more energy than it "
+               "receives; use more "
+               "ordinates, or a smaller albedo or anisotropy");
   }
 
   /// V (mode, ordinate), where V V^T is the inverse of `wall`: sqrt(tau0) U^T Z^T sqrt(mu).
@@ -91,7 +93,7 @@ class BasicAngularModes {
   /// With L L^T = 1 - albedo odd, and U the eigenvectors below: uniform = T^T mu sqrt(w / tau0),
   /// and wall = T^T mu T / tau0. False if scattering gains energy.
   Truth<Entry> diagonalise(const Directions& directions, const OpticsOf<Entry>& optics,
-                           bool conservative) {
+                           bool conservative, EigenDemand demand) {
     Matrix& even = scattering_.even;
     Matrix& lower = scattering_.odd;
     const std::size_t size = even.rows();
@@ -112,7 +114,7 @@ class BasicAngularModes {
     // A shift of the size of the small eigenvalues keeps them apart when g is near 1.
     std::ranges::fill(rate, Entry(1.0));
     sound = sound && eigen_.decompose({{&vectors_, rate.data()}},
-                                      max(vectors_(size - 1, size - 1), Entry(1e-14)));
+                                      max(vectors_(size - 1, size - 1), Entry(1e-14)), demand);
     if (!any_lane(sound)) return sound;
 
     const Entry per_tau = 1.0 / optics.optical_thickness;
@@ -169,7 +171,7 @@ class BasicAngularModes {
   Vector isotropic_;  // Z^T sqrt(w)
   Entry optical_thickness_ = 1.0;
   BasicScattering<In> scattering_;
-  BasicSymmetricEigen<Matrix> eigen_;
+  QuickEigen<Matrix> eigen_;
   Matrix transposed_;  // Z^T
   Matrix product_;     // Half of a product of three.
   Matrix vectors_;     // U
