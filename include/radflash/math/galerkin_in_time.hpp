@@ -76,7 +76,7 @@ template <std::floating_point Real, ScaledBy<Real> Value>
   const Value decay = rate * scale;
   const Value square = decay * decay;
   Pivots<Value> pivots;
-  Value minor(Real{1});
+  auto minor = Value(Real{1});
   Value carried = decay;
 #pragma GCC unroll 8
   for (std::size_t k = 0; k < terms; ++k) {

@@ -52,7 +52,7 @@ class QuickEigen<DenseMatrix> {
       const double* one = first.matrix->column(j);
       const double* other = last.matrix->column(j);
       for (std::size_t i = j; i < size; ++i) qr_.column(j)[i] = Twin::Type{one[i], other[i]};
-      double* rows = reinterpret_cast<double*>(qr_.rows(j));
+      auto* rows = reinterpret_cast<double*>(qr_.rows(j));
       for (const EigenProblem<DenseMatrix>& problem : problems) {
         if (vectors) rows[count * j] = 1;
         if (problem.probe != nullptr) rows[count * kept] = problem.probe[j];
