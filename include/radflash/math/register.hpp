@@ -203,16 +203,16 @@ template <std::size_t Offset>
   return rotated<Offset>(a, std::make_index_sequence<lanes>());
 }
 
-/// Lane k takes the value of lane k % Lanes.
-template <std::size_t Lanes, std::size_t... Index>
-[[gnu::always_inline]] inline Batch repeated(Register<double, Lanes> a,
-                                             std::index_sequence<Index...> /*all*/) {
-  return __builtin_shufflevector(a.value, a.value, Index % Lanes...);
+/// Lane k takes the value of lane k % Lanes. g++ would take a shuffle that widens through memory,
+/// and stall there.
+[[gnu::always_inline]] inline Batch repeated(Batch a) { return a; }
+#if defined(__AVX512F__)
+[[gnu::always_inline]] inline Batch repeated(Twin a) {
+  return _mm512_castps_pd(_mm512_maskz_broadcast_f32x4(0xffff, _mm_castpd_ps(a.value)));
 }
-template <std::size_t Lanes>
-[[gnu::always_inline]] inline Batch repeated(Register<double, Lanes> a) {
-  return repeated(a, std::make_index_sequence<lanes>());
-}
+#elif defined(__AVX__)
+[[gnu::always_inline]] inline Batch repeated(Twin a) { return _mm256_set_m128d(a.value, a.value); }
+#endif
 
 /// By halves, so that the additions overlap.
 template <std::size_t Lanes>
