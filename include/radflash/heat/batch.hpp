@@ -65,17 +65,15 @@ class BatchWorker<Spectral<Preset, Phase, Real>> {
     for (std::size_t i = 0; i < problems.size(); ++i) {
       std::optional<Thermogram<Real>>& earlier = outcomes[i].curve;
       Thermogram<Real>& curve = earlier ? *earlier : earlier.emplace();
-      make_room(curve.front, times.size());
-      make_room(curve.rear, times.size());
-      tasks_.push_back({Equation(problems[i]), {sorted, curve.front.data(), curve.rear.data()}});
+      tasks_.push_back({Equation(problems[i]), sorted, &curve});
       Checks& checks = tasks_.back().checks;
       if (check(tasks_.back().equation, checks)) checks = of_times;
     }
     solver_.solve(tasks_);
     for (std::size_t i = 0; i < problems.size(); ++i) {
       if (tasks_[i].checks.ok()) {
-        order_.restore(tasks_[i].room.front);
-        order_.restore(tasks_[i].room.rear);
+        order_.restore(tasks_[i].curve->front.data());
+        order_.restore(tasks_[i].curve->rear.data());
       } else {
         outcomes[i] = {std::nullopt, std::string(tasks_[i].checks.message())};
       }

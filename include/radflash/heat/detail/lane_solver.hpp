@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <radflash/heat/detail/ladder_solver.hpp>
+#include <radflash/heat/thermogram.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -19,8 +20,16 @@ namespace radflash::detail::inline RADFLASH_ISA {
 template <std::floating_point Real>
 struct CurveTask {
   Equation equation;
-  CurveRoom<Real> room;
+  std::span<const double> times;  ///< sorted
+  Thermogram<Real>* curve;
   Checks checks{};
+
+  /// Memory is taken just before it is written, while a fresh page is still in the cache.
+  [[nodiscard]] CurveRoom<Real> make_curve_room() const {
+    make_room(curve->front, times.size());
+    make_room(curve->rear, times.size());
+    return {times, curve->front.data(), curve->rear.data()};
+  }
 };
 
 /// The terms of up to `lanes` problems. The last fills the spare lanes.
@@ -48,7 +57,7 @@ class LaneSolver {
   void solve(std::span<CurveTask<Real>> tasks) {
     for (CurveTask<Real>& task : tasks) {
       if (!task.checks.ok()) continue;
-      const Difficulty difficulty(task.equation, task.room.times);
+      const Difficulty difficulty(task.equation, task.times);
       const RungChoice choice = alone_.choose(task.equation, difficulty);
       if (choice.checked || choice.first >= common || !difficulty.is_usual()) {
         solve_alone(task);
@@ -96,7 +105,7 @@ class LaneSolver {
       -> std::tuple<std::unique_ptr<Assembly<Rung>>...>;
 
   void solve_alone(CurveTask<Real>& task) {
-    static_cast<void>(alone_.solve(task.equation, task.room, task.checks));
+    static_cast<void>(alone_.solve(task.equation, task.make_curve_room(), task.checks));
   }
 
   template <std::size_t Rung = 0>
@@ -132,7 +141,8 @@ class LaneSolver {
       }
       SlabMarch& march = alone_.march();
       march.system.take(task.equation, *assembly, k);
-      FaceWriter<Real> writer(task.room.times, task.room.front, task.room.rear);
+      const auto [times, front, rear] = task.make_curve_room();
+      FaceWriter<Real> writer(times, front, rear);
       static_cast<void>(march.run(task.equation.pulse, waiting[k].difficulty, {rung.step_tolerance},
                                   writer, task.checks));
     }
