@@ -163,9 +163,11 @@ class LadderSolver {
     if constexpr (!conserves_energy<Phase>) {
       lossy = directions != nullptr && assembly_.angular.emitted != assembly_.angular.uniform;
     }
-    if (directions != nullptr && (equation.heating > 0 || lossy)) assembly_.project(basis);
+    const bool projects = directions != nullptr && (equation.heating > 0 || lossy);
+    if (projects) assembly_.project(basis);
     if (lossy && !assembly_.project_loss(basis, 1 / equation.planck, checks)) return false;
     march_.system.take(equation, assembly_, 0, lossy);
+    if (projects) march_.system.take_projections(assembly_);
     if (ladder_.remembers) assembled_ = wanted;
     return true;
   }

@@ -13,6 +13,7 @@
 
 #include <radflash/heat/detail/ladder_solver.hpp>
 #include <radflash/heat/thermogram.hpp>
+#include <radflash/math/split_lanes.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -132,7 +133,13 @@ class LaneSolver {
     const bool assembled = assembly->template diagonalise<Phase>(
         packed_terms({equations.data(), waiting.size()}), tables.basis(Rung), directions,
         {.delicate = false, .vectors = kind == heated}, outcome);
-    if (assembled && kind == heated) assembly->project(tables.basis(Rung));
+    if (assembled && kind == heated) {
+      assembly->project(tables.basis(Rung));
+      for (std::size_t p = 0; p < 2; ++p) {
+        split_lanes(assembly->parity[p].to_nodes, to_nodes_[p]);
+        split_lanes(assembly->parity[p].from_excess, from_excess_[p]);
+      }
+    }
     for (std::size_t k = 0; k < waiting.size(); ++k) {
       CurveTask<Real>& task = *waiting[k].task;
       if (outcome.sound.value[k] == 0) {
@@ -141,6 +148,7 @@ class LaneSolver {
       }
       SlabMarch& march = alone_.march();
       march.system.take(task.equation, *assembly, k);
+      if (kind == heated) hand_over(k, march.system);
       const auto [times, front, rear] = task.make_curve_room();
       FaceWriter<Real> writer(times, front, rear);
       static_cast<void>(march.run(task.equation.pulse, waiting[k].difficulty, {rung.step_tolerance},
@@ -148,9 +156,18 @@ class LaneSolver {
     }
   }
 
+  void hand_over(std::size_t lane, ModalSystem& system) {
+    for (std::size_t p = 0; p < 2; ++p) {
+      system.to_nodes[p] = std::move(to_nodes_[p][lane]);
+      system.from_excess[p] = std::move(from_excess_[p][lane]);
+    }
+  }
+
   LadderSolver<Phase> alone_{&ladder_of<Preset>};
   decltype(assemblies(std::make_index_sequence<common>())) assemblies_;
   std::array<std::array<Queue, kinds>, common> queues_;
+  std::array<LaneMatrices, 2> to_nodes_;  // These two are of each parity.
+  std::array<LaneMatrices, 2> from_excess_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

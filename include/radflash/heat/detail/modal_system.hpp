@@ -45,9 +45,10 @@ class ModalSystem : public LinearModes {
 
   [[nodiscard]] bool has_remainder() const { return heating > 0 || lossy; }
 
-  /// Becomes the problem in one lane of an assembly. That of one problem loses its projections.
+  /// Becomes the problem in one lane of an assembly. If that was projected, the caller hands over
+  /// the projections.
   template <Layout In>
-  void take(const Equation& equation, ModalAssembly<In>& assembly, std::size_t lane,
+  void take(const Equation& equation, const ModalAssembly<In>& assembly, std::size_t lane,
             bool loses = false) {
     count = assembly.parity[0].vectors.columns();
     half = padded(count);
@@ -55,24 +56,27 @@ class ModalSystem : public LinearModes {
     heating = equation.heating;
     lossy = loses;
     for (std::size_t p = 0; p < 2; ++p) {
-      auto& own = assembly.parity[p];
+      const auto& own = assembly.parity[p];
       for (std::size_t j = 0, mode = p * half; j < half; ++j, ++mode) {
         rate[mode] = j < count ? std::max(lane_of(own.rate[j], lane), 0.0) : 1e100;
         face[mode] = j < count ? lane_of(own.face[j], lane) : 0;
         source[mode] = face[mode] / 2;
         sensitivity[mode] = std::abs(face[mode]);
       }
-      if (!has_remainder()) continue;
-      if (equation.model != Model::coupled) {
+      if (has_remainder() && equation.model != Model::coupled)
         emit_from_face(face_loss(equation, p), p);
-        continue;
-      }
-      take_lane(own.to_nodes, lane, to_nodes[p]);
-      take_lane(own.from_excess, lane, from_excess[p]);
-      if (lossy) take_lane(own.from_theta, lane, from_theta[p]);
     }
     nodal_.reshape(size(), stage_count);
     excess_.reshape(size(), stage_count);
+  }
+
+  /// The assembly loses them.
+  void take_projections(ModalAssembly<OneProblem>& assembly) {
+    for (std::size_t p = 0; p < 2; ++p) {
+      to_nodes[p] = std::move(assembly.parity[p].to_nodes);
+      from_excess[p] = std::move(assembly.parity[p].from_excess);
+      if (lossy) from_theta[p] = std::move(assembly.parity[p].from_theta);
+    }
   }
 
   /// result = from_excess (e - theta) + from_theta theta, for each stage. The front half has theta
@@ -99,19 +103,6 @@ class ModalSystem : public LinearModes {
   }
 
  private:
-  static void take_lane(DenseMatrix& from, std::size_t /*lane*/, DenseMatrix& to) {
-    to = std::move(from);
-  }
-
-  template <Extent Size>
-  static void take_lane(const PackMatrix<Size, Size>& from, std::size_t lane, DenseMatrix& to) {
-    to.reshape_padded(from.rows(), from.columns());
-    for (std::size_t j = 0; j < from.columns(); ++j) {
-      double* column = to.column(j);
-      for (std::size_t i = 0; i < from.rows(); ++i) column[i] = lane_of(from.column(j)[i], lane);
-    }
-  }
-
   [[gnu::noinline]] void apply(const std::array<DenseMatrix, 2>& matrices, const DenseMatrix& from,
                                DenseMatrix& to) const {
 #pragma GCC unroll 1
