@@ -18,6 +18,14 @@
 #define RADFLASH_ASSERT(...) static_cast<void>(sizeof(__VA_ARGS__))
 #endif
 
+/// For a loop of a few turns that is inlined in many places. clang would unroll each copy, which
+/// costs compile time and gains nothing.
+#if defined(__clang__)
+#define RADFLASH_SHORT_LOOP _Pragma("clang loop unroll(disable) vectorize(disable)")
+#else
+#define RADFLASH_SHORT_LOOP
+#endif
+
 /// The analysis is reached through a few entry functions. They are inline, unless RADFLASH_COMPILED
 /// says that the program links the compiled library. Only plain data passes through them, so that
 /// library serves translation units with any CPU flags.

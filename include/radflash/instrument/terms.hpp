@@ -11,6 +11,7 @@
 
 #include <radflash/instrument/wrap.hpp>
 #include <radflash/math/lag_filter.hpp>
+#include <radflash/math/sorted_times.hpp>
 #include <radflash/math/wave.hpp>
 
 /// The built-in instrument terms, in the order in which they wrap a model. Where one takes a
@@ -69,8 +70,7 @@ struct StrayLight {
     const Pulse& pulse = query.pulse;
     const double width = pulse.end() - pulse.start();
     const double rounding = 1e-9 * width;
-    auto i = static_cast<std::size_t>(
-        std::ranges::upper_bound(query.times, pulse.start() + rounding) - query.times.begin());
+    std::size_t i = detail::count_until(query.times, pulse.start() + rounding);
     for (std::size_t k = 0; own[0] != 0 && width > 0 && k < pulse.segment_count(); ++k) {
       const PulseSegment piece = pulse.segment(k);
       for (; i < signal.size() && query.times[i] <= piece.start + piece.duration + rounding; ++i) {

@@ -50,7 +50,7 @@ void make_room(Array<Real>& array, std::size_t size) {
 
 inline Array<> to_array(std::span<const double> values) {
   auto array = Array<>::from_shape({values.size()});
-  std::ranges::copy(values, array.data());
+  std::copy_n(values.data(), values.size(), array.data());
   return array;
 }
 

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 #include <cstring>
-#include <memory>
+#include <new>
 #include <type_traits>
 #include <utility>
 
@@ -13,6 +13,43 @@ namespace radflash::detail {
 template <class Value>
 concept Trivial = std::is_trivial_v<Value>;
 
+/// The bytes of a Buffer. It is no template, so that all buffers share its code.
+class BufferBytes {
+ public:
+  static constexpr std::size_t alignment = 64;
+
+  BufferBytes() = default;
+  BufferBytes(const BufferBytes& other) {
+    make_room(other.size_);
+    if (size_ > 0) std::memcpy(data(), other.data(), size_);
+  }
+  BufferBytes(BufferBytes&& other) noexcept
+      : data_(std::exchange(other.data_, nullptr)), size_(std::exchange(other.size_, 0)) {}
+  BufferBytes& operator=(BufferBytes other) noexcept {
+    std::swap(data_, other.data_);
+    std::swap(size_, other.size_);
+    return *this;
+  }
+  [[gnu::noinline]] ~BufferBytes() { ::operator delete(data_, std::align_val_t{alignment}); }
+
+  [[nodiscard]] void* data() const { return data_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+
+  void make_room(std::size_t size) {
+    if (size > size_) grow(size);
+  }
+
+ private:
+  [[gnu::cold, gnu::noinline]] void grow(std::size_t size) {
+    void* const larger = ::operator new(size, std::align_val_t{alignment});
+    ::operator delete(std::exchange(data_, larger), std::align_val_t{alignment});
+    size_ = size;
+  }
+
+  void* data_ = nullptr;
+  std::size_t size_ = 0;
+};
+
 /// Storage for more than is likely to be used. It is left uninitialised, so unused pages cost no
 /// memory.
 template <Trivial Value>
@@ -20,41 +57,22 @@ class Buffer {
  public:
   explicit Buffer(std::size_t capacity = 0) { make_room(capacity); }
 
-  Buffer(const Buffer& other) : Buffer(other.capacity_) {
-    if (capacity_ > 0) std::memcpy(values_.get(), other.values_.get(), capacity_ * sizeof(Value));
-  }
-  Buffer(Buffer&& other) noexcept
-      : values_(std::move(other.values_)), capacity_(std::exchange(other.capacity_, 0)) {}
-  Buffer& operator=(Buffer other) noexcept {
-    values_.swap(other.values_);
-    std::swap(capacity_, other.capacity_);
-    return *this;
-  }
-  ~Buffer() = default;
-
   /// The values are lost if it has to grow.
   void make_room(std::size_t capacity) {
-    if (capacity > capacity_) grow(capacity);
+    static_assert(alignof(Value) <= BufferBytes::alignment);
+    bytes_.make_room(capacity * sizeof(Value));
   }
 
-  Value& operator[](std::size_t index) {
-    RADFLASH_ASSERT(index < capacity_);
-    return values_.get()[index];
-  }
-  const Value& operator[](std::size_t index) const {
-    RADFLASH_ASSERT(index < capacity_);
-    return values_.get()[index];
-  }
+  Value& operator[](std::size_t index) { return *at(index); }
+  const Value& operator[](std::size_t index) const { return *at(index); }
 
  private:
-  [[gnu::cold, gnu::noinline]] void grow(std::size_t capacity) {
-    values_ = std::make_unique_for_overwrite<Values>(capacity);
-    capacity_ = capacity;
+  [[nodiscard]] Value* at(std::size_t index) const {
+    RADFLASH_ASSERT(index < bytes_.size() / sizeof(Value));
+    return static_cast<Value*>(bytes_.data()) + index;
   }
 
-  using Values = Value[];  // NOLINT(modernize-avoid-c-arrays): std::vector would write every page.
-  std::unique_ptr<Values> values_;
-  std::size_t capacity_ = 0;
+  BufferBytes bytes_;
 };
 
 }  // namespace radflash::detail

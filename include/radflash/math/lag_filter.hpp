@@ -11,6 +11,7 @@
 
 #include <radflash/error.hpp>
 #include <radflash/math/legendre.hpp>
+#include <radflash/math/sorted_times.hpp>
 
 namespace radflash::detail {
 
@@ -38,8 +39,7 @@ class LagFilter {
       }
     }
     double state = 0;
-    auto i =
-        static_cast<std::size_t>(std::ranges::upper_bound(times, edges_.front()) - times.begin());
+    auto i = count_until(times, edges_.front());
     for (std::size_t p = 0; p < panels_.size(); ++p) {
       const double width = edges_[p + 1] - edges_[p];
       const Response response(panels_[p], width / std::max(lag, 1e-100 * width), state);

@@ -32,6 +32,7 @@ struct LegendreSequence {
 
 constexpr LegendreSequence legendre(std::size_t degree, double x) {
   LegendreSequence sequence{.x = x};
+  RADFLASH_SHORT_LOOP
   for (std::size_t l = 0; l < degree; ++l) sequence.advance();
   return sequence;
 }
@@ -40,6 +41,7 @@ constexpr LegendreSequence legendre(std::size_t degree, double x) {
 constexpr double cosine(double angle) {
   double term = 1;
   double sum = 1;
+  RADFLASH_SHORT_LOOP
   for (int k = 2; k < 40; k += 2) {
     term *= -angle * angle / (k * (k - 1));
     sum += term;
@@ -58,6 +60,7 @@ inline constexpr int newton_steps = 6;  // From the guesses below, 4 reach round
 constexpr QuadraturePoint gauss_point(std::size_t count, std::size_t index) {
   double x = -cosine(std::numbers::pi * (static_cast<double>(index) + 0.75) /
                      (static_cast<double>(count) + 0.5));
+  RADFLASH_SHORT_LOOP
   for (int step = 0; step < newton_steps; ++step) {
     const LegendreSequence p = legendre(count, x);
     x -= p.value / p.slope();
@@ -72,6 +75,7 @@ constexpr QuadraturePoint lobatto_point(std::size_t count, std::size_t index) {
   const double scale = degree * (degree + 1);
   if (index == 0 || index + 1 == count) return {.node = index == 0 ? 0. : 1., .weight = 1 / scale};
   double x = -cosine(std::numbers::pi * (static_cast<double>(index) + 0.25) / (degree + 0.5));
+  RADFLASH_SHORT_LOOP
   for (int step = 0; step < newton_steps; ++step) {
     // The nodes are the roots of (1 - x^2) P', whose slope is -n (n + 1) P.
     const LegendreSequence p = legendre(count - 1, x);
@@ -85,6 +89,7 @@ constexpr QuadraturePoint lobatto_point(std::size_t count, std::size_t index) {
 constexpr QuadraturePoint jacobi_point(std::size_t count, std::size_t index) {
   const auto n = static_cast<double>(count);
   double x = -cosine(std::numbers::pi * (static_cast<double>(index) + 1.25) / (n + 1));
+  RADFLASH_SHORT_LOOP
   for (int step = 0; step < newton_steps; ++step) {
     // The nodes are the roots of P_n + P_(n+1) other than -1.
     const LegendreSequence low = legendre(count, x);
@@ -101,6 +106,7 @@ constexpr QuadraturePoint jacobi_point(std::size_t count, std::size_t index) {
 /// The Lagrange polynomial through `nodes` that is 1 at node `index`.
 constexpr double lagrange(std::span<const double> nodes, std::size_t index, double x) {
   double product = 1;
+  RADFLASH_SHORT_LOOP
   for (std::size_t k = 0; k < nodes.size(); ++k) {
     if (k != index) product *= (x - nodes[k]) / (nodes[index] - nodes[k]);
   }

@@ -163,6 +163,7 @@ void transpose(const Matrix& a, Matrix& result) {
   RADFLASH_ASSERT(&result != &a);
   result.reshape_padded(a.columns(), a.rows());
   for (std::size_t j = 0; j < a.columns(); ++j) {
+    RADFLASH_SHORT_LOOP
     for (std::size_t i = 0; i < a.rows(); ++i) result(j, i) = a(i, j);
   }
 }
@@ -182,12 +183,14 @@ template <ColumnMatrix Matrix, Number Entry = typename Matrix::Entry>
     // The next pivot waits for this division, and not for the root.
     const Entry inverse = 1.0 / select(definite, column[j], Entry(1.0));
     const std::size_t top = j / step * step;
+    RADFLASH_SHORT_LOOP
     for (std::size_t k = j + 1; k < a.columns(); ++k) {
       const std::size_t from = k / step * step;
       add_scaled(a.column(k) + from, -column[k] * inverse, column + from, stride - from);
     }
     const Batch scale(sqrt(inverse));
     for (std::size_t i = 0; i < top; i += step) store(column + i, Batch(0.0));
+    RADFLASH_SHORT_LOOP
     for (std::size_t i = top; i < stride; i += step) {
       store(column + i,
             load(column + i) * (i > top || is_pack<Entry> ? scale : from_lane(j - top, scale)));
@@ -204,6 +207,7 @@ void divide_by_transposed(Rows& b, const Lower& lower) {
     const Batch scale(1.0 / lower(j, j));
     for (std::size_t i = 0; i < b.stride(); i += rows_in_batch<typename Rows::Entry>) {
       Batch sum = load(b.column(j) + i);
+      RADFLASH_SHORT_LOOP
       for (std::size_t k = 0; k < j; ++k) sum -= Batch(lower(j, k)) * load(b.column(k) + i);
       store(b.column(j) + i, sum * scale);
     }
@@ -218,6 +222,7 @@ void divide_by_lower(Rows& b, const Lower& lower) {
     const Batch scale(1.0 / lower(j, j));
     for (std::size_t i = 0; i < b.stride(); i += rows_in_batch<typename Rows::Entry>) {
       Batch sum = load(b.column(j) + i);
+      RADFLASH_SHORT_LOOP
       for (std::size_t k = b.columns(); --k > j;) sum -= Batch(lower(k, j)) * load(b.column(k) + i);
       store(b.column(j) + i, sum * scale);
     }

@@ -96,6 +96,7 @@ template <Number Stored, Number Entry>
 [[gnu::always_inline]] inline Entry dot(const Stored* a, const Entry* b, std::size_t size) {
   RADFLASH_ASSERT(is_pack<Entry> || size % lanes == 0);
   RowSum<Entry> sum;
+  RADFLASH_SHORT_LOOP
   for (std::size_t i = 0; i < size; i += rows_in_batch<Entry>)
     sum.add(i, load_as<Entry>(a + i), load(b + i));
   return sum.total();
@@ -106,6 +107,7 @@ template <Number Entry, Number Stored>
 [[gnu::always_inline]] inline void add_scaled(Entry* to, std::type_identity_t<Entry> factor,
                                               const Stored* from, std::size_t size) {
   RADFLASH_ASSERT(is_pack<Entry> || size % lanes == 0);
+  RADFLASH_SHORT_LOOP
   for (std::size_t i = 0; i < size; i += rows_in_batch<Entry>) {
     store(to + i, load(to + i) + Batch(factor) * load_as<Entry>(from + i));
   }
@@ -115,6 +117,7 @@ template <Number Entry, Number Stored>
 template <Number Entry>
 [[gnu::always_inline]] inline void scale(Entry* values, std::type_identity_t<Entry> factor,
                                          std::size_t size) {
+  RADFLASH_SHORT_LOOP
   for (std::size_t i = 0; i < size; i += rows_in_batch<Entry>)
     store(values + i, load(values + i) * Batch(factor));
 }

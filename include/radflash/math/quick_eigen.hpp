@@ -51,6 +51,7 @@ class QuickEigen<DenseMatrix> {
     for (std::size_t j = 0; j < size; ++j) {
       const double* one = first.matrix->column(j);
       const double* other = last.matrix->column(j);
+      RADFLASH_SHORT_LOOP
       for (std::size_t i = j; i < size; ++i) qr_.column(j)[i] = Twin::Type{one[i], other[i]};
       auto* rows = reinterpret_cast<double*>(qr_.rows(j));
       for (const EigenProblem<DenseMatrix>& problem : problems) {
@@ -66,6 +67,7 @@ class QuickEigen<DenseMatrix> {
       for (std::size_t j = 0; j < size; ++j) {
         const double* rows = reinterpret_cast<const double*>(qr_.rows(j)) + lane;
         double* vector = problem.matrix->column(j);
+        RADFLASH_SHORT_LOOP
         for (std::size_t i = 0; i < kept; ++i) vector[i] = rows[count * i];
         if (problem.probe != nullptr) problem.readings[j] = rows[count * kept];
         problem.values[j] = qr_.values()[j].value[lane];

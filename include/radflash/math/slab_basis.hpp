@@ -8,6 +8,7 @@
 
 #include <radflash/error.hpp>
 #include <radflash/math/batch_functions.hpp>
+#include <radflash/math/buffer.hpp>
 #include <radflash/math/legendre.hpp>
 #include <radflash/math/matrix_pool.hpp>
 #include <radflash/math/symmetric_eigen.hpp>
@@ -31,7 +32,7 @@ struct SlabBasis {
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
 
-  void reserve(std::size_t size, const MatrixPool& pool) {
+  [[gnu::cold]] void reserve(std::size_t size, const MatrixPool& pool) {
     mass.reserve(size);
     for (ParityBasis& basis : parity) {
       basis.rate.reserve(padded(size));
@@ -46,28 +47,26 @@ class SlabBasisBuilder {
  public:
   [[gnu::cold]] explicit SlabBasisBuilder(std::size_t capacity,
                                           const MatrixPool& pool = MatrixPool())
-      : eigen_(capacity) {
-    points_.reserve(2 * capacity);
-    rates_.reserve(capacity);
+      : points_(2 * capacity), rates_(capacity), eigen_(capacity) {
     pool.reserve(capacity, capacity, {&gradient_, &transposed_, &stiffness_});
   }
 
-  void build(std::size_t size, double stretch, SlabBasis& basis) {
+  [[gnu::cold]] void build(std::size_t size, double stretch, SlabBasis& basis) {
     const std::size_t count = 2 * size;
-    points_.resize(count);
+    points_.make_room(count);
     double length = 0;
     for (std::size_t i = 0; i < size; ++i) {
       const QuadraturePoint point = lobatto_point(count, i);
       const double slope = tanh_slope(stretch * (1 - 2 * point.node));
       points_[i] = {point.node, legendre(count - 1, 2 * point.node - 1).value, point.weight * slope,
                     point.weight / slope};
-      points_[count - 1 - i] = {1 - point.node, -points_[i].value};
+      points_[count - 1 - i] = {1 - point.node, -points_[i].value, 0, 0};
       length += 2 * points_[i].width;
     }
     basis.mass.resize(size);
     for (std::size_t i = 0; i < size; ++i) basis.mass[i] = points_[i].width / length;
     for (std::size_t p = 0; p < 2; ++p) {
-      differentiate(p == 0 ? 1 : -1, length);
+      differentiate(size, p == 0 ? 1 : -1, length);
       find_modes(basis.mass, basis.parity.at(p));
     }
     basis.parity[0].rate[size - 1] = 0;  // The uniform mode, without its rounding.
@@ -75,10 +74,10 @@ class SlabBasisBuilder {
 
  private:
   struct Point {
-    double node = 0;
-    double value = 0;  ///< of the Legendre polynomial whose extremes the nodes are
-    double width = 0;
-    double conductance = 0;
+    double node;
+    double value;  ///< of the Legendre polynomial whose extremes the nodes are
+    double width;
+    double conductance;
   };
 
   /// 1 / cosh(x)^2 for x >= 0. The first call of the system's cosh would page in its tables.
@@ -88,8 +87,7 @@ class SlabBasisBuilder {
   }
 
   /// G, where G^T G is the stiffness over the mass, for a profile that has `sign` in the rear half.
-  void differentiate(double sign, double length) {
-    const std::size_t size = points_.size() / 2;
+  void differentiate(std::size_t size, double sign, double length) {
     gradient_.reset(size, size);
     for (std::size_t i = 0; i < size; ++i) {
       for (std::size_t j = 0; j < 2 * size; ++j) {
@@ -105,20 +103,21 @@ class SlabBasisBuilder {
     }
   }
 
-  void find_modes(const std::vector<double>& mass, ParityBasis& basis) {
+  [[gnu::cold]] void find_modes(const std::vector<double>& mass, ParityBasis& basis) {
     const std::size_t size = mass.size();
     transpose(gradient_, transposed_);
     multiply(transposed_, gradient_, stiffness_);
-    rates_.resize(size);
-    if (!eigen_.decompose({{&stiffness_, rates_.data()}}, 1))
+    rates_.make_room(size);
+    double* const rates = &rates_[0];
+    if (!eigen_.decompose({{&stiffness_, rates}}, 1))
       fail(Fault::invalid_argument, "the basis is stretched too far");
     basis.rate.assign(padded(size), 0.0);
     basis.face.assign(padded(size), 0.0);
     basis.to_nodes.reset(size, size);
     basis.to_modes.reset(size, size);
     for (std::size_t j = 0; j < size; ++j) {
-      const auto fastest = std::ranges::max_element(rates_);
-      const auto source = static_cast<std::size_t>(fastest - rates_.begin());
+      double* const fastest = std::max_element(rates, rates + size);
+      const auto source = static_cast<std::size_t>(fastest - rates);
       basis.rate[j] = *fastest;
       *fastest = -infinity;
       for (std::size_t i = 0; i < size; ++i) {
@@ -129,8 +128,8 @@ class SlabBasisBuilder {
     }
   }
 
-  std::vector<Point> points_;
-  std::vector<double> rates_;
+  Buffer<Point> points_;
+  Buffer<double> rates_;
   DenseMatrix gradient_;
   DenseMatrix transposed_;
   DenseMatrix stiffness_;

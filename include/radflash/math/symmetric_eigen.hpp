@@ -40,11 +40,13 @@ class SymmetricEigen {
     std::fill_n(columns_.block(0), blocks * size, Batch(0.0));
     std::size_t first_lane = 0;
     for (const auto& [matrix, values, probe, readings] : problems) {
+      RADFLASH_SHORT_LOOP
       for (std::size_t j = 0; j < size; ++j) (*matrix)(j, j) += shift;
       if (!cholesky(*matrix)) return false;
       for (Place place{first_lane}; place.index < size; place.advance(blocks)) {
         const double* from = matrix->column(place.index);
         double* to = entries_at(place);
+        RADFLASH_SHORT_LOOP
         for (std::size_t i = place.index; i < size; ++i) to[i * lanes] = from[i];
       }
       first_lane += spread;
@@ -60,6 +62,7 @@ class SymmetricEigen {
         const std::size_t j = reversed ? size - 1 - place.index : place.index;
         const double* from = entries_at(place);
         double* to = matrix->column(j);
+        RADFLASH_SHORT_LOOP
         for (std::size_t i = 0; i < size; ++i) to[i] = from[i * lanes];
         values[j] = lane_of(columns_.square(place.block), place.lane) - shift;
         if (probe != nullptr) readings[j] = dot(probe, to, matrix->stride());

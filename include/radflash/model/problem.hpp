@@ -94,16 +94,16 @@ struct Equation : Groups {
   Pulse pulse{};
 
   explicit Equation(const Problem& problem) : model(static_cast<Model>(problem.index())) {
-    std::visit(
-        [this](const auto& given) {
+    pulse = std::visit(
+        [this](const auto& given) -> const Pulse& {
           biot = given.biot;
-          pulse = given.pulse;
           if constexpr (requires { given.eta; }) eta = given.eta;
           if constexpr (requires { given.heating; }) heating = given.heating;
           if constexpr (requires { given.optics; }) {
             planck = given.planck;
             optics = given.optics;
           }
+          return given.pulse;
         },
         problem);
   }

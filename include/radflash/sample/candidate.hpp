@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include <radflash/estimate/estimation.hpp>
+#include <radflash/math/sorted_times.hpp>
 
 namespace radflash {
 
@@ -30,9 +31,7 @@ struct FitView {
   }
 
   /// How many samples come no later than the start of the pulse.
-  [[nodiscard]] std::size_t before_pulse() const {
-    return static_cast<std::size_t>(std::ranges::upper_bound(time, lit.lower) - time.begin());
-  }
+  [[nodiscard]] std::size_t before_pulse() const { return detail::count_until(time, lit.lower); }
 };
 
 /// What a candidate does to a record. Those up to `shape` can be mistaken for each other.

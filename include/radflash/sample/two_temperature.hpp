@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <radflash/heat/detail/stack/pulse_response.hpp>
+#include <radflash/math/sorted_times.hpp>
 #include <radflash/sample/slab_model.hpp>
 
 namespace radflash::inline RADFLASH_ISA {
@@ -54,8 +55,7 @@ class TwoTemperatureModel {
     };
     const Pores groups{group("biot", 1, 0), group("exchange", 2, 0),
                        group("capacity_ratio", 3, 1e-12), group("diffusivity_ratio", 4, 1e-16)};
-    const auto dark = static_cast<std::size_t>(
-        std::ranges::upper_bound(query.times, query.pulse.start()) - query.times.begin());
+    const std::size_t dark = detail::count_until(query.times, query.pulse.start());
     std::ranges::fill(signal, 0.0);
     if (dark == signal.size()) return;
     SignalQuery lit = query;

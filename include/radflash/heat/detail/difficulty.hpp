@@ -7,6 +7,7 @@
 #include <span>
 
 #include <radflash/heat/presets.hpp>
+#include <radflash/math/sorted_times.hpp>
 #include <radflash/model/problem.hpp>
 
 namespace radflash::detail {
@@ -115,7 +116,7 @@ struct Difficulty {
       drift = own_drift;
       // An output that only rounding puts after an edge is on it.
       if (!times.empty() && times.front() <= piece.start + 1e-14) {
-        times = {std::ranges::upper_bound(times, piece.start + 1e-14), times.end()};
+        times = times.subspan(count_until(times, piece.start + 1e-14));
         gathered = 0;
       }
       if (times.empty()) continue;

@@ -41,11 +41,8 @@ class FaceSlopes {
   [[nodiscard]] bool write(const ModalSystem& system, const Pulse& pulse,
                            std::span<const double> times, const Room& room) {
     start(system, pulse);
-    const auto until = [&](double time) {
-      return static_cast<std::size_t>(std::ranges::upper_bound(times, time) - times.begin());
-    };
-    const std::size_t lit = until(pulse.start());
-    const std::size_t dark = until(pulse.end());
+    const std::size_t lit = count_until(times, pulse.start());
+    const std::size_t dark = count_until(times, pulse.end());
     for (const auto& [front, rear, unit] : room) {
       if (front == nullptr) continue;
       std::fill_n(front, lit, 0.0);

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <span>
 
+#include <radflash/math/sorted_times.hpp>
 #include <radflash/model/pulse.hpp>
 
 namespace radflash::detail {
@@ -45,8 +46,7 @@ class FaceWriter {
   }
 
   void write_zeros_until(double time) {
-    const auto count =
-        static_cast<std::size_t>(std::ranges::upper_bound(times_, time) - times_.begin());
+    const std::size_t count = count_until(times_, time);
     std::fill_n(front_, count, Real{0});
     std::fill_n(rear_, count, Real{0});
     advance(count);

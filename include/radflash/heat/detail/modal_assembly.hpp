@@ -36,7 +36,7 @@ class ModalAssembly {
 
   /// One parity, in the modes of conduction unless it says otherwise.
   struct Parity {
-    Parity(std::size_t modes, std::size_t ordinates, const typename In::Pool& pool)
+    [[gnu::cold]] Parity(std::size_t modes, std::size_t ordinates, const typename In::Pool& pool)
         : rate(In::room(modes)), face(In::room(modes)), galerkin(modes, ordinates, pool) {
       pool.reserve(modes, modes, {&radiation, &vectors, &to_nodes, &from_excess, &from_theta});
     }

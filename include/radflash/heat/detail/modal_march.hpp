@@ -73,8 +73,7 @@ class ModalMarch {
     if (chunk_.size == 0) return false;
     // The many times after the pulse start a chunk, so that their vectors are aligned.
     if (pending.front() <= pulse_end_) {
-      chunk_.size = static_cast<std::size_t>(
-          std::ranges::upper_bound(pending.first(chunk_.size), pulse_end_) - pending.begin());
+      chunk_.size = count_until(pending.first(chunk_.size), pulse_end_);
     }
     std::copy_n(pending.begin(), chunk_.size, chunk_.time.begin());
     store_unaligned(&chunk_.time[chunk_.size], pending[chunk_.size - 1]);

@@ -25,7 +25,8 @@ class ModalSystem : public LinearModes {
  public:
   using Pack = Batch;
 
-  ModalSystem(std::size_t modes, const MatrixPool& pool) : LinearModes{.parities = 2} {
+  [[gnu::cold]] ModalSystem(std::size_t modes, const MatrixPool& pool)
+      : LinearModes{.parities = 2} {
     for (AlignedVector* values : {&rate, &source, &face, &sensitivity})
       *values = zeros(2 * padded(modes));
     pool.reserve(modes, modes,
@@ -57,6 +58,7 @@ class ModalSystem : public LinearModes {
     lossy = loses;
     for (std::size_t p = 0; p < 2; ++p) {
       const auto& own = assembly.parity[p];
+      RADFLASH_SHORT_LOOP
       for (std::size_t j = 0, mode = p * half; j < half; ++j, ++mode) {
         rate[mode] = j < count ? std::max(lane_of(own.rate[j], lane), 0.0) : 1e100;
         face[mode] = j < count ? lane_of(own.face[j], lane) : 0;
@@ -116,6 +118,7 @@ class ModalSystem : public LinearModes {
   void emit_from_face(double loss, std::size_t parity) {
     to_nodes[parity].reshape_padded(1, count);
     from_excess[parity].reshape_padded(count, 1);
+    RADFLASH_SHORT_LOOP
     for (std::size_t j = 0; j < count; ++j) {
       to_nodes[parity](0, j) = face[parity * half + j];
       from_excess[parity](j, 0) = -loss * face[parity * half + j];

@@ -8,8 +8,8 @@
 #include <numeric>
 #include <span>
 #include <utility>
-#include <vector>
 
+#include <radflash/math/buffer.hpp>
 #include <radflash/math/number.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -40,7 +40,7 @@ class TimeOrder {
  public:
   /// The times in rising order, which hold until the next call. None if the checks fail.
   std::span<const double> sorted(std::span<const double> times, Checks& checks) {
-    origin_.clear();
+    moved_ = 0;
     return are_in_order(times) ? times : sort(times, checks);
   }
 
@@ -53,7 +53,7 @@ class TimeOrder {
   /// Moves values, one for each sorted time, to the places that the times came from.
   template <std::floating_point Real>
   void restore(Real* values) {
-    if (!origin_.empty()) follow_cycles(values);
+    if (moved_ > 0) follow_cycles(values);
   }
 
  private:
@@ -62,19 +62,23 @@ class TimeOrder {
       if (!checks.require("output time", time, {.lower = -latest_output, .upper = latest_output}))
         return {};
     }
-    origin_.resize(times.size());
-    std::iota(origin_.begin(), origin_.end(), std::size_t{0});
-    std::ranges::sort(origin_, {}, [&](std::size_t i) { return times[i]; });
-    buffer_.resize(times.size());
-    std::ranges::transform(origin_, buffer_.begin(), [&](std::size_t i) { return times[i]; });
-    return buffer_;
+    const std::size_t size = times.size();
+    origin_.make_room(size);
+    buffer_.make_room(size);
+    std::size_t* const origin = &origin_[0];
+    std::iota(origin, origin + size, std::size_t{0});
+    std::sort(origin, origin + size,
+              [times](std::size_t i, std::size_t j) { return times[i] < times[j]; });
+    for (std::size_t i = 0; i < size; ++i) buffer_[i] = times[origin[i]];
+    moved_ = size;
+    return {&buffer_[0], size};
   }
 
   /// In place, so that no digit of a long double is lost. `buffer_` marks the places done.
   template <std::floating_point Real>
   [[gnu::noinline]] void follow_cycles(Real* values) {
-    std::ranges::fill(buffer_, 0.0);
-    for (std::size_t first = 0; first < origin_.size(); ++first) {
+    std::fill_n(&buffer_[0], moved_, 0.0);
+    for (std::size_t first = 0; first < moved_; ++first) {
       for (std::size_t i = first; buffer_[i] == 0; i = origin_[i]) {
         buffer_[i] = 1;
         std::swap(values[first], values[origin_[i]]);
@@ -82,8 +86,9 @@ class TimeOrder {
     }
   }
 
-  std::vector<std::size_t> origin_;
-  std::vector<double> buffer_;
+  std::size_t moved_ = 0;  // How many times were sorted: none, if they came in order.
+  Buffer<std::size_t> origin_;
+  Buffer<double> buffer_;
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -32,8 +32,8 @@ class BasicAngularModes {
   using Vector = OrdinateVector<In>;
   using Matrix = OrdinateMatrix<In>;
 
-  explicit BasicAngularModes(std::size_t capacity,
-                             const typename In::Pool& pool = typename In::Pool())
+  [[gnu::cold]] explicit BasicAngularModes(std::size_t capacity,
+                                           const typename In::Pool& pool = typename In::Pool())
       : rate(In::room(capacity)),
         uniform(In::room(capacity)),
         emitted(In::room(capacity)),
@@ -99,6 +99,7 @@ class BasicAngularModes {
     const std::size_t size = even.rows();
     for (Matrix* matrix : {&even, &lower}) {
       scale(*matrix, -optics.albedo);
+      RADFLASH_SHORT_LOOP
       for (std::size_t k = 0; k < size; ++k) (*matrix)(k, k) += 1.0;
     }
     Truth<Entry> sound = cholesky(lower);
@@ -112,14 +113,14 @@ class BasicAngularModes {
     multiply(transposed_, even, product_);
     multiply_by_transposed(product_, transposed_, vectors_);
     // A shift of the size of the small eigenvalues keeps them apart when g is near 1.
-    std::ranges::fill(rate, Entry(1.0));
+    std::fill_n(rate.data(), rate.size(), Entry(1.0));
     sound = sound && eigen_.decompose({{&vectors_, rate.data()}},
                                       max(vectors_(size - 1, size - 1), Entry(1e-14)), demand);
     if (!any_lane(sound)) return sound;
 
     const Entry per_tau = 1.0 / optics.optical_thickness;
     const Entry per_root_tau = sqrt(per_tau);
-    std::ranges::fill(uniform, Entry(0.0));
+    std::fill_n(uniform.data(), uniform.size(), Entry(0.0));
     // T = L^-T U takes the modes to the ordinates.
     transpose(vectors_, fluxes_);
     divide_by_lower(fluxes_, lower);
@@ -145,13 +146,13 @@ class BasicAngularModes {
   Entry find_rates(const Directions& directions, Entry absorbed, bool conservative) {
     const std::size_t size = vectors_.rows();
     Entry least = rate[0];
-    std::ranges::fill(isotropic_, Entry(0.0));
+    std::fill_n(isotropic_.data(), isotropic_.size(), Entry(0.0));
     for (std::size_t m = 0; m < size; ++m) {
       least = min(least, rate[m]);
       add_scaled(isotropic_.data(), directions.root_weight[m], transposed_.column(m),
                  vectors_.stride());
     }
-    std::ranges::fill(emitted, Entry(0.0));
+    std::fill_n(emitted.data(), emitted.size(), Entry(0.0));
     Truth<Entry> sought = least < (conservative ? least_unbounded : 1e-12);
     for (std::size_t k = 0; k < size; ++k) {
       const Entry source = absorbed * dot(isotropic_.data(), vectors_.column(k), vectors_.stride());

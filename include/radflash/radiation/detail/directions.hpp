@@ -26,7 +26,7 @@ struct Directions {
   }
   [[nodiscard]] std::size_t size() const { return half.size(); }
 
-  void reserve(std::size_t count, std::size_t moments, const MatrixPool& pool) {
+  [[gnu::cold]] void reserve(std::size_t count, std::size_t moments, const MatrixPool& pool) {
     half.reserve(count);
     root_weight.reserve(count);
     pool.reserve(count, moments, {&legendre});
@@ -59,7 +59,7 @@ class GradedRule {
   explicit GradedRule(std::size_t count) { build(count); }
 
   /// An empty rule, for which `build` allocates nothing up to `capacity`.
-  static GradedRule reserved(std::size_t capacity, const MatrixPool& pool) {
+  [[gnu::cold]] static GradedRule reserved(std::size_t capacity, const MatrixPool& pool) {
     GradedRule rule(0);
     pool.reserve(capacity, fine_points_for(capacity), {&rule.shares_});
     rule.fine_.reserve(fine_points_for(capacity));
@@ -108,6 +108,7 @@ class GradedRule {
       LegendreSequence p{.x = mapped.cosine, .value = std::sqrt(mapped.weight)};
       for (std::size_t l = 0; l < directions.legendre.columns(); ++l, p.advance()) {
         double* column = directions.legendre.column(l) + first;
+        RADFLASH_SHORT_LOOP
         for (std::size_t m = 0; m < size(); ++m) column[m] += shares_(m, i) * p.value;
       }
     }

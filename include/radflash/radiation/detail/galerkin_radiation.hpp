@@ -27,7 +27,7 @@ class GalerkinRadiation {
                            Entry factor, ModeMatrix<In>& result, ChecksOf<Entry>& checks) {
     left_.reshape(basis.to_nodes.rows(), modes.size());
     if (lossy) right_.reshape(left_.rows(), modes.size());
-    std::ranges::fill(diagonal_, Entry(0.0));
+    std::fill_n(diagonal_.data(), diagonal_.size(), Entry(0.0));
     for (std::size_t k = 0; k < modes.size(); ++k) {
       const Entry emitted = lossy ? modes.emitted[k] : modes.uniform[k];
       const Batch rate(modes.rate[k]);
@@ -53,6 +53,7 @@ class GalerkinRadiation {
     if (lossy) coupling_.apply_factor(right_);
     multiply_by_transposed(left_, lossy ? right_ : left_, result);
     scale(result, 4.0 * factor);
+    RADFLASH_SHORT_LOOP
     for (std::size_t j = 0; j < result.rows(); ++j) result(j, j) += 4.0 * factor * diagonal_[j];
     return true;
   }
