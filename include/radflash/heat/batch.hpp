@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
-
+#include <utility>
 #include <vector>
 
 #include <radflash/heat/detail/lane_solver.hpp>
@@ -54,36 +54,36 @@ class BatchWorker {
 template <AccuracyPreset Preset, PhaseFunction Phase, std::floating_point Real>
 class BatchWorker<Spectral<Preset, Phase, Real>> {
  public:
-  static constexpr std::size_t most_at_once = 256;
+  /// Each turn ends on registers that are not full, so turns are long.
+  static constexpr std::size_t most_at_once = 4096;
 
+  /// The errors of the outcomes start empty.
   void solve(std::span<const Problem> problems, std::span<const double> times,
              std::span<SolveOutcome<Real>> outcomes) {
     Checks of_times;
     const std::span<const double> sorted = order_.sorted(times, of_times);
-    tasks_.clear();
-    tasks_.reserve(problems.size());
     for (std::size_t i = 0; i < problems.size(); ++i) {
-      std::optional<Thermogram<Real>>& earlier = outcomes[i].curve;
-      Thermogram<Real>& curve = earlier ? *earlier : earlier.emplace();
-      tasks_.push_back({Equation(problems[i]), sorted, &curve});
-      Checks& checks = tasks_.back().checks;
-      if (check(tasks_.back().equation, checks)) checks = of_times;
-    }
-    solver_.solve(tasks_);
-    for (std::size_t i = 0; i < problems.size(); ++i) {
-      if (tasks_[i].checks.ok()) {
-        order_.restore(tasks_[i].curve->front.data());
-        order_.restore(tasks_[i].curve->rear.data());
-      } else {
-        outcomes[i] = {std::nullopt, std::string(tasks_[i].checks.message())};
+      auto& [curve, error] = outcomes[i];
+      Equation equation(problems[i]);
+      Checks checks;
+      if (!check(equation, checks) || !of_times.ok()) {
+        error = (checks.ok() ? of_times : checks).message();
+        continue;
       }
+      solver_.add({std::move(equation), sorted, curve ? &*curve : &curve.emplace(), &error});
+    }
+    solver_.finish();
+    for (auto& [curve, error] : outcomes) {
+      if (!error.empty()) curve.reset();
+      if (!curve) continue;
+      order_.restore(curve->front.data());
+      order_.restore(curve->rear.data());
     }
   }
 
  private:
   LaneSolver<Preset, Phase, Real> solver_;
   TimeOrder order_;
-  std::vector<CurveTask<Real>> tasks_;
 };
 
 }  // namespace detail::inline RADFLASH_ISA

@@ -186,7 +186,7 @@ class CorrectionMarch {
   }
 
   bool judge_within(double estimate) {
-    const double error = estimate / (trial_.fades ? truncation_fading : 1);
+    const double error = trial_.fades ? estimate * (1 / truncation_fading) : estimate;
     if (error > 1) {
       refused_ = done_ > 0;
       duration_ =

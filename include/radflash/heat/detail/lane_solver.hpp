@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -17,13 +18,13 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// A problem, and where its curve and its fault go. One that has a fault already is passed over.
+/// A problem that has been checked, and where its curve or the reason for having none goes.
 template <std::floating_point Real>
 struct CurveTask {
   Equation equation;
   std::span<const double> times;  ///< sorted
   Thermogram<Real>* curve;
-  Checks checks{};
+  std::string* error;
 
   /// Memory is taken just before it is written, while a fresh page is still in the cache.
   [[nodiscard]] CurveRoom<Real> make_curve_room() const {
@@ -55,19 +56,18 @@ inline SlabTerms<Batch> packed_terms(std::span<const Equation* const> equations)
 template <AccuracyPreset Preset, PhaseFunction Phase, std::floating_point Real>
 class LaneSolver {
  public:
-  void solve(std::span<CurveTask<Real>> tasks) {
-    for (CurveTask<Real>& task : tasks) {
-      if (!task.checks.ok()) continue;
-      const Difficulty difficulty(task.equation, task.times);
-      const RungChoice choice = alone_.choose(task.equation, difficulty);
-      if (choice.checked || choice.first >= common || !difficulty.is_usual()) {
-        solve_alone(task);
-        continue;
-      }
-      Queue& queue = queues_[choice.first][kind_of(task.equation)];
-      queue.push_back({&task, difficulty});
-      if (queue.size() == lanes) flush(choice.first, queue);
-    }
+  /// The task is done by the end of the next `finish`.
+  void add(CurveTask<Real> task) {
+    const Difficulty difficulty(task.equation, task.times);
+    const RungChoice choice = alone_.choose(task.equation, difficulty);
+    if (choice.checked || choice.first >= common || !difficulty.is_usual())
+      return solve_alone(task);
+    Queue& queue = queues_[choice.first][kind_of(task.equation)];
+    queue.push_back({std::move(task), difficulty});
+    if (queue.size() == lanes) flush(choice.first, queue);
+  }
+
+  void finish() {
     for (std::size_t rung = 0; rung < common; ++rung) {
       for (Queue& queue : queues_[rung]) flush(rung, queue);
     }
@@ -75,7 +75,7 @@ class LaneSolver {
 
  private:
   struct Waiting {
-    CurveTask<Real>* task;
+    CurveTask<Real> task;
     Difficulty difficulty;
   };
   using Queue = std::vector<Waiting>;
@@ -105,8 +105,10 @@ class LaneSolver {
   static auto assemblies(std::index_sequence<Rung...>)
       -> std::tuple<std::unique_ptr<Assembly<Rung>>...>;
 
-  void solve_alone(CurveTask<Real>& task) {
-    static_cast<void>(alone_.solve(task.equation, task.make_curve_room(), task.checks));
+  void solve_alone(const CurveTask<Real>& task) {
+    Checks checks;
+    if (!alone_.solve(task.equation, task.make_curve_room(), checks))
+      *task.error = checks.message();
   }
 
   template <std::size_t Rung = 0>
@@ -125,7 +127,7 @@ class LaneSolver {
     if (!assembly)
       assembly = std::make_unique<Assembly<Rung>>(rung.nodes / 2, rung.ordinates / 2, NoPool());
     std::array<const Equation*, lanes> equations{};
-    for (std::size_t k = 0; k < waiting.size(); ++k) equations[k] = &waiting[k].task->equation;
+    for (std::size_t k = 0; k < waiting.size(); ++k) equations[k] = &waiting[k].task.equation;
     const Kind kind = kind_of(*equations[0]);
     LadderTables& tables = ladder_tables<Preset>();
     const Directions* directions = kind != opaque ? &tables.directions(Rung) : nullptr;
@@ -141,7 +143,7 @@ class LaneSolver {
       }
     }
     for (std::size_t k = 0; k < waiting.size(); ++k) {
-      CurveTask<Real>& task = *waiting[k].task;
+      const CurveTask<Real>& task = waiting[k].task;
       if (outcome.sound.value[k] == 0) {
         solve_alone(task);
         continue;
@@ -151,8 +153,10 @@ class LaneSolver {
       if (kind == heated) hand_over(k, march.system);
       const auto [times, front, rear] = task.make_curve_room();
       FaceWriter<Real> writer(times, front, rear);
-      static_cast<void>(march.run(task.equation.pulse, waiting[k].difficulty, {rung.step_tolerance},
-                                  writer, task.checks));
+      Checks checks;
+      if (!march.run(task.equation.pulse, waiting[k].difficulty, {rung.step_tolerance}, writer,
+                     checks))
+        *task.error = checks.message();
     }
   }
 
