@@ -181,7 +181,15 @@ TEST_CASE(
   }
   for (const auto& outcome : solve_many<Spectral<>>(sound, std::vector{0.1, 1e13})) {
     CHECK_THAT(outcome.error, says("output time"));
+    CHECK(!outcome.curve);
   }
+}
+
+TEST_CASE("a batch of more than one turn has each curve in its place") {
+  std::vector<Problem> problems;
+  problems.reserve(4100);
+  for (int i = 0; i < 4100; ++i) problems.emplace_back(ClassicalProblem{1e-3 * i});
+  check_against_single<Spectral<>>(problems, std::vector{0.5, 0.1});
 }
 
 TEST_CASE("a batch into earlier outcomes keeps their memory, and nothing else of them") {
@@ -213,6 +221,27 @@ TEST_CASE(
       const double waves = std::acos(twice_cosine / 2) / std::numbers::pi * (size + 1);
       CHECK(waves == within(std::round(waves), 1e-12));
       CHECK(matrix(1, j).value[lane] == within(twice_cosine * matrix(0, j).value[lane], 1e-10));
+    }
+  }
+}
+
+TEST_CASE("each lane of a pack becomes a matrix of its own, padded with zeros") {
+  constexpr std::size_t rows = 11;
+  constexpr std::size_t columns = 3;
+  const auto entry = [](std::size_t i, std::size_t j) { return static_cast<double>(i + 20 * j); };
+  detail::PackMatrix<detail::Fixed<rows>, detail::Fixed<columns>> packs{};
+  for (std::size_t j = 0; j < columns; ++j) {
+    for (std::size_t i = 0; i < rows; ++i)
+      packs(i, j) = 100.0 * detail::lane_numbers() + entry(i, j);
+  }
+  detail::LaneMatrices matrices;
+  detail::split_lanes(packs, matrices);
+  for (std::size_t lane = 0; lane < detail::lanes; ++lane) {
+    const detail::DenseMatrix& matrix = matrices.at(lane);
+    REQUIRE((matrix.rows() == rows && matrix.columns() == columns));
+    for (std::size_t j = 0; j < columns; ++j) {
+      for (std::size_t i = 0; i < matrix.stride(); ++i)
+        CHECK(matrix(i, j) == (i < rows ? entry(i, j + 5 * lane) : 0));
     }
   }
 }
