@@ -63,6 +63,8 @@ def layered(header):
             sys.exit(f"{header} includes from {layer}, which is above it")
     if re.search(r'"[^"\n]*--[a-z]', (INCLUDE / header).read_text()):
         sys.exit(f"{header} names a command-line flag; use model/remedy.hpp")
+    if "gnu::cold" in text and header.name not in ("error.hpp", "status.hpp"):
+        sys.exit(f"{header} has a cold function. g++ optimises whatever is sure to call one for size, so only errors may be cold")
 
 
 def check_syntax(compiler, source, *flags):
@@ -97,6 +99,20 @@ def light(compiler):
     )
     if compiled > header_only / 10:
         sys.exit(f"with the compiled library, one curve is still {compiled} of {header_only} lines of assembly")
+
+
+def unharmed(compiler):
+    """Making a solver leaves the caller's own loop vectorised."""
+    source = """#include <radflash/heat/spectral.hpp>
+        void user(float* __restrict a, const float* b, int n, void (*use)(void*)) {
+          radflash::Spectral<> solver;
+          use(&solver);
+          for (int i = 0; i < n; ++i) a[i] += 3 * b[i];
+        }"""
+    remarks = "-Rpass=loop-vectorize" if "clang" in compiler else "-fopt-info-vec-optimized"
+    command = [compiler, *FLAGS, "-O3", remarks, "-S", "-o", os.devnull, "-x", "c++", "-"]
+    if not re.search(r"<stdin>:5:.*vectorized", subprocess.run(command, input=source, text=True, capture_output=True, check=True).stderr):
+        sys.exit(f"{compiler} does not vectorise a loop that follows the making of a solver")
 
 
 def asserts(compiler):
@@ -165,7 +181,7 @@ with tempfile.TemporaryDirectory() as scratch, concurrent.futures.ThreadPoolExec
     # The compilers share one standard library, so one of them finds any missing include.
     jobs += [pool.submit(alone, sys.argv[-1], header) for header in headers if is_public(header)]
     jobs += [pool.submit(too_old, compiler, header) for compiler in sys.argv[1:] for header in ENTRANCES]
-    jobs += [pool.submit(check, compiler) for compiler in sys.argv[1:] for check in (light, asserts)]
+    jobs += [pool.submit(check, compiler) for compiler in sys.argv[1:] for check in (light, unharmed, asserts)]
     jobs += [pool.submit(refused, compiler, *mistake) for compiler in sys.argv[1:] for mistake in MISTAKES]
     for job in jobs:
         job.result()

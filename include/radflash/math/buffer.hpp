@@ -40,7 +40,7 @@ class BufferBytes {
   }
 
  private:
-  [[gnu::cold, gnu::noinline]] void grow(std::size_t size) {
+  [[gnu::noinline]] void grow(std::size_t size) {
     void* const larger = ::operator new(size, std::align_val_t{alignment});
     ::operator delete(std::exchange(data_, larger), std::align_val_t{alignment});
     size_ = size;

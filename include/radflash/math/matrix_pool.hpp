@@ -18,8 +18,8 @@ class MatrixPool {
       : shared_(expected > 0 ? with_room_for(expected) : nullptr) {}
 
   /// Empties the matrices, and makes room for this shape without touching it.
-  [[gnu::cold, gnu::noinline]] void reserve(std::size_t rows, std::size_t columns,
-                                            std::initializer_list<DenseMatrix*> matrices) const {
+  [[gnu::noinline]] void reserve(std::size_t rows, std::size_t columns,
+                                 std::initializer_list<DenseMatrix*> matrices) const {
     const std::size_t size = StorageBlock::rounded(DenseMatrix::entries_for(rows, columns));
     if (size == 0) return;
     const std::size_t total = size * matrices.size();

@@ -32,7 +32,7 @@ struct SlabBasis {
 
   [[nodiscard]] std::size_t size() const { return mass.size(); }
 
-  [[gnu::cold]] void reserve(std::size_t size, const MatrixPool& pool) {
+  [[gnu::noinline]] void reserve(std::size_t size, const MatrixPool& pool) {
     mass.reserve(size);
     for (ParityBasis& basis : parity) {
       basis.rate.reserve(padded(size));
@@ -45,13 +45,13 @@ struct SlabBasis {
 /// Fills a SlabBasis. It allocates nothing up to `capacity` nodes in a half, if that has room too.
 class SlabBasisBuilder {
  public:
-  [[gnu::cold]] explicit SlabBasisBuilder(std::size_t capacity,
-                                          const MatrixPool& pool = MatrixPool())
+  [[gnu::noinline]] explicit SlabBasisBuilder(std::size_t capacity,
+                                              const MatrixPool& pool = MatrixPool())
       : points_(2 * capacity), rates_(capacity), eigen_(capacity) {
     pool.reserve(capacity, capacity, {&gradient_, &transposed_, &stiffness_});
   }
 
-  [[gnu::cold]] void build(std::size_t size, double stretch, SlabBasis& basis) {
+  [[gnu::noinline]] void build(std::size_t size, double stretch, SlabBasis& basis) {
     const std::size_t count = 2 * size;
     points_.make_room(count);
     double length = 0;
@@ -103,7 +103,7 @@ class SlabBasisBuilder {
     }
   }
 
-  [[gnu::cold]] void find_modes(const std::vector<double>& mass, ParityBasis& basis) {
+  [[gnu::noinline]] void find_modes(const std::vector<double>& mass, ParityBasis& basis) {
     const std::size_t size = mass.size();
     transpose(gradient_, transposed_);
     multiply(transposed_, gradient_, stiffness_);

@@ -121,8 +121,8 @@ inline bool varies(std::string_view name, std::span<const ParameterDescription> 
 }
 
 /// What every sample takes from a shot and a query. `model` is the built-in one, if any.
-[[gnu::cold]] inline Specimen bare_specimen(const Shot& shot, const SampleQuery& query,
-                                            std::optional<Model> model) {
+[[gnu::noinline]] inline Specimen bare_specimen(const Shot& shot, const SampleQuery& query,
+                                                std::optional<Model> model) {
   validate(shot);
   const double thickness = shot.thickness.value_or(0);
   Specimen specimen{.thickness = thickness,

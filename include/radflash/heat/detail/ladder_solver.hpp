@@ -132,12 +132,13 @@ class LadderSolver {
                       20 * DenseMatrix::entries_for(finest.ordinates / 2, finest.ordinates / 2));
   }
 
-  [[gnu::cold]] LadderSolver(const Ladder& ladder, const Resolution& finest, const MatrixPool& pool)
+  [[gnu::noinline]] LadderSolver(const Ladder& ladder, const Resolution& finest,
+                                 const MatrixPool& pool)
       : ladder_(ladder),
         assembly_(finest.nodes / 2, finest.ordinates / 2, pool),
         march_(finest.nodes / 2, pool) {}
 
-  [[gnu::cold]] explicit LadderSolver(const Ladder& ladder)
+  [[gnu::noinline]] explicit LadderSolver(const Ladder& ladder)
       : LadderSolver(ladder, ladder.rungs.back(), pool_for(ladder.rungs.back())) {}
 
   [[gnu::noinline]] bool assemble(const Equation& equation, const Difficulty& difficulty,

@@ -46,7 +46,7 @@ class LadderTables {
     std::atomic<bool> has_directions = false;
   };
 
-  [[gnu::cold]] LadderTables(std::span<const Resolution> ladder, const MatrixPool& pool)
+  [[gnu::noinline]] LadderTables(std::span<const Resolution> ladder, const MatrixPool& pool)
       : ladder_(ladder),
         rungs_(ladder.size()),
         builder_(ladder.back().nodes / 2, pool),

@@ -36,7 +36,8 @@ class ModalAssembly {
 
   /// One parity, in the modes of conduction unless it says otherwise.
   struct Parity {
-    [[gnu::cold]] Parity(std::size_t modes, std::size_t ordinates, const typename In::Pool& pool)
+    [[gnu::noinline]] Parity(std::size_t modes, std::size_t ordinates,
+                             const typename In::Pool& pool)
         : rate(In::room(modes)), face(In::room(modes)), galerkin(modes, ordinates, pool) {
       pool.reserve(modes, modes, {&radiation, &vectors, &to_nodes, &from_excess, &from_theta});
     }
@@ -51,8 +52,8 @@ class ModalAssembly {
     Matrix from_theta;
   };
 
-  [[gnu::cold]] ModalAssembly(std::size_t modes, std::size_t ordinates,
-                              const typename In::Pool& pool)
+  [[gnu::noinline]] ModalAssembly(std::size_t modes, std::size_t ordinates,
+                                  const typename In::Pool& pool)
       : angular(ordinates, pool),
         parity{Parity(modes, ordinates, pool), Parity(modes, ordinates, pool)},
         eigen_(modes) {

@@ -25,7 +25,7 @@ class ModalSystem : public LinearModes {
  public:
   using Pack = Batch;
 
-  [[gnu::cold]] ModalSystem(std::size_t modes, const MatrixPool& pool)
+  [[gnu::noinline]] ModalSystem(std::size_t modes, const MatrixPool& pool)
       : LinearModes{.parities = 2} {
     for (AlignedVector* values : {&rate, &source, &face, &sensitivity})
       *values = zeros(2 * padded(modes));

@@ -14,7 +14,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 class SlabMarch {
  public:
   /// For up to `modes` in a parity.
-  [[gnu::cold]] SlabMarch(std::size_t modes, const MatrixPool& pool)
+  [[gnu::noinline]] SlabMarch(std::size_t modes, const MatrixPool& pool)
       : system(modes, pool),
         march_(2 * padded(modes), pool),
         step_(2 * padded(modes), pool),

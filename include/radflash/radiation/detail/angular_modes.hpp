@@ -32,8 +32,8 @@ class BasicAngularModes {
   using Vector = OrdinateVector<In>;
   using Matrix = OrdinateMatrix<In>;
 
-  [[gnu::cold]] explicit BasicAngularModes(std::size_t capacity,
-                                           const typename In::Pool& pool = typename In::Pool())
+  [[gnu::noinline]] explicit BasicAngularModes(std::size_t capacity,
+                                               const typename In::Pool& pool = typename In::Pool())
       : rate(In::room(capacity)),
         uniform(In::room(capacity)),
         emitted(In::room(capacity)),

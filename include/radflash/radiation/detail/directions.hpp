@@ -26,7 +26,7 @@ struct Directions {
   }
   [[nodiscard]] std::size_t size() const { return half.size(); }
 
-  [[gnu::cold]] void reserve(std::size_t count, std::size_t moments, const MatrixPool& pool) {
+  [[gnu::noinline]] void reserve(std::size_t count, std::size_t moments, const MatrixPool& pool) {
     half.reserve(count);
     root_weight.reserve(count);
     pool.reserve(count, moments, {&legendre});
@@ -59,7 +59,7 @@ class GradedRule {
   explicit GradedRule(std::size_t count) { build(count); }
 
   /// An empty rule, for which `build` allocates nothing up to `capacity`.
-  [[gnu::cold]] static GradedRule reserved(std::size_t capacity, const MatrixPool& pool) {
+  [[gnu::noinline]] static GradedRule reserved(std::size_t capacity, const MatrixPool& pool) {
     GradedRule rule(0);
     pool.reserve(capacity, fine_points_for(capacity), {&rule.shares_});
     rule.fine_.reserve(fine_points_for(capacity));

@@ -24,8 +24,8 @@ inline constexpr Candidate rim_and_spots{
     .power = 2};
 
 /// Lets a fit in one dimension take the shot's diameter and spots, or say what they would change.
-[[gnu::cold]] inline void offer_disc(const Shot& shot, const SampleQuery& query,
-                                     const DiscMaker& discs, Specimen& specimen) {
+[[gnu::noinline]] inline void offer_disc(const Shot& shot, const SampleQuery& query,
+                                         const DiscMaker& discs, Specimen& specimen) {
   const bool has_spot = shot.laser_spot || shot.detector_spot;
   if (!shot.diameter || !diameter_range.contains(*shot.diameter)) {
     if (!has_spot) return;
@@ -53,8 +53,8 @@ inline constexpr Candidate rim_and_spots{
   }
 }
 
-[[gnu::cold]] inline Specimen disc_specimen(const Shot& shot, const SampleQuery& query,
-                                            const DiscMaker& discs) {
+[[gnu::noinline]] inline Specimen disc_specimen(const Shot& shot, const SampleQuery& query,
+                                                const DiscMaker& discs) {
   if (!shot.diameter) {
     throw InvalidArgument(join("the disc has no diameter; ", remedy::give_diameter));
   }

@@ -146,8 +146,8 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
           join(opening, ", which was held and not fitted; to measure it, ", remedy::free_value));
 }
 
-[[gnu::cold]] inline Specimen setup_specimen(const Setup& given, const StackModel& solvers,
-                                             const Shot& shot, SampleQuery query) {
+[[gnu::noinline]] inline Specimen setup_specimen(const Setup& given, const StackModel& solvers,
+                                                 const Shot& shot, SampleQuery query) {
   Setup setup = settled_by_rules(given, shot, query.rules);
   std::vector<std::string> notes = add_setup_rules(setup, query.rules);
   const Stack& stack = setup.stack;

@@ -158,8 +158,8 @@ inline SampleForm slab_form(const DiscShape& shape, const ParameterRules& rules,
   return form;
 }
 
-[[gnu::cold]] inline Specimen slab_specimen(const Shot& shot, const SampleQuery& query,
-                                            const DiscMaker& make) {
+[[gnu::noinline]] inline Specimen slab_specimen(const Shot& shot, const SampleQuery& query,
+                                                const DiscMaker& make) {
   const Model plain = simplest_model(query);
   Specimen specimen = bare_specimen(shot, query, plain);
   const ParameterRules& rules = specimen.rules;
