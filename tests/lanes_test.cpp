@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <functional>
 #include <vector>
 
@@ -294,6 +295,24 @@ TEST_CASE("a faint loss keeps its rate at late times, alone and in a batch") {
   const std::vector times{5e10};
   check_against_single<Spectral<>>(problems, times);
   CHECK(Spectral<>().solve(problems[0], times).rear(0) == within(std::exp(-1.0), 1e-4));
+}
+
+TEST_CASE("a medium that only scatters gives the T^4 steps no subnormal floats") {
+  detail::LadderSolver<HenyeyGreenstein> solver(&detail::ladder_of<Standard>);
+  const detail::Equation equation(
+      CoupledProblem{0.1, 1, {2, 1, 0, 1}, 0.01, Pulse::rectangular(0.01)});
+  const std::array times{0.5};
+  double front = 0;
+  double rear = 0;
+  detail::Checks checks;
+  REQUIRE(solver.solve<double>(equation, {times, &front, &rear}, checks));
+  detail::DenseMatrix pairs;
+  detail::pair(solver.march().system.from_excess, pairs);
+  std::vector<float> values(2 * pairs.stride() * pairs.columns());
+  std::memcpy(values.data(), pairs.column(0), values.size() * sizeof(float));
+  CHECK(std::ranges::any_of(values, [](float value) { return std::abs(value) > 1e-3F; }));
+  CHECK(std::ranges::none_of(values,
+                             [](float value) { return value != 0 && std::abs(value) < 1e-30F; }));
 }
 
 TEST_CASE("sums of exponentials are right at even and at uneven times") {

@@ -49,6 +49,12 @@ template <std::size_t Count>
   return paired(even, odd, std::make_index_sequence<2 * Count>());
 }
 
+/// With 0 for what would lead to subnormal floats, on which some processors take 100 times as long.
+template <std::size_t Count>
+[[gnu::always_inline]] inline Register<double, Count> significant(Register<double, Count> values) {
+  return select(abs(values) < 1e-24, 0.0, values);
+}
+
 /// The even and the odd floats, as doubles. g++ converts half a register in quarters, so all are
 /// converted at once.
 template <std::size_t... Index>

@@ -7,12 +7,13 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// The matrices of the two parities, as one of pairs.
+/// The matrices of the two parities, as one of pairs. At an albedo of 1 the even one is next to 0.
 inline void pair(const std::array<DenseMatrix, 2>& parities, DenseMatrix& both) {
   const auto& [even, odd] = parities;
   both.reshape(even.rows(), even.columns());
   for (std::size_t k = 0; k < both.stride() * both.columns(); k += lanes) {
-    store(both.column(0) + k, as<Batch>(paired(load(even.column(0) + k), load(odd.column(0) + k))));
+    store(both.column(0) + k, as<Batch>(paired(significant(load(even.column(0) + k)),
+                                               significant(load(odd.column(0) + k)))));
   }
 }
 

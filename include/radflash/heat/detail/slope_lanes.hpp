@@ -38,7 +38,7 @@ template <std::size_t Width>
   PairedSlopes<Width> both;
 #pragma GCC unroll 8
   for (std::size_t k = 0; k < both.parts.size(); ++k)
-    both.parts[k] = paired(even.parts[k], odd.parts[k]);
+    both.parts[k] = paired(significant(even.parts[k]), significant(odd.parts[k]));
   return both;
 }
 
