@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <radflash/heat/detail/tangent_step.hpp>
+#include <radflash/math/sorted_times.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 

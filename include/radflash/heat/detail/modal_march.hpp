@@ -10,6 +10,7 @@
 #include <radflash/heat/detail/correction_march.hpp>
 #include <radflash/heat/detail/face_writer.hpp>
 #include <radflash/heat/detail/linear_faces.hpp>
+#include <radflash/math/sorted_times.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
