@@ -13,6 +13,7 @@
 #include <radflash/heat/detail/stack/nonlinear_stack.hpp>
 #include <radflash/heat/detail/time_order.hpp>
 #include <radflash/heat/thermogram.hpp>
+#include <radflash/math/sorted_times.hpp>
 
 namespace radflash {
 namespace detail::inline RADFLASH_ISA {
@@ -48,9 +49,8 @@ class StackEngine {
   void solve_sorted(const Stack& stack, const Probe& probe, std::span<const double> times,
                     Checks& checks) {
     values_.assign(times.size(), 0.0);
-    const auto lit = std::ranges::upper_bound(times, stack.laser.pulse.start());
-    if (lit == times.end()) return;
-    times = {lit, times.end()};
+    times = times.subspan(count_until(times, stack.laser.pulse.start()));
+    if (times.empty()) return;
     const std::span<double> values = std::span(values_).last(times.size());
     const bool is_exact =
         heating_of(stack) == 0 && std::ranges::none_of(stack.layers, &Layer::is_semi_transparent);

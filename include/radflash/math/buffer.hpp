@@ -13,7 +13,8 @@ namespace radflash::detail {
 template <class Value>
 concept Trivial = std::is_trivial_v<Value>;
 
-/// The bytes of a Buffer. It is no template, so that all buffers share its code.
+/// The bytes of a Buffer. It is no template, so that all buffers share its code. Code outside
+/// RADFLASH_ISA holds buffers too, so it cannot use AlignedAllocator.
 class BufferBytes {
  public:
   static constexpr std::size_t alignment = 64;

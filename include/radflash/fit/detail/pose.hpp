@@ -15,6 +15,7 @@
 #include <radflash/fit/detail/frozen_runs.hpp>
 #include <radflash/fit/detail/given_rules.hpp>
 #include <radflash/instrument/rig.hpp>
+#include <radflash/math/sorted_times.hpp>
 
 // Step 1: a shot, a sample, a rig and options become the shot's problem.
 namespace radflash::detail {
@@ -80,8 +81,7 @@ inline Record select_samples(const Shot& shot, const ShotProblem& problem) {
            std::min(std::abs(time - lit.lower), std::abs(time - lit.upper)) >= margin;
   });
   const double pulse_time = delay.frees() && !delay.fixed ? -infinity : zero;
-  const auto after = static_cast<std::size_t>(record.time.end() -
-                                              std::ranges::upper_bound(record.time, pulse_time));
+  const std::size_t after = record.time.size() - count_until(record.time, pulse_time);
   if (after < least_samples || record.time.front() == record.time.back()) {
     throw DataError(join("only ", after, " samples in the fit range follow the pulse; at least ",
                          least_samples, " are needed, at different times"));

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <radflash/fit/analysis.hpp>
+#include <radflash/math/sorted_times.hpp>
 #include <radflash/report/detail/svg_plot.hpp>
 
 namespace radflash::detail {
@@ -58,12 +59,10 @@ inline Plot fit_plot(std::string_view title, const FitResult& result, const Time
 /// The first half of what follows the pulse.
 inline TimeWindow early_window(const FitResult& result) {
   const std::span<const double> time = result.time;
-  const auto after = [&](double at) {
-    return static_cast<std::size_t>(std::ranges::upper_bound(time, at) - time.begin());
-  };
   const double onset = std::min(result.parameters[Parameter::delay].value, time.back());
   const double length = time.back() - onset;
-  return {after(onset + length / 1e5), after(onset + length / 2), onset, true};
+  return {count_until(time, onset + length / 1e5), count_until(time, onset + length / 2), onset,
+          true};
 }
 
 inline std::vector<Plot> shot_plots(const FitResult& result) {
