@@ -1,6 +1,8 @@
 #include <array>
 #include <vector>
 
+#include <radflash/sample/detail/slab_solvers.hpp>
+
 #include "../bench/study/gradient_survey.hpp"
 #include "support/reference.hpp"
 
@@ -184,6 +186,44 @@ TEST_CASE("a gradient solver keeps nothing from one problem to the next") {
     for (std::size_t part = 0; part < bench::gradient_parts.size(); ++part) {
       CHECK(largest_difference(detail::parts_of(reused).at(part)->rear,
                                detail::parts_of(fresh).at(part)->rear) == 0);
+    }
+  }
+}
+
+TEST_CASE("the modes that a search's solver remembers never outlive a change to them") {
+  using Lossy = Spectral<detail::SearchPreset, PrintedHenyeyGreenstein>;
+  using Search = detail::SearchSolver<detail::SearchPreset, HenyeyGreenstein>;
+  const Array<> times = evenly_spaced(0, 1, 50);
+  Groups groups{0.3, 0.5, 0.8, {2, 0.6, 0.4, 0.7}, 0.03};
+  Search remembering;
+  Lossy lossy;
+  const auto check_against_fresh = [&](Model model) {
+    const Problem problem = make_problem(model, groups, Pulse::rectangular(0.01));
+    CAPTURE(name(model), groups.heating);
+    CHECK(largest_difference(lossy.solve(problem, times).rear,
+                             Lossy().solve(problem, times).rear) == 0);
+    CurveGradient found;
+    CurveGradient fresh;
+    remembering.solve(problem, times, found.curve);
+    Search().solve(problem, times, fresh.curve);
+    CHECK(largest_difference(found.curve.rear, fresh.curve.rear) == 0);
+    remembering.solve(problem, times, found);
+    Search().solve(problem, times, fresh);
+    for (std::size_t part = 0; part < bench::gradient_parts.size(); ++part) {
+      CHECK(largest_difference(detail::parts_of(found).at(part)->rear,
+                               detail::parts_of(fresh).at(part)->rear) == 0);
+    }
+  };
+  Optics& optics = groups.optics;
+  for (const Model model : all_models) {
+    for (const double heating : {0.0, 0.03, 0.01, 0.0, 0.02}) {
+      groups.heating = heating;
+      check_against_fresh(model);
+    }
+    for (double* group : {&groups.biot, &groups.eta, &groups.planck, &optics.optical_thickness,
+                          &optics.albedo, &optics.anisotropy, &optics.emissivity}) {
+      *group *= 0.99;
+      check_against_fresh(model);
     }
   }
 }

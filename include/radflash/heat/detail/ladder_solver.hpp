@@ -40,7 +40,7 @@ struct Ladder {
 };
 
 /// Whether a solver keeps the modes of its last problem for the next. A search often changes only
-/// the times or the pulse, or asks for the derivatives of the curve that it has just had.
+/// the times, the pulse or the heating, or asks for the derivatives of the curve that it just had.
 template <AccuracyPreset Preset>
 inline constexpr bool remembers_modes = false;
 
@@ -121,7 +121,7 @@ class LadderSolver {
     const SlabBasis* basis;
     const Directions* directions;
     bool delicate;
-    std::array<double, 8> groups;
+    std::array<double, 7> groups;
 
     bool operator==(const Assembled&) const = default;
   };
@@ -145,20 +145,21 @@ class LadderSolver {
                                   const SlabBasis& basis, const Directions* directions,
                                   Checks& checks) {
     const Optics& optics = equation.optics;
-    const Assembled wanted{
-        &basis,
-        directions,
-        !difficulty.is_usual() || !is_surveyed<Phase>,
-        {equation.biot, equation.eta, equation.planck, equation.heating, optics.optical_thickness,
-         optics.albedo, optics.anisotropy, optics.emissivity}};
-    if (wanted == assembled_) return true;
+    const Assembled wanted{&basis,
+                           directions,
+                           !difficulty.is_usual() || !is_surveyed<Phase>,
+                           {equation.biot, equation.eta, equation.planck, optics.optical_thickness,
+                            optics.albedo, optics.anisotropy, optics.emissivity}};
+    if (wanted == assembled_ && equation.heating == march_.system.heating) return true;
+    // The heating changes no mode, but projecting a loss has overwritten R.
+    const bool has_modes = wanted == assembled_ && conserves_energy<Phase>;
     assembled_ = {};
     // Modes that are remembered may be differentiated next.
     const bool vectors =
         directions != nullptr && (equation.heating > 0 || !conserves_energy<Phase> ||
                                   difficulty.differentiated || ladder_.remembers);
-    if (!assembly_.diagonalise<Phase>(terms_of(equation), basis, directions,
-                                      {wanted.delicate, vectors}, checks))
+    if (!has_modes && !assembly_.diagonalise<Phase>(terms_of(equation), basis, directions,
+                                                    {wanted.delicate, vectors}, checks))
       return false;
     bool lossy = false;
     if constexpr (!conserves_energy<Phase>) {
