@@ -1,7 +1,7 @@
 project(
   'radflash',
   'cpp',
-  version: '0.2.0',
+  version: '0.3.0',
   license: 'Apache-2.0',
   meson_version: '>=1.0.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'pkgconfig.relocatable=true'],
@@ -23,9 +23,17 @@ if xtensor.type_name() != 'internal'
   xtl = dependency('xtl', include_type: 'system', required: missing)
 endif
 
+# Only the readers and the reports need these, so a program for curves builds without them.
+for_files = []
+foreach name, header : {'boost-crc': 'boost/crc.hpp', 'fast_float': 'fast_float/fast_float.h', 'utfcpp': 'utf8.h'}
+  if get_option('wrap_mode') == 'forcefallback' or not cpp.check_header(header, dependencies: boost)
+    for_files += dependency(name, include_type: 'system', required: false, allow_fallback: true)
+  endif
+endforeach
+
 headers_dep = declare_dependency(
   include_directories: 'include',
-  dependencies: [boost, xtensor, xtl, dependency('threads')],
+  dependencies: [boost, xtensor, xtl, for_files, dependency('threads')],
   version: meson.project_version(),
 )
 

@@ -53,12 +53,16 @@ void add_joint_fit(std::size_t count) {
                                             {.noise = 0.01, .seed = k}},
                                            {.lag = 0.01}, evenly_spaced(-0.1, 1, 1000)));
     }
-    std::vector<FitResult> results;
+    Analysis analysis;
     for ([[maybe_unused]] auto iteration : state) {
-      results = fit_jointly(shots, {"lag"}, {.model = Model::classical, .threads = 1});
+      analysis = analyse(shots_in_memory(shots), slab_sample(), {},
+                         {.fit = {.model = Model::classical, .threads = 1},
+                          .shared = {"lag"},
+                          .keep_going = false});
     }
     state.counters["evaluations_a_shot"] =
-        static_cast<double>(results.at(0).evaluations) / static_cast<double>(count);
+        static_cast<double>(analysis.shots.at(0).result.value_or(FitResult{}).evaluations) /
+        static_cast<double>(count);
   })->Unit(benchmark::kMillisecond);
 }
 

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/text_file.hpp>
+#include <radflash/report/output_file.hpp>
 
 #include "suite.hpp"
 #include "trial.hpp"

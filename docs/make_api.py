@@ -104,7 +104,7 @@ def synopsis(text, undocumented, public=True, top=True):
                 parts.append(f"{comment}namespace {own} {{\n\n{inner}\n\n}}  // namespace {own}" if named else inner)
             continue
         constant = code.startswith("inline constexpr")
-        if top and not comment and not (constant and ("///<" in code or "string_view" in code)):
+        if top and not comment and not (constant and ("///<" in code or "string_view" in code or "Phrase" in code)):
             undocumented.append(" ".join(code.split())[:70])
         kind = re.match(r"\s*(?:template <.*?>\n\s*(?:requires.*\n\s*)?)?(struct|class) [^{;\n]*\{\n", mask, re.S)
         if kind:

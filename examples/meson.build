@@ -32,6 +32,8 @@ simulate = static_library('simulate', 'tool/simulate.cpp', dependencies: own_dep
 tool = executable(
   'radflash',
   'tool/arguments.cpp',
+  'tool/deviation.cpp',
+  'tool/exclusion.cpp',
   'tool/fit.cpp',
   'tool/fit_settings.cpp',
   'tool/flag_hints.cpp',

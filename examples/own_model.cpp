@@ -57,9 +57,9 @@ int main() try {
   }
 
   // The amplitude, the baseline and the instrument terms wrap any model.
-  const FitOptions options{.delay = true};
+  const FitOptions options{.rules = {{"delay", {.free = true}}}};
   const FitResult result = fit_model(CoolingSlab{2e-3}, shot, options);
-  std::fputs(text_report(std::vector<ShotOutcome>{{"a simulated shot", result}}).c_str(), stdout);
+  std::fputs(shot_text({"a simulated shot", result}).c_str(), stdout);
 
   const Interval interval = result.interval.value_or(Interval{});
   return interval.lower < diffusivity && diffusivity < interval.upper ? 0 : 1;

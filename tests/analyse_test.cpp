@@ -4,7 +4,7 @@
 #include <thread>
 #include <vector>
 
-#include <radflash/fit/joint.hpp>
+#include <radflash/fit/fit.hpp>
 #include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/report/csv.hpp>
@@ -194,7 +194,7 @@ TEST_CASE("a joint fit of own models makes them one at a time, and shares what i
     return Parker{};
   };
   const auto results =
-      fit_model_jointly(make, shots, {"delay"}, {.search = Search::local, .threads = 4});
+      fit_jointly(shots, {"delay"}, {.search = Search::local, .threads = 4}, own_sample(make));
   CHECK((overlaps == 0 && calls == 4));
   for (std::size_t k = 0; k < 4; ++k) {
     CHECK(results.at(k).diffusivity() == Approx(1e-6 * static_cast<double>(k + 4)).epsilon(0.003));
@@ -254,7 +254,7 @@ TEST_CASE("an interval combines its named causes") {
   CHECK(!combined_interval(1, std::vector<Uncertainty>{{"a", {0.9, 1.1}}, {"b", {0.8, {}}}}).upper);
 
   const FitResult result =
-      fit(record(plain(), -0.05, 1, 300), {.thickness_deviation = 2e-5, .automatic = true});
+      fit_roughly_thick(record(plain(), -0.05, 1, 300), {.automatic = true}, 2e-5);
   REQUIRE(result.uncertainty.size() == 5);
   CHECK((result.uncertainty[0].name == "noise" && result.uncertainty[4].name == "thickness"));
   CHECK(std::log(result.uncertainty[4].interval.upper.value_or(1) / result.diffusivity()) ==

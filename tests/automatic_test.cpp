@@ -2,7 +2,7 @@
 #include <string>
 #include <vector>
 
-#include <radflash/fit/joint.hpp>
+#include <radflash/fit/fit.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
 
 #include "../bench/study/flaws.hpp"
@@ -22,8 +22,8 @@ TEST_CASE("the choice is the model and the terms that made the shot, whichever w
     truth.detector.amplitude = sign;
     truth.detector.offset = 5;
     const FitResult result = fit(flawed(truth, {.lag = 0.02, .hum = 0.01, .mains = 60}), automatic);
-    CHECK(result.model == Model::diathermic);
-    CHECK(result.mains == 60);
+    CHECK(result.model == "diathermic");
+    CHECK(result.hum == std::vector{60.0});
     CHECK(value_named(result, "lag") == Approx(0.02).epsilon(0.05));
     CHECK(result.free_parameters == 8);
     CHECK(covers(result, 4e-6));
@@ -34,7 +34,7 @@ TEST_CASE("the choice is the model and the terms that made the shot, whichever w
   Experiment truth = plain(Model::coupled, 0.001);
   truth.groups.planck = 0.5;
   const FitResult result = fit(record(truth), automatic);
-  CHECK(result.model == Model::coupled);
+  CHECK(result.model == "coupled");
   CHECK(covers(result, 4e-6));
 }
 
@@ -43,7 +43,7 @@ TEST_CASE("the pulse is found wherever it is, and a lag however long") {
   Shot late = shot;
   for (double& time : late.time) time += 86000;
   const FitResult found = fit(late, automatic);
-  CHECK(found.parameters[Parameter::delay].value == within(86000.03, 1e-3));
+  CHECK(found["delay"].value == within(86000.03, 1e-3));
   CHECK(covers(found, 4e-6));
   FitOptions named = classical;
   named.rules = {{"delay", {.free = true}}, {"stray_light", {.free = true}}};
@@ -94,7 +94,7 @@ TEST_CASE("noise, hum or a flash alone is no rise") {
 TEST_CASE("a curve without noise needs no term") {
   for (const Model model : {Model::classical, Model::diathermic}) {
     const FitResult result = fit(record(plain(model, 0)), automatic);
-    CHECK(result.model == model);
+    CHECK(result.model == name(model));
     CHECK(result.free_parameters == (model == Model::classical ? 4 : 5));
     CHECK(result.diffusivity() == Approx(4e-6).epsilon(1e-5));
     CHECK(result.warnings.empty());
@@ -107,13 +107,13 @@ TEST_CASE("the choice keeps to what the options say") {
   FitOptions options = automatic;
   CHECK(value_named(fit(record(truth), options), "drift") == Approx(0.2).epsilon(0.15));
   options.baseline = Baseline::flat;
-  CHECK(fit(record(truth), options).parameters[Parameter::drift].state == ParameterState::unused);
+  CHECK(value_named(fit(record(truth), options), "drift") == -1);
   options = automatic;
   options.constraints[Parameter::heating].fixed = 0.001;
-  CHECK(fit(record(plain()), options).model == Model::nonlinear);
+  CHECK(fit(record(plain()), options).model == "nonlinear");
   options = automatic;
   options.rules["eta"].free = true;
-  CHECK(fit(record(plain()), options).model == Model::diathermic);
+  CHECK(fit(record(plain()), options).model == "diathermic");
 }
 
 TEST_CASE("a delay that noise hides widens the interval") {
@@ -147,7 +147,7 @@ TEST_CASE("shots that share a value narrow its interval as the root of their num
   CHECK(covers(results[0], 4e-6));
   CHECK(width(results[0]) == Approx(detail::median(widths) / 3).epsilon(0.15));
   CHECK(value_named(results[8], "lag") == Approx(0.02).epsilon(0.05));
-  CHECK(results[8].parameters[Parameter::biot].value == within(0.34, 0.01));
+  CHECK(results[8]["biot"].value == within(0.34, 0.01));
 
   // A shared lag alone narrows each shot's own diffusivity.
   const auto own = fit_jointly(shots, {"lag"}, automatic);

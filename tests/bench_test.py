@@ -12,7 +12,7 @@ sys.dont_write_bytecode = True
 from support.tool_case import TOOL, ToolCase  # noqa: E402
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
-RELEASE = "e382273"
+RELEASE = "da1b7a7"
 
 
 def commands():

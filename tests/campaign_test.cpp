@@ -1,7 +1,7 @@
 #include <cmath>
 #include <vector>
 
-#include <radflash/fit/joint.hpp>
+#include <radflash/fit/fit.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/sample/stack.hpp>
 

@@ -39,7 +39,7 @@ class Campaigns(ToolCase):
 
     def test_every_output_gives_the_same_means(self):
         files = self.series([4, 4, 4.4, 4, 3.342, 2.865], "ID\tTemperature/K\n1\t300\n2\t301\n3\t302\n4\t302\n5\t400\n6\t500\n")
-        shots, (campaign,) = self.summary(f"{files} {NAMED} --thickness-deviation 2um --trend t.csv --csv a.csv")
+        shots, (campaign,) = self.summary(f"{files} {NAMED} --deviation thickness=2um --trend t.csv --csv a.csv")
         self.assertLessEqual({"model", "terms", "law", "left_out", "warnings", "notes", "settings", "points"}, set(campaign))
         self.assertEqual([shot["verdict"] for shot in shots], ["sound", "sound", "check", "sound", "sound", "sound"])
         self.assertEqual([row["verdict"] for row in self.rows("a.csv")], [shot["verdict"] for shot in shots])
@@ -111,6 +111,8 @@ class Campaigns(ToolCase):
     def test_an_interrupt_writes_what_is_finished(self):
         self.series([4], "")
         for number, more, sign in ((signal.SIGINT, "--model classical", b"fitted 2 of"), (signal.SIGTERM, "", b"choosing")):
+            for name in ("a.csv", "s.json"):
+                self.write(name, "")
             screen, terminal = pty.openpty()
             line = f"fit {'s1.csv ' * (3000 if more else 40)} {SAMPLE} {more} --temperature 20C --csv a.csv --summary s.json"
             with subprocess.Popen([TOOL, *line.split()], stdout=subprocess.DEVNULL, stderr=terminal, cwd=self.folder) as running:
@@ -119,7 +121,7 @@ class Campaigns(ToolCase):
                 while sign not in shown:
                     shown += os.read(screen, 4096)
                 running.send_signal(number)
-                while b"only those" not in shown:
+                while b"no earlier output" not in shown:
                     shown += os.read(screen, 4096)
             os.close(screen)
             self.assertEqual(running.returncode, 128 + number)

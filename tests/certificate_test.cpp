@@ -6,7 +6,6 @@
 
 #include <radflash/fit/analyse.hpp>
 #include <radflash/fit/synthetic.hpp>
-#include <radflash/io/deviation.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/reference_file.hpp>
 #include <radflash/sample/slab.hpp>
@@ -163,19 +162,6 @@ TEST_CASE("intervals cover the truth when the given values are drawn from their 
   }
   CAPTURE(covered);
   for (const int count : covered) CHECK((count >= 0.9 * campaigns && count <= 0.99 * campaigns));
-}
-
-TEST_CASE("a deviation is typed with its unit, or as a share") {
-  const auto size = [](const char* text) { return parse_deviation(text, {}).size; };
-  CHECK(std::abs(size("thickness=2um") - 2e-6) < 1e-18);
-  CHECK(std::abs(size("temperature=3 C") - 3) < 1e-9);
-  CHECK(std::abs(size("temperature=9\u00B0F") - 5) < 1e-9);
-  CHECK(size("specific-heat=2 %") == 0.02);
-  CHECK(size("time-base=100ppm") == 1e-4);
-  CHECK(size("density=0.02g/cm3") == 20);
-  for (const char* wrong : {"thickness", "thickness=2", "thickness=-2um", "density=-1%",
-                            "thicknes=2um", "density=1", "energy=nanJ"})
-    CHECK_THROWS_AS(size(wrong), InvalidArgument);
 }
 
 TEST_CASE("a reference table is read in the units that its titles name") {

@@ -71,7 +71,7 @@ class Certificates(ToolCase):
             (f"{files} --deviation thicknes=2um", 2, "did you mean thickness"),
             (f"{files} --deviation density=1%", 2, "nothing that was given"),
             (f"{files} --deviation biot=1%", 2, "takes a prior"),
-            (f"{files} --deviation thickness=1% --thickness-deviation 2um", 2, "two deviations"),
+            (f"{files} --deviation thickness=1% --deviation thickness=2um", 2, "two deviations"),
             (f"{files} --label operator", 2, "KEY=TEXT"),
         ):
             done = self.run_tool("fit " + line, status=status)
@@ -82,7 +82,7 @@ class Certificates(ToolCase):
         self.write("g.csv", self.run_tool(f"simulate {GLUE} --pretrigger 20ms --duration 0.8s --points 500 --noise 0.001").stdout)
         line = f"g.csv {GLUE} --free glue.diffusivity"
         thin, thick = (self.fits(f"{line} --fix glue.thickness={size}um")[0] for size in (49, 51))
-        for option, name in (("--deviation glue.thickness=2um", "glue.thickness"), ("--thickness-deviation 2um", "thickness")):
+        for option, name in (("--deviation glue.thickness=2um", "glue.thickness"), ("--deviation thickness=2um", "thickness")):
             (shot,) = self.fits(f"{line} {option}")
             self.assertAlmostEqual(shot["budget"][name], math.log(thick["diffusivity_m2_s"] / thin["diffusivity_m2_s"]), delta=0.001)
         (shot,) = self.fits(f"{line} --deviation glue.specific_heat=10%")

@@ -13,7 +13,7 @@ import sys
 import tempfile
 
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
-LAYERS = ["config.hpp", "finite.hpp", "error.hpp", "status.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
+LAYERS = ["config.hpp", "finite.hpp", "message.hpp", "error.hpp", "status.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
 ENTRANCES = [f"radflash/{name}.hpp" for name in ("radflash", "heat/spectral", "fit/fit", "radiation/flux_operator", "model/pulse")]
 ARRAYS = "radflash/math/array.hpp"
@@ -48,8 +48,8 @@ def reaches(header, target):
 
 
 def is_public(header):
-    """Users may include it, and it does not only forward to another that they may."""
-    return "detail" not in header.parts and "formats" not in header.parts and "A released path" not in (INCLUDE / header).read_text()
+    """Users may include it."""
+    return "detail" not in header.parts and "formats" not in header.parts 
 
 
 def layered(header):
@@ -58,9 +58,10 @@ def layered(header):
     if reaches(str(header), "radflash/math/instruction_set.hpp") and "namespace" in text and not re.search("RADFLASH_(ISA|ENTRIES)", text):
         sys.exit(f"{header} follows the vector width, so its code belongs in the namespace RADFLASH_ISA")
     for layer in re.findall(r"#include <radflash/([^/> ]+)[/>]", text):
-        # A released path that only forwards may point anywhere.
-        if LAYERS.index(layer) > LAYERS.index(header.parts[1]) and "namespace" in text:
+        if LAYERS.index(layer) > LAYERS.index(header.parts[1]):
             sys.exit(f"{header} includes from {layer}, which is above it")
+    if "namespace" not in text and header.name != "config.hpp" and header.name != "radflash.hpp":
+        sys.exit(f"{header} only forwards")
     if re.search(r'"[^"\n]*--[a-z]', (INCLUDE / header).read_text()):
         sys.exit(f"{header} names a command-line flag; use model/remedy.hpp")
     if "gnu::cold" in text and header.name not in ("error.hpp", "status.hpp"):

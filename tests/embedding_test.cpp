@@ -155,7 +155,7 @@ TEST_CASE("an emission that is not finite is refused") {
 TEST_CASE("a fit recovers a diffusivity, and refuses what is not finite") {
   const Shot shot = record(plain(), -0.05, 1, 200);
   const FitResult result = fit(shot, {.threads = 2, .automatic = true});
-  CHECK(result.model == Model::classical);
+  CHECK(result.model == "classical");
   CHECK(covers(result, 4e-6));
   CHECK(width(result) < 0.05);
 
@@ -183,28 +183,27 @@ TEST_CASE("a file's bad samples are found, and its numbers are read exactly") {
   REQUIRE(file.shot.signal.size() == 197);
   CHECK(file.shot.signal(196) == 0.125);
   CHECK_THAT(file.warnings.at(0).message, says("3 bad samples"));
-  CHECK_THROWS_AS(parse_quantity("nan mm", Dimension::length, "thickness"), InvalidArgument);
-  CHECK_THROWS_AS(parse_quantity("1e999 mm", Dimension::length, "thickness"), InvalidArgument);
+  CHECK_THROWS_AS(parse_quantity("nan mm", "m", "thickness"), InvalidArgument);
+  CHECK_THROWS_AS(parse_quantity("1e999 mm", "m", "thickness"), InvalidArgument);
 }
 
-TEST_CASE("numbers are read alike with and without std::from_chars") {
+TEST_CASE("numbers are read as the C library reads them") {
   for (const char* text : {"0", "-0.0", "12.5", ".5", "5.", "1e3", "1.25E-7", "-3e+2", "007",
                            "0.1234567890123456789", "1.7976931348623157e308", "0e999999999999"}) {
     CAPTURE(text);
-    CHECK(detail::decimal_by_strtod(text) == std::strtod(text, nullptr));
-    CHECK(detail::parse_decimal(text) == std::strtod(text, nullptr));
+
+    CHECK(detail::parse_number(text) == std::strtod(text, nullptr));
   }
-  for (const char* text : {"", "-", ".", "e5", "1e", "1e+", "0x10", " 1", "1 ", "+1", "1.2.3",
-                           "--1", "in", "nano", "info"}) {
+  for (const char* text : {"", "-", ".", "e5", "1e", "1e+", "0x10", " 1", "1 ", "1.2.3", "--1",
+                           "in", "nano", "info"}) {
     CAPTURE(text);
-    CHECK(!detail::decimal_by_strtod(text));
-    CHECK(!detail::parse_decimal(text));
+
+    CHECK(!detail::parse_number(text));
   }
-  for (const char* text :
-       {"inf", "-Infinity", "NaN", "1e999", "1e-999", "1e99999999999999999999"}) {
+  for (const char* text : {"inf", "-Infinity", "NaN", "1e999", "1e99999999999999999999"}) {
     CAPTURE(text);
-    CHECK(!detail::is_finite(detail::decimal_by_strtod(text).value_or(0)));
-    CHECK(!detail::is_finite(detail::parse_decimal(text).value_or(0)));
+
+    CHECK(!detail::is_finite(detail::parse_number(text).value_or(0)));
   }
 }
 

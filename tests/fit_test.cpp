@@ -75,8 +75,8 @@ TEST_CASE("an independent curve gives back its parameters") {
   };
   const FitResult diathermic = fit(shot_of("diathermic"), {.model = Model::diathermic});
   CHECK(diathermic.diffusivity() == Approx(1e-6).epsilon(1e-5));
-  CHECK(diathermic.parameters[biot].value == within(0.5, 1e-4));
-  CHECK(diathermic.parameters[eta].value == within(0.7, 1e-4));
+  CHECK(diathermic["biot"].value == within(0.5, 1e-4));
+  CHECK(diathermic["eta"].value == within(0.7, 1e-4));
   CHECK(diathermic.warnings.empty());
   FitOptions options;
   options.constraints[heating].fixed = 0.00885;
@@ -96,9 +96,9 @@ TEST_CASE("the fit needs no hint of the units, sign, baseline or time scale") {
         fit(record(truth, -0.1 * scale, 2 * scale),
             {.model = Model::diathermic, .baseline = Baseline::linear, .see_through = true});
     CHECK(result.diffusivity() == Approx(truth.diffusivity).epsilon(1e-4));
-    CHECK(result.parameters[amplitude].value == Approx(truth.detector.amplitude).epsilon(1e-4));
-    CHECK(result.parameters[see_through].value == Approx(0.01).epsilon(1e-2));
-    CHECK(result.parameters[drift].value == Approx(2e4).epsilon(1e-3));
+    CHECK(result["amplitude"].value == Approx(truth.detector.amplitude).epsilon(1e-4));
+    CHECK(result["see_through"].value == Approx(0.01).epsilon(1e-2));
+    CHECK(result["drift"].value == Approx(2e4).epsilon(1e-3));
   }
 }
 
@@ -108,9 +108,10 @@ TEST_CASE("delay, range and a robust loss each remove their fault") {
   Shot shot = record(late);
   shot.pulse = plain().pulse;
   CHECK(fit(shot, classical).diffusivity() < 3.8e-6);
-  const FitResult delayed = fit(shot, {.model = Model::classical, .delay = true});
+  const FitResult delayed =
+      fit(shot, {.model = Model::classical, .rules = {{"delay", {.free = true}}}});
   CHECK(delayed.diffusivity() == Approx(4e-6).epsilon(0.01));
-  CHECK(delayed.parameters[delay].value == within(0.012, 1e-3));
+  CHECK(delayed["delay"].value == within(0.012, 1e-3));
 
   shot = record(plain());
   for (std::size_t i = 100; i < 160; i += 6) shot.signal(i) += 1;
@@ -133,8 +134,8 @@ TEST_CASE("parameters can be fixed, bounded or given a prior") {
   options.constraints[biot] = {.fixed = 0.25};
   options.constraints[amplitude] = {.bounds = Bounds{0.5, 0.9}};
   FitResult result = fit(shot, options);
-  CHECK(result.parameters[biot].value == 0.25);
-  CHECK(result.parameters[amplitude].value == within(0.9, 1e-9));
+  CHECK(result["biot"].value == 0.25);
+  CHECK(result["amplitude"].value == within(0.9, 1e-9));
   CHECK(result.has_warning(WarningKind::at_bound));
 
   // A prior as sharp as the data lands half way, and narrows the interval by sqrt(2).
@@ -153,8 +154,8 @@ TEST_CASE("parameters can be fixed, bounded or given a prior") {
 }
 
 TEST_CASE("thickness uncertainty counts twice") {
-  const FitResult result = fit(record(plain(Model::classical, 1e-4)),
-                               {.model = Model::classical, .thickness_deviation = 2e-5});
+  const FitResult result =
+      fit_roughly_thick(record(plain(Model::classical, 1e-4)), classical, 2e-5);
   CHECK(width(result) == Approx(2 * 1.96 * 2 * 0.01).epsilon(0.01));
 }
 
@@ -166,9 +167,9 @@ TEST_CASE("a thick medium mimics conduction until its properties are known") {
   shot.temperature = 1900;
   const FitResult open = fit(shot);
   CHECK(width(open) > 0.2);
-  CHECK(open.parameters[diffusivity].state == ParameterState::undetermined);
-  CHECK(open.parameters[anisotropy].state == ParameterState::undetermined);
-  CHECK(open.parameters[amplitude].state == ParameterState::determined);
+  CHECK(open["diffusivity"].state == ParameterState::undetermined);
+  CHECK(open["anisotropy"].state == ParameterState::undetermined);
+  CHECK(open["amplitude"].state == ParameterState::determined);
   CHECK(open.has_warning(WarningKind::several_minima));
 
   FitOptions options{
@@ -179,10 +180,9 @@ TEST_CASE("a thick medium mimics conduction until its properties are known") {
   const FitResult tied = fit(shot, options);
   CHECK(width(tied) < 0.03);
   CHECK(tied.diffusivity() == Approx(1e-6).epsilon(0.02));
-  CHECK(tied.parameters[planck].state == ParameterState::tied);
-  CHECK(tied.parameters[planck].value / tied.diffusivity() ==
-        Approx(to_groups(sample).planck / 1e-6));
-  CHECK(tied.parameters[biot].value * tied.diffusivity() == Approx(to_groups(sample).biot * 1e-6));
+  CHECK(tied["planck"].state == ParameterState::tied);
+  CHECK(tied["planck"].value / tied.diffusivity() == Approx(to_groups(sample).planck / 1e-6));
+  CHECK(tied["biot"].value * tied.diffusivity() == Approx(to_groups(sample).biot * 1e-6));
   CHECK(tied.conductivity.value_or(0) == Approx(3e6 * tied.diffusivity()));
 }
 
@@ -191,10 +191,10 @@ TEST_CASE("the paper's bound on Bi holds only when asked for, and then says so")
   shot.temperature = 1000;
   FitOptions options{.model = Model::classical,
                      .material = {.density = 3000, .specific_heat = 1000}};
-  CHECK(fit(shot, options).parameters[biot].value == within(0.3, 0.01));
+  CHECK(fit(shot, options)["biot"].value == within(0.3, 0.01));
   options.limits = Limits::paper;
   const FitResult bounded = fit(shot, options);
-  CHECK(bounded.parameters[biot].value ==
+  CHECK(bounded["biot"].value ==
         Approx(4 * 5.670374e-8 * 1e9 * 2e-3 / (3e6 * bounded.diffusivity())));
   CHECK(bounded.has_warning(WarningKind::at_bound));
 }
@@ -214,7 +214,7 @@ TEST_CASE("Parker's value is right for an insulated slab") {
   Experiment truth = plain(Model::classical, 0);
   truth.groups.biot = 0;
   truth.pulse = Pulse::triangular(0.01, 0.002);
-  CHECK(fit(record(truth, 0, 1.5), classical).parker_diffusivity.value_or(0) ==
+  CHECK(fit(record(truth, 0, 1.5), classical).standard.parker_50.value_or(0) ==
         Approx(4e-6).epsilon(2e-3));
 }
 
@@ -259,32 +259,30 @@ TEST_CASE("repeats are averaged, and a saturated shot is left out") {
   for (std::size_t i = 0; i < 4; ++i) {
     const double value = std::array{1.0, 3.0, 1.2, 9.0}[i];
     results[i].temperature = std::array{900, 500, 902, 901}[i];
-    results[i].parameters[diffusivity].value = value;
+    results[i].estimates = {{"diffusivity", "m2/s", value}};
     results[i].interval = {0.99 * value, i == 1 ? std::nullopt : std::optional(1.01 * value)};
   }
   results[3].warnings.push_back({WarningKind::saturated, ""});
   const auto trend = temperature_trend({results.data(), &results[1], &results[2], &results[3]});
   REQUIRE(trend.size() == 2);
-  CHECK(!trend[0].interval.upper);
+  CHECK((!trend[0].interval.upper && trend[0].suspect));
   CHECK(trend[1].shots == 2);
   CHECK(trend[1].temperature == 901);
   CHECK(trend[1].diffusivity == Approx(1.1));
   CHECK(trend[1].interval.lower.value_or(2) < 1);
 }
 
-TEST_CASE("the trend's interval uses Student's t, and leaves out undetermined values") {
-  std::vector<FitResult> results(3);
-  for (std::size_t i = 0; i < 3; ++i) {
-    const double value = std::array{0.99, 1.01, 0.4}[i];
+TEST_CASE("the trend's interval uses Student's t") {
+  std::vector<FitResult> results(2);
+  for (std::size_t i = 0; i < 2; ++i) {
+    const double value = std::array{0.99, 1.01}[i];
     results[i].temperature = 900;
-    results[i].parameters[diffusivity] = {
-        value, i < 2 ? ParameterState::determined : ParameterState::undetermined};
+    results[i].estimates = {{"diffusivity", "m2/s", value, ParameterState::determined}};
     results[i].interval = {value, value};
   }
-  const TrendPoint point = temperature_trend({results.data(), &results[1], &results[2]}).at(0);
-  CHECK((point.shots == 2 && !point.suspect));
+  const TrendPoint point = temperature_trend({results.data(), &results[1]}).at(0);
+  CHECK(point.shots == 2);
   CHECK(std::log(point.interval.upper.value_or(1)) == Approx(12.706 * 0.01).epsilon(1e-3));
-  CHECK(temperature_trend({&results[2]}).at(0).suspect);
 }
 
 TEST_CASE("a record without its baseline is not fitted upside down, and a falling one still fits") {
@@ -295,7 +293,7 @@ TEST_CASE("a record without its baseline is not fitted upside down, and a fallin
         truth.groups.biot = loss;
         truth.detector = {.amplitude = sign, .offset = 0.2, .noise = 0.003};
         const FitResult result = fit(record(truth, from, 3, 300), classical);
-        CHECK(result.parameters[amplitude].value == Approx(sign).epsilon(0.3));
+        CHECK(result["amplitude"].value == Approx(sign).epsilon(0.3));
         CHECK(result.diffusivity() == Approx(4e-6).epsilon(0.06));
       }
     }
@@ -356,8 +354,8 @@ TEST_CASE("a constraint wins over a known property, and a note says so") {
   options.constraints[emissivity].bounds = {0.3, 0.5};
   options.constraints[heating].prior = {0.02, 1e-5};
   const FitResult result = fit(shot, options);
-  CHECK(result.parameters[emissivity].value == within(0.4, 0.1 + 1e-9));
-  CHECK(result.parameters[heating].value == within(0.02, 1e-4));
+  CHECK(result["emissivity"].value == within(0.4, 0.1 + 1e-9));
+  CHECK(result["heating"].value == within(0.02, 1e-4));
   CHECK_THAT(notes_of(result),
              says("emissivity follows the constraint") && says("heating follows the constraint"));
   options.model = Model::classical;
@@ -402,8 +400,7 @@ TEST_CASE("a model of the user's own keeps the terms that it already has") {
   FitOptions options = classical;
   options.rules["lag"].interval = true;
   CHECK(result.diffusivity() == Approx(fit(shot, options).diffusivity()).epsilon(1e-4));
-  CHECK((result.free_parameters == 5 && result.custom_model == "classical" &&
-         result.warnings.empty()));
+  CHECK((result.free_parameters == 5 && result.model == "classical" && result.warnings.empty()));
 }
 
 TEST_CASE("a signal that mostly follows the pulse does not mislead the start") {

@@ -3,15 +3,16 @@
 #include <sstream>
 #include <string>
 
+#include <radflash/fit/disc.hpp>
 #include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
-#include <radflash/io/output_guard.hpp>
-#include <radflash/io/series.hpp>
+#include <radflash/io/shot_files.hpp>
 #include <radflash/report/csv.hpp>
 #include <radflash/report/html.hpp>
+#include <radflash/report/output_file.hpp>
 
 #include "fuzz/read_everything.hpp"
-#include "support/catch.hpp"
+#include "support/shots.hpp"
 
 using namespace radflash;
 using detail::join;
@@ -56,26 +57,16 @@ ShotFile check_samples(const std::string& bytes, const ReadOptions& options = {}
 TEST_CASE("a CSV file reads the same however it was saved") {
   const std::string clean = join("time_s,signal\n", rows(","));
   const std::string micro = join("Time (\xb5s);Signal\n", rows(";", 1e-6));
-  for (const std::string& bytes : {clean,
-                                   join("\xef\xbb\xbf", clean),
-                                   join("\xff\xfe", utf16(micro, false)),
-                                   join("\xfe\xff", utf16(clean, true)),
-                                   utf16(clean, false),
-                                   utf16(clean, true),
-                                   micro,
-                                   replaced(clean, '\n', "\r\n"),
-                                   replaced(clean, '\n', "\r"),
-                                   replaced(clean, '\n', "\n,,\n \n"),
-                                   clean.substr(0, clean.size() - 1),
-                                   replaced(replaced(clean, ',', ";"), '.', ","),
-                                   replaced(clean, ',', " , "),
-                                   replaced(replaced(clean, ',', "  "), '.', ","),
-                                   join("Run 7 of 2026, sample 3\nOperator: A\n\n", clean),
-                                   join("2026\n", clean),
-                                   join("Time of day,noon\nGain,2\n", clean),
-                                   join("sep=;\nt [ms];U [V]\n", rows(";", 1e-3)),
-                                   join("time\tsignal\nms\tV\n", rows("\t", 1e-3)),
-                                   join("# time (ms) signal\n", rows(" ", 1e-3), "# end\n")}) {
+  for (const std::string& bytes :
+       {clean, join("\xef\xbb\xbf", clean), join("\xff\xfe", utf16(micro, false)),
+        join("\xfe\xff", utf16(clean, true)), micro, replaced(clean, '\n', "\r\n"),
+        replaced(clean, '\n', "\r"), replaced(clean, '\n', "\n,,\n \n"),
+        clean.substr(0, clean.size() - 1), replaced(replaced(clean, ',', ";"), '.', ","),
+        replaced(clean, ',', " , "), replaced(replaced(clean, ',', "  "), '.', ","),
+        join("Run 7 of 2026, sample 3\nOperator: A\n\n", clean), join("2026\n", clean),
+        join("Time of day,noon\nGain,2\n", clean), join("sep=;\nt [ms];U [V]\n", rows(";", 1e-3)),
+        join("time\tsignal\nms\tV\n", rows("\t", 1e-3)),
+        join("# time (ms) signal\n", rows(" ", 1e-3), "# end\n")}) {
     CHECK(check_samples(bytes).warnings.empty());
   }
   check_samples(join("\"time_s\",\"signal\"\n\"",
@@ -85,7 +76,7 @@ TEST_CASE("a CSV file reads the same however it was saved") {
 TEST_CASE("instrument formats are told by content, and give their metadata") {
   const ShotFile kvant =
       check_samples(join("1213.130\r\n", rows("   ", 1, "  1.39697723388672E+0002\r\n")));
-  CHECK(kvant.format == ShotFormat::kvant);
+  CHECK(kvant.format == "Kvant");
   CHECK(kvant.shot.temperature.value_or(0) == within(1486.28, 1e-9));
   CHECK(kvant.shot.baseline == Baseline::none);
 
@@ -93,7 +84,7 @@ TEST_CASE("instrument formats are told by content, and give their metadata") {
   body.insert(body.find('\r'), "\t-151.380\t-0.347");
   const ShotFile linseis =
       check_samples(join("t_in_ms    \tRise_in_V  \tt_modell   \tY_modell   \r\n", body));
-  CHECK(linseis.format == ShotFormat::linseis);
+  CHECK(linseis.format == "Linseis");
   CHECK(linseis.shot.baseline == Baseline::flat);
 
   const std::string netzsch = join(
@@ -106,14 +97,14 @@ TEST_CASE("instrument formats are told by content, and give their metadata") {
   for (const std::string& bytes :
        {netzsch, replaced(netzsch, ',', ";"), replaced(replaced(netzsch, ',', ";"), '.', ",")}) {
     const ShotFile file = check_samples(bytes);
-    CHECK(file.format == ShotFormat::netzsch);
+    CHECK(file.format == "Netzsch");
     CHECK(file.shot.thickness.value_or(0) == Approx(1.25e-3));
     CHECK(file.shot.diameter.value_or(0) == Approx(12.5e-3));
     CHECK(file.shot.temperature.value_or(0) == Approx(573.65));
     CHECK(file.shot.pulse.value_or(Pulse()).end() == Approx(6e-4));
   }
   const std::string laser = join("#Time/ms;#Pulse/V\n", "-1;0,1\n0;0,1\n1;2,1\n4;0,1\n");
-  CHECK(read_pulse(TextFile("p", laser)).energy_between(0, 1e-3) == Approx(0.25));
+  CHECK(read_pulse_file(TextFile("p", laser)).pulse.energy_between(0, 1e-3) == Approx(0.25));
   CHECK_THROWS_WITH(read(laser), says("give it as the pulse"));
 }
 
@@ -131,6 +122,7 @@ TEST_CASE("an ambiguous unit or column names the option that settles it") {
 
 TEST_CASE("a bad file gets an error with its name and line") {
   const std::string clean = join("time_s,signal\n", rows(","));
+  CHECK_THROWS_WITH(read(utf16(clean, false)), says("UTF-16 without its byte-order mark"));
   CHECK_THROWS_WITH(read(""), "f.csv:1: the file is empty");
   CHECK_THROWS_WITH(read(join(clean, std::string("\0\1", 2))), says("f.csv:32: binary"));
   CHECK_THROWS_WITH(read(join(clean, "0.75")), says("f.csv:32: the file is truncated"));
@@ -153,45 +145,49 @@ TEST_CASE("a bad file gets an error with its name and line") {
 }
 
 TEST_CASE("lists, metadata and property tables") {
-  const auto list = read_shot_list(TextFile("l",
-                                            "\tInterval=5\r\nNr\tFile\tSample\tTemp in \xb0"
-                                            "C\tDiff\r\n7\tC:\\d\\a_7.lf\t\\1\t196,5\t0,391\r\n"));
+  const TextFile listed("l",
+                        "\tInterval=5\r\nNr\tFile\tSample\tTemp in \xb0"
+                        "C\tDiff\r\n7\tC:\\d\\a_7.lf\t\\1\t196,5\t0,391\r\n");
+  const auto list = read_shot_list(
+      detail::Rows::find(listed, detail::opens_list).value_or(detail::Rows(listed, ' ')));
   REQUIRE(list.size() == 1);
   CHECK(list[0].number == 7);
   CHECK(list[0].file == "a_7.lf");
-  CHECK(list[0].temperature == Approx(469.65));
+  CHECK(list[0].temperature.value_or(0) == Approx(469.65));
 
-  const MetadataTable table =
-      read_metadata(TextFile("m",
-                             "THICKNESS\t2.5\t\t\nSpot_Diameter\t2\n\t\t\nid\tTest_"
-                             "Temperature\tpulse_width\n7\t20\t5\n8\t\t1.7\n"));
-  CHECK(table.common.thickness.value_or(0) == Approx(2.5e-3));
-  CHECK(!table.common.diameter);
-  CHECK(table.by_shot.at(7).temperature.value_or(0) == Approx(293.15));
-  CHECK(!table.by_shot.at(8).temperature);
-  CHECK(table.by_shot.at(8).pulse.value_or(Pulse()).end() == Approx(1.7e-3));
-  CHECK_THROWS_WITH(read_metadata(TextFile("m", "Thickness\t-1\n")), says("m:1: the thickness"));
+  const detail::KeyedTable table(TextFile("m",
+                                          "THICKNESS\t2.5\t\t\nSpot_Diameter\t2\n\t\t\nid\tTest_"
+                                          "Temperature\tpulse_width\n7\t20\t5\n8\t\t1.7\n"));
+  CHECK(table.common.metadata().thickness.value_or(0) == Approx(2.5e-3));
+  CHECK(!table.common.metadata().diameter);
+  CHECK(table.by_shot.at(7).metadata().temperature.value_or(0) == Approx(293.15));
+  CHECK(!table.by_shot.at(8).metadata().temperature);
+  CHECK(table.by_shot.at(8).metadata().pulse.value_or(Pulse()).end() == Approx(1.7e-3));
+  CHECK_THROWS_WITH(detail::KeyedTable(TextFile("m", "Thickness\t-1\n")),
+                    says("m:1: the thickness"));
 
-  CHECK(read_property(TextFile("t", "300\t700\r\n500\t900")).at(400) == Approx(800));
-  CHECK(read_property(TextFile("t", "T/C;cp\n0;700,5\n200;900,5\n")).at(373.15) == Approx(800.5));
-  CHECK_THROWS_WITH(read_property(TextFile("t", "300\t700\n200\t900\n")),
+  CHECK(read_property(TextFile("t", "300\t700\r\n500\t900"), Tabulated::density).at(400) ==
+        Approx(800));
+  CHECK(read_property(TextFile("t", "T/C;rho\n0;700,5\n200;900,5\n"), Tabulated::density)
+            .at(373.15) == Approx(800.5));
+  CHECK_THROWS_WITH(read_property(TextFile("t", "300\t700\n200\t900\n"), Tabulated::density),
                     says("t:2: the temperatures must rise"));
 }
 
 TEST_CASE("quantities need their unit") {
-  CHECK(parse_quantity("1.181mm", Dimension::length, "x") == Approx(1.181e-3));
-  CHECK(parse_quantity("2e3 us", Dimension::time, "x") == Approx(2e-3));
-  CHECK(parse_quantity("-20C", Dimension::temperature, "x") == Approx(253.15));
-  CHECK(parse_quantity("0.5cm2/s", Dimension::diffusivity, "x") == Approx(5e-5));
-  CHECK_THROWS_WITH(parse_quantity("1.181", Dimension::length, "thickness"), says("m, cm, mm, um"));
-  CHECK_THROWS_AS(parse_quantity("1ms", Dimension::length, "x"), InvalidArgument);
-  CHECK_THROWS_AS(parse_quantity("nanmm", Dimension::length, "x"), InvalidArgument);
+  CHECK(parse_quantity("1.181mm", "m", "x") == Approx(1.181e-3));
+  CHECK(parse_quantity("2e3 us", "s", "x") == Approx(2e-3));
+  CHECK(parse_quantity("-20C", "K", "x") == Approx(253.15));
+  CHECK(parse_quantity("0.5cm2/s", "m2/s", "x") == Approx(5e-5));
+  CHECK_THROWS_WITH(parse_quantity("1.181", "m", "thickness"), says("m, cm, mm, um"));
+  CHECK_THROWS_AS(parse_quantity("1ms", "m", "x"), InvalidArgument);
+  CHECK_THROWS_AS(parse_quantity("nanmm", "m", "x"), InvalidArgument);
 }
 
 TEST_CASE("text from files stays text") {
   const std::vector<ShotOutcome> outcomes{{.file = "=1+1\"\xff<script>", .error = "<img src=x>"}};
   CHECK_THAT(shots_csv(outcomes), says("\n\"'=1+1\"\"\u00ff<script>\","));
-  const std::string html = html_report(outcomes);
+  const std::string html = html_report({outcomes});
   CHECK_THAT(html, !says("<script") && !says("<img") && says("&#60;img src=x&#62;"));
 }
 
@@ -217,7 +213,7 @@ TEST_CASE("a file is replaced whole or not at all") {
   CHECK(TextFile::read(folder / "a").text() == "new");
   CHECK(TextFile::read(folder / "reader").text() == "old");
   write_file(folder / "a", std::string(500, '\n') + "0 1\n1 2\n2 3\n");
-  CHECK_THAT(std::string(detail::precious_content(folder / "a")), says("a shot"));
+  CHECK_THAT(std::string(detail::reason_to_keep(folder / "a")), says("a shot"));
   CHECK_THROWS_WITH(write_file(folder / "full", "text"), says("cannot be written"));
   CHECK(std::distance(fs::directory_iterator(folder), fs::directory_iterator()) == 3);
   fs::resize_file(folder / "a", max_file_bytes + 1);
@@ -241,28 +237,29 @@ TEST_CASE("a cancelled series keeps the shots that it finished") {
   const std::vector<std::filesystem::path> paths(3,
                                                  RADFLASH_TESTS "/cases/no_baseline_low_loss.csv");
   std::size_t finished = 0;
-  SeriesOptions options{.fit = {.model = Model::classical, .threads = 1},
-                        .overrides = {.thickness = 2e-3, .pulse = Pulse::rectangular(6e-4)},
-                        .progress = [&](std::size_t done, std::size_t) { finished = done; }};
+  AnalysisOptions options{.fit = {.model = Model::classical, .threads = 1},
+                          .progress = [&](std::size_t done, std::size_t) { finished = done; }};
+  const ShotFiles files =
+      shot_files(paths, {.overrides = {.thickness = 2e-3, .pulse = Pulse::rectangular(6e-4)}});
   options.fit.progress = [&](const Progress&) { return finished == 0; };
-  std::vector<ShotOutcome> outcomes = fit_series(paths, options);
+  std::vector<ShotOutcome> outcomes = analyse(files.shots, slab_sample(), {}, options).shots;
   CHECK(outcomes[0].result.value_or(FitResult{}).diffusivity() == Approx(1e-5).epsilon(0.01));
   CHECK((!outcomes[1].result && !outcomes[2].result && !outcomes[2].needs_setting));
   CHECK_THAT(outcomes[2].error, says("cancelled"));
 
   options.shared = {"biot"};
   options.fit.progress = [](const Progress& progress) { return progress.stage != "profiling"; };
-  outcomes = fit_series(paths, options);
+  outcomes = analyse(files.shots, slab_sample(), {}, options).shots;
   for (const ShotOutcome& outcome : outcomes) CHECK_THAT(outcome.error, says("cancelled"));
 }
 
 TEST_CASE("Spot_Diameter is the laser's spot, and a placeholder there is no fault") {
-  const MetadataTable table = read_metadata(
+  const detail::KeyedTable table(
       {"a.met", "Diameter\t10\nSpot_Diameter\t2\nID\tSpot_Diameter\n1\t3\n2\t-\n3\t0\n"});
-  CHECK(table.common.diameter == 10e-3);
-  CHECK(table.common.laser_spot == 2e-3);
-  CHECK(table.by_shot.at(1).laser_spot == 3e-3);
-  CHECK((!table.by_shot.at(2).laser_spot && !table.by_shot.at(3).laser_spot));
+  CHECK(table.common.metadata().diameter == 10e-3);
+  CHECK(table.common.metadata().laser_spot == 2e-3);
+  CHECK(table.by_shot.at(1).metadata().laser_spot == 3e-3);
+  CHECK((!table.by_shot.at(2).metadata().laser_spot && !table.by_shot.at(3).metadata().laser_spot));
 }
 
 TEST_CASE("a setup and a disc are fitted without the tool") {
@@ -281,7 +278,7 @@ TEST_CASE("a setup and a disc are fitted without the tool") {
       .search = Search::local,
       .rules = {{"disc.diffusivity", {.start = 2e-6}}, {"front.loss", {.start = 500}}}};
   const std::vector<FitResult> results =
-      fit_setup_jointly(setup, std::vector{shot, shot}, {"laser.pulse"}, options);
+      fit_jointly(std::vector{shot, shot}, {"laser.pulse"}, options, stack_sample(setup));
   CHECK(results.at(1).diffusivity() == Approx(4e-6).epsilon(2e-3));
   CHECK(find_estimate(results[1].estimates, "rim.loss")->value == Approx(1200).epsilon(2e-3));
 
@@ -293,5 +290,5 @@ TEST_CASE("a setup and a disc are fitted without the tool") {
   apply({.diameter = 10e-3, .laser_spot = 7e-3, .detector_spot = 4e-3}, shot);
   const FitResult disc = fit_disc(shot, {.model = Model::classical});
   CHECK(disc.diffusivity() == Approx(4e-6).epsilon(2e-3));
-  CHECK(disc.parameters[Parameter::biot].value == Approx(0.2).epsilon(2e-3));
+  CHECK(disc["biot"].value == Approx(0.2).epsilon(2e-3));
 }

@@ -3,7 +3,7 @@
 #include <radflash/io/detail/series_plan.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/shot_file.hpp>
-#include <radflash/io/unit_doubts.hpp>
+#include <radflash/sample/unit_doubts.hpp>
 
 #include "support/catch.hpp"
 
@@ -189,12 +189,12 @@ TEST_CASE("keys match whole, with known units, in one order") {
   CHECK(read(netzsch("#Sample_temperature/\u00B0F,212\n")).shot.temperature.value_or(0) ==
         Approx(373.15));
 
-  const MetadataTable table =
-      read_metadata({"m",
-                     "Thickness\t2\nThickness_Error\t0.1\nDiameter\tn/a\nID  Pulse_Width  "
-                     "Test_Temperature\n3  1.5  100\n"});
-  CHECK((table.common.thickness == 2e-3 && !table.common.diameter));
-  CHECK(table.by_shot.at(3).temperature == 373.15);
+  const detail::KeyedTable table(
+      {"m",
+       "Thickness\t2\nThickness_Error\t0.1\nDiameter\tn/a\nID  Pulse_Width  "
+       "Test_Temperature\n3  1.5  100\n"});
+  CHECK((table.common.metadata().thickness == 2e-3 && !table.common.metadata().diameter));
+  CHECK(table.by_shot.at(3).metadata().temperature == 373.15);
 }
 
 TEST_CASE("a shot with keys above its samples is no metadata") {
@@ -221,24 +221,26 @@ TEST_CASE("a pulse is found in a column of the shot") {
 }
 
 TEST_CASE("values are read as people type them") {
-  CHECK(parse_quantity("2,0 mm", Dimension::length, "x") == 2e-3);
-  CHECK(parse_quantity("0,125mm", Dimension::length, "x") == Approx(1.25e-4));
-  CHECK_THROWS_WITH(parse_quantity("1,181mm", Dimension::length, "x"), says("ambiguous"));
-  CHECK(parse_quantity("600\u00A0\u03BCs", Dimension::time, "x") == Approx(6e-4));
-  CHECK(parse_quantity("\u221220 degC", Dimension::temperature, "x") == Approx(253.15));
-  CHECK(detail::unit_named("\u00C2\u00B0c", Dimension::temperature));
-  CHECK(!detail::unit_named("\u00E5ngc", Dimension::temperature));
-  CHECK(parse_quantity("3 mm\u00B2/s", Dimension::diffusivity, "x") == Approx(3e-6));
-  CHECK(parse_quantity("3.987 g/cm^3", Dimension::density, "x") == Approx(3987));
-  CHECK(parse_quantity("0.8 J/(g\u00B7K)", Dimension::specific_heat, "x") == Approx(800));
-  CHECK(parse_quantity("8e-6 1/K", Dimension::expansion, "x") == 8e-6);
-  CHECK(parse_quantity("8.1e-6/K", Dimension::expansion, "x") == 8.1e-6);
+  CHECK(parse_quantity("2,0 mm", "m", "x") == 2e-3);
+  CHECK(parse_quantity("0,125mm", "m", "x") == Approx(1.25e-4));
+  CHECK_THROWS_WITH(parse_quantity("1,181mm", "m", "x"), says("ambiguous"));
+  CHECK(parse_quantity("600\u00A0\u03BCs", "s", "x") == Approx(6e-4));
+  CHECK(parse_quantity("\u221220 degC", "K", "x") == Approx(253.15));
+  CHECK(detail::parse_unit("\u00C2\u00B0c", "K"));
+  CHECK(!detail::parse_unit("\u00E5ngc", "K"));
+  CHECK(parse_quantity("3 mm\u00B2/s", "m2/s", "x") == Approx(3e-6));
+  CHECK(parse_quantity("3.987 g/cm^3", "kg/m3", "x") == Approx(3987));
+  CHECK(parse_quantity("0.8 J/(g\u00B7K)", "J/(kg K)", "x") == Approx(800));
+  CHECK(parse_quantity("8e-6 1/K", "1/K", "x") == 8e-6);
+  CHECK(parse_quantity("8.1e-6/K", "1/K", "x") == 8.1e-6);
 
   CHECK(unit_doubts(Material{3987, 800}).empty());
   CHECK_THAT(unit_doubts(Material{3.987, 800}).at(0), says("likely in g/cm3"));
   CHECK_THAT(unit_doubts(Material{3987, 0.8}).at(0), says("likely in J/(g K)"));
-  CHECK_THAT(unit_doubts(Material{read_property({"t", "0\t3990\n1500\t3900\n"})}).at(0),
-             says("likely in C"));
+  CHECK_THAT(
+      unit_doubts(Material{read_property({"t", "0\t3990\n1500\t3900\n"}, Tabulated::density)})
+          .at(0),
+      says("likely in C"));
   CHECK_THAT(unit_doubts(Shot{.thickness = 2}).at(0), says("likely in mm"));
 }
 

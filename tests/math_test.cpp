@@ -4,13 +4,13 @@
 #include <vector>
 
 #include <radflash/math/decay_integrals.hpp>
+#include <radflash/math/distributions.hpp>
 #include <radflash/math/galerkin_in_time.hpp>
 #include <radflash/math/least_squares.hpp>
 #include <radflash/math/slab_basis.hpp>
 #include <radflash/math/small_matrix.hpp>
 #include <radflash/math/spline.hpp>
 #include <radflash/math/statistics.hpp>
-#include <radflash/math/student.hpp>
 #include <radflash/radiation/integrators.hpp>
 #include <radflash/radiation/ordinates.hpp>
 

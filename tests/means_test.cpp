@@ -29,8 +29,8 @@ struct MadeUp {
                      .uncertainty = {{"noise", around(noise), false, false},
                                      {"thickness", around(common), true}},
                      .repeatability = noise};
-    result.parameters[Parameter::diffusivity] = {value, ParameterState::determined};
-    result.parameters[Parameter::amplitude].value = 1;
+    result.estimates = {{"diffusivity", "m2/s", value, ParameterState::determined}};
+    result.estimates.push_back({"amplitude", "", 1});
     result.interval = combined_interval(value, result.uncertainty);
     outcomes.push_back({"shot", result});
     firings.push_back({.temperature = kelvin, .energy = energy});
@@ -216,7 +216,7 @@ TEST_CASE("amplitudes stand for energies only at one gain, and one odd shot make
     for (const double size : {1, 2, 3, 4}) {
       shots.add(300, 1 - 0.003 * size, 0.0003);
       std::optional<FitResult>& result = shots.outcomes.back().result;
-      if (result) result->parameters[Parameter::amplitude].value = -size;
+      if (result) result->estimates.back().value = -size;
       shots.firings.back().gain = one_gain ? 5 : size;
     }
     CHECK(shots.average().points.at(0).extrapolated == one_gain);

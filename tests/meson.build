@@ -30,11 +30,11 @@ cold = ['optimization=0']
 cool = ['optimization=g']
 groups = {
   'fits': {
-    'units': ['analyse', 'automatic', 'campaign', 'certificate', 'means', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'rig_terms', 'two_temperature', 'walk'],
-    'options': light_options,
+    'units': ['analyse', 'automatic', 'campaign', 'certificate', 'means', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'rig_terms', 'two_temperature', 'units', 'walk'],
+    'options': cool,
   },
   'headers': {
-    'units': ['embedding', 'release/e382273/programs', 'release/fitting', 'release/solvers'],
+    'units': ['embedding'],
     'options': cold,
     'headers': get_option('b_sanitize') == 'none',
   },
@@ -114,18 +114,18 @@ if is_variable('tool')
   test('report', python, args: [files('report_test.py'), tool], timeout: 600)
   test('signals', python, args: [files('signals_test.py'), tool], timeout: 600)
   if toml.found()
+    test('inputs', python, args: [files('inputs_test.py'), tool], timeout: 600)
     test('rig_file', python, args: [files('rig_file_test.py'), tool], timeout: 600)
     test('certificate_tool', python, args: [files('certificate_tool_test.py'), tool], timeout: 900)
     if get_option('b_sanitize') == 'none'  # It is long, and the other tests run the same code.
       test('commands', python, args: [files('manual_test.py'), tool], timeout: 900)
     endif
     test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)
-    test('release_e382273_tool', python, args: [files('release/e382273/tool_test.py'), tool], timeout: 600)
+    test('stored', python, args: [files('stored_test.py'), tool], timeout: 600)
   endif
   if wide_kernels
     test('kernels', python, args: [files('kernels_test.py'), tool], timeout: 600)
   endif
-  test('release_tool', python, args: [files('release/tool_test.py'), tool], timeout: 600)
   shots = meson.project_source_root() / '..' / 'shared' / 'shots'
   test('measured', python, args: [files('measured_test.py'), tool, shots], timeout: 600)
 endif

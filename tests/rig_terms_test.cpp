@@ -174,15 +174,13 @@ TEST_CASE("a misfit is described, with what to measure") {
 
 TEST_CASE("the verdict follows from the interval that is printed") {
   const Shot shot = through({}, 0.005);
-  FitOptions options = classical;
-  for (const double deviation : {0.02, 0.03}) {
-    options.thickness_deviation = deviation * 2e-3;  // The ends are near 8 and 12 %.
-    const ShotOutcome outcome{.result = fit(shot, options)};
+  for (const double deviation : {0.02, 0.03}) {  // The ends are near 8 and 12 %.
+    const ShotOutcome outcome{.result = fit_roughly_thick(shot, classical, deviation * 2e-3)};
     CHECK(verdict_key(outcome) == std::string(deviation < 0.025 ? "sound" : "interval_only"));
     CHECK(warnings_of(outcome.result.value_or(FitResult{})).empty() == (deviation < 0.025));
   }
   FitResult own;
-  own.parameters[Parameter::diffusivity] = {1, ParameterState::determined};
+  own.estimates = {{"diffusivity", "m2/s", 1, ParameterState::determined}};
   own.interval = Interval{0.95, {}};
   CHECK(verdict_key({.result = own}) == std::string("interval_only"));
   own.warnings = {{WarningKind::clipped, ""}};

@@ -95,7 +95,7 @@ class Setups(unittest.TestCase):
             ('"1ms"', '"1mm"', "laser.pulse"),
             ("3850", "0", "sapphire.density = 0"),
             ("3850", "nan", "sapphire.density = nan"),
-            ("3850", '"3850 kg/m3"', "sapphire.density must be a number"),
+            ("3850", '"3850 kg/m2"', "sapphire.density = '3850 kg/m2' must be a number in kg/m3"),
             ("3850", '"absent.tbl"', "sapphire.density: absent.tbl"),
             ("1.75", "0.5", "sapphire.refractive_index"),
             ("3850", '"=saphire.density"', "sapphire.density is tied to saphire.density, which the setup does not have"),
@@ -130,7 +130,7 @@ class Setups(unittest.TestCase):
         self.assertIn("--biot", self.run_tool("simulate --setup a.toml --biot 1", 2).stderr)
         self.assertIn("--exchange", self.run_tool("simulate --setup a.toml --exchange 1", 2).stderr)
         self.write("bare.toml", "format = 1  # \u00b5\n[[layer]]\nname = '\u00b5'\nthickness = 4 \u00b5m\n")
-        self.assertRegex(self.run_tool("simulate --setup bare.toml", 2).stderr, "bare.toml:4: .*outside ASCII.*quotes")
+        self.assertRegex(self.run_tool("simulate --setup bare.toml", 2).stderr, "bare.toml:4: .*not valid TOML.*quotes")
         self.shot("shot.csv", PAIR, "--duration 1s")
         for more, cause in [
             ("--free diffusivity", "did you mean alloy.diffusivity or zirconia.diffusivity"),

@@ -1,13 +1,14 @@
 #include <stdexcept>
 #include <vector>
 
-#include <radflash/fit/joint.hpp>
+#include <radflash/fit/fit.hpp>
 #include <radflash/fit/synthetic.hpp>
 #include <radflash/heat/batch.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/math/parallel.hpp>
 
 #include "support/reference.hpp"
+#include "support/shots.hpp"
 
 using namespace radflash;
 

@@ -81,7 +81,7 @@ TEST_CASE("a porous slab is recovered from its shot") {
       analyse(shots_in_memory({&shot, 1}), named_sample(named_models().at(0)), {}, options)
           .shots.at(0)
           .result.value_or(FitResult{});
-  CHECK(result.model_name() == "two-temperature");
+  CHECK(result.model == "two-temperature");
   CHECK(warnings_of(result).empty());
   CHECK(result.diffusivity() == Approx(4e-6).epsilon(0.003));
   for (const auto& [name, value] : truth) {

@@ -1,12 +1,10 @@
-// The API of the release is used here, but for a campaign, which the release lacks.
-
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 
 #include <radflash/fit/fit.hpp>
 #include <radflash/fit/synthetic.hpp>
-#include <radflash/io/series.hpp>
+#include <radflash/io/shot_files.hpp>
 
 #include "../trial.hpp"
 #include "problems.hpp"
@@ -41,11 +39,8 @@ bench::Timed default_analysis(const std::filesystem::path& folder) {
   const FitOptions options{.threads = 1, .automatic = true};
   bench::Timed timed;
   timed.time([&] {
-#if __has_include(<radflash/fit/analyse.hpp>)
     const auto shots = analyse(shot_files(paths).shots, slab_sample(), {}, {.fit = options}).shots;
-#else
-    const auto shots = fit_series(paths, {.fit = options});
-#endif
+
     for (const ShotOutcome& shot : shots) {
       if (!shot.error.empty()) throw DataError(shot.error);
     }

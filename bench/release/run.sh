@@ -1,5 +1,5 @@
 #!/bin/sh
-# Times the working tree against release e382273, which it takes from the git history.
+# Times the working tree against release da1b7a7, which it takes from the git history.
 #   [CXX=...] [CXXFLAGS=-march=native] [SHOTS=FOLDER] bench/release/run.sh [curves] [stacks] [fits]
 # With RADFLASH_TRIAL set, it takes a few cases, and is not optimised.
 set -eu
@@ -7,7 +7,7 @@ cd -P "$(dirname "$0")/../.."
 .ci/install release
 build=build-release
 mkdir -p "$build/released"
-git archive e382273 include | tar -x -C "$build/released"
+git archive da1b7a7 include | tar -x -C "$build/released"
 level=-O3
 [ -z "${RADFLASH_TRIAL+set}" ] || level=-O0
 compile="${CXX:-g++} -std=c++20 $level -pthread ${CXXFLAGS:-}"

@@ -8,6 +8,7 @@
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/shot_file.hpp>
 #include <radflash/report/html.hpp>
+#include <radflash/report/output_file.hpp>
 
 #include "../picture.hpp"
 #include "alumina_coatings.hpp"
@@ -105,7 +106,8 @@ Plot explain_spike(const Shot& shot, Material material) {
   const auto print = [&](std::string_view label, const FitResult& result, bool draw = false) {
     const Array<> residuals = result.signal - result.fitted;
     const auto group = [&](Parameter parameter) {
-      return result.custom_model.empty() ? to_text(result.parameters[parameter].value, 2) : "";
+      const ParameterEstimate* found = find_estimate(result.estimates, name(parameter));
+      return found == nullptr ? "" : to_text(found->value, 2);
     };
     std::cout << join("| ", label, " | ", to_text(result.diffusivity() * 1e6, 3), " | ",
                       to_text(result.rms, 3), " | ",
@@ -137,8 +139,9 @@ Plot explain_spike(const Shot& shot, Material material) {
 void study_alumina(const std::filesystem::path& shots, const std::filesystem::path& folder) {
   const std::vector<Shot> series = read_shots(shots);
   const Material material{
-      .density = read_property(TextFile::read(shots / "Al2O3_Density.tbl")),
-      .specific_heat = read_property(TextFile::read(shots / "Al2O3_Specific_Heat.tbl")),
+      .density = read_property(TextFile::read(shots / "Al2O3_Density.tbl"), Tabulated::density),
+      .specific_heat = read_property(TextFile::read(shots / "Al2O3_Specific_Heat.tbl"),
+                                     Tabulated::specific_heat),
       .refractive_index = sapphire_index};
   const std::span<const Shot> hottest = std::span(series).last(2);
   write_file(folder / "alumina-spike.svg",

@@ -36,7 +36,13 @@ struct Variant {
   std::string shown{};  ///< a further value for the table
 
   [[nodiscard]] std::vector<radflash::FitResult> fit(std::span<const radflash::Shot> shots) const {
-    return fit_setup_jointly(setup, shots, shared, options);
+    using namespace radflash;
+    std::vector<FitResult> results;
+    const AnalysisOptions joint{.fit = options, .shared = shared, .keep_going = false};
+    for (const ShotOutcome& shot :
+         analyse(shots_in_memory(shots), stack_sample(setup), {}, joint).shots)
+      results.push_back(shot.result.value_or(FitResult{}));
+    return results;
   }
 
   Variant& hold(const char* name, double value) {

@@ -10,7 +10,7 @@
 #include <radflash/fit/fit.hpp>
 #include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic_stack.hpp>
-#include <radflash/io/text_file.hpp>
+#include <radflash/report/output_file.hpp>
 
 #include "../picture.hpp"
 #include "../stack_cases.hpp"

@@ -6,8 +6,8 @@
 #include <radflash/fit/synthetic.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
-#include <radflash/io/text_file.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
+#include <radflash/report/output_file.hpp>
 
 #include "../cases.hpp"
 #include "../picture.hpp"

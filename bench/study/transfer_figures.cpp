@@ -2,10 +2,10 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/text_file.hpp>
 #include <radflash/radiation/discrete_ordinates.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
 #include <radflash/radiation/flux_operator.hpp>
+#include <radflash/report/output_file.hpp>
 
 #include "../picture.hpp"
 #include "../test_profile.hpp"

@@ -7,6 +7,7 @@
 
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/shot_file.hpp>
+#include <radflash/report/printable.hpp>
 
 namespace tool {
 
@@ -34,13 +35,13 @@ std::optional<std::string> Arguments::text(std::string_view name) const {
   return all(name).back();
 }
 
-std::optional<double> Arguments::quantity(std::string_view name, Dimension dimension) const {
+std::optional<double> Arguments::quantity(std::string_view name, std::string_view unit) const {
   if (!has(name)) return std::nullopt;
-  return parse_quantity(all(name).back(), dimension, name);
+  return parse_quantity(all(name).back(), unit, name);
 }
 
-std::optional<double> Arguments::positive(std::string_view name, Dimension dimension) const {
-  const std::optional<double> value = quantity(name, dimension);
+std::optional<double> Arguments::positive(std::string_view name, std::string_view unit) const {
+  const std::optional<double> value = quantity(name, unit);
   if (value && *value <= 0) refuse(name, all(name).back(), "in the range (0, inf)");
   return value;
 }
@@ -93,7 +94,7 @@ void Arguments::refuse_any(std::initializer_list<std::string_view> names,
   }
 }
 
-std::optional<double> Arguments::typed_value(std::string_view name, Dimension dimension) const {
+std::optional<double> Arguments::typed_value(std::string_view name, std::string_view unit) const {
   const std::string given = text(name).value_or("");
   std::error_code missing;
   if (given.find_first_not_of("0123456789+-.,eE ") == std::string::npos) return quantity(name);
@@ -101,14 +102,13 @@ std::optional<double> Arguments::typed_value(std::string_view name, Dimension di
                                 given.find_first_of("/\\") != 1 && !given.starts_with("..");
   if (!starts_as_number || given.ends_with(".tbl") || std::filesystem::exists(given, missing))
     return std::nullopt;
-  return quantity(name, dimension);
+  return quantity(name, unit);
 }
 
 std::optional<Expansion> Arguments::expansion() const {
   const std::optional<std::string> given = text("expansion");
   if (!given) return std::nullopt;
-  if (const auto coefficient = typed_value("expansion", Dimension::expansion))
-    return Expansion(*coefficient);
+  if (const auto coefficient = typed_value("expansion", "1/K")) return Expansion(*coefficient);
   return read_expansion(TextFile::read_within(*given, max_table_bytes));
 }
 
@@ -120,14 +120,15 @@ bool Arguments::has_pulse_pattern() const {
 std::optional<Property> Arguments::property(std::string_view name) const {
   const std::optional<std::string> given = text(name);
   if (!given) return std::nullopt;
-  const auto dimension = name == "density" ? Dimension::density : Dimension::specific_heat;
-  if (const std::optional<double> value = typed_value(name, dimension)) {
+  const char* const unit = name == "density" ? "kg/m3" : "J/(kg K)";
+  if (const std::optional<double> value = typed_value(name, unit)) {
     if (*value <= 0) refuse(name, *given, "in the range (0, inf)");
     Property property = *value;
-    property.value_unit_stated = given->find('/') != std::string::npos;
+    property.value_unit_stated = given->find_first_not_of("0123456789+-.,eE ") != std::string::npos;
     return property;
   }
-  return read_property(TextFile::read_within(*given, max_table_bytes));
+  return read_property(TextFile::read_within(*given, max_table_bytes),
+                       name == "density" ? Tabulated::density : Tabulated::specific_heat);
 }
 
 std::string_view Arguments::pulse_shape() const {
@@ -145,7 +146,8 @@ std::optional<Pulse> Arguments::pulse(std::optional<double> width, const Pulse& 
             " gives the whole pulse, so it takes no width, shape or other pulse"));
   }
   // Only `fit` has shots, whose names fill a pattern.
-  if (file && !(has("files") && has_pulse_pattern())) return read_pulse(TextFile::read(*file));
+  if (file && !(has("files") && has_pulse_pattern()))
+    return read_pulse_file(TextFile::read(*file)).pulse;
   if (!width) return std::nullopt;
   return has("pulse-shape") || *width <= 0 ? shaped_pulse(shape, *width) : usual.scaled(*width);
 }

@@ -35,10 +35,10 @@ class Arguments {
   [[nodiscard]] bool has(std::string_view name) const { return values.contains(name); }
   [[nodiscard]] std::span<const std::string> all(std::string_view name) const;
   [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
-  [[nodiscard]] std::optional<double> quantity(
-      std::string_view name, radflash::Dimension dimension = radflash::Dimension::none) const;
-  [[nodiscard]] std::optional<double> positive(
-      std::string_view name, radflash::Dimension dimension = radflash::Dimension::none) const;
+  [[nodiscard]] std::optional<double> quantity(std::string_view name,
+                                               std::string_view unit = "") const;
+  [[nodiscard]] std::optional<double> positive(std::string_view name,
+                                               std::string_view unit = "") const;
   [[nodiscard]] std::optional<std::size_t> count(std::string_view name, double least,
                                                  double most) const;
 
@@ -63,7 +63,7 @@ class Arguments {
   /// The value of an option that may also name a file: empty if it does. A bare number is in SI
   /// units.
   [[nodiscard]] std::optional<double> typed_value(std::string_view name,
-                                                  radflash::Dimension dimension) const;
+                                                  std::string_view unit) const;
 
   [[nodiscard]] std::string_view pulse_shape() const;
 

@@ -7,11 +7,10 @@
 #include <string>
 #include <vector>
 
-#include <radflash/io/exclusion.hpp>
 #include <radflash/io/shot_file.hpp>
-#include <radflash/io/unit_doubts.hpp>
 #include <radflash/report/json.hpp>
 #include <radflash/report/text.hpp>
+#include <radflash/sample/unit_doubts.hpp>
 
 #include "tool.hpp"
 
@@ -29,11 +28,13 @@ void show_progress(const std::string& text) {
   if (is_watched()) std::cerr << "\r\033[K" << text << std::flush;
 }
 
+bool has_result(const ShotOutcome& outcome) { return outcome.result.has_value(); }
+
 void add_flags(ShotOutcome& outcome) {
   outcome.error = with_flags(outcome.error);
   if (!outcome.result) return;
   for (Warning& warning : outcome.result->warnings) warning.message = with_flags(warning.message);
-  for (std::string& note : outcome.result->notes) note = with_flags(note);
+  for (Message& note : outcome.result->notes) note = with_flags(note);
 }
 
 /// One of `count` shots, as it comes, so that an interrupted series keeps it.
@@ -49,11 +50,11 @@ void print(ShotOutcome outcome, std::size_t count, bool json, bool details) {
   } else if (one_line) {
     std::cout << campaign_line(outcome);
   } else {
-    std::cout << text_report({&outcome, 1}) << (count > 1 && outcome.result ? "\n" : "");
+    std::cout << shot_text(outcome) << (count > 1 && outcome.result ? "\n" : "");
   }
   std::cout << std::flush;
   if (!outcome.result) {
-    if (!is_unreached && !outcome.excluded())
+    if (!is_unreached && !outcome.excluded)
       std::cerr << "radflash: " << printable(outcome.error) << '\n';
   } else if (!json && !(one_line && is_watched())) {  // On a screen, the line names its warnings.
     for (const Warning& warning : outcome.result->warnings) {
@@ -94,6 +95,17 @@ std::vector<Setting> call_settings(const Arguments& arguments, std::string_view 
   return settings;
 }
 
+/// The inputs, and what the options spell as paths.
+std::vector<std::string> named_paths(const Arguments& arguments, const Paths& inputs) {
+  std::vector<std::string> paths(inputs.begin(), inputs.end());
+  for (const char* option :
+       {"pulse-file", "setup", "density", "specific-heat", "expansion", "calibration", "reference"})
+    paths.push_back(arguments.text(option).value_or(""));
+  for (const std::string& text : arguments.all("exclude"))
+    paths.push_back(text.substr(0, text.find('=')));
+  return paths;
+}
+
 void print_progress(AnalysisOptions& options) {
   options.progress = [](std::size_t done, std::size_t total) {
     show_progress(done < total ? cat("fitted ", done, " of ", total, " shots") : "");
@@ -126,15 +138,15 @@ void print_summary(const Analysis& analysis, bool json, bool details) {
 
 int exit_status(const Analysis& analysis, bool written) {
   const std::vector<ShotOutcome>& shots = analysis.shots;
-  const auto has_result = [](const ShotOutcome& outcome) { return outcome.result.has_value(); };
+
   if (analysis.cancelled) {
     std::cerr << "radflash: interrupted; " << std::ranges::count_if(shots, has_result) << " of "
-              << shots.size() << " shots were finished, and only those are in the outputs\n";
+              << shots.size() << " shots were finished, and no earlier output was replaced\n";
     return 128 + interrupt();
   }
   if (std::ranges::all_of(shots, &ShotOutcome::needs_setting)) return 2;
   const auto is_well = [&](const ShotOutcome& outcome) {
-    return has_result(outcome) || outcome.excluded();
+    return has_result(outcome) || outcome.excluded;
   };
   return written && std::ranges::all_of(shots, is_well) ? 0 : 1;
 }
@@ -155,6 +167,7 @@ int fit(const Arguments& arguments) {
       file.has_layers() ? unit_doubts(file.setup) : unit_doubts(options.fit.material);
   inputs.insert(inputs.end(), files.inputs.begin(), files.inputs.end());
   const Outputs outputs(arguments, files.shots, inputs);
+  options.inputs = named_paths(arguments, inputs);
 
   const bool json = arguments.has("json");
   const bool details = arguments.has("details") || options.compare_models;
@@ -164,11 +177,12 @@ int fit(const Arguments& arguments) {
   print_progress(options);
   catch_interrupts();
   Analysis analysis = analyse(files.shots, sample, file.rig, options);
+  // A signal may also have cut the reading of a file short.
+  analysis.cancelled =
+      analysis.cancelled || (interrupt() != 0 && !std::ranges::all_of(analysis.shots, has_result));
   std::ranges::for_each(analysis.shots, add_flags);
   for (Campaign& campaign : analysis.campaigns) {
-    for (LeftOut& left : campaign.left_out) {
-      if (!analysis.shots[left.shot].excluded()) left.reason = with_flags(left.reason);
-    }
+    for (LeftOut& left : campaign.left_out) left.reason = with_flags(left.reason);
   }
   const bool written = outputs.write(analysis);
   print_summary(analysis, json, details);

@@ -2,8 +2,8 @@
 #include <array>
 #include <string>
 
-#include <radflash/io/deviation.hpp>
 #include <radflash/io/reference_file.hpp>
+#include <radflash/io/shot_file.hpp>
 #include <radflash/io/summary_file.hpp>
 
 #include "tool.hpp"
@@ -35,7 +35,7 @@ ParameterRules read_rules(const Arguments& arguments, const Parameters& paramete
       const auto [key, value] = cut(text, '=', option == "tie" ? "NAME=OTHER" : "NAME=VALUE");
       const ParameterDescription parameter = find_parameter(parameters, key);
       const auto read = [&](std::string_view part) {
-        return parse_quantity(part, dimension_of(parameter.unit), parameter.name);
+        return parse_quantity(part, parameter.unit, parameter.name);
       };
       ParameterRule& rule = rules[parameter.name];
       if (option == "fix") rule.fixed = read(value);
@@ -50,7 +50,8 @@ ParameterRules read_rules(const Arguments& arguments, const Parameters& paramete
       if (option != "bound" && option != "prior") continue;
       const auto [first, second] = cut(value, ':', option == "bound" ? "LOW:HIGH" : "MEAN:SD");
       if (option == "bound") rule.bounds = {read(first), read(second)};
-      if (option == "prior") rule.prior = {read(first), read(second)};
+      if (option == "prior")
+        rule.prior = {read(first), parse_difference(second, parameter.unit, parameter.name)};
     }
   }
   for (const std::string_view option : {"free", "shared", "interval"}) {
@@ -93,27 +94,31 @@ FitOptions fit_options(const Arguments& arguments, const Parameters& parameters)
                    .specific_heat = arguments.property("specific-heat"),
                    .refractive_index = arguments.positive("refractive-index"),
                    .emissivity = arguments.quantity("emissivity"),
-                   .absorbed_energy = arguments.positive("energy", Dimension::energy)},
+                   .absorbed_energy = arguments.positive("energy", "J")},
       .limits = arguments.choice("limits", {"wide", "paper"}) == 1U ? Limits::paper : Limits::wide,
       .see_through = arguments.has("see-through"),
-      .delay = arguments.has("fit-delay"),
+
       .loss = arguments.choice("loss", {"squares", "huber"}) == 1U ? Loss::huber : Loss::squares,
       .search = static_cast<Search>(
           arguments.choice("search", {"automatic", "local", "global"}).value_or(0)),
-      .thickness_deviation =
-          arguments.quantity("thickness-deviation", Dimension::length).value_or(0),
+
       .seed = arguments.count("seed", 0, 9e15).value_or(1),
       .threads = arguments.count("threads", 0, 1024).value_or(0),
-      .rules = read_rules(arguments, parameters),
-      .mains = arguments.positive("mains", Dimension::frequency)};
+      .rules = read_rules(arguments, parameters)};
+  for (const std::string& text : arguments.all("mains")) {
+    const double frequency = Arguments{{{"mains", {text}}}}.positive("mains", "Hz").value_or(0);
+    if (!options.mains) options.mains = frequency;
+    if (frequency != options.mains && std::ranges::count(options.hum, frequency) == 0)
+      options.hum.push_back(frequency);
+  }
   if (const auto baseline = arguments.choice("baseline", {"none", "flat", "linear"})) {
     options.baseline = static_cast<Baseline>(*baseline);
   }
   if (const auto range = arguments.text("range")) {
     constexpr double forever = 1e9;
     const auto [from, to] = cut(*range, ':', "FROM:TO");
-    options.time_range = {from.empty() ? -forever : parse_quantity(from, Dimension::time, "range"),
-                          to.empty() ? forever : parse_quantity(to, Dimension::time, "range")};
+    options.time_range = {from.empty() ? -forever : parse_quantity(from, "s", "range"),
+                          to.empty() ? forever : parse_quantity(to, "s", "range")};
   }
   return options;
 }
@@ -124,7 +129,7 @@ ReadOptions read_options(const Arguments& arguments) {
     options.time_unit = std::array{1.0, 1e-3, 1e-6, 1e-9}.at(*unit);
   }
   options.skip_rows = arguments.count("skip-rows", 0, 1e9).value_or(0);
-  options.sample_interval = arguments.positive("sample-interval", Dimension::time);
+  options.sample_interval = arguments.positive("sample-interval", "s");
   options.pulse_column = arguments.count("pulse-column", 1, 1000);
   const auto column = [](std::string_view text) {
     return Arguments{{{"columns", {std::string(text)}}}}.count("columns", 1, 1000).value_or(0);
@@ -213,28 +218,34 @@ AnalysisOptions analysis_options(const Arguments& arguments, const SetupFile& fi
 }
 
 Metadata given_metadata(const Arguments& arguments) {
-  return {.thickness = arguments.positive("thickness", Dimension::length),
-          .diameter = arguments.positive("diameter", Dimension::length),
-          .temperature = arguments.positive("temperature", Dimension::temperature),
-          .laser_spot = arguments.positive("spot", Dimension::length),
-          .detector_spot = arguments.positive("detector-spot", Dimension::length)};
+  return {.thickness = arguments.positive("thickness", "m"),
+          .diameter = arguments.positive("diameter", "m"),
+          .temperature = arguments.positive("temperature", "K"),
+          .laser_spot = arguments.positive("spot", "m"),
+          .detector_spot = arguments.positive("detector-spot", "m")};
 }
 
 FileOptions file_options(const Arguments& arguments, const SetupFile& file) {
-  FileOptions options{.read = read_options(arguments),
-                      .overrides = given_metadata(arguments),
-                      .metadata = arguments.text("metadata"),
-                      .expansion = arguments.expansion(),
-                      .with_setup = file.has_layers()};
+  FileOptions options{
+      .read = read_options(arguments),
+      .overrides = given_metadata(arguments),
+      .metadata = {arguments.all("metadata").begin(), arguments.all("metadata").end()},
+      .expansion = arguments.expansion(),
+      .with_setup = file.has_layers()};
   options.overrides.pulse =
-      arguments.pulse(arguments.quantity("pulse", Dimension::time), file.setup.pulse_shape);
+      arguments.pulse(arguments.quantity("pulse", "s"), file.setup.pulse_shape);
   if (!file.has_layers()) {
     options.defaults = file.defaults();
     if (file.setup.pulse_shape.segment_count() > 1) options.pulse_shape = file.setup.pulse_shape;
   }
   if (arguments.has("pulse-shape")) options.pulse_shape = shaped_pulse(arguments.pulse_shape(), 1);
-  if (arguments.has_pulse_pattern())
-    options.pulse_files = arguments.text("pulse-file").value_or("");
+  if (const std::optional<std::string> name = arguments.text("pulse-file")) {
+    if (arguments.has_pulse_pattern()) {
+      options.pulse_files = *name;
+    } else if (std::filesystem::is_regular_file(*name)) {
+      options.pulse_number = read_pulse_file(TextFile::read(*name)).number;
+    }
+  }
   return options;
 }
 

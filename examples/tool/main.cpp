@@ -17,7 +17,8 @@ tool::Arguments collect(const CLI::App& command) {
     const bool switched_off =
         option->get_expected_max() == 0 && option->count() > 0 && !option->as<bool>();
     if (option->count() > 0 && !switched_off) {
-      arguments.values[option->get_single_name()] = option->results();
+      for (const std::string& text : option->results())
+        arguments.values[option->get_single_name()].push_back(text.substr(0, text.find('\0')));
     }
   }
   return arguments;
@@ -42,8 +43,14 @@ int run(int argc, char** argv) {
   std::vector<std::string> files;
   fit.add_option("files", files, "Shots, .lfr lists of them, and .met metadata")->required();
   tool::declare_options(simulate, fit, plan);
+  // CLI11 reads [a,b] as a list. A NUL, which no argument can hold, hides the closing bracket.
+  std::vector<std::string> reversed;
+  for (int i = argc; i-- > 1;) {
+    std::string& text = reversed.emplace_back(argv[i]);
+    if (text.starts_with('[') && text.ends_with(']')) text += '\0';
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(reversed);
   } catch (const CLI::ParseError& error) {
     std::ostringstream message;
     const int status = app.exit(error, std::cout, message);
@@ -63,11 +70,11 @@ int main(int argc, char** argv) {
     const int status = run(argc, argv);
     if (!std::cout.flush()) throw radflash::DataError("the standard output cannot be written");
     return status;
-  } catch (const radflash::InvalidArgument& error) {
-    std::cerr << "radflash: " << radflash::printable(tool::with_flags(error.what())) << '\n';
-    return 2;
+  } catch (const radflash::Error& error) {
+    std::cerr << "radflash: " << radflash::printable(tool::with_flags(error.message())) << '\n';
+    return dynamic_cast<const radflash::InvalidArgument*>(&error) != nullptr ? 2 : 1;
   } catch (const std::exception& error) {
-    std::cerr << "radflash: " << radflash::printable(tool::with_flags(error.what())) << '\n';
+    std::cerr << "radflash: " << radflash::printable(error.what()) << '\n';
     return 1;
   }
 }

@@ -68,7 +68,7 @@ const Jobs simulate_options{
       {"depth", "LENGTH", "to which light enters the classical model"}}},
     {"Record",
      {{"pretrigger", "TIME", "start the record this long before time zero"},
-      {"pulse-width", "TIME", "the same as --pulse"},
+
       {"pulse-fo", "NUMBER", "pulse width in Fo (default 0.001)"},
       {"fo-max", "NUMBER", "last output time (default 1)"},
       {"noise-correlation", "NUMBER", "from one sample to the next"}}},
@@ -95,7 +95,7 @@ const Jobs fit_options_by_job{
       {"shared", "NAME", "one value for all the shots, fitted jointly", true},
       {"deviation", "NAME=VALUE",
        "one standard deviation of something given, as in thickness=2um or density=1%", true},
-      {"thickness-deviation", "LENGTH", "the same as --deviation thickness=LENGTH"},
+
       {"calibration", "FILE.json",
        "a reference sample's summary, for the specific heat by comparison"},
       {"reference", "FILE.tbl", "known diffusivities to check against"},
@@ -107,7 +107,7 @@ const Jobs fit_options_by_job{
       {"json", nullptr, "print one JSON object a line"},
       {"details", nullptr, "print every fact of each shot of a campaign, and not one line"}}},
     {"Reading files",
-     {{"metadata", "FILE", "a .met file for all the shots"},
+     {{"metadata", "FILE", "a .met file for all the shots", true},
       {"time-unit", "UNIT", "of the time column: s, ms, us or ns"},
       {"columns", "[TIME,]SIGNAL", "counted from 1"},
       {"skip-rows", "INTEGER", "lines at the top of each shot's file that are not read"},
@@ -116,8 +116,8 @@ const Jobs fit_options_by_job{
     {"Model",
      {{"baseline", "NAME", "none, flat or linear; by default chosen from the file"},
       {"see-through", nullptr, "fit the share of the front face that the detector sees"},
-      {"fit-delay", nullptr, "the same as --free delay"},
-      {"mains", "FREQUENCY", "fit hum at this frequency, as in 50Hz"},
+
+      {"mains", "FREQUENCY", "fit hum at this frequency, as in 50Hz", true},
       {"compare", nullptr, "also fit the other models, and rank them"},
       {"fix", "NAME=VALUE", "hold a parameter, named as in the setup or as its simulate option",
        true},

@@ -64,8 +64,20 @@ Outputs::Outputs(const Arguments& arguments, std::span<const ShotSource> shots,
 
 bool Outputs::write(const Analysis& analysis) const {
   bool written = true;
-  const auto attempt = [&](const fs::path& path, const std::string& text) {
+  const bool has_shots = std::ranges::any_of(
+      analysis.shots, [](const ShotOutcome& shot) { return shot.result.has_value(); });
+  const bool has_means = std::ranges::any_of(
+      analysis.campaigns, [](const Campaign& campaign) { return !campaign.points.empty(); });
+  const auto attempt = [&](const fs::path& path, bool has_result, const std::string& text) {
     try {
+      std::error_code error;
+      const bool replaces = fs::is_regular_file(path, error) && !fs::is_empty(path, error);
+      if (replaces && (analysis.cancelled || !has_result)) {
+        throw DataError(cat(path.string(), " was kept as it is, since ",
+                            analysis.cancelled ? "the run was interrupted"
+                            : has_shots        ? "no temperature has a mean"
+                                               : "no shot has a result"));
+      }
       write_file(path, text);
     } catch (const DataError& error) {
       std::cerr << "radflash: " << printable(error.what()) << '\n';
@@ -73,14 +85,15 @@ bool Outputs::write(const Analysis& analysis) const {
     }
   };
   for (const auto& [role, path] : files_) {
-    attempt(path, role == "--csv"       ? shots_csv(analysis.shots)
-                  : role == "--trend"   ? trend_csv(analysis)
-                  : role == "--summary" ? summary_json(analysis)
-                                        : html_report(analysis));
+    attempt(path, role == "--trend" || role == "--summary" ? has_means : has_shots,
+            role == "--csv"       ? shots_csv(analysis.shots)
+            : role == "--trend"   ? trend_csv(analysis)
+            : role == "--summary" ? summary_json(analysis)
+                                  : html_report(analysis));
   }
   for (std::size_t i = 0; i < curves_.size(); ++i) {
     if (const auto& result = analysis.shots[i].result)
-      attempt(curves_[i], curve_csv(result->curve));
+      attempt(curves_[i], true, curve_csv(result->curve));
   }
   return written;
 }

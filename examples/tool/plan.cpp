@@ -58,7 +58,7 @@ void plan(const Arguments& arguments) {
   const FitOptions options = analysis_options(fitted, file, sample).fit;
   add_absent_terms(options, sample, rig, proposal.truth);
   Plan found = radflash::plan(proposal, sample, rig, options);
-  for (std::string& warning : found.warnings) warning = with_flags(warning);
+  for (Message& warning : found.warnings) warning = with_flags(warning);
   std::cout << (arguments.has("json") ? plan_json(found) + "\n" : plan_text(found));
   if (const auto path = arguments.text("report")) write_file(*path, plan_html(found));
 }

@@ -44,16 +44,16 @@ void apply_options(const Arguments& arguments, Setup& setup) {
   }
   if (arguments.has("thickness"))
     warn("--thickness is not used: thicknesses come from the setup alone");
-  const auto take = [&, &ties = setup.ties](const char* option, Dimension dimension,
+  const auto take = [&, &ties = setup.ties](const char* option, std::string_view unit,
                                             const char* name, double& value) {
-    if (const auto given = arguments.positive(option, dimension)) {
+    if (const auto given = arguments.positive(option, unit)) {
       value = *given;
       ties.erase(name);
     }
   };
-  take("energy", Dimension::energy, "laser.energy", setup.stack.laser.energy);
-  take("spot", Dimension::length, "laser.spot", setup.stack.laser.spot);
-  take("detector-spot", Dimension::length, "detector.spot", setup.stack.detector.spot);
+  take("energy", "J", "laser.energy", setup.stack.laser.energy);
+  take("spot", "m", "laser.spot", setup.stack.laser.spot);
+  take("detector-spot", "m", "detector.spot", setup.stack.detector.spot);
   if (arguments.has("pulse-shape")) setup.pulse_shape = shaped_pulse(arguments.pulse_shape(), 1);
 }
 

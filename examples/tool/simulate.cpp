@@ -9,8 +9,8 @@
 #include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
-#include <radflash/io/unit_doubts.hpp>
 #include <radflash/sample/disc_model.hpp>
+#include <radflash/sample/unit_doubts.hpp>
 
 #include "tool.hpp"
 
@@ -25,18 +25,18 @@ Groups read_groups(const Arguments& arguments, const Experiment& experiment) {
   groups.optics.emissivity = arguments.quantity("emissivity").value_or(1);
   const auto density = arguments.property("density");
   const auto specific_heat = arguments.property("specific-heat");
-  const auto temperature = arguments.positive("temperature", Dimension::temperature);
+  const auto temperature = arguments.positive("temperature", "K");
   for (const std::string& doubt : unit_doubts(Material{density, specific_heat})) warn(doubt);
   if (density && specific_heat && temperature) {
     const Sample sample{.thickness = experiment.thickness,
-                        .diameter = arguments.quantity("diameter", Dimension::length).value_or(0),
+                        .diameter = arguments.quantity("diameter", "m").value_or(0),
                         .temperature = *temperature,
                         .diffusivity = experiment.diffusivity,
                         .density = density->at(temperature),
                         .specific_heat = specific_heat->at(temperature),
                         .emissivity = groups.optics.emissivity,
                         .refractive_index = arguments.quantity("refractive-index").value_or(1)};
-    groups = to_groups(sample, arguments.quantity("energy", Dimension::energy).value_or(0));
+    groups = to_groups(sample, arguments.quantity("energy", "J").value_or(0));
   } else if (density || specific_heat || arguments.has("refractive-index") ||
              arguments.has("energy")) {
     throw InvalidArgument(
@@ -71,15 +71,13 @@ Flaws read_flaws(const Arguments& arguments, const SetupFile& file) {
   if (!arguments.has("hum") && (arguments.has("mains") || arguments.has("hum-phase"))) {
     throw InvalidArgument("--mains and --hum-phase need the amplitude of the hum, --hum");
   }
-  Flaws flaws{
-      detector_of(arguments),
-      {.hum = arguments.quantity("hum").value_or(0),
-       .hum_phase = arguments.quantity("hum-phase").value_or(0),
-       .mains =
-           arguments.positive("mains", Dimension::frequency).value_or(file.mains.value_or(50))},
-      file.rig};
+  Flaws flaws{detector_of(arguments),
+              {.hum = arguments.quantity("hum").value_or(0),
+               .hum_phase = arguments.quantity("hum-phase").value_or(0),
+               .mains = arguments.positive("mains", "Hz").value_or(file.mains.value_or(50))},
+              file.rig};
   for (const ParameterDescription& term : parameters_of(flaws.rig)) {
-    const auto value = arguments.quantity(dashed(term.name), dimension_of(term.unit));
+    const auto value = arguments.quantity(dashed(term.name), term.unit);
     if (value && term.name != "pulse_width") flaws.rig.known[term.name] = *value;
   }
   return flaws;
@@ -93,7 +91,7 @@ bool has_depth(const Arguments& arguments, const SetupFile& file) {
 std::optional<DiscShape> read_shape(const Arguments& arguments, const SetupFile& file,
                                     const Experiment& experiment) {
   const auto length = [&](std::string_view option, const std::optional<double>& otherwise) {
-    return arguments.has(option) ? arguments.positive(option, Dimension::length) : otherwise;
+    return arguments.has(option) ? arguments.positive(option, "m") : otherwise;
   };
   DiscShape shape{.model = experiment.model,
                   .thickness = experiment.thickness,
@@ -134,14 +132,13 @@ Shot solve(const Arguments& arguments, const SetupFile& file, const Experiment& 
       const std::string option = dashed(value.name);
       if (own.contains(value.name) || !arguments.has(option)) continue;
       if (named && named->name == other.name) {
-        own[value.name] = arguments.quantity(option, dimension_of(value.unit)).value_or(0);
+        own[value.name] = arguments.quantity(option, value.unit).value_or(0);
       } else {
         warn(cat("--", option, " is used only by the ", other.name, " model"));
       }
     }
   }
-  if (const auto depth = arguments.quantity("depth", Dimension::length))
-    flaws.rig.known["depth"] = *depth;
+  if (const auto depth = arguments.quantity("depth", "m")) flaws.rig.known["depth"] = *depth;
   truth = flaws.rig.known;
   truth.insert(own.begin(), own.end());
   truth.merge(values_of(experiment));
@@ -192,15 +189,8 @@ void print(std::string_view header, const Shot& shot) {
   }
 }
 
-const char* pulse_option(const Arguments& arguments) {
-  if (arguments.has("pulse") && arguments.has("pulse-width")) {
-    throw InvalidArgument("--pulse-width is another name for --pulse; give one of them");
-  }
-  return arguments.has("pulse-width") ? "pulse-width" : "pulse";
-}
-
 Array<> read_times(const Arguments& arguments, double duration) {
-  const double pretrigger = arguments.quantity("pretrigger", Dimension::time).value_or(0);
+  const double pretrigger = arguments.quantity("pretrigger", "s").value_or(0);
   if (pretrigger < 0) throw InvalidArgument("--pretrigger cannot be negative");
   return evenly_spaced(0 - pretrigger, duration, arguments.count("points", 2, 1e8).value_or(201));
 }
@@ -221,13 +211,11 @@ double usual_duration(const Stack& stack) {
 
 Shot solve_setup(const Arguments& arguments, const SetupFile& file) {
   Stack stack = make_stack(
-      file.setup, {arguments.positive("temperature", Dimension::temperature),
-                   arguments.positive("diameter", Dimension::length),
-                   arguments.pulse(arguments.quantity(pulse_option(arguments), Dimension::time),
-                                   file.setup.pulse_shape)});
-  stack.detector.lag = arguments.quantity("lag", Dimension::time).value_or(stack.detector.lag);
-  const Array<> times = read_times(
-      arguments, arguments.positive("duration", Dimension::time).value_or(usual_duration(stack)));
+      file.setup, {arguments.positive("temperature", "K"), arguments.positive("diameter", "m"),
+                   arguments.pulse(arguments.quantity("pulse", "s"), file.setup.pulse_shape)});
+  stack.detector.lag = arguments.quantity("lag", "s").value_or(stack.detector.lag);
+  const Array<> times =
+      read_times(arguments, arguments.positive("duration", "s").value_or(usual_duration(stack)));
   const auto run = [&]<AccuracyPreset Preset>(StackSolver<Preset> solver) {
     const auto [detector, instrument, rig] = read_flaws(arguments, file);
     return simulate_stack_shot(solver, stack, times, detector, instrument, rig);
@@ -251,8 +239,8 @@ Simulation simulation_of(const Arguments& arguments, const SetupFile& file) {
     apply(given_metadata(arguments), made.shot);
     return made;
   }
-  const auto thickness = arguments.positive("thickness", Dimension::length);
-  const auto diffusivity = arguments.positive("diffusivity", Dimension::diffusivity);
+  const auto thickness = arguments.positive("thickness", "m");
+  const auto diffusivity = arguments.positive("diffusivity", "m2/s");
   std::vector<std::string> dimensional{"thickness", "diffusivity", "pulse",      "pulse-file",
                                        "duration",  "density",     "pretrigger", "hum",
                                        "depth",     "disc",        "setup"};
@@ -265,8 +253,8 @@ Simulation simulation_of(const Arguments& arguments, const SetupFile& file) {
           cat("--", option, " is dimensional, so both --thickness and --diffusivity are needed"));
     }
   }
-  const char* const width_option = pulse_option(arguments);
-  if ((arguments.has(width_option) && arguments.has("pulse-fo")) ||
+
+  if ((arguments.has("pulse") && arguments.has("pulse-fo")) ||
       (arguments.has("duration") && arguments.has("fo-max"))) {
     throw InvalidArgument(
         "give --pulse or --pulse-fo, and --duration or --fo-max, but not both of a pair");
@@ -281,7 +269,7 @@ Simulation simulation_of(const Arguments& arguments, const SetupFile& file) {
   const double rate =
       fourier_rate({.thickness = experiment.thickness, .diffusivity = experiment.diffusivity});
   experiment.groups = read_groups(arguments, experiment);
-  std::optional<double> width = arguments.quantity(width_option, Dimension::time);
+  std::optional<double> width = arguments.quantity("pulse", "s");
   if (!width && file.setup.has_pulse && !arguments.has("pulse-fo") &&
       !arguments.has("pulse-file")) {
     width = file.setup.stack.laser.pulse.end();
@@ -290,8 +278,8 @@ Simulation simulation_of(const Arguments& arguments, const SetupFile& file) {
     width = arguments.quantity("pulse-fo").value_or(1e-3) / rate;
   }
   experiment.pulse = arguments.pulse(width, file.setup.pulse_shape).value_or(Pulse());
-  const double duration = arguments.positive("duration", Dimension::time)
-                              .value_or(arguments.positive("fo-max").value_or(1) / rate);
+  const double duration =
+      arguments.positive("duration", "s").value_or(arguments.positive("fo-max").value_or(1) / rate);
   Simulation made{.model = arguments.text("model").value_or(std::string(name(experiment.model)))};
   made.shot = solve(arguments, file, experiment, read_times(arguments, duration), made.truth);
   apply(file.defaults(), made.shot);

@@ -8,9 +8,10 @@
 
 #include <radflash/fit/analyse.hpp>
 #include <radflash/instrument/recording.hpp>
-#include <radflash/io/output_guard.hpp>
 #include <radflash/io/setup_contents.hpp>
 #include <radflash/io/shot_files.hpp>
+#include <radflash/report/output_file.hpp>
+#include <radflash/report/printable.hpp>
 
 #include "arguments.hpp"
 
@@ -47,8 +48,17 @@ radflash::AnalysisOptions analysis_options(const Arguments& arguments,
 radflash::Metadata given_metadata(const Arguments& arguments);
 radflash::FileOptions file_options(const Arguments& arguments, const radflash::SetupFile& file);
 
+/// Reads text such as "thickness=2um" or "density=1%". `parameters` are those of the sample and of
+/// the rig. Throws InvalidArgument for another name, a missing unit or a size under 0.
+radflash::Deviation parse_deviation(std::string_view text,
+                                    std::span<const radflash::ParameterDescription> parameters);
+
+/// Leaves a shot out of its campaign, for a text of the form FILE or FILE=REASON. The file's name
+/// alone will do. Throws InvalidArgument unless it names one of the shots.
+void exclude(std::span<radflash::ShotSource> shots, std::string_view text);
+
 /// A message of the library, with the flag after each setting that it asks for.
-std::string with_flags(std::string message);
+std::string with_flags(const radflash::Message& message);
 
 /// The files that a fit is to write.
 class Outputs {
@@ -57,7 +67,8 @@ class Outputs {
   Outputs(const Arguments& arguments, std::span<const radflash::ShotSource> shots,
           std::span<const std::filesystem::path> inputs);
 
-  /// False if any could not be written; the others still are.
+  /// False if any could not be written; the others still are. An earlier output is kept if the run
+  /// was interrupted, or has nothing to put in its place.
   [[nodiscard]] bool write(const radflash::Analysis& analysis) const;
 
  private:

@@ -1,1 +1,1 @@
-#include <radflash/math/student_by_boost.hpp>
+#include <radflash/math/distributions_by_boost.hpp>

@@ -9,19 +9,28 @@
 #include <cstdio>
 #include <cstdlib>
 #include <initializer_list>
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <type_traits>
 
 #include <radflash/finite.hpp>
+#include <radflash/message.hpp>
 
 namespace radflash {
 
 /// Base of everything that radflash throws.
 class Error : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  [[gnu::noinline]] explicit Error(const Message& message)
+      : std::runtime_error(message), message_(std::make_shared<const Message>(message)) {}
+
+  /// `what()`, with the settings that it asks for.
+  [[nodiscard]] const Message& message() const { return *message_; }
+
+ private:
+  std::shared_ptr<const Message> message_;  // Copying an exception must not throw.
 };
 
 /// A value is missing, out of range or not finite.

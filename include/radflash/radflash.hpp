@@ -6,7 +6,7 @@
 #include <radflash/fit/compare.hpp>
 #include <radflash/fit/disc.hpp>
 #include <radflash/fit/fit.hpp>
-#include <radflash/fit/joint.hpp>
+
 #include <radflash/fit/plan.hpp>
 #include <radflash/fit/setup_fit.hpp>
 #include <radflash/fit/synthetic.hpp>
@@ -17,22 +17,24 @@
 #include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
-#include <radflash/io/deviation.hpp>
-#include <radflash/io/exclusion.hpp>
-#include <radflash/io/names.hpp>
-#include <radflash/io/output_guard.hpp>
-#include <radflash/io/property_file.hpp>
-#include <radflash/io/reference_file.hpp>
-#include <radflash/io/series.hpp>
-#include <radflash/io/shot_file.hpp>
-#include <radflash/io/shot_list.hpp>
 #include <radflash/model/sample.hpp>
 #include <radflash/radiation/banded_transfer.hpp>
 #include <radflash/radiation/discrete_ordinates.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
 #include <radflash/radiation/flux_operator.hpp>
-#include <radflash/report/csv.hpp>
-#include <radflash/report/html.hpp>
-#include <radflash/report/plan.hpp>
 #include <radflash/sample/named.hpp>
 #include <radflash/sample/two_temperature.hpp>
+#include <radflash/sample/unit_doubts.hpp>
+
+// A program that reads and writes no files needs neither of these libraries.
+#if __has_include(<fast_float/fast_float.h>) && __has_include(<utf8.h>)
+#include <radflash/io/names.hpp>
+#include <radflash/io/property_file.hpp>
+#include <radflash/io/reference_file.hpp>
+#include <radflash/io/shot_file.hpp>
+#include <radflash/io/shot_files.hpp>
+#include <radflash/report/csv.hpp>
+#include <radflash/report/html.hpp>
+#include <radflash/report/output_file.hpp>
+#include <radflash/report/plan.hpp>
+#endif

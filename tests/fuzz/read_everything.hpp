@@ -7,6 +7,7 @@
 #include <radflash/io/detail/series_plan.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/reference_file.hpp>
+#include <radflash/report/printable.hpp>
 
 /// Gives the bytes to every reader. Each must refuse them with a DataError in valid UTF-8, or
 /// return something sound. Anything else throws.
@@ -36,22 +37,26 @@ inline void read_everything(std::string_view bytes) {
   }
   expect(printable(bytes).find('\x1b') == std::string::npos, "an escape code is printed");
   attempt([&](const TextFile& file) {
-    const Pulse pulse = read_pulse(file);
+    const Pulse pulse = read_pulse_file(file).pulse;
     expect(std::abs(pulse.energy_between(0, 2 * pulse.end()) - 1) < 1e-6,
            "a pulse lacks unit energy");
   });
   attempt([&](const TextFile& file) {
-    for (const ListedShot& shot : read_shot_list(file)) {
-      expect(shot.file.find('/') == std::string::npos && shot.temperature >= 0,
+    const auto titles = detail::Rows::find(file, detail::opens_list);
+    if (!titles) return;
+    for (const detail::ListedShot& shot : read_shot_list(*titles)) {
+      expect(shot.file.find('/') == std::string::npos && shot.temperature.value_or(1) > 0,
              "a listed shot is unsound");
     }
   });
   attempt([&](const TextFile& file) {
     if (detail::is_metadata(file)) {
-      expect(read_metadata(file).common.thickness.value_or(1) > 0, "a thickness is not positive");
+      expect(detail::KeyedTable(file).common.metadata().thickness.value_or(1) > 0,
+             "a thickness is not positive");
     }
   });
-  attempt([&](const TextFile& file) { static_cast<void>(read_property(file)); });
+  attempt(
+      [&](const TextFile& file) { static_cast<void>(read_property(file, Tabulated::density)); });
   attempt([&](const TextFile& file) { static_cast<void>(read_reference(file)); });
   attempt([&](const TextFile& file) { static_cast<void>(read_expansion(file)); });
 }

@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <string_view>
 
-#include <radflash/io/deviation.hpp>
 #include <radflash/io/setup_file.hpp>
 #include <radflash/io/summary_file.hpp>
+#include <radflash/io/units.hpp>
 
 #include "read_everything.hpp"
 
@@ -38,9 +38,9 @@ void read_as_summary(std::string_view bytes) {
   }
 }
 
-void read_as_deviation(std::string_view bytes) {
+void read_as_quantity(std::string_view bytes) {
   try {
-    static_cast<void>(radflash::parse_deviation(bytes, {}));
+    static_cast<void>(radflash::parse_difference(bytes, "K", "it"));
   } catch (const radflash::InvalidArgument&) {
     return;
   }
@@ -54,6 +54,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   read_everything(bytes);
   read_as_setup(bytes);
   read_as_summary(bytes);
-  read_as_deviation(bytes);
+  read_as_quantity(bytes);
   return 0;
 }

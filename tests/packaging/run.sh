@@ -68,6 +68,7 @@ serve xtensor "${XTENSOR_HEADERS:-/usr/include}" xtensor
 serve xtl "${XTENSOR_HEADERS:-/usr/include}" xtl
 serve boost-hana "${BOOST_HEADERS:-/usr/include}" boost/hana boost/hana.hpp
 serve boost-math "${BOOST_HEADERS:-/usr/include}" boost/math
+serve boost-crc "${BOOST_HEADERS:-/usr/include}" boost/crc.hpp
 
 echo "a Meson subproject, with the system's dependencies"
 new_subproject_consumer subproject curve
@@ -91,6 +92,15 @@ quietly env PKG_CONFIG_LIBDIR="$scratch/nothing" CMAKE=false BOOST_ROOT="$scratc
 rm hidden/boost/version.hpp # Debian's Boost.Math is too old to stand alone.
 check_consumer bare 7
 uses_fetched_headers bare
+
+echo "a Meson subproject and FetchContent, where the readers' libraries cannot be had"
+new_subproject_consumer offline curve
+printf '#error "this machine has none"\n' >hidden/utf8.h
+quietly meson setup offline/build offline --force-fallback-for=radflash,utfcpp -Dcpp_args="-I$scratch/hidden"
+rm hidden/utf8.h
+new_consumer fetched-offline curve
+cmake_setup fetched-offline -DRADFLASH_URL="file://$root" -DRADFLASH_REVISION="$(git -C "$root" rev-parse HEAD)" -DRADFLASH_utfcpp_HEADERS=OFF
+grep -q 'lacks utfcpp' log || fail "FetchContent did not pass over utfcpp"
 
 echo "FetchContent, with the system's dependencies"
 new_consumer fetched curve

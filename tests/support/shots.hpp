@@ -56,4 +56,27 @@ inline std::string warnings_of(const radflash::FitResult& result) {
   return text;
 }
 
+inline std::vector<radflash::FitResult> fit_jointly(
+    std::span<const radflash::Shot> shots, const std::vector<std::string>& shared,
+    const radflash::FitOptions& options = {},
+    const radflash::AnySample& sample = radflash::slab_sample()) {
+  std::vector<radflash::FitResult> results;
+  for (const radflash::ShotOutcome& shot :
+       analyse(shots_in_memory(shots), sample, {},
+               {.fit = options, .shared = shared, .keep_going = false, .each = true})
+           .shots)
+    results.push_back(shot.result.value_or(radflash::FitResult{}));
+  return results;
+}
+
+/// With one standard deviation of its thickness, in m.
+inline radflash::FitResult fit_roughly_thick(const radflash::Shot& shot,
+                                             const radflash::FitOptions& options,
+                                             double deviation) {
+  return analyse(radflash::shots_in_memory(std::span(&shot, 1)), radflash::slab_sample(), {},
+                 {.fit = options, .deviations = {{"thickness", deviation}}})
+      .shots.at(0)
+      .result.value_or(radflash::FitResult{});
+}
+
 inline const radflash::FitOptions classical{.model = radflash::Model::classical};

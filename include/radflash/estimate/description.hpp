@@ -52,7 +52,7 @@ struct ParameterDescription {
   std::optional<Bounds> usual{};  ///< by default its bounds
   bool free = true;               ///< unless a rule says otherwise
   AllowedRange allowed{};         ///< what has a meaning; no rule may pass it
-  std::string remedy{};           ///< what would determine it, for messages
+  Message remedy{};               ///< what would determine it, for messages
 };
 
 /// Values of some parameters, by name.

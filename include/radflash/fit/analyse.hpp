@@ -21,7 +21,7 @@ namespace radflash {
 struct LoadedShot {
   Shot shot{};
   std::vector<Warning> warnings{};
-  std::vector<std::string> notes{};
+  std::vector<Message> notes{};
   std::vector<Setting> settings{};
   std::optional<double> energy{};  ///< J, as fired. Only its ratio to that of other shots is used.
   std::optional<double> gain{};    ///< of the detector's amplifier, on any linear scale
@@ -67,6 +67,9 @@ struct AnalysisOptions {
   std::optional<Calibration> calibration{};  ///< needs a density, and each shot's energy
   std::optional<Reference> reference{};
   std::vector<Label> labels{};
+  /// The paths of other files that messages and settings may name. The report and the summary leave
+  /// their folders out.
+  std::vector<std::string> inputs{};
 };
 
 /// Shots in memory, named "shot 1" and so on. They must outlive the sources.
@@ -104,28 +107,12 @@ inline namespace RADFLASH_ENTRIES {
 
 namespace detail::inline RADFLASH_ENTRIES {
 
-/// The results of `analyse` for one shot, or for a joint fit. It throws the first error.
-inline std::vector<FitResult> results_of(std::span<const Shot> shots, const AnySample& sample,
-                                         FitOptions options, std::vector<std::string> shared = {},
-                                         const Rig& rig = {}) {
-  require_count("number of shots", shots.size(), 1);
-  std::vector<ShotSource> sources = shots_in_memory(shots);
-  if (shared.empty()) {
-    if (shots.size() > 1) throw InvalidArgument("a joint fit needs a shared parameter");
-    sources.front().name.clear();
-  }
-  std::vector<FitResult> results;
-  const AnalysisOptions alone{
-      .fit = std::move(options), .shared = std::move(shared), .keep_going = false, .each = true};
-  for (ShotOutcome& outcome : analyse(sources, sample, rig, alone).shots) {
-    if (outcome.result) results.push_back(std::move(*outcome.result));
-  }
-  return results;
-}
-
+/// The result of `analyse` for one shot. It throws that shot's error.
 inline FitResult result_of(const Shot& shot, const AnySample& sample, FitOptions options,
                            const Rig& rig = {}) {
-  return std::move(results_of({&shot, 1}, sample, std::move(options), {}, rig).front());
+  const ShotSource source{"", [&shot] { return LoadedShot{shot}; }};
+  const AnalysisOptions alone{.fit = std::move(options), .keep_going = false, .each = true};
+  return analyse({&source, 1}, sample, rig, alone).shots.front().result.value_or(FitResult{});
 }
 
 }  // namespace detail::inline RADFLASH_ENTRIES

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <algorithm>
 #include <optional>
-#include <span>
+
 #include <string>
-#include <utility>
-#include <variant>
+
 #include <vector>
 
 #include <radflash/fit/campaign.hpp>
@@ -17,17 +15,11 @@ struct ShotOutcome {
   std::string file{};
   std::optional<FitResult> result{};
   std::vector<ModelScore> comparison{};
-  std::string error{};
+  Message error{};
   bool needs_setting = false;       ///< the fault is a missing or wrong setting, not the data
   std::vector<Setting> settings{};  ///< the inputs, and all that was given or assumed
 
-  /// The reason, if it was to be left out of its campaign. That is the setting "excluded".
-  [[nodiscard]] std::optional<std::string> excluded() const {
-    const auto found = std::ranges::find(settings, "excluded", &Setting::name);
-    const std::string* reason =
-        found == settings.end() ? nullptr : std::get_if<std::string>(&found->value);
-    return reason == nullptr ? std::nullopt : std::optional(*reason);
-  }
+  std::optional<std::string> excluded{};  ///< the reason, if it was to be left out of its campaign
 };
 
 /// A field of a report, such as the sample or the operator. Both are only ever text.
@@ -42,16 +34,7 @@ struct Analysis {
   std::vector<Campaign> campaigns{};  ///< one for each sample, in the order of their first shots
   bool cancelled = false;  ///< it was stopped, and the shots that it did not finish have errors
   std::vector<Label> labels{};
+  std::vector<std::string> inputs{};  ///< as in AnalysisOptions
 };
-
-/// The trend of fit/trend.hpp, over the shots that have a result.
-[[nodiscard]] inline std::vector<TrendPoint> temperature_trend(
-    std::span<const ShotOutcome> outcomes, double window = 5) {
-  std::vector<const FitResult*> results;
-  for (const ShotOutcome& outcome : outcomes) {
-    if (outcome.result) results.push_back(&*outcome.result);
-  }
-  return temperature_trend(std::move(results), window);
-}
 
 }  // namespace radflash

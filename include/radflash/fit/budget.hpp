@@ -21,8 +21,7 @@ struct Deviation {
   bool relative = false;  ///< the size is a share of the value instead
 };
 
-namespace detail {
-
+/// A name, and its SI unit.
 struct GivenUnit {
   std::string_view name;
   std::string_view unit;
@@ -36,8 +35,6 @@ inline constexpr std::array<GivenUnit, 7> given_units{{{"thickness", "m"},
                                                        {"density", "kg/m3"},
                                                        {"specific_heat", "J/(kg K)"},
                                                        {"energy", "J"}}};
-
-}  // namespace detail
 
 /// One component of a budget, in the manner of the GUM.
 struct BudgetEntry {

@@ -10,7 +10,7 @@
 #include <radflash/fit/calibration.hpp>
 #include <radflash/fit/law.hpp>
 #include <radflash/fit/reference.hpp>
-#include <radflash/fit/trend.hpp>
+#include <radflash/fit/result.hpp>
 
 namespace radflash {
 
@@ -21,8 +21,19 @@ struct Setting {
   std::string source;  ///< "given", "default", or a place in a file
 };
 
-/// The repeats at one temperature. `diffusivity` is the value to publish: their mean, or the value
-/// at zero energy.
+/// The shots at one temperature.
+struct TrendPoint {
+  double temperature = 0;  ///< K
+  double diffusivity = 0;  ///< m^2 / s
+  /// 95 %. The noise's part of it falls with the number of shots, and what they share does not.
+  Interval interval{};
+  std::size_t shots = 0;
+  bool suspect =
+      false;  ///< its interval is too wide for a value, or every shot was clipped or saturated
+};
+
+/// The repeats at one temperature. `diffusivity` is the value to publish: their mean, or the
+/// value at zero energy.
 struct CampaignPoint : TrendPoint {
   std::vector<std::size_t> counted{};  ///< places in Analysis::shots
   std::size_t left_out = 0;            ///< how many more were fired at this temperature
@@ -46,7 +57,7 @@ struct CampaignPoint : TrendPoint {
 /// A shot that counts in no mean.
 struct LeftOut {
   std::size_t shot = 0;  ///< its place in Analysis::shots
-  std::string reason{};
+  Message reason{};
 };
 
 /// A value of a term, and the shots that have it.
@@ -82,7 +93,8 @@ struct Campaign {
   std::vector<Setting> settings{};   ///< those that all its shots have in common
   std::vector<std::string> exact{};  ///< what was given without a Deviation
   std::optional<Reference> reference{};
-  /// What it says of the instrument, if its density, its specific heat and its energies are known.
+  /// What it says of the instrument, if its density, its specific heat and its energies are
+  /// known.
   std::optional<Calibration> calibration{};
 };
 

@@ -10,8 +10,8 @@
 
 namespace radflash {
 
-/// What is known of one parameter. Heating, see-through and delay are 0 unless something here, or
-/// their flag in FitOptions, asks for them.
+/// What is known of one parameter. Heating, see-through and delay are 0 unless something asks for
+/// them.
 struct Constraint {
   std::optional<double> fixed{};
   std::optional<Bounds> bounds{};
@@ -30,12 +30,12 @@ struct FitOptions {
   Limits limits = Limits::wide;
   std::optional<Baseline> baseline{};  ///< by default the shot's own, or else flat
   bool see_through = false;
-  bool delay = false;
+
   std::optional<Bounds> time_range{};  ///< s; by default every sample
   Loss loss = Loss::squares;
   Search search = Search::automatic;
-  bool interval = true;            ///< without it, a named model is not compared with others either
-  double thickness_deviation = 0;  ///< m, one standard deviation; widens the interval
+  bool interval = true;  ///< without it, a named model is not compared with others either
+
   std::uint64_t seed = 1;
   std::size_t threads = 0;  ///< 0: one a core. Results do not depend on it.
   /// Chooses the simplest model and instrument terms that the shot and these options allow.
@@ -45,6 +45,7 @@ struct FitOptions {
   /// stray_light, see_through or drift adds that term.
   ParameterRules rules{};
   std::optional<double> mains{};  ///< Hz; fits hum at this frequency
+  std::vector<double> hum{};      ///< Hz; and at these
   ProgressCallback progress{};
   /// Which diffusivity of a setup or a user's model is the result's. By default the first free one.
   std::string principal{};

@@ -26,7 +26,7 @@ struct Plan {
   std::string subject{};  ///< what the fit is for
   double duration = 0;    ///< s: the record length at which as many samples determine that best
   double narrowing = 1;   ///< its interval there, over that of the proposed record
-  std::vector<std::string> warnings{};  ///< those that most fits raise
+  std::vector<Message> warnings{};  ///< those that most fits raise
 };
 
 }  // namespace radflash

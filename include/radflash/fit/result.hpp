@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <ranges>
 #include <span>
 #include <string>
 #include <string_view>
@@ -14,26 +15,15 @@
 #include <radflash/estimate/estimation.hpp>
 #include <radflash/fit/budget.hpp>
 #include <radflash/math/array.hpp>
+#include <radflash/model/remedy.hpp>
 #include <radflash/sample/parameter.hpp>
 
 namespace radflash {
-
-/// A value in SI units, and how it was found.
-struct Estimate {
-  double value = 0;
-  ParameterState state = ParameterState::unused;
-};
 
 /// The best fit at a given diffusivity.
 struct ProfilePoint {
   double diffusivity = 0;  ///< m^2 / s
   double excess = 0;       ///< cost above the minimum, scaled so that the 95 % level is 1
-};
-
-/// Another minimum that fits as well as the best.
-struct Alternative {
-  PerParameter<double> values{};
-  double excess = 0;
 };
 
 /// What a warning is about; docs/fitting.md says when each is raised.
@@ -53,7 +43,7 @@ enum class WarningKind : std::uint8_t {
 /// Something that threatens the diffusivity, or needs action.
 struct Warning {
   WarningKind kind = WarningKind::assumption;
-  std::string message;
+  Message message;
 };
 
 /// The diffusivities of the usual half-rise methods, in m^2 / s. Each is empty where the record is
@@ -130,30 +120,32 @@ inline bool is_within_a_tenth(const Interval& interval, double value) {
 
 /// A converged fit of one shot. Read `warnings` before you use it.
 struct FitResult {
-  Model model = Model::coupled;
-  PerParameter<Estimate> parameters{};
-  std::optional<Interval> interval{};  ///< 95 %, on the diffusivity; empty if not asked for
+  std::string model{};  ///< its name
+  /// Every parameter of the fit by name, with its interval.
+  std::vector<ParameterEstimate> estimates{};
+  std::string principal = "diffusivity";  ///< the one among those that is the diffusivity
+  std::optional<Interval> interval{};     ///< 95 %, on the diffusivity; empty if not asked for
   std::vector<ProfilePoint> profile{};
-  std::vector<Alternative> alternatives{};
-  std::optional<double> conductivity{};        ///< W / (m K)
-  std::optional<double> parker_diffusivity{};  ///< m^2 / s, from the half-rise time
-  std::optional<double> temperature{};         ///< K
-  double rms = 0;                              ///< in the unit of the signal
-  double effective_samples = 0;                ///< independent samples that the record is worth
+  std::vector<OtherMinimum> alternatives{};
+  std::optional<double> conductivity{};  ///< W / (m K)
+
+  std::optional<double> temperature{};  ///< K
+  double rms = 0;                       ///< in the unit of the signal
+  double effective_samples = 0;         ///< independent samples that the record is worth
   std::size_t free_parameters = 0;
   std::vector<Warning> warnings{};
   Array<> time{};  ///< the samples that were fitted
   Array<> signal{};
   Array<> fitted{};
-  /// Every parameter of the fit by name, with its interval; `parameters` repeats those it knows.
-  std::vector<ParameterEstimate> estimates{};
-  std::vector<std::string> notes{};  ///< what was chosen or assumed; they need no action
-  std::string custom_model{};        ///< the name of a user's model; `model` then means nothing
-  std::optional<double> mains{};     ///< Hz, if hum was fitted
+
+  std::vector<Message> notes{};  ///< what was chosen or assumed; they need no action
+
+  std::vector<double> hum{};  ///< Hz: the frequencies at which hum was fitted
   StopReason stop = StopReason::small_gain;
   std::size_t evaluations = 0;  ///< of any model, trial fits included
   HalfRise standard{};
   std::vector<Uncertainty> uncertainty{};  ///< the causes that `interval` combines
+  bool is_held = false;                    ///< the diffusivity was held, or tied to what was held
   /// If the diffusivity was held: the estimate that the fit was for, if anything of note was free.
   std::string headline{};
   /// K: the temperature that the diffusivity belongs to, if the rise is known. See docs/limits.md.
@@ -166,24 +158,24 @@ struct FitResult {
   std::vector<BudgetEntry> budget{};  ///< of the diffusivity, if it has an interval
   Properties properties{};            ///< likewise
 
-  [[nodiscard]] std::string_view model_name() const {
-    return custom_model.empty() ? name(model) : custom_model;
+  /// Throws InvalidArgument if the fit has no such parameter.
+  [[nodiscard]] const ParameterEstimate& operator[](std::string_view name) const {
+    const ParameterEstimate* found = find_estimate(estimates, name);
+    if (found == nullptr) throw InvalidArgument(detail::join("the fit has no parameter ", name));
+    return *found;
   }
 
   /// m^2 / s.
-  [[nodiscard]] double diffusivity() const { return parameters[Parameter::diffusivity].value; }
+  [[nodiscard]] double diffusivity() const { return (*this)[principal].value; }
 
   /// False if it was held, or tied to what was held. Reports then give `headline` in its place.
-  [[nodiscard]] bool measures_diffusivity() const {
-    return parameters[Parameter::diffusivity].state != ParameterState::fixed;
-  }
+  [[nodiscard]] bool measures_diffusivity() const { return !is_held; }
 
   /// Whether the diffusivity was measured, and both ends of `interval` are within 10 % of it.
   /// Without an interval, its state decides.
   [[nodiscard]] bool determines_diffusivity() const {
     if (!interval || !measures_diffusivity()) {
-      return measures_diffusivity() &&
-             parameters[Parameter::diffusivity].state != ParameterState::undetermined;
+      return measures_diffusivity() && (*this)[principal].state != ParameterState::undetermined;
     }
     return detail::is_within_a_tenth(*interval, diffusivity());
   }
@@ -214,18 +206,18 @@ inline std::string percent(double share) {
 }
 
 /// "a", "a and b", or "a, b and c".
-inline std::string listed(std::span<const std::string> items, std::string_view last = " and ",
-                          std::string_view mark = ", ") {
-  std::string text;
+template <std::ranges::random_access_range Items>
+Message listed(const Items& items, std::string_view last = " and ", std::string_view mark = ", ") {
+  Message text;
   for (std::size_t i = 0; i < items.size(); ++i) {
-    text += join(i == 0 ? "" : i + 1 == items.size() ? last : mark, items[i]);
+    text.extend(advise(i == 0 ? "" : i + 1 == items.size() ? last : mark, items[i]));
   }
   return text;
 }
 
 template <TextPart... Parts>
 void warn(std::vector<Warning>& warnings, WarningKind kind, const Parts&... message) {
-  warnings.push_back({kind, join(message...)});
+  warnings.push_back({kind, advise(message...)});
 }
 
 /// Fo at which the rear of an insulated slab has made 25, 50 and 75 % of its rise.

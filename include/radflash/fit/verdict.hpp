@@ -28,8 +28,8 @@ struct Verdict {
 
 /// The worst that its warnings and its interval imply. See docs/guide.md.
 [[nodiscard]] inline Verdict verdict_of(const ShotOutcome& outcome) {
-  if (outcome.excluded())
-    return {Standing::unreliable, detail::join("Excluded: ", outcome.excluded().value_or(""))};
+  if (outcome.excluded)
+    return {Standing::unreliable, detail::join("Excluded: ", outcome.excluded.value_or(""))};
   if (!outcome.result) return {Standing::failed, "No result"};
   const FitResult& result = *outcome.result;
   // In the order of WarningKind.
@@ -70,7 +70,7 @@ struct Verdict {
 /// The same as one word for programs: sound, check, interval_only, do_not_use or excluded. It is
 /// empty for a shot that failed.
 [[nodiscard]] inline std::string_view verdict_key(const ShotOutcome& outcome) {
-  if (outcome.excluded()) return "excluded";
+  if (outcome.excluded) return "excluded";
   if (!outcome.result) return {};
   const Standing standing = verdict_of(outcome).standing;
   if (standing == Standing::unreliable)

@@ -93,7 +93,7 @@ inline namespace RADFLASH_ISA {
   const TermContext context{
       .pulse = pulse,
       .duration = std::max(sorted.empty() ? 0 : sorted.back() - values["delay"], 1e-100),
-      .mains = instrument.mains};
+      .hum = {instrument.mains}};
   // A lag of 0 would only approximate its input.
   const auto is_named = [&](std::string_view name) {
     return name == "lag" ? values["lag"] > 0 : values.contains(name);

@@ -20,11 +20,11 @@ namespace radflash {
 /// What a term may need to know of a record. Times are in s.
 struct TermContext {
   Pulse pulse{};
-  double duration = 1;  ///< of the part after the pulse in which anything happens
-  Bounds delays{};      ///< at which the pulse could have come
-  double delay = 0;     ///< at which it is thought to have come
-  int polarity = 0;     ///< the sign of the rise; 0 if a rule decides that
-  double mains = 50;    ///< Hz
+  double duration = 1;          ///< of the part after the pulse in which anything happens
+  Bounds delays{};              ///< at which the pulse could have come
+  double delay = 0;             ///< at which it is thought to have come
+  int polarity = 0;             ///< the sign of the rise; 0 if a rule decides that
+  std::vector<double> hum{50};  ///< Hz
 };
 
 /// One row of an instrument's chain.

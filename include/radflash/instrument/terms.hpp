@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <numbers>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -220,12 +221,14 @@ struct Drift {
 
 /// hum_sine sin(2 pi f t) + hum_cosine cos(2 pi f t), on the record's clock.
 struct Hum {
-  double frequency = 50;  ///< Hz
+  double frequency = 50;   ///< Hz
+  std::size_t number = 1;  ///< the second has hum_sine_2 and hum_cosine_2, and so on
 
   [[nodiscard]] std::vector<ParameterDescription> parameters() const {
     detail::require("mains frequency", frequency, detail::positive);
-    return {{.name = "hum_sine", .mapping = Mapping::background},
-            {.name = "hum_cosine", .mapping = Mapping::background}};
+    const std::string ending = number > 1 ? detail::join("_", number) : "";
+    return {{.name = "hum_sine" + ending, .mapping = Mapping::background},
+            {.name = "hum_cosine" + ending, .mapping = Mapping::background}};
   }
   void add(std::span<const double> own, const SignalQuery& query, std::span<double> signal) const {
     if (own[0] == 0 && own[1] == 0) return;

@@ -18,17 +18,6 @@
 namespace radflash {
 namespace detail {
 
-struct TypedUnit {
-  Dimension dimension;
-  std::string_view unit;
-  std::string_view example;
-};
-
-inline constexpr std::array typed_units{
-    TypedUnit{Dimension::length, "m", "1.2mm"}, TypedUnit{Dimension::time, "s", "1.5ms"},
-    TypedUnit{Dimension::temperature, "K", "1213C"},
-    TypedUnit{Dimension::diffusivity, "m2/s", "1.3mm2/s"}, TypedUnit{Dimension::energy, "J", "5J"}};
-
 /// The fewest letters to insert, remove or change.
 inline std::size_t edit_distance(std::string_view from, std::string_view to) {
   std::vector<std::size_t> row(to.size() + 1);
@@ -78,12 +67,6 @@ inline constexpr std::array<std::string_view, 4> pulse_shapes{"rectangular", "tr
   if (shape == "trapezoidal") return Pulse::trapezoidal(width, width / 4, width / 4);
   if (shape == "triangular") return Pulse::triangular(width, width / 2);
   return Pulse::exp_modified_gaussian(width / 3, width / 10, width / 5);
-}
-
-/// How a value in this SI unit is typed. Those of Dimension::none are bare SI numbers.
-[[nodiscard]] inline Dimension dimension_of(std::string_view unit) {
-  const auto* const found = std::ranges::find(detail::typed_units, unit, &detail::TypedUnit::unit);
-  return found == detail::typed_units.end() ? Dimension::none : found->dimension;
 }
 
 /// A parameter's name as people type it, with dashes for underscores.

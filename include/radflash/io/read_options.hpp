@@ -1,15 +1,12 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
+
 #include <optional>
 
 #include <radflash/config.hpp>
 
 namespace radflash {
-
-/// The instrument whose layout a file has; `csv` is any other. See docs/reference/formats.md.
-enum class ShotFormat : std::uint8_t { csv, kvant, linseis, netzsch };
 
 /// Which columns of a file hold the shot, counted from 1.
 struct Columns {

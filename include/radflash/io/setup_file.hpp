@@ -48,7 +48,7 @@ class SetupReader : TomlText {
     try {
       check_setup(result_.setup);
     } catch (const InvalidStack& error) {
-      fail(line_of(error.name()), error.what());
+      fail(line_of(error.name()), error.message());
     }
     find_unused();
     return std::move(result_);
@@ -106,7 +106,7 @@ class SetupReader : TomlText {
   void read_value(const toml::node& node, const std::string& name, const StackField& field,
                   double& value) {
     lines_[name] = node.source().begin.line;
-    const Dimension dimension = dimension_of(field.unit);
+
     const std::string_view text = trim(node.value<std::string_view>().value_or(""));
     try {
       if (text.starts_with('=')) {
@@ -114,40 +114,39 @@ class SetupReader : TomlText {
         return;
       }
       if (!text.empty() && (field.key == "density" || field.key == "specific_heat") &&
-          !parse_number(text.substr(0, text.find(' ')))) {
+          !is_quantity(text)) {
         result_.tables.push_back(folder_ / text);
         result_.setup.tables.emplace(
-            name, read_property(TextFile::read_within(result_.tables.back(), max_table_bytes)));
+            name,
+            read_property(TextFile::read_within(result_.tables.back(), max_table_bytes),
+                          field.key == "density" ? Tabulated::density : Tabulated::specific_heat));
         return;
       }
-      value = number_of(node, name, field, dimension);
+      value = number_of(node, name, field);
       // Where 0 stands for "not given", only an energy and an ideal coating may say so.
       const bool may_be_absent = field.absent != 0.0 || field.key == "energy" || in_ideal_coating_;
       if (may_be_absent ? !field.allows(value) : !field.range.contains(value)) {
         refuse_value(name, field, value);
       }
     } catch (const DataError& error) {
-      fail(node, join(name, ": ", error.what()));
+      fail(node, advise(name, ": ", error.message()));
     } catch (const InvalidArgument& error) {
-      fail(node, error.what());
+      fail(node, error.message());
     }
     if (field.key == "thickness") in_ideal_coating_ = value == 0;
   }
 
-  static double number_of(const toml::node& node, const std::string& name, const StackField& field,
-                          Dimension dimension) {
+  static double number_of(const toml::node& node, const std::string& name,
+                          const StackField& field) {
     const double bare = node.is_integer() ? static_cast<double>(node.as_integer()->get())
                                           : node.value<double>().value_or(0.0);
-    if (dimension == Dimension::none) {
-      if (node.is_number()) return bare;
-      throw InvalidArgument(join(name, " must be a number without quotes",
-                                 field.unit.empty() ? "" : ", in ", field.unit));
-    }
-    if (node.is_string()) return parse_quantity(node.as_string()->get(), dimension, name);
-    if (node.is_number() && (bare == 0 || field.is_absent(bare))) return bare;
+    const NeededUnit* needed = needed_unit(field.unit);
+    if (node.is_number() && (needed == nullptr || bare == 0 || field.is_absent(bare))) return bare;
+    if (node.is_string()) return parse_quantity(node.as_string()->get(), field.unit, name);
     throw InvalidArgument(
-        join(name, " needs a unit, in quotes, as in \"",
-             std::ranges::find(typed_units, dimension, &TypedUnit::dimension)->example, "\""));
+        needed != nullptr
+            ? join(name, " needs a unit, in quotes, as in \"", needed->example, "\"")
+            : join(name, " must be a number", field.unit.empty() ? "" : ", in ", field.unit));
   }
 
   void read_pulse(const toml::table* laser) {
@@ -163,7 +162,7 @@ class SetupReader : TomlText {
     try {
       result_.setup.pulse_shape = shaped_pulse(shape->value<std::string_view>().value_or(""), 1);
     } catch (const InvalidArgument& error) {
-      fail(*shape, join("laser.", error.what()));
+      fail(*shape, advise("laser.", error.message()));
     }
   }
 
@@ -179,7 +178,7 @@ class SetupReader : TomlText {
     try {
       check_names(stack);
     } catch (const InvalidStack& error) {
-      fail(table.contains("name") ? *table.get("name") : table, error.what());
+      fail(table.contains("name") ? *table.get("name") : table, error.message());
     }
     read_values(table, path, layer, layer_members, {"name", "band"});
     in_ideal_coating_ = false;
@@ -245,19 +244,16 @@ class SetupReader : TomlText {
       if (name == "others" || name == "pulse_width") fail(node, join(title, " can only be false"));
       try {
         if (name == "mains") {
-          result_.mains = require(title,
-                                  parse_quantity(node.value<std::string_view>().value_or("?"),
-                                                 Dimension::frequency, title),
-                                  positive);
+          result_.mains = require(
+              title, parse_quantity(node.value<std::string_view>().value_or("?"), "Hz", title),
+              positive);
           continue;
         }
         const ParameterDescription parameter = find_parameter(parameters, name);
-        know(name, require(title,
-                           number_of(node, title, {name, parameter.unit, {}},
-                                     dimension_of(parameter.unit)),
-                           parameter.allowed));
+        know(name,
+             require(title, number_of(node, title, {name, parameter.unit, {}}), parameter.allowed));
       } catch (const InvalidArgument& error) {
-        fail(node, error.what());
+        fail(node, error.message());
       }
     }
     if (!table.contains("others")) return;

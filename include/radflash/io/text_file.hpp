@@ -1,20 +1,21 @@
 #pragma once
 
+#include <boost/crc.hpp>
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
-#include <random>
 #include <string>
 #include <string_view>
 #include <system_error>
 
 #include <radflash/error.hpp>
-#include <radflash/io/detail/checksum.hpp>
+
 #include <radflash/io/detail/encoding.hpp>
 #include <radflash/io/detail/file_kind.hpp>
-#include <radflash/io/printable.hpp>
+#include <radflash/model/remedy.hpp>
 
 namespace radflash {
 
@@ -34,9 +35,15 @@ class TextFile {
     if (const auto kind = detail::binary_kind(bytes)) {
       fail(1, detail::join("this is ", *kind, "; export the samples as text, such as CSV"));
     }
-    checksum_ = detail::crc32(bytes);
+    boost::crc_32_type crc;
+    crc.process_bytes(bytes.data(), bytes.size());
+    checksum_ = crc.checksum();
     size_ = bytes.size();
-    text_ = detail::decode(bytes);
+    try {
+      text_ = detail::decode(bytes);
+    } catch (const utf8::exception&) {
+      fail(1, "its UTF-16 text is damaged or truncated");
+    }
     tidy();
     if (text_.find_first_not_of(" \t\n") == std::string::npos) fail(1, "the file is empty");
   }
@@ -88,8 +95,8 @@ class TextFile {
   }
 
   /// Throws a DataError that names this file and a line of it.
-  [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
-    throw DataError(detail::join(name_, ":", line, ": ", cause));
+  [[noreturn]] void fail(std::size_t line, const Message& cause) const {
+    throw DataError(detail::advise(name_, ":", line, ": ", cause));
   }
 
  private:
@@ -108,8 +115,8 @@ class TextFile {
         text_, [](unsigned char c) { return c < ' ' && c != '\t' && c != '\n'; });
     if (control == text_.end()) return;
     fail(static_cast<std::size_t>(std::count(text_.begin(), control, '\n')) + 1,
-         "binary or damaged data where text was expected; if this is an instrument's own file, "
-         "export the samples as text, such as CSV");
+         "binary or damaged data where text was expected, or UTF-16 without its byte-order mark; "
+         "export the samples as text, such as CSV in UTF-8");
   }
 
   std::string name_;
@@ -117,31 +124,5 @@ class TextFile {
   std::size_t size_ = 0;
   std::uint32_t checksum_ = 0;
 };
-
-/// Replaces a file whole or not at all: the text goes to a neighbour, which is then renamed. A
-/// device or a pipe cannot be replaced, and is written to. Throws DataError if that fails.
-inline void write_file(const std::filesystem::path& path, std::string_view text) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  const fs::file_status old = fs::status(path, error);
-  const bool in_place = fs::is_other(old);
-  const fs::path target = fs::is_regular_file(old) ? fs::canonical(path, error) : path;
-  const fs::path draft =
-      in_place ? path
-               : target.parent_path() / detail::join(".radflash-", std::random_device{}(), ".part");
-  std::ofstream stream(draft, std::ios::binary);
-  stream << text;
-  stream.close();
-  error.clear();
-  if (stream && !in_place) {
-    if (fs::is_regular_file(old)) fs::permissions(draft, old.permissions(), error);
-    fs::rename(draft, target, error);
-  }
-  if (stream && !error) return;
-  const std::string cause =
-      error ? error.message() : "check that its folder exists, is writable and has room";
-  if (!in_place) fs::remove(draft, error);
-  throw DataError(detail::join(detail::to_utf8(path.string()), ": cannot be written: ", cause));
-}
 
 }  // namespace radflash

@@ -28,7 +28,7 @@ class Expansion {
   [[nodiscard]] double factor(std::optional<double> temperature) const {
     if (!temperature) {
       throw InvalidArgument(
-          detail::join("the expansion depends on the temperature; ", remedy::give_temperature));
+          detail::advise("the expansion depends on the temperature; ", remedy::give_temperature));
     }
     if (const double* coefficient = std::get_if<double>(&law_)) {
       return detail::require("expanded over measured length",

@@ -62,8 +62,8 @@ class Property {
   [[nodiscard]] double at(std::optional<double> temperature) const {
     if (points_.size() == 1) return points_.front().value;
     if (!temperature) {
-      throw InvalidArgument(detail::join("a property table cannot be read without a temperature; ",
-                                         remedy::give_temperature));
+      throw InvalidArgument(detail::advise(
+          "a property table cannot be read without a temperature; ", remedy::give_temperature));
     }
     detail::require("temperature in K, for the property table,", *temperature,
                     {.lower = points_.front().temperature, .upper = points_.back().temperature});

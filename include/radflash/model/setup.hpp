@@ -148,7 +148,7 @@ inline Setup settled(Setup setup, const Conditions& conditions) {
     stack.laser.pulse = *conditions.pulse;
     setup.ties.erase(std::string(pulse_name));
   } else if (!setup.has_pulse) {
-    throw InvalidArgument(join("the pulse width is not known; ", remedy::give_pulse_width));
+    throw InvalidArgument(advise("the pulse width is not known; ", remedy::give_pulse_width));
   }
   const NamedStack named(stack);
   for (const auto& [name, table] : setup.tables) {
@@ -156,7 +156,7 @@ inline Setup settled(Setup setup, const Conditions& conditions) {
       *named.at(name).value =
           table.at(stack.temperature > 0 ? std::optional(stack.temperature) : std::nullopt);
     } catch (const InvalidArgument& error) {
-      throw InvalidStack(name, join(": ", error.what()));
+      throw InvalidStack(name, advise(": ", error.message()));
     }
   }
   follow_ties(setup, true);

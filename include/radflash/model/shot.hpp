@@ -45,10 +45,10 @@ inline void validate(const Shot& shot) {
     require("signal", shot.signal(i), {.lower = -1e100, .upper = 1e100});
   }
   if (!shot.thickness) {
-    throw InvalidArgument(join("the thickness is not known; ", remedy::give_thickness));
+    throw InvalidArgument(advise("the thickness is not known; ", remedy::give_thickness));
   }
   if (!shot.pulse) {
-    throw InvalidArgument(join("the pulse width is not known; ", remedy::give_pulse_width));
+    throw InvalidArgument(advise("the pulse width is not known; ", remedy::give_pulse_width));
   }
   require("thickness in m", *shot.thickness, {.lower = 1e-9, .upper = 10});
   if (shot.temperature) require("temperature in K", *shot.temperature, positive);

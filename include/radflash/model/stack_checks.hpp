@@ -19,8 +19,8 @@ namespace radflash {
 class InvalidStack : public InvalidArgument {
  public:
   /// The message is the name, followed by `fault`.
-  InvalidStack(std::string name, std::string_view fault)
-      : InvalidArgument(detail::join(name, fault)),
+  InvalidStack(std::string name, const Message& fault)
+      : InvalidArgument(detail::advise(name, fault)),
         name_(std::make_shared<const std::string>(std::move(name))) {}
 
   [[nodiscard]] const std::string& name() const { return *name_; }
@@ -40,6 +40,11 @@ class StackChecks : public Checks {
     return fail(Fault::invalid_argument, name, fault...);
   }
 
+  bool ask(std::string_view name, std::string_view fault, const remedy::Phrase& phrase) {
+    if (ok()) asked_ = phrase;
+    return refuse(name, fault, phrase);
+  }
+
   bool refuse_value(std::string_view name, const StackField& field, double value) {
     return refuse(name, " = ", value, field.unit.empty() ? "" : " ", field.unit, outside_range,
                   field.range.text());
@@ -50,7 +55,9 @@ class StackChecks : public Checks {
 #if defined(__cpp_exceptions)
     if (name_size_ > 0) {
       const std::size_t size = std::min(name_size_, message().size());
-      throw InvalidStack(std::string(message().substr(0, size)), message().substr(size));
+      const std::string_view fault = message().substr(size);
+      throw InvalidStack(std::string(message().substr(0, size)),
+                         advise(fault.substr(0, fault.size() - asked_.words.size()), asked_));
     }
 #endif
     Checks::throw_if_failed();
@@ -58,6 +65,7 @@ class StackChecks : public Checks {
 
  private:
   std::size_t name_size_ = 0;
+  remedy::Phrase asked_;  // It ends the message.
 };
 
 /// Runs `work(checks)`, and throws its fault.
@@ -212,15 +220,14 @@ inline bool check(const Stack& stack, StackChecks& checks) {
   if (!check_sample(stack, checks)) return false;
   const Laser& laser = stack.laser;
   if (stack.temperature == 0 && stack.radiates()) {
-    return checks.refuse("temperature", " is not known, and something radiates; ",
-                         remedy::give_temperature);
+    return checks.ask("temperature", " is not known, and something radiates; ",
+                      remedy::give_temperature);
   }
   if (stack.diameter == 0 &&
       (laser.energy > 0 || stack.rim.loss > 0 || is_partial(laser.spot, laser.hole, 0) ||
        is_partial(stack.detector.spot, stack.detector.hole, 0))) {
-    return checks.refuse("diameter",
-                         " is not known, and a spot, a rim loss or an energy needs it; ",
-                         remedy::give_diameter);
+    return checks.ask("diameter", " is not known, and a spot, a rim loss or an energy needs it; ",
+                      remedy::give_diameter);
   }
   checks.require("pulse end", laser.pulse.end(), finite);
   const double heating = heating_of(stack);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
-#include <concepts>
+
 #include <cstddef>
 #include <map>
 #include <optional>
@@ -12,8 +12,8 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/printable.hpp>
 #include <radflash/report/detail/facts.hpp>
+#include <radflash/report/printable.hpp>
 
 namespace radflash {
 namespace detail {
@@ -78,23 +78,23 @@ inline std::vector<std::string> property_cells(const Properties& properties) {
 inline std::vector<Cell> shot_cells(const ShotOutcome& outcome,
                                     std::span<const std::string> further, bool with_headline) {
   std::vector<Cell> cells{{"file", csv_text(outcome.file)}};
-  const FitResult none;
+  const FitResult none{.is_held = true};
   const FitResult& result = outcome.result ? *outcome.result : none;
   const auto add = [&](std::string title, const std::string& text) {
     cells.push_back({std::move(title), outcome.result ? text : ""});
   };
   const Measured measured(result);
-  add("model", csv_name(result.model_name()));
+  add("model", csv_name(result.model));
   add("temperature_K", csv_number(result.temperature));
   add("diffusivity_m2_s", csv_number(measured.diffusivity));
   add("lower_m2_s", csv_number(measured.interval.lower));
   add("upper_m2_s", csv_number(measured.interval.upper));
-  add("parker_m2_s", csv_number(result.parker_diffusivity));
+  add("parker_m2_s", csv_number(result.standard.parker_50));
   add("conductivity_W_m_K", csv_number(measured.conductivity));
   add("rms", to_text(result.rms));
   for (const Parameter parameter : std::span(all_parameters).subspan(1)) {
-    const auto [value, state] = result.parameters[parameter];
-    add(std::string(name(parameter)), state == ParameterState::unused ? "" : to_text(value));
+    const ParameterEstimate* estimate = find_estimate(result.estimates, name(parameter));
+    add(std::string(name(parameter)), estimate == nullptr ? "" : to_text(estimate->value));
   }
   add("warnings", csv_text(listed(messages_of(result), " | ", " | ")));
   cells.push_back({"error", outcome.result ? "" : csv_text(outcome.error)});
@@ -150,15 +150,8 @@ inline std::string trend_cells(const TrendPoint& point) {
   return table;
 }
 
-/// One row for each temperature, in SI units.
-[[nodiscard]] inline std::string trend_csv(std::span<const TrendPoint> trend) {
-  std::string table = detail::join(detail::trend_titles, "\n");
-  for (const TrendPoint& point : trend) table += detail::trend_cells(point) + "\n";
-  return table;
-}
-
-/// The same for each campaign in turn, with further columns: see docs/reference/outputs.md.
-[[nodiscard]] std::string trend_csv(const std::same_as<Analysis> auto& analysis) {
+/// One row for each temperature of each campaign. Columns: docs/reference/outputs.md.
+[[nodiscard]] inline std::string trend_csv(const Analysis& analysis) {
   using namespace detail;
   std::string table = join(
       trend_titles,

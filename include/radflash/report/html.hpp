@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
+
 #include <cstddef>
 #include <span>
 #include <string>
@@ -11,6 +11,7 @@
 #include <radflash/io/detail/fields.hpp>
 #include <radflash/report/detail/campaign_page.hpp>
 #include <radflash/report/detail/layer_sketch.hpp>
+#include <radflash/report/detail/short_paths.hpp>
 #include <radflash/report/text.hpp>
 
 namespace radflash {
@@ -33,7 +34,7 @@ inline std::string headline(const FitResult& result, bool rounds) {
                                                             : join(what, ", 95 % interval ",
                                                                    answer.interval, answer.unit)),
       element("p class='quiet'",
-              join("Model: ", result.model_name(),
+              join("Model: ", result.model,
                    result.temperature ? join(", at ", describe_temperature(*result.temperature))
                                       : "")));
 }
@@ -66,9 +67,10 @@ inline std::string lone_certificate(const ShotOutcome& outcome,
          budget_section(budget_tables(readings_of(*outcome.result), ""), campaign.exact);
 }
 
-inline std::string html_of(std::span<const ShotOutcome> outcomes,
-                           std::span<const Campaign> campaigns,
-                           std::span<const Label> labels = {}) {
+inline std::string html_of(const Analysis& analysis) {
+  const std::vector<ShotOutcome>& outcomes = analysis.shots;
+  const std::vector<Campaign>& campaigns = analysis.campaigns;
+  const std::vector<Label>& labels = analysis.labels;
   std::string html;
   const bool is_campaign = outcomes.size() != 1;
   const std::vector<std::string> names =
@@ -97,13 +99,9 @@ inline std::string html_of(std::span<const ShotOutcome> outcomes,
 
 /// One file with the answer first: for one shot its page, and for several the means, the shots that
 /// need attention, a table and then their pages. It has no scripts and refers to nothing outside.
-[[nodiscard]] inline std::string html_report(std::span<const ShotOutcome> outcomes) {
-  return detail::html_of(outcomes, detail::bare_campaigns(outcomes));
-}
-
-/// The same for an Analysis, with its own means, budgets and labels. It prints as a certificate.
-[[nodiscard]] std::string html_report(const std::same_as<Analysis> auto& analysis) {
-  return detail::html_of(analysis.shots, analysis.campaigns, analysis.labels);
+/// It prints as a certificate, and holds no absolute path.
+[[nodiscard]] inline std::string html_report(const Analysis& analysis) {
+  return detail::html_of(detail::without_folders(analysis));
 }
 
 }  // namespace radflash

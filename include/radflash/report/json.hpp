@@ -10,8 +10,8 @@
 #include <variant>
 
 #include <radflash/fit/plan_result.hpp>
-#include <radflash/io/text_file.hpp>
 #include <radflash/report/detail/budget_facts.hpp>
+#include <radflash/report/printable.hpp>
 
 namespace radflash {
 namespace detail {
@@ -83,12 +83,10 @@ inline void add_estimates(const FitResult& result, bool automatic, Json& object)
   for (const char* key : {"planck", "optical_thickness", "albedo", "anisotropy", "emissivity"}) {
     if (automatic && !values.contains(key)) values[key] = nullptr;
   }
-  Json alternatives(result.alternatives.size(), Json::object());
-  for (const Parameter parameter : all_parameters) {
-    if (result.parameters[parameter].state == ParameterState::unused) continue;
-    for (std::size_t i = 0; i < alternatives.size(); ++i) {
-      alternatives[i][std::string(name(parameter))] = result.alternatives[i].values[parameter];
-    }
+  Json alternatives = Json::array();
+  for (const OtherMinimum& other : result.alternatives) {
+    Json& own = alternatives.emplace_back(other.values);
+    own["diffusivity"] = value_of(other.values, result.principal);
   }
   object["parameters"] = values;
   object["intervals"] = intervals;
@@ -130,24 +128,24 @@ inline Json json_of(std::span<const Setting> settings) {
   if (outcome.result) {
     const FitResult& result = *outcome.result;
     const Measured measured(result);
-    object["model"] = result.model_name();
+    object["model"] = result.model;
     object["temperature_K"] = or_null(result.temperature);
     object["effective_temperature_K"] = or_null(result.effective_temperature);
     object["diffusivity_m2_s"] = or_null(measured.diffusivity);
     object["diffusivity_interval_m2_s"] = ends_of(measured.interval);
     object["verdict"] = verdict_key(outcome);
-    object["parker_diffusivity_m2_s"] = or_null(result.parker_diffusivity);
+    object["parker_diffusivity_m2_s"] = or_null(result.standard.parker_50);
     object["conductivity_W_m_K"] = or_null(measured.conductivity);
     add_readings(readings_of(result), result.properties, object);
     for (const auto& [key, title, member] : half_rise_list)
       object["standard"][std::string(key)] = or_null(result.standard.*member);
     object["rms"] = result.rms;
     const Setting* model = find_setting(outcome.settings, "model");
-    add_estimates(result,
-                  model != nullptr && model->source != "given" && result.custom_model.empty(),
+    add_estimates(result, model != nullptr && model->source != "given" && is_built_in(result),
                   object);
     if (!result.headline.empty()) object["fitted"] = result.headline;
-    object["mains_Hz"] = or_null(result.mains);
+    object["mains_Hz"] = result.hum.empty() ? Json() : Json(result.hum.front());
+    object["hum_Hz"] = result.hum;
     object["stop_reason"] = name(result.stop);
     object["evaluations"] = result.evaluations;
     for (const ModelScore& score : outcome.comparison) {
@@ -158,9 +156,9 @@ inline Json json_of(std::span<const Setting> settings) {
     object["settings"] = json_of(outcome.settings);
   } else {
     object["error"] = outcome.error;
-    if (outcome.excluded()) object["verdict"] = verdict_key(outcome);
+    if (outcome.excluded) object["verdict"] = verdict_key(outcome);
   }
-  if (outcome.excluded()) object["excluded"] = outcome.excluded().value_or("");
+  if (outcome.excluded) object["excluded"] = outcome.excluded.value_or("");
   return dumped(object);
 }
 

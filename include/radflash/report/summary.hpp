@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 
+#include <radflash/report/detail/short_paths.hpp>
 #include <radflash/report/json.hpp>
 
 namespace radflash {
@@ -98,9 +99,11 @@ inline Json json_of(const Campaign& campaign, std::span<const ShotOutcome> outco
 
 }  // namespace detail
 
-/// The campaigns of an analysis, as a summary of format 1. Keys: docs/reference/outputs.md.
-[[nodiscard]] inline std::string summary_json(const Analysis& analysis) {
+/// The campaigns of an analysis, as a summary of format 1, without absolute paths. Keys:
+/// docs/reference/outputs.md.
+[[nodiscard]] inline std::string summary_json(const Analysis& whole) {
   using detail::Json;
+  const Analysis analysis = detail::without_folders(whole);
   Json all{{"format", 1}, {"campaigns", Json::array()}, {"labels", Json::object()}};
   for (const auto& [key, text] : analysis.labels) all["labels"][key] = text;
   for (const Campaign& campaign : analysis.campaigns)

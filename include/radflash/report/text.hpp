@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
+
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -10,8 +10,8 @@
 #include <vector>
 
 #include <radflash/fit/verdict.hpp>
-#include <radflash/io/text_file.hpp>
 #include <radflash/report/detail/budget_facts.hpp>
+#include <radflash/report/printable.hpp>
 
 /// Results for a terminal. Control characters in names are spelled out.
 namespace radflash {
@@ -103,7 +103,7 @@ inline std::string campaigns_text(std::span<const ShotOutcome> outcomes,
   return printable(text);
 }
 
-inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::string> notes) {
+inline std::string facts_text(const ShotOutcome& outcome, std::span<const std::string> notes) {
   if (!outcome.result) return {};
   std::vector<Fact> list{{"verdict", verdict_of(outcome).text}};
   for (const auto& more : {facts(*outcome.result, outcome.comparison),
@@ -113,42 +113,28 @@ inline std::string shot_text(const ShotOutcome& outcome, std::span<const std::st
   return printable(join(file_label(outcome), "\n", text_lines(list)));
 }
 
-inline std::string full_text(std::span<const ShotOutcome> outcomes,
-                             std::span<const Campaign> campaigns) {
+}  // namespace detail
+
+/// Every fact and note of a shot, without the warnings. Empty if it has no result.
+[[nodiscard]] inline std::string shot_text(const ShotOutcome& outcome) {
+  if (!outcome.result) return {};
+  const std::vector<Message>& notes = outcome.result->notes;
+  return detail::facts_text(outcome, std::vector<std::string>(notes.begin(), notes.end()));
+}
+
+/// The same for every shot, and then the means. A note that several shots have is said once.
+[[nodiscard]] inline std::string text_report(const Analysis& analysis) {
+  using namespace detail;
+  const std::vector<ShotOutcome>& outcomes = analysis.shots;
   std::string text;
   const SortedNotes notes = sort_notes(outcomes, short_names(outcomes));
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    const std::string own = shot_text(outcomes[i], notes.own[i]);
+    const std::string own = facts_text(outcomes[i], notes.own[i]);
     text += join(text.empty() || own.empty() ? "" : "\n", own);
   }
   if (!notes.common.empty()) text += "\nnotes\n";
   for (const std::string& note : notes.common) text += join("  ", printable(note), "\n");
-  return outcomes.size() < 2 ? text : text + campaigns_text(outcomes, campaigns);
-}
-
-inline std::string summary_text(std::span<const ShotOutcome> outcomes,
-                                std::span<const Campaign> campaigns, std::size_t most_notes) {
-  std::string text =
-      join("\n", tally(outcomes), "\n",
-           campaigns.empty() ? text_lines(shared_facts(outcomes, Powers::plain)) : "");
-  const std::vector<std::string> notes = sort_notes(outcomes, short_names(outcomes)).common;
-  for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
-    text += join("  note: ", note, "\n");
-  }
-  return printable(text) + campaigns_text(outcomes, campaigns);
-}
-
-}  // namespace detail
-
-/// Every fact and note of every shot that has a result, without the warnings. A note that several
-/// shots have is said once.
-[[nodiscard]] inline std::string text_report(std::span<const ShotOutcome> outcomes) {
-  return detail::full_text(outcomes, detail::bare_campaigns(outcomes));
-}
-
-/// The same for an Analysis, with its own means.
-[[nodiscard]] std::string text_report(const std::same_as<Analysis> auto& analysis) {
-  return detail::full_text(analysis.shots, analysis.campaigns);
+  return outcomes.size() < 2 ? text : text + campaigns_text(outcomes, analysis.campaigns);
 }
 
 /// What an analysis says beside its shots and its means: the labels, and for a shot on its own the
@@ -176,22 +162,25 @@ inline std::string summary_text(std::span<const ShotOutcome> outcomes,
                   10),
         in_column(printable(answer.labelled()), 14),
         in_column(answer.interval.empty() ? "" : join("(", answer.interval, ")"), 20),
-        in_column(printable(result->model_name()), 11));
+        in_column(printable(result->model), 11));
   }
   return join(line, verdict_of(outcome).text, "\n");
 }
 
 /// What follows those lines: the count of each verdict, the shared values, the commonest notes, and
 /// the table of means.
-[[nodiscard]] inline std::string campaign_summary(std::span<const ShotOutcome> outcomes,
+[[nodiscard]] inline std::string campaign_summary(const Analysis& analysis,
                                                   std::size_t most_notes = 4) {
-  return detail::summary_text(outcomes, detail::bare_campaigns(outcomes), most_notes);
-}
-
-/// The same for an Analysis, with its own means.
-[[nodiscard]] std::string campaign_summary(const std::same_as<Analysis> auto& analysis,
-                                           std::size_t most_notes = 4) {
-  return detail::summary_text(analysis.shots, analysis.campaigns, most_notes);
+  using namespace detail;
+  const std::vector<ShotOutcome>& outcomes = analysis.shots;
+  std::string text =
+      join("\n", tally(outcomes), "\n",
+           analysis.campaigns.empty() ? text_lines(shared_facts(outcomes, Powers::plain)) : "");
+  const std::vector<std::string> notes = sort_notes(outcomes, short_names(outcomes)).common;
+  for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
+    text += join("  note: ", note, "\n");
+  }
+  return printable(text) + campaigns_text(outcomes, analysis.campaigns);
 }
 
 }  // namespace radflash

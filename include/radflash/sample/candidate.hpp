@@ -10,6 +10,7 @@
 
 #include <radflash/estimate/estimation.hpp>
 #include <radflash/math/sorted_times.hpp>
+#include <radflash/model/remedy.hpp>
 
 namespace radflash {
 
@@ -58,7 +59,7 @@ enum class Sharing : std::uint8_t {
 struct Candidate {
   std::string_view parameter;  ///< the one that it frees, if it is a term
   std::string_view noun;
-  std::string_view remedy;  ///< the words that ask for it
+  remedy::Phrase remedy;  ///< the words that ask for it
   Effect effect = Effect::shape;
   /// The fall in chi-square that it must bring. 12 is 3.5 deviations, which noise gives to one of
   /// the candidates in about one shot of 300. A less usual one needs a little more, so that it
@@ -81,8 +82,8 @@ struct Candidate {
   void (*far_start)(NamedValues& start, double& diffusivity, double rise_time) = nullptr;
   /// Its fitted size in words; by default the value of its parameter.
   std::string (*size)(const Estimation&) = nullptr;
-  std::string_view caveat{};  ///< a note for where it is chosen
-  double mains = 0;           ///< Hz, if it is hum
+  remedy::Phrase caveat{};  ///< a note for where it is chosen
+  double mains = 0;         ///< Hz, if it is hum
   /// The warning where it is chosen although it is implausible: why, and what to measure.
   std::string_view objection{};
   /// What it must bring beyond its threshold, if that grows with its fitted size.

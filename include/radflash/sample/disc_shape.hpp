@@ -32,8 +32,8 @@ namespace detail {
 inline void validate(const DiscShape& shape) {
   if (shape.diameter) require("diameter in m", *shape.diameter, diameter_range);
   if (shape.absorbs_in_depth && shape.model != Model::classical) {
-    throw InvalidArgument(
-        join("the ", name(shape.model), " model has no parameter depth; ", remedy::use_classical));
+    throw InvalidArgument(advise("the ", name(shape.model), " model has no parameter depth; ",
+                                 remedy::use_classical));
   }
 }
 
@@ -59,7 +59,7 @@ inline ParameterDescription describe_detector_spot(double diameter, std::optiona
           .spread = Spread::nearby,
           .free = !known,
           .allowed = {bounds.lower, bounds.upper},
-          .remedy = std::string(remedy::give_detector_spot)};
+          .remedy = advise(remedy::give_detector_spot)};
 }
 
 }  // namespace detail

@@ -51,7 +51,7 @@ inline KnownMaterial known_material(const Shot& shot, const Material& material, 
   if (!material.density || !material.specific_heat) {
     if (ties || material.density || material.specific_heat) {
       throw InvalidArgument(
-          join("density and specific heat are both needed; ", remedy::give_heat_capacity));
+          advise("density and specific heat are both needed; ", remedy::give_heat_capacity));
     }
     return known;
   }
@@ -64,8 +64,8 @@ inline KnownMaterial known_material(const Shot& shot, const Material& material, 
   known.heat_capacity = volumetric_heat(sample);
   if (!ties && !material.emissivity) return known;
   if (!shot.temperature) {
-    throw InvalidArgument(join("known optical properties are of no use without a temperature; ",
-                               remedy::give_temperature));
+    throw InvalidArgument(advise("known optical properties are of no use without a temperature; ",
+                                 remedy::give_temperature));
   }
   const double black = black_biot(sample);
   const auto biot = [black](double emissivity) {
@@ -94,13 +94,13 @@ inline KnownMaterial known_material(const Shot& shot, const Material& material, 
 
 /// Adds the material's rules to the user's, whose own win. Whatever gives way gets a note.
 inline void add_known(const KnownMaterial& known, ParameterRules& rules,
-                      std::vector<std::string>& notes) {
+                      std::vector<Message>& notes) {
   for (const auto& [name, implied] : known.rules) {
     ParameterRule& rule = rules[name];
     if (!rule.ceiling) rule.ceiling = implied.ceiling;
     if (!implied.is_set()) continue;
     if (rule.fixed || rule.tie || rule.bounds || rule.prior || rule.free) {
-      notes.push_back(
+      notes.emplace_back(
           join(name,
                " follows the constraint that was given for it, and not the material's properties"));
     } else {

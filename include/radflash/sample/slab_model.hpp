@@ -52,7 +52,7 @@ inline const std::vector<ParameterDescription>& group_descriptions() {
        .mapping = logarithmic,
        .usual = Bounds{0.1, 100},
        .allowed = planck_range,
-       .remedy = join(remedy::give_refractive_index, ", and ", remedy::give_heat_capacity)},
+       .remedy = advise(remedy::give_refractive_index, ", and ", remedy::give_heat_capacity)},
       {.name = "optical_thickness",
        .bounds = {0.01, 1000},
        .typical = 1,

@@ -32,7 +32,7 @@ struct SampleForm {
   std::optional<std::size_t> seed{};  ///< the form to fit first, where there is no earlier fit
   NamedValues held_on_trial{};        ///< values that matter little until its step is settled
   std::string caveat{};               ///< a note for where it is chosen
-  std::string advice{};               ///< for where it fits as well as a richer, named form
+  Message advice{};                   ///< for where it fits as well as a richer, named form
   ModelMaker make_fuller{};           ///< the same with what Specimen::omission names
 };
 
@@ -63,9 +63,9 @@ struct Specimen {
   std::optional<double> rise{};
   /// J / (m^3 K), from the fitted values. It is empty if they cannot give that.
   std::function<double(const NamedValues&)> heat_capacity{};
-  std::vector<std::string> notes{};
-  std::vector<std::string> assumptions{};  ///< each becomes a warning
-  std::string misfit_advice{};             ///< ends any warning of a misfit
+  std::vector<Message> notes{};
+  std::vector<Message> assumptions{};  ///< each becomes a warning
+  Message misfit_advice{};             ///< ends any warning of a misfit
 };
 
 /// What an analysis is told of its sample. The fields are those of FitOptions.
@@ -136,7 +136,7 @@ inline bool varies(std::string_view name, std::span<const ParameterDescription> 
   }
   const auto note_unused = [&](bool given, std::string_view group, std::string_view property) {
     if (!given || (model && model_takes(*model, group))) return;
-    specimen.notes.push_back(join("this model has no use for the ", property));
+    specimen.notes.emplace_back(join("this model has no use for the ", property));
   };
   note_unused(material.refractive_index.has_value(), "planck", "refractive index");
   note_unused(material.absorbed_energy.has_value(), "heating", "absorbed energy");

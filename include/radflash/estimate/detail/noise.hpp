@@ -10,9 +10,9 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/math/distributions.hpp>
 #include <radflash/math/simd.hpp>
 #include <radflash/math/statistics.hpp>
-#include <radflash/math/student.hpp>
 #include <radflash/math/wave.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {

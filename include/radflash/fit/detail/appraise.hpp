@@ -13,17 +13,16 @@
 
 #include <radflash/fit/detail/campaign/members.hpp>
 #include <radflash/fit/detail/diagnose.hpp>
+#include <radflash/fit/detail/mean.hpp>
 #include <radflash/fit/detail/sensitivities.hpp>
 
 // A shot's budgets, and what follows from its diffusivity.
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// With that of the thickness, if the fit's options have one. Throws InvalidArgument for a bad size
-/// or a name that comes twice.
+/// Throws InvalidArgument for a bad size or a name that comes twice.
 inline std::vector<Deviation> deviations_of(const AnalysisOptions& options) {
   std::vector<Deviation> all = options.deviations;
-  if (require("thickness deviation", options.fit.thickness_deviation, non_negative) > 0)
-    all.push_back({"thickness", options.fit.thickness_deviation});
+
   for (auto one = all.begin(); one != all.end(); ++one) {
     require(join("the deviation of ", one->name), one->size,
             one->relative ? unit_interval : non_negative);
@@ -62,8 +61,8 @@ inline void check_calibration_options(const Calibration& calibration, const Mate
   validate(calibration);
   if (!material.density)
     throw InvalidArgument(
-        join("a calibration gives the heat capacity of a volume; for the specific heat, ",
-             remedy::give_density));
+        advise("a calibration gives the heat capacity of a volume; for the specific heat, ",
+               remedy::give_density));
   if (material.specific_heat)
     throw InvalidArgument("a calibration measures the specific heat, so that cannot be given too");
 }
@@ -76,7 +75,7 @@ inline void check_comparable(const Calibration& calibration, const LoadedShot& l
         "a calibration applies to a sample of one material, and not to a setup of layers");
   if (!specimen.temperature)
     throw InvalidArgument(
-        join("a calibration depends on the temperature; ", remedy::give_temperature));
+        advise("a calibration depends on the temperature; ", remedy::give_temperature));
   if (!loaded.energy)
     throw InvalidArgument(
         "a calibration needs the pulse's energy; give Laser_Energy in a .met file");

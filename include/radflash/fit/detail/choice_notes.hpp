@@ -14,19 +14,18 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// `damaged` says that the detector was at fault, so nothing was tried.
 inline void explain_choice(const ShotFit& fit, const Selection& selection, bool damaged,
                            FitResult& result) {
-  std::vector<std::string>& notes = result.notes;
+  std::vector<Message>& notes = result.notes;
   const std::string chose = selection.pooled ? "the campaign chose " : "chose ";
   if (selection.pooled)
     notes.insert(notes.end(), selection.pooled->notes.begin(), selection.pooled->notes.end());
   if (selection.reasons.empty() && !damaged) {
     notes.push_back(
-        join(chose, "the ", result.model_name(),
+        join(chose, "the ", result.model,
              " model with no further term, since none improves the fit beyond its noise"));
   }
   for (const auto& [candidate, deviations, otherwise] : selection.reasons) {
     std::string& note = notes.emplace_back(join(
-        chose,
-        candidate->effect == Effect::form ? join("the ", result.model_name(), " model for ") : "",
+        chose, candidate->effect == Effect::form ? join("the ", result.model, " model for ") : "",
         describe(*candidate, fit.found)));
     if (deviations) {
       note += join(": it stands ", to_text(*deviations, *deviations < 10 ? 2 : 3),
@@ -38,7 +37,7 @@ inline void explain_choice(const ShotFit& fit, const Selection& selection, bool 
     }
   }
   for (const Candidate* candidate : fit.choice) {
-    if (!candidate->caveat.empty()) notes.emplace_back(candidate->caveat);
+    if (!candidate->caveat.words.empty()) notes.push_back(advise(candidate->caveat));
     if (candidate->objection.empty() || fit.is_plausible(*candidate)) continue;
     warn(result.warnings, WarningKind::structure, "the fit needs ", describe(*candidate, fit.found),
          ", which is not plausible: ", candidate->objection, ". If it is real, ", candidate->remedy,
@@ -51,7 +50,7 @@ inline void explain_choice(const ShotFit& fit, const Selection& selection, bool 
   if (selection.outliers > 0) {
     notes.push_back(join("left out ", samples_text(selection.outliers), " as outliers"));
   }
-  if (!fit.form().caveat.empty()) notes.push_back(fit.form().caveat);
+  if (!fit.form().caveat.empty()) notes.emplace_back(fit.form().caveat);
 }
 
 /// Allows for the form of the chosen terms, and for those that the shot can neither show nor rule
@@ -97,7 +96,7 @@ inline void allow_for_rivals(const ShotFit& fit, const Selection& selection, Fit
   }
   if (!selection.least_diffusivity) return;
   allow_for(result, "weak absorption", {*selection.least_diffusivity / fit.value(), 1});
-  result.notes.push_back(join(
+  result.notes.push_back(advise(
       "the interval allows for absorption up to an optical thickness of 2; for a thicker medium, ",
       remedy::use_coupled));
 }

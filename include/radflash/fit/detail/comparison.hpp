@@ -28,7 +28,7 @@ inline std::vector<ModelScore> compare(FitOptions options,
     ModelScore& score = scores.emplace_back(ModelScore{model});
     try {
       const FitResult& result = score.result.emplace(fit(own));
-      if (!result.custom_model.empty()) {
+      if (result.model != name(model)) {
         throw InvalidArgument("only the built-in models can be compared, and this sample has none");
       }
       // Misfit looks like correlation, so the closest fit tells how many samples are independent.

@@ -48,18 +48,6 @@ inline std::string describe(const Candidate& candidate, const Estimation& found)
   return size.empty() ? std::string(candidate.noun) : join(candidate.noun, " (", size, ")");
 }
 
-inline PerParameter<double> released_values(const NamedValues& values,
-                                            const std::string& principal) {
-  PerParameter<double> released;
-  released[Parameter::planck] = released[Parameter::optical_thickness] =
-      released[Parameter::emissivity] = 1;
-  for (const Parameter parameter : all_parameters) {
-    released[parameter] = value_of(values, name(parameter), released[parameter]);
-  }
-  released[Parameter::diffusivity] = value_of(values, principal);
-  return released;
-}
-
 /// Without its warnings and notes, and with the noise as its only uncertainty.
 inline FitResult numbers_of(const ShotFit& fit) {
   const ShotProblem& problem = *fit.problem;
@@ -67,7 +55,9 @@ inline FitResult numbers_of(const ShotFit& fit) {
   const Estimation& found = fit.found;
   const ParameterEstimate& principal = found[specimen.principal];
   const std::optional<Model> model = fit.form().model;
-  FitResult result{.model = model.value_or(Model::classical),
+  FitResult result{.model = model ? std::string(name(*model)) : fit.form().make(1).name(),
+                   .principal = specimen.principal,
+                   .alternatives = found.alternatives,
                    .temperature = specimen.temperature,
                    .rms = found.rms,
                    .effective_samples = found.effective_samples,
@@ -75,26 +65,19 @@ inline FitResult numbers_of(const ShotFit& fit) {
                    .time = to_array(fit.record->time),
                    .signal = to_array(fit.record->signal),
                    .fitted = to_array(found.fitted),
-                   .custom_model = model ? "" : fit.form().make(1).name(),
-                   .mains = fit.mains(),
+                   .hum = fit.hum(),
                    .stop = found.stop,
+                   .is_held = !problem.measures,
                    .headline = problem.subject == specimen.principal ? "" : problem.subject};
-  const PerParameter<double> values = released_values(found.values(), specimen.principal);
-  for (const Parameter parameter : all_parameters) {
-    result.parameters[parameter].value = values[parameter];
-  }
+
   for (const ParameterEstimate& estimate : found.parameters) {
     const bool optional = estimate.name == "pulse_width" || (estimate.name == "heating" && model);
     if (optional && estimate.state == ParameterState::fixed && !fit.rule(estimate.name).fixed) {
       continue;
     }
     result.estimates.push_back(estimate);
-    if (const auto parameter = parameter_named(estimate.name)) {
-      result.parameters[*parameter].state = estimate.state;
-    }
   }
-  result.parameters[Parameter::diffusivity].state =
-      problem.measures ? principal.state : ParameterState::fixed;
+
   if (problem.options.interval) {
     const Interval exact{principal.value, principal.value};
     result.uncertainty = {{"noise", problem.measures ? principal.interval.value_or(exact) : exact}};
@@ -102,10 +85,7 @@ inline FitResult numbers_of(const ShotFit& fit) {
   for (const ProfileSample& sample : principal.profile) {
     result.profile.push_back({sample.value, sample.excess});
   }
-  for (const OtherMinimum& other : found.alternatives) {
-    result.alternatives.push_back(
-        {released_values(other.values, specimen.principal), other.excess});
-  }
+
   if (specimen.rise && specimen.temperature) {
     result.effective_temperature = *specimen.temperature + *specimen.rise;
   }

@@ -63,7 +63,7 @@ inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& res
                           "model can follow from a pulse at that time");
   }
   result.standard = standard_methods(fit, rise);
-  result.parker_diffusivity = result.standard.parker_50;
+
   result.warnings = detector_faults(record, sign > 0);
   if (const std::vector<Bounds>& runs = fit.problem->frozen; !runs.empty()) {
     warn(result.warnings, WarningKind::outliers, "the signal is frozen from ",
@@ -147,8 +147,7 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
 }
 
 /// What would narrow an interval, going by its widest cause.
-inline std::string remedy_for_width(const FitResult& result,
-                                    std::span<const std::string> for_noise) {
+inline Message remedy_for_width(const FitResult& result, std::span<const Message> for_noise) {
   const auto width = [](const Uncertainty& cause) {
     return cause.interval.upper.value_or(infinity) - cause.interval.lower.value_or(0);
   };
@@ -158,9 +157,9 @@ inline std::string remedy_for_width(const FitResult& result,
     return join("measure the ", cause, " more closely");
   if (cause == "baseline") return "record some samples before the pulse";
   if (cause == "weak absorption")
-    return join("measure the sample's transmittance, and ", remedy::use_coupled);
+    return advise("measure the sample's transmittance, and ", remedy::use_coupled);
   if (cause != "noise")
-    return join("other explanations fit as well, so lower the noise, or ", remedy::describe_rig);
+    return advise("other explanations fit as well, so lower the noise, or ", remedy::describe_rig);
   return for_noise.empty() ? "record longer, and with less noise" : for_noise.front();
 }
 
@@ -195,22 +194,19 @@ inline void settle_interval(const ShotFit& fit, std::span<const BudgetEntry> giv
   for (const BudgetEntry& entry : given)
     allow_for(result, entry.name, multiples_of(entry.deviation.value_or(0)), true);
   result.interval = combined_interval(result.diffusivity(), result.uncertainty);
-  ParameterState& state = result.parameters[Parameter::diffusivity].state;
-  if (is_free(state)) {
-    state =
-        result.determines_diffusivity() ? ParameterState::determined : ParameterState::undetermined;
-  }
+  const ParameterState state =
+      result.determines_diffusivity() ? ParameterState::determined : ParameterState::undetermined;
   for (ParameterEstimate& estimate : result.estimates) {
     if (estimate.name != problem.specimen.principal) continue;
     estimate.interval = problem.measures ? result.interval : std::nullopt;
-    if (estimate.is_free()) estimate.state = state;
+    if (estimate.is_free() && problem.measures) estimate.state = state;
   }
 }
 
 /// Only the uncertainty of what the fit is for is a warning.
 inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResult& result) {
   std::vector<std::string> names;
-  std::vector<std::string> remedies;
+  std::vector<Message> remedies;
   for (const ParameterDescription& description : model.parameters()) {
     const ParameterEstimate& estimate = fit.found[description.name];
     if (estimate.unfinished) {
@@ -222,7 +218,7 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
     if (estimate.state != ParameterState::undetermined || &estimate == &fit.subject()) continue;
     names.push_back(estimate.name);
     if (!description.remedy.empty()) {
-      remedies.push_back(join("for ", estimate.name, ", ", description.remedy));
+      remedies.push_back(advise("for ", estimate.name, ", ", description.remedy));
     }
   }
   // The losses go astray along with anything else, so theirs is the last resort.
@@ -288,7 +284,7 @@ inline FitResult diagnose(const ShotFit& fit, const Selection* chosen,
   if (thorough) settle_interval(fit, given, result);
   check_determined(fit, model, result);
   result.notes.insert(result.notes.end(), specimen.notes.begin(), specimen.notes.end());
-  for (const std::string& assumption : specimen.assumptions) {
+  for (const Message& assumption : specimen.assumptions) {
     warn(result.warnings, WarningKind::assumption, assumption);
   }
   return result;

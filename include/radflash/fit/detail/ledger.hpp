@@ -20,7 +20,7 @@ class Ledger {
   /// Ends a shot with the error that is being handled, or throws that with the shot's name.
   void fail(ShotOutcome& outcome) const {
     const auto take = [&]<std::derived_from<Error> Kind>(const Kind& error) {
-      outcome.error = join(outcome.file, outcome.file.empty() ? "" : ": ", error.what());
+      outcome.error = advise(outcome.file, outcome.file.empty() ? "" : ": ", error.message());
       outcome.needs_setting = std::same_as<Kind, InvalidArgument>;
       if (options_->keep_going) return;
       if (outcome.file.empty() || std::same_as<Kind, Error>) throw;

@@ -8,6 +8,7 @@
 
 #include <boost/math/tools/roots.hpp>
 
+#include <radflash/math/distributions.hpp>
 #include <radflash/sample/candidate.hpp>
 
 // Several accounts of the same shots, as one distribution of the diffusivity.
@@ -84,7 +85,7 @@ inline void add_rivals_of(const Doubt& doubt, std::vector<Rival>& rivals) {
                       std::exp(std::min(centre * centre / 2, most_log_odds));
   for (const double sign : {1.0, -1.0}) {
     const double z = sign * centre;
-    const double mass = std::erfc(-z / std::numbers::sqrt2) / 2;
+    const double mass = normal_below(z);
     const double hazard = std::exp(-z * z / 2) / (std::sqrt(2 * std::numbers::pi) * mass);
     rivals.push_back({&candidate,
                       2 * odds * mass * (sign > 0 ? candidate.raising : 1 - candidate.raising),
@@ -117,7 +118,7 @@ inline Bounds mixture_interval(const Mixture& mixture) {
   const double deviation = mixture.deviation;
   const auto share_below = [&](double shift) {
     const auto normal = [&](double centre, double variance) {
-      return std::erfc((centre - shift) / std::sqrt(2 * variance + 1e-300)) / 2;
+      return normal_below((shift - centre) / std::sqrt(variance + 1e-300));
     };
     double below = normal(0, deviation * deviation);
     double total = 1;

@@ -98,16 +98,16 @@ inline bool name_missing_terms(const ShotFit& fit, const Selection& selection, F
   constexpr double slight_deviation = 0.003;
   const ShotFit& richer = selection.fit;
   std::vector<std::string> lacking;
-  std::vector<std::string> remedies;
+  std::vector<Message> remedies;
   for (const Candidate* candidate : richer.choice) {
     lacking.push_back(describe(*candidate, richer.found));
-    remedies.emplace_back(candidate->remedy);
+    remedies.push_back(advise(candidate->remedy));
   }
   if (selection.flash_samples > 0 && !richer.chose("stray_light") &&
       misses_a_spike(fit, richer.found.rms)) {
     lacking.push_back(join("a spike at the pulse, such as stray light makes (",
                            samples_text(selection.flash_samples), ")"));
-    remedies.emplace_back(remedy::narrow_range);
+    remedies.push_back(advise(remedy::narrow_range));
   }
   if (lacking.empty()) return false;
   std::vector<std::string> others;
@@ -207,8 +207,8 @@ inline void check_omission(const ShotFit& fit, const Omission& omission, FitResu
     return;
   }
   const double ratio = full->value() / lean->value();
-  const std::string finding = join(omission.what, " gives ", value_text(fit, fit.value() * ratio),
-                                   ": ", omission.step->remedy);
+  const Message finding = advise(omission.what, " gives ", value_text(fit, fit.value() * ratio),
+                                 ": ", omission.step->remedy);
   if (full->evidence_for(*lean) > refuting_evidence) {
     result.notes.push_back(join(omission.what, " fits the shot worse"));
   } else if (std::abs(ratio - 1) < slight) {

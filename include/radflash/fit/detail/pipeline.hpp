@@ -53,7 +53,7 @@ class Pipeline {
       if (!checks_first) take_in(work);
       if (!work.done) begin(work);
     });
-    Analysis analysis{.labels = options_->labels};
+    Analysis analysis{.labels = options_->labels, .inputs = options_->inputs};
     for (std::vector<std::size_t>& shots : by_sample(firings_)) {
       choose_together(analysis.campaigns.emplace_back(Campaign{.shots = std::move(shots)}));
     }
@@ -117,14 +117,13 @@ class Pipeline {
   bool load(Work& work) {
     const ShotSource& source = sources_[work.index];
     ShotOutcome& outcome = ledger_.outcomes[work.index];
-    outcome = {.file = source.name, .settings = options_->settings};
-    if (source.excluded) outcome.settings.push_back({"excluded", *source.excluded, "given"});
+    outcome = {.file = source.name, .settings = options_->settings, .excluded = source.excluded};
     if (ledger_.is_cancelled()) throw Cancelled();
     try {
       work.givens = givens_of(source.load(), fit_, options_->calibration.has_value());
     } catch (const DataError& error) {
       if (!options_->keep_going) throw;
-      outcome.error = error.what();
+      outcome.error = error.message();
       return false;
     }
     if (work.givens.loaded.energy) require("energy in J", *work.givens.loaded.energy, positive);
@@ -161,7 +160,7 @@ class Pipeline {
         doubted_values(deviations_, work.givens, work.problem, sample_->aliases);
         if (calibration) check_comparable(*calibration, work.givens.loaded, work.problem.specimen);
       } catch (const InvalidArgument& error) {
-        throw InvalidArgument(join(sources_[index].name, ": ", error.what()));
+        throw InvalidArgument(advise(sources_[index].name, ": ", error.message()));
       }
       is_covered = is_covered ||
                    (calibration && covers(*calibration, firings_[index].temperature.value_or(0)));
@@ -182,6 +181,8 @@ class Pipeline {
                          !options_->calibration && !problem.specimen.heat_capacity;
     for (const ModelScore& score : outcome.comparison) {
       if (score.result && score.model == query_of(fit_).model && is_bare) {
+        if (problem.measures && problem.options.interval && firing.temperature)
+          firings_[work.index].exact = taken_as_exact(work.givens, problem, {});
         finish(work, *score.result);
         return;
       }
@@ -220,7 +221,7 @@ class Pipeline {
         describe_choice(choice.emplace(voters, threads_, [&] { report_choosing(members); }),
                         campaign);
     } catch (const ConvergenceError& error) {
-      campaign.warnings.push_back(join("each shot chose alone, since ", error.what()));
+      campaign.warnings.push_back(advise("each shot chose alone, since ", error.message()));
     } catch (const Error&) {
       fail_all(members);
       return;

@@ -157,8 +157,8 @@ inline Sensitivity sensitivity_of(const FirstOrderFit::Column& column, const Slo
 }
 
 /// Of each kind that most results have, the first.
-inline std::vector<std::string> usual_warnings(std::span<const FitResult> results) {
-  std::vector<std::string> messages;
+inline std::vector<Message> usual_warnings(std::span<const FitResult> results) {
+  std::vector<Message> messages;
   std::set<WarningKind> seen;
   for (const FitResult& result : results) {
     for (const Warning& warning : result.warnings) {

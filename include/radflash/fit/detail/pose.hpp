@@ -104,18 +104,18 @@ inline bool can_attach(const RigTerm& term, const AnyModel& sample) try {
 inline void ask_for_terms(ShotProblem& problem) {
   const FitOptions& options = problem.options;
   const auto is_set = [&](std::string_view name) { return problem.rule(name).is_set(); };
-  if (!options.mains &&
+  if (!options.mains && options.hum.empty() &&
       (is_set("hum_sine") || is_set("hum_cosine") || problem.rule("hum_sine").interval)) {
-    throw InvalidArgument(join("hum has no frequency; ", remedy::give_mains));
+    throw InvalidArgument(advise("hum has no frequency; ", remedy::give_mains));
   }
   const auto ask_for = [&](std::string_view name, bool wanted) {
     if (wanted && !is_set(name)) problem.specimen.rules[std::string(name)].free = true;
   };
   ask_for("see_through", options.see_through);
-  ask_for("delay", options.delay);
+
   ask_for("offset", problem.baseline != Baseline::none);
   ask_for("drift", problem.baseline == Baseline::linear);
-  ask_for("hum_sine", options.mains.has_value());
+  ask_for("hum_sine", options.mains || !options.hum.empty());
   problem.candidates.insert(problem.specimen.offers.begin(), problem.specimen.offers.end());
   const AnyModel sample = problem.specimen.forms[problem.specimen.plain].make(1);
   const std::vector<ParameterDescription> taken = sample.parameters();
@@ -171,7 +171,7 @@ inline ShotProblem pose(const Shot& shot, const AnySample& sample, const Rig& ri
   find_subject(problem);
   for (const auto& [name, rule] : problem.specimen.rules) {
     if (rule.start && (rule.fixed || rule.tie)) {
-      problem.specimen.notes.push_back(join(name, " is not free, so its start is not used"));
+      problem.specimen.notes.emplace_back(join(name, " is not free, so its start is not used"));
     }
   }
   Record selected = select_samples(shot, problem);

@@ -8,16 +8,14 @@
 #include <boost/math/tools/roots.hpp>
 
 #include <radflash/fit/detail/repeat.hpp>
+#include <radflash/math/distributions.hpp>
 
 // How far repeats scatter beyond their noise.
 namespace radflash::detail {
 
-/// Whether chi-square is more than this many deviations too large. Wilson and Hilferty's cube root
-/// makes it nearly normal.
+/// Whether chi-square is as unlikely as a normal variate this many deviations too large.
 inline bool is_loose(double chi_square, double freedom, double deviations) {
-  const double variance = 2 / (9 * std::max(freedom, 1.0));
-  return freedom > 0 &&
-         std::cbrt(chi_square / freedom) > 1 - variance + deviations * std::sqrt(variance);
+  return freedom > 0 && chi_square_above(chi_square, freedom) < normal_below(-deviations);
 }
 
 /// Weighted least squares of repeats, as shares of their plain mean: a level, or a line in the
@@ -167,9 +165,10 @@ inline double equivalent_variance(double noise, double share, const Excess& exce
   const auto surplus = [&](double variance) {
     double sum = 0;
     for (const auto& [own, weight] : excess.chances) {
-      sum += weight * (std::erf(normal_quantile_95 *
-                                std::sqrt(variance / (2 * (noise + share * own) + 1e-300))) -
-                       0.95);
+      sum +=
+          weight *
+          (normal_below(normal_quantile_95 * std::sqrt(variance / (noise + share * own + 1e-300))) -
+           0.975);
     }
     return sum;
   };

@@ -38,8 +38,8 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot, con
   const auto word = []<class Choice>(Choice choice, const auto& words) {
     return std::string(words.at(static_cast<std::size_t>(choice)));
   };
-  settings.push_back({"model", std::string(result.model_name()),
-                      options.automatic ? "chosen from the shot" : "given"});
+  settings.push_back(
+      {"model", std::string(result.model), options.automatic ? "chosen from the shot" : "given"});
   const bool is_disc = problem.specimen.is_disc;
   settings.push_back({"disc", is_disc || fit.is_fuller() ? "yes" : "no",
                       is_disc           ? "given"
@@ -57,7 +57,7 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot, con
       options.search != Search::automatic);
   add("limits", word(options.limits, std::array{"wide", "paper"}), options.limits != Limits::wide);
   add("seed", static_cast<double>(options.seed), options.seed != FitOptions().seed);
-  add("thickness_deviation_m", options.thickness_deviation, options.thickness_deviation != 0);
+
   const auto add_if = [&](const char* name, const std::optional<double>& value) {
     if (value) add(name, *value, true);
   };
@@ -71,6 +71,8 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot, con
   add_if("emissivity", material.emissivity);
   add_if("energy_J", material.absorbed_energy);
   add_if("mains_Hz", options.mains);
+  for (std::size_t k = 0; k < options.hum.size(); ++k)
+    add(join("hum_", k + 1, "_Hz"), options.hum[k], true);
   for (const auto& [name, rule] : options.rules) add(join("rule.", name), describe(rule), true);
   for (const auto& [name, value] : problem.rig->known) add(join("rig.", name), value, true);
   if (!problem.rig->absent.empty()) add("rig.absent", listed(problem.rig->absent, ", "), true);

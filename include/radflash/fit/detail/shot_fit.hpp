@@ -83,11 +83,15 @@ struct ShotFit {
     return !settled && !form().held_on_trial.empty() && choice.contains(form().step);
   }
 
-  [[nodiscard]] std::optional<double> mains() const {
+  /// Hz.
+  [[nodiscard]] std::vector<double> hum() const {
     for (const Candidate* candidate : choice) {
-      if (candidate->mains > 0) return candidate->mains;
+      if (candidate->mains > 0) return {candidate->mains};
     }
-    return problem->options.mains;
+    std::vector<double> all = problem->options.hum;
+    if (const std::optional<double>& mains = problem->options.mains)
+      all.insert(all.begin(), *mains);
+    return all;
   }
 
   /// The rules that apply to its form, with the chosen terms freed.
@@ -129,7 +133,7 @@ struct ShotFit {
         .delay = delay.lower,
         .polarity =
             gain.fixed || gain.bounds || gain.prior || gain.start || gain.tie ? 0 : polarity,
-        .mains = mains().value_or(0)};
+        .hum = hum()};
     const auto& make = is_fuller() ? form().make_fuller : form().make;
     AnyModel model =
         chained(Remembered{make(duration), problem->curves.get(), {&make, duration}}, *problem->rig,

@@ -22,6 +22,12 @@ inline AnyModel attach_amplitude(const AnyModel& inner, const TermContext& conte
   return Lifted::around(wrap(inner, terms::Amplitude{context.polarity}), inner, Mapping::linear);
 }
 
+inline AnyModel attach_hum(AnyModel inner, const TermContext& context) {
+  for (std::size_t k = 0; k < context.hum.size(); ++k)
+    inner = wrap(std::move(inner), terms::Hum{context.hum[k], k + 1});
+  return inner;
+}
+
 }  // namespace detail
 
 RADFLASH_ENTRY std::vector<RigTerm> usual_terms() {
@@ -64,7 +70,7 @@ RADFLASH_ENTRY std::vector<RigTerm> usual_terms() {
       {"offset", attach<Offset>, "baseline"},
       {"drift", attach<Drift>, "of the baseline, per second", {detail::baseline_drift}},
       {"hum_sine",
-       attach<Hum, &Is::mains>,
+       detail::attach_hum,
        "",
        {detail::mains_hum<50>("mains hum at 50 Hz"), detail::mains_hum<60>("mains hum at 60 Hz")}}};
 }

@@ -92,8 +92,8 @@ inline std::optional<TextFile> with_elapsed_times(const TextFile& file) {
   }
   if (3 * clocks < lines || clocks < 5) return std::nullopt;
   if (10 * repeated > clocks + 10)
-    file.fail(1, join("its clock is too coarse to tell the samples apart; ",
-                      remedy::give_sample_interval));
+    file.fail(1, advise("its clock is too coarse to tell the samples apart; ",
+                        remedy::give_sample_interval));
   return TextFile(file.name(), text);
 }
 

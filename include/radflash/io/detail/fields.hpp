@@ -1,16 +1,18 @@
 #pragma once
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <initializer_list>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <radflash/io/detail/decimal.hpp>
 #include <radflash/io/text_file.hpp>
 
 namespace radflash::detail {
@@ -51,24 +53,46 @@ inline std::string quote(std::string_view text) {
   return join("'", to_utf8(text.substr(0, 40)), text.size() > 40 ? "...'" : "'");
 }
 
-/// With a decimal point or a decimal comma. It may be infinite or NaN.
+/// A number with a decimal point or a decimal comma, and what follows it, as in "2.5 mm".
+struct LeadingNumber {
+  std::optional<double> value;  ///< it may be infinite or NaN
+  std::string_view digits;
+  std::string_view rest;
+
+  explicit LeadingNumber(std::string_view text) {
+    if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+    const char* const begin = std::to_address(text.begin());
+    const char* const end = begin + text.size();
+    const fast_float::parse_options options(fast_float::chars_format::general,
+                                            text.find(',') == std::string_view::npos ? '.' : ',');
+    double number = 0;
+    const auto [stop, error] = fast_float::from_chars_advanced(begin, end, number, options);
+    if (error != std::errc::invalid_argument) value = number;
+    digits = {begin, stop};
+    rest = {stop, end};
+  }
+
+  /// Whether its mark could separate thousands, as in 1.181.
+  [[nodiscard]] bool may_be_grouped() const {
+    const std::string_view whole = trim(digits, "-");
+    const std::size_t mark = whole.find_first_of(".,");
+    return mark >= 1 && mark <= 3 && whole.size() == mark + 4 && whole[0] != '0' &&
+           whole.find_first_of("eE") == std::string_view::npos;
+  }
+};
+
+/// Empty unless the whole text is one.
 inline std::optional<double> parse_number(std::string_view text) {
-  std::array<char, 64> digits{};
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  if (text.empty() || text.size() > digits.size()) return std::nullopt;
-  const char* const end = std::ranges::replace_copy(text, digits.data(), ',', '.').out;
-  return parse_decimal({digits.data(), end});
+  const LeadingNumber number(text);
+  return number.rest.empty() ? number.value : std::nullopt;
 }
 
-/// A value as a header gives it, such as "2.5 mm".
-struct NumberAndUnit {
-  std::string_view number;
-  std::string unit;  ///< in lower case; it may be empty
-
-  explicit NumberAndUnit(std::string_view text)
-      : number(text.substr(0, text.find_last_of("0123456789") + 1)),
-        unit(lower_case(trim(text.substr(number.size())))) {}
-};
+/// The text of a field, in which RFC 4180 doubles each quote.
+inline std::string unescaped(std::string_view field) {
+  std::string text = to_utf8(field);
+  substitute(text, {{"\"\"", "\""}});
+  return text;
+}
 
 /// What an instrument or a spreadsheet writes in place of a sample that it could not take.
 inline bool is_bad_value(std::string_view text) {
@@ -92,11 +116,38 @@ inline void split(std::string_view line, char delimiter, std::vector<std::string
       if (quoted || (line[i] != delimiter && (delimiter != ' ' || line[i] != '\t'))) continue;
     }
     if (i > start || delimiter != ' ') {
-      fields.push_back(trim(line.substr(start, i - start), " \t\""));
+      std::string_view field = trim(line.substr(start, i - start));
+      if (field.starts_with('"'))
+        field = trim(
+            field.substr(1, field.size() - (field.size() > 1 && field.ends_with('"') ? 2 : 1)));
+      fields.push_back(field);
     }
     start = i + 1;
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
+}
+
+/// Where the first row of a text ends. A line end within a quoted field does not end it (RFC 4180).
+inline std::size_t row_end(std::string_view text) {
+  constexpr std::string_view borders = "\t;|, \n";
+  const auto line_end = [&](std::size_t from) {
+    return std::min(text.find('\n', from), text.size());
+  };
+  const auto is_border = [&](std::size_t at) {
+    return at >= text.size() || borders.find(text[at]) != std::string_view::npos;
+  };
+  std::size_t end = line_end(0);
+  for (std::size_t at = 0; (at = text.substr(0, end).find('"', at)) != std::string_view::npos;
+       ++at) {
+    if (!is_border(at - 1)) continue;
+    std::size_t close = text.find('"', at + 1);
+    while (close != std::string_view::npos && text.substr(close + 1).starts_with('"'))
+      close = text.find('"', close + 2);
+    if (close == std::string_view::npos || !is_border(close + 1)) continue;
+    if (close > end) end = line_end(close);
+    at = close;
+  }
+  return end;
 }
 
 /// Whether a field runs from the end of one number into the next cell, as "5;1.234" does when
@@ -119,6 +170,18 @@ inline bool is_ledger_negative(std::string_view text) {
 /// Walks the rows of a delimited file that are not blank.
 class Rows {
  public:
+  /// At the first row, near the top, that some delimiter splits so that it passes a test.
+  static std::optional<Rows> find(const TextFile& file, bool (*passes)(const Rows&)) {
+    constexpr std::size_t rows_searched = 100;
+    for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
+      Rows rows(file, delimiter);
+      for (std::size_t seen = 0; seen < rows_searched && rows.next(); ++seen) {
+        if (!rows.is_comment() && passes(rows)) return rows;
+      }
+    }
+    return std::nullopt;
+  }
+
   /// Takes the delimiter that gives the most rows of two numbers.
   static Rows guessed(const TextFile& file, std::size_t skipped_lines = 0) {
     return {file, guess_delimiter(file, skipped_lines), skipped_lines};
@@ -134,11 +197,11 @@ class Rows {
 
   bool next() {
     while (!rest_.empty()) {
-      const std::size_t end = std::min(rest_.find('\n'), rest_.size());
+      const std::size_t end = row_end(rest_);
       text_ = rest_.substr(0, end);
       unfinished_ = end == rest_.size();
       rest_.remove_prefix(std::min(end + 1, rest_.size()));
-      ++line_;
+      line_ += 1 + static_cast<std::size_t>(std::ranges::count(text_, '\n'));
       split_at_ = delimiter_;
       split(text_, delimiter_, fields);
       if (!fields.empty()) return true;
@@ -157,6 +220,11 @@ class Rows {
     if (fields.empty()) split(text_, split_at_ = delimiter_, fields);
   }
 
+  [[nodiscard]] const std::string& file_name() const { return file_->name(); }
+  /// Empty beyond the end of the row.
+  [[nodiscard]] std::string_view cell(std::size_t column) const {
+    return column < fields.size() ? fields[column] : std::string_view();
+  }
   [[nodiscard]] char split_at() const { return split_at_; }
   [[nodiscard]] std::size_t line() const { return line_; }
   [[nodiscard]] std::string_view text() const { return text_; }
@@ -187,7 +255,7 @@ class Rows {
         fields, [](std::string_view field) { return parse_number(field).has_value(); }));
   }
 
-  [[noreturn]] void fail(std::string_view cause) const { file_->fail(line_, cause); }
+  [[noreturn]] void fail(const Message& cause) const { file_->fail(line_, cause); }
 
   /// The finite number in a column. A file must keep to one decimal mark, since the other one would
   /// be a thousands separator.
@@ -225,8 +293,10 @@ class Rows {
             delimiter == ' ' && rows.fields.size() > 1 &&
             (rows.fields[0].ends_with(',') || rows.fields[1].starts_with(','));
         // A spreadsheet pads a single column to the width of its header.
-        const bool is_padded = (delimiter == ',' || delimiter == ';') && rows.fields.size() == 1 &&
-                               rows.text().ends_with(delimiter);
+        const bool is_padded = (delimiter == ',' || delimiter == ';') &&
+                               rows.text().find(delimiter) != std::string_view::npos &&
+                               std::ranges::count(rows.fields, "") + 1 == std::ssize(rows.fields) &&
+                               (rows.fields.size() > 1 || rows.text().ends_with(delimiter));
         if (rows.count_numbers() < (is_padded ? 1 : 2) || cut_at_blank || rows.is_comment())
           continue;
         if (delimiter == ',' && !is_padded && spans_two_cells(rows.fields[1])) continue;

@@ -9,7 +9,7 @@
 
 #include <radflash/io/detail/series_plan.hpp>
 #include <radflash/io/shot_files.hpp>
-#include <radflash/io/unit_doubts.hpp>
+#include <radflash/sample/unit_doubts.hpp>
 
 namespace radflash::detail {
 
@@ -18,28 +18,38 @@ namespace radflash::detail {
 class Intake : public LoadedShot {
  public:
   /// Throws DataError for a file that cannot be used, and InvalidArgument for a missing setting.
-  Intake(const PlannedShot& planned, const FileOptions& options) {
+  Intake(const PlannedShot& planned, const SeriesPlan& plan, const FileOptions& options) {
     if (!planned.error.empty()) throw DataError(planned.error);
     const TextFile text = TextFile::read(planned.path);
-    FormattedTrace reading = read_trace(text, options.read);
+    Trace reading = read_trace(text, options.read);
     shot = shot_of(reading, text);
     warnings = std::move(reading.warnings);
     settings = {{"shot_file", text.name(), text.fingerprint()},
-                {"format", std::string(reading.format->name), "the file"}};
+                {"format", std::string(reading.format), "the file"}};
     settings.insert(settings.end(), reading.settings.begin(), reading.settings.end());
     const std::optional<Pulse> recorded = options.read.pulse_column ? shot.pulse : std::nullopt;
     take(options.defaults, "the setup");
     take({.temperature = reading.temperature}, join(text.name(), ", above the samples"));
-    take(reading.keys, text.name());
+    take(reading.keys);
     if (planned.list) {
       settings.push_back(*planned.list);
-      take({.temperature = planned.listed_temperature}, std::get<std::string>(planned.list->value));
-      if (!planned.listed_sample.empty()) sample = planned.listed_sample;
+      take({.temperature = planned.listed.temperature}, std::get<std::string>(planned.list->value));
+      if (!planned.listed.sample.empty()) sample = planned.listed.sample;
     }
-    take_tables(planned, planned.list || !reading.number ? planned.number : reading.number);
-    shape_pulse(options);
-    if (recorded) take({.pulse = recorded}, join("column ", options.read.pulse_column.value_or(0)));
-    if (planned.pulse_path) take_pulse_file(*planned.pulse_path);
+    const std::optional<long> number =
+        planned.list || !reading.number ? planned.number : reading.number;
+    try {
+      take_tables(plan.metadata_for(planned, number), number,
+                  planned.list ? "the list" : "the file");
+      check_pulse_number(options.pulse_number, reading.number);
+      shape_pulse(options);
+      if (recorded)
+        take({.pulse = recorded}, join("column ", options.read.pulse_column.value_or(0)));
+      if (planned.pulse_path) take_pulse_file(*planned.pulse_path, reading.number);
+    } catch (const DataError& error) {
+      throw DataError(advise(text.name(), ": ", error.message()));
+    }
+
     take(options.overrides, "given");
     refuse_incomplete(options);
     record_values();
@@ -50,7 +60,7 @@ class Intake : public LoadedShot {
  private:
   struct Origin {
     std::string place;
-    std::string note{};
+    Message note{};
     std::string_view key{};  ///< as in known_keys
     bool unit_stated = true;
   };
@@ -65,8 +75,8 @@ class Intake : public LoadedShot {
     if (values.detector_spot) origins_[Quantity::detector_spot] = {place};
   }
 
-  void take(const KeyedValues& keys, const std::string& file) {
-    apply(metadata_of(keys), shot);
+  void take(const KeyedValues& keys) {
+    apply(keys.metadata(), shot);
     if (const auto value = keys.value(Quantity::energy)) energy = value;
     if (const auto value = keys.value(Quantity::gain)) gain = value;
     if (!keys.sample.empty()) sample = keys.sample;
@@ -75,41 +85,52 @@ class Intake : public LoadedShot {
     for (const KnownKey& known : known_keys) {
       const KeyedValue* found = keys.best(known.quantity);
       if (found == nullptr || found->known != &known) continue;
-      origins_[known.quantity] = {join(file, ", line ", found->line, ", ", found->key),
+      origins_[known.quantity] = {join(found->place, ", ", found->key),
                                   keys.rivalry(known.quantity).value_or(""), known.name,
                                   found->unit_stated};
     }
   }
 
-  void take_tables(const PlannedShot& planned, std::optional<long> number) {
-    bool has_row = false;
-    for (const auto& file : planned.metadata) {
-      const KeyedTable& table = file->table;
-      const bool is_first = file == planned.metadata.front();
+  void take_tables(const MetadataFiles& files, const std::optional<long>& number,
+                   const char* numbered_by) {
+    for (std::size_t k = 0; k < files.size(); ++k) {
+      const MetadataFile& file = *files[k];
       settings.push_back(
-          {join("metadata_file", is_first ? "" : join("_", &file - planned.metadata.data() + 1)),
-           file->name, file->fingerprint});
-      take(table.common, file->name);
-      if (const auto row = number ? table.by_shot.find(*number) : table.by_shot.end();
-          row != table.by_shot.end()) {
-        take(row->second, file->name);
-        has_row = true;
-      } else if (!table.by_shot.empty()) {
-        missing_row_ =
-            number ? join(file->name, " has no row for shot ", *number)
-                   : join(file->name, " has no row for this shot, whose name ends in no number");
-      }
+          {join("metadata_file", k == 0 ? "" : join("_", k + 1)), file.name, file.fingerprint});
+      if (file.table.by_shot.empty() ||
+          std::ranges::any_of(files, [&](const auto& one) { return one->lists(number); }))
+        continue;
+      missing_row_ =
+          number ? join(file.name, " has no row for shot ", *number)
+                 : join(file.name, " has no row for this shot, whose name ends in no number");
     }
-    if (has_row) missing_row_.clear();
-    if (number && !planned.metadata.empty())
-      settings.push_back(
-          {"shot_number", static_cast<double>(*number), planned.list ? "the list" : "the file"});
+    for (const bool is_option : {false, true}) {
+      KeyedValues common;
+      KeyedValues row;
+      for (const auto& file : files) {
+        if (file->is_option != is_option) continue;
+        common.merge(file->table.common);
+        if (file->lists(number)) row.merge(file->table.by_shot.at(number.value_or(0)));
+      }
+      take(common);
+      take(row);
+    }
+    if (number && !files.empty())
+      settings.push_back({"shot_number", static_cast<double>(*number), numbered_by});
+  }
+
+  static void check_pulse_number(const std::optional<long>& of_pulse,
+                                 const std::optional<long>& of_shot) {
+    if (!of_pulse || !of_shot || of_pulse == of_shot) return;
+    throw DataError(join("this is shot ", *of_shot, ", and the measured pulse is that of shot ",
+                         *of_pulse,
+                         "; if that is to serve other shots, remove its row ##Shot_data"));
   }
 
   /// Files give a width and at most the name of a shape, which says nothing of its ramps.
   void shape_pulse(const FileOptions& options) {
     if (!shot.pulse) return;
-    std::string& note = origins_[Quantity::pulse_width].note;
+    Message& note = origins_[Quantity::pulse_width].note;
     const double width = shot.pulse->end();
     if (options.pulse_shape && width > 0) {
       shot.pulse = options.pulse_shape->scaled(width);
@@ -117,9 +138,9 @@ class Intake : public LoadedShot {
       note = "the pulse width is 0, so the pulse was taken as instantaneous";
     } else if (!named_shape_.empty() && !is_bad_value(named_shape_) &&
                !lower_case(named_shape_).starts_with("rect") && !options.with_setup) {
-      note = join("TemporalShape is ", named_shape_,
-                  " but gives no ramps, so the pulse was taken as rectangular; to change that, ",
-                  remedy::give_pulse_shape);
+      note = advise("TemporalShape is ", named_shape_,
+                    " but gives no ramps, so the pulse was taken as rectangular; to change that, ",
+                    remedy::give_pulse_shape);
     }
   }
 
@@ -134,17 +155,15 @@ class Intake : public LoadedShot {
       warn(warnings, WarningKind::assumption, doubt);
   }
 
-  void take_pulse_file(const std::filesystem::path& path) {
-    try {
-      const TextFile file = TextFile::read(path);
-      const PulseFile read = read_pulse_file(file);
-      take({.pulse = read.pulse}, file.name());
-      settings.push_back(read.dark_level);
-      settings.push_back({"pulse_file", file.name(), file.fingerprint()});
-    } catch (const DataError& error) {
-      throw DataError(
-          join(std::get<std::string>(settings.front().value), ": its pulse: ", error.what()));
-    }
+  void take_pulse_file(const std::filesystem::path& path, const std::optional<long>& number) try {
+    const TextFile file = TextFile::read(path);
+    const PulseFile read = read_pulse_file(file);
+    check_pulse_number(read.number, number);
+    take({.pulse = read.pulse}, file.name());
+    settings.push_back(read.dark_level);
+    settings.push_back({"pulse_file", file.name(), file.fingerprint()});
+  } catch (const DataError& error) {
+    throw DataError(advise("its pulse: ", error.message()));
   }
 
   void refuse_incomplete(const FileOptions& options) {
@@ -220,13 +239,13 @@ RADFLASH_ENTRY ShotFiles shot_files(std::span<const std::filesystem::path> paths
         "the expansion does not go with a setup, whose layers expand differently; give their "
         "thicknesses at the temperature");
   }
-  detail::SeriesPlan plan = detail::plan_series(paths, {options.metadata, options.pulse_files});
-  ShotFiles files{.inputs = std::move(plan.inputs)};
+  const auto plan = std::make_shared<const detail::SeriesPlan>(detail::plan_series(paths, options));
   const auto common = std::make_shared<const FileOptions>(options);
-  for (const detail::PlannedShot& shot : plan.shots) {
-    files.shots.push_back({detail::to_utf8(shot.path.string()), [shot, common]() -> LoadedShot {
-                             return detail::Intake(shot, *common);
-                           }});
+  ShotFiles files{.inputs = plan->inputs};
+  for (const detail::PlannedShot& shot : plan->shots) {
+    files.shots.push_back(
+        {detail::to_utf8(shot.path.string()),
+         [&shot, plan, common]() -> LoadedShot { return detail::Intake(shot, *plan, *common); }});
   }
   return files;
 }

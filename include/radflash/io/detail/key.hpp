@@ -1,13 +1,13 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
+
 #include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>
 
-#include <radflash/io/units.hpp>
+#include <radflash/io/detail/measure.hpp>
 
 namespace radflash::detail {
 
@@ -20,50 +20,43 @@ inline bool is_placeholder(std::string_view text) {
 /// whole, in any case and with any marks between their words.
 class Key {
  public:
-  explicit Key(std::string_view text) : text_(trim(text.substr(0, 200), " #:")) {
-    const std::size_t mark = std::min(text_.find_first_of("/(["), text_.size());
-    name_ = joined_words(text_.substr(0, mark));
-    unit_ = joined_words(text_.substr(mark));
-  }
+  explicit Key(std::string_view text)
+      : text_(trim(text.substr(0, 200), " #:")), lower_(lower_case(text_)) {}
 
   [[nodiscard]] std::string_view text() const { return text_; }
 
-  [[nodiscard]] bool has_unit() const { return !unit_.empty(); }
-
-  /// Whether it is `name`, alone or followed by a unit of the dimension.
-  [[nodiscard]] bool is(std::string_view name, Dimension dimension = Dimension::none) const {
-    return name_ == name || unit_after(name, dimension);
+  /// Whether it is `name`, alone or followed by a unit such as `si`.
+  [[nodiscard]] bool is(std::string_view name, std::string_view si = {}) const {
+    return unit_text(name, si).has_value();
   }
 
-  /// The unit of a key that is `name`: `usual` if it gives none, and empty if that is not known.
-  [[nodiscard]] std::optional<Unit> unit(std::string_view name, const Unit& usual) const {
-    if (!unit_.empty()) return unit_named(unit_, usual.dimension);
-    return unit_after(name, usual.dimension).value_or(usual);
+  /// What stands for the unit of a key that is `name`, known or not. It may be an empty text.
+  [[nodiscard]] std::optional<std::string_view> unit_text(std::string_view name,
+                                                          std::string_view si) const {
+    constexpr std::string_view marks = " _-.,:*\n";
+    std::size_t at = 0;
+    for (const char c : name) {
+      const std::size_t next = c == '_' ? lower_.find_first_not_of(marks, at) : at + 1;
+      if (at == lower_.size() || next > lower_.size() || (c != '_' && lower_[at] != c))
+        return std::nullopt;
+      at = next;
+    }
+    std::string_view rest = trim(text_.substr(at), marks);
+    if (rest.empty() || rest.find_first_of("/([") == 0)
+      return rest.substr(rest.starts_with('/') ? 1 : 0);
+    // Here min is a minimum.
+    if (si.empty() || marks.find(text_[at]) == std::string_view::npos || lower_case(rest) == "min")
+      return std::nullopt;
+    if (const std::string start = lower_case(rest.substr(0, 3)); start == "in_" || start == "in ")
+      rest.remove_prefix(3);
+    return parse_unit(rest, si) || parse_unit(rest).value_or(Unit{}).is_foreign()
+               ? std::optional(rest)
+               : std::nullopt;
   }
 
  private:
-  /// In lower case, with one underscore between them.
-  static std::string joined_words(std::string_view text) {
-    std::string joined;
-    for (const char c : lower_case(text)) {
-      const bool in_word = (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '%' ||
-                           static_cast<unsigned char>(c) >= 0x80;
-      if (in_word || (!joined.empty() && joined.back() != '_')) joined += in_word ? c : '_';
-    }
-    if (joined.ends_with('_')) joined.pop_back();
-    return joined;
-  }
-
-  [[nodiscard]] std::optional<Unit> unit_after(std::string_view name, Dimension dimension) const {
-    if (dimension == Dimension::none || !name_.starts_with(join(name, "_"))) return std::nullopt;
-    std::string_view rest = std::string_view(name_).substr(name.size() + 1);
-    if (rest.starts_with("in_")) rest.remove_prefix(3);
-    return unit_named(rest, dimension);
-  }
-
   std::string_view text_;
-  std::string name_;
-  std::string unit_;
+  std::string lower_;
 };
 
 /// A header may be separated otherwise than the numbers below it are. This splits the present row

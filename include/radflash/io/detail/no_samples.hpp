@@ -42,7 +42,7 @@ inline std::optional<Rows> apparent_samples(Rows rows) {
 /// search ended.
 [[noreturn]] inline void refuse_without_samples(const TextFile& file, const Rows& last,
                                                 std::size_t skipped_lines) {
-  constexpr std::string_view finding = "no rows of time and signal were found";
+  constexpr const char* finding = "no rows of time and signal were found";
   if (const auto kind = text_kind(file.text())) last.fail(join(finding, ": this is ", *kind));
   if (const auto row = apparent_samples(Rows(file, '\t', skipped_lines))) {
     row->fail(join(finding, ": in rows like ", quote(row->text()), ", ", plain_cells_rule));
@@ -59,11 +59,11 @@ inline std::optional<Rows> apparent_samples(Rows rows) {
     if (rows.fields.size() <= column + 1 || !parse_number(rows.fields[column])) continue;
     const std::string_view cell = rows.fields[column + 1];
     if (opens_with_digit(cell) && !parse_number(cell)) {
-      rows.fail(join(finding, quote(cell), " cannot be read: ", plain_cells_rule,
-                     ". If it is not the signal, ", remedy::give_sample_interval));
+      rows.fail(advise(finding, quote(cell), " cannot be read: ", plain_cells_rule,
+                       ". If it is not the signal, ", remedy::give_sample_interval));
     }
   }
-  first.fail(join(finding, "this has one number; ", remedy::give_sample_interval));
+  first.fail(advise(finding, "this has one number; ", remedy::give_sample_interval));
 }
 
 }  // namespace radflash::detail

@@ -45,9 +45,9 @@ inline FoundPulse find_pulse(std::span<const double> time, std::span<double> pow
   std::size_t first = last_lit(-1);
   std::size_t last = last_lit(1);
   if (last - first + 1 < fewest_lit) {
-    throw InvalidArgument(join("the pulse's column has fewer than ", fewest_lit,
-                               " samples of it, too few for its shape; ",
-                               remedy::give_pulse_width));
+    throw InvalidArgument(advise("the pulse's column has fewer than ", fewest_lit,
+                                 " samples of it, too few for its shape; ",
+                                 remedy::give_pulse_width));
   }
   first -= first > 0 ? 1U : 0U;
   last += last + 1 < power.size() ? 1U : 0U;

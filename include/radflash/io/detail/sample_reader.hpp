@@ -13,7 +13,7 @@
 
 namespace radflash::detail {
 
-inline constexpr std::string_view too_many_samples =
+inline constexpr const char* too_many_samples =
     "the file has more than the limit of 5 million samples";
 
 /// Tells a file that stops in the middle of a row from one that only lacks its last line end.
@@ -60,8 +60,8 @@ class SampleReader {
     report();
     if (samples_.time.front() == samples_.time.back()) {
       rows_.fail(
-          join("time does not advance: the file is truncated, or time is in another column; ",
-               remedy::name_columns));
+          advise("time does not advance: the file is truncated, or time is in another column; ",
+                 remedy::name_columns));
     }
     return std::move(samples_);
   }
@@ -116,14 +116,13 @@ class SampleReader {
     return join("the ", quantity, " ", quote(rows_.fields[*column]), " is not a finite number");
   }
 
-  /// A slower channel may have rows of its own.
+  /// Another channel may have rows of its own.
   [[nodiscard]] bool is_of_other_channel() const {
-    const std::vector<std::string_view>& fields = rows_.fields;
-    if (!columns_.time || *columns_.time >= fields.size() ||
-        (columns_.signal < fields.size() && !fields[columns_.signal].empty()))
-      return false;
+    if (!columns_.time || !rows_.cell(columns_.signal).empty()) return false;
     const ColumnList own = numeric_columns(rows_);
-    return parse_number(fields[*columns_.time]) && !std::ranges::includes(data_->numeric, own);
+    if (rows_.cell(*columns_.time).empty())
+      return *columns_.time > 0 && !own.empty() && own.front() == 0;
+    return parse_number(rows_.cell(*columns_.time)) && !std::ranges::includes(data_->numeric, own);
   }
 
   /// Whether the rows since the last sample are the header of a segment that goes on from it.
@@ -131,9 +130,9 @@ class SampleReader {
     const Header& first = data_->header;
     if (!interlude_.interval || !first.interval) return false;
     if (columns_.time) return true;
-    if (!interlude_.start || !first.start || interlude_.interval->number != first.interval->number)
+    if (!interlude_.start || !first.start || interlude_.interval->of() != first.interval->of())
       return false;
-    const double steps = (interlude_.start->number - first.start->number) / first.interval->number;
+    const double steps = (interlude_.start->of() - first.start->of()) / first.interval->of();
     return std::abs(steps - static_cast<double>(next_position_)) < 0.5;
   }
 
@@ -190,9 +189,15 @@ class SampleReader {
     const double now =
         columns_.time ? rows_.number(*columns_.time, "time") : static_cast<double>(position_);
     if (!time.empty() && now < time.back()) {
-      rows_.fail(join(
+      if (columns_.time && is_rising(*data_, columns_.signal)) {
+        remedy::Phrase swap = remedy::name_columns;
+        const std::string order = join(columns_.signal + 1, ",", *columns_.time + 1);
+        swap.value = order;
+        rows_.fail(advise("time runs backwards, and the signal rises as time would; ", swap));
+      }
+      rows_.fail(advise(
           "time runs backwards, from ", time.back(), " to ", now,
-          time.size() < 30 ? join("; if the rows above are a header, ", remedy::skip_rows) : ""));
+          time.size() < 30 ? advise("; if the rows above are a header, ", remedy::skip_rows) : ""));
     }
     const double value = rows_.number(columns_.signal, "signal");
     const double power = columns_.pulse ? rows_.number(*columns_.pulse, "pulse") : 0;

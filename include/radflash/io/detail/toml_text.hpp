@@ -18,17 +18,17 @@ class TomlText {
  public:
   explicit TomlText(const TextFile& file) : file_(&file) {}
 
-  [[nodiscard]] std::string file_name() const { return file_->name(); }
+  [[nodiscard]] const std::string& file_name() const { return file_->name(); }
 
-  [[noreturn]] void fail(std::size_t line, std::string_view cause) const {
-    throw InvalidArgument(join(file_->name(), ":", std::max<std::size_t>(line, 1), ": ", cause));
+  [[noreturn]] void fail(std::size_t line, const Message& cause) const {
+    throw InvalidArgument(advise(file_->name(), ":", std::max<std::size_t>(line, 1), ": ", cause));
   }
-  [[noreturn]] void fail(const toml::node& node, std::string_view cause) const {
+  [[noreturn]] void fail(const toml::node& node, const Message& cause) const {
     fail(node.source().begin.line, cause);
   }
 
   [[nodiscard]] toml::table parse() const {
-    constexpr std::size_t most_stops = 1000;  // Each can nest a table, and the parser recurses.
+    constexpr std::size_t most_stops = 5000;  // Each can nest a table, and the parser recurses.
     const std::string_view text = file_->text();
     if (text.size() > max_table_bytes) {
       fail(1, join("the file is over 4 MiB; a setup has at most ", max_layers, " layers of ",
@@ -41,11 +41,19 @@ class TomlText {
       stops = c == '\n' ? 0 : stops + (c == '.' ? 1 : 0);
       if (stops > most_stops) fail(line, "this line is too long; write one value on each");
     }
-    refuse_bare_letters();
     try {
+      // toml++ 3.3 has undefined behaviour for a letter outside ASCII that stands where TOML allows
+      // none.
+      std::string ascii(text);
+      std::ranges::replace_if(ascii, [](unsigned char c) { return c >= 0x80; }, '?');
+      if (ascii != text) static_cast<void>(toml::parse(ascii));
       return toml::parse(text);
     } catch (const toml::parse_error& error) {
-      refuse_syntax(error.source().begin.line, error.description());
+      line = std::max<std::size_t>(error.source().begin.line, 1);
+      Rows rows(*file_, '\n', line - 1);
+      rows.next();
+      fail(line, join(quote(trim(rows.text())), " is not valid TOML (", error.description(),
+                      "); a value with a unit goes in quotes, as in \"1.2mm\""));
     }
   }
 
@@ -77,38 +85,6 @@ class TomlText {
   }
 
  private:
-  [[noreturn]] void refuse_syntax(std::size_t line, std::string_view cause) const {
-    fail(line, join(quote(text_of(line)), " is not valid TOML (", cause,
-                    "); a value with a unit goes in quotes, as in \"1.2mm\""));
-  }
-
-  /// TOML has only ASCII outside its strings and comments. toml++ 3.3 has undefined behaviour for
-  /// anything else there, such as the micro sign of a unit without quotes.
-  void refuse_bare_letters() const {
-    std::size_t line = 1;
-    char closer = 0;  // Of the string or comment that is open.
-    bool escaped = false;
-    for (const char c : file_->text()) {
-      if (closer == 0 && static_cast<unsigned char>(c) >= 0x80)
-        refuse_syntax(line, "a character outside ASCII");
-      if (c == '\n' || (c == closer && !escaped)) {
-        closer = 0;
-      } else if (closer == 0 && (c == '"' || c == '\'' || c == '#')) {
-        closer = c == '#' ? '\n' : c;
-      }
-      escaped = !escaped && closer == '"' && c == '\\';
-      line += c == '\n' ? 1 : 0;
-    }
-  }
-
-  [[nodiscard]] std::string_view text_of(std::size_t line) const {
-    std::string_view text = file_->text();
-    for (; line > 1 && text.find('\n') != std::string_view::npos; --line) {
-      text.remove_prefix(text.find('\n') + 1);
-    }
-    return trim(text.substr(0, text.find('\n')));
-  }
-
   const TextFile* file_;
 };
 

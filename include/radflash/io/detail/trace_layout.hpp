@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -94,7 +96,7 @@ class DataBlock {
     for (std::size_t seen = 0;
          numeric.front() >= 2 && seen < rows_searched && (seen == 0 || ahead.next()); ++seen) {
       if (!ahead.opens_with_key()) continue;
-      header.take_pair(ahead);
+      header.take_pair(ahead, numeric.front());
       has_side_keys = true;
     }
   }
@@ -201,6 +203,51 @@ class DataBlock {
   ColumnList needed_;  // A row of data has numbers in these.
 };
 
+/// The first few numbers of a column.
+inline std::vector<double> leading_values(const DataBlock& data, std::size_t column) {
+  constexpr std::size_t enough = 12;
+  std::vector<double> values;
+  Rows rows = data.rows;
+  for (std::size_t seen = 0; seen < enough; ++seen) {
+    const auto value =
+        column < rows.fields.size() ? parse_number(rows.fields[column]) : std::nullopt;
+    if (value && is_finite(*value)) values.push_back(*value);
+    if (!rows.next()) break;
+  }
+  return values;
+}
+
+/// Whether they are whole, and mostly rise by one.
+inline bool is_numbering(std::span<const double> values) {
+  std::size_t steps = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] != std::floor(values[i])) return false;
+    steps += i > 0 && values[i] == values[i - 1] + 1 ? 1U : 0U;
+  }
+  return 2 * steps > values.size();
+}
+
+/// Whether a column opens as times do: it rises, in steps that are much alike.
+inline bool is_rising(const DataBlock& data, std::size_t column) {
+  const std::vector<double> values = leading_values(data, column);
+  std::vector<double> steps;
+  for (std::size_t i = 1; i < values.size(); ++i) steps.push_back(values[i] - values[i - 1]);
+  return steps.size() > 3 && std::ranges::min(steps) > std::abs(std::ranges::max(steps)) / 1.5;
+}
+
+/// The column with a channel's own times: the nearest before it that holds any.
+inline std::optional<std::size_t> own_times(const DataBlock& data, const ColumnList& columns,
+                                            std::size_t signal) {
+  std::optional<std::size_t> titled;
+  std::optional<std::size_t> rising;
+  for (const std::size_t i : columns) {
+    const std::string_view title = data.header.title(i);
+    if (names_time(title) && (i < signal || !titled)) titled = i;
+    if (i > 0 && i < signal && title == data.header.title(0) && is_rising(data, i)) rising = i;
+  }
+  return std::max(titled, rising);
+}
+
 /// Counted from 0.
 struct TraceColumns {
   std::optional<std::size_t> time;  ///< it may hold sample numbers
@@ -244,7 +291,8 @@ inline TraceColumns guess_columns(const DataBlock& data, ColumnList columns, boo
   }
   if (columns.size() == 1 && counted) return {std::nullopt, columns[0]};
   if (columns.size() <= 1) refuse_one_column(data.rows, columns.empty() ? 0 : columns[0]);
-  if (times.size() == 1 && signals.size() == 1) return {times[0], signals[0]};
+  if (!times.empty() && signals.size() == 1)
+    return {own_times(data, times, signals[0]), signals[0]};
   if (columns.size() == 2 && times.size() == 1 && times[0] == columns[1])
     return {columns[1], columns[0]};
   // Two channels below an empty column of times are no time and signal.
@@ -256,9 +304,9 @@ inline TraceColumns guess_columns(const DataBlock& data, ColumnList columns, boo
   if (const ColumnList moving = has_time ? ColumnList() : moving_columns(data, columns);
       moving.size() == 1 && times.empty())
     return {std::nullopt, moving[0], std::nullopt, true};
-  data.rows.fail(join("there are ", columns.size(),
-                      " columns, and their titles do not say which are the time and the signal; ",
-                      remedy::name_columns));
+  data.rows.fail(advise("there are ", columns.size(),
+                        " columns, and their titles do not say which are the time and the signal; ",
+                        remedy::name_columns));
 }
 
 inline TraceColumns choose_columns(const DataBlock& data, const ReadOptions& options) {
@@ -273,15 +321,13 @@ inline TraceColumns choose_columns(const DataBlock& data, const ReadOptions& opt
   if (options.columns) {
     chosen.signal = require_count("signal column", options.columns->signal, 1) - 1;
     std::erase(others, chosen.signal);
-    const auto titled = std::ranges::find_if(
-        others, [&](std::size_t i) { return names_time(data.header.title(i)); });
+    const std::optional<std::size_t> own = own_times(data, others, chosen.signal);
     if (options.columns->time > 0) {
       chosen.time = options.columns->time - 1;
-    } else if (titled != others.end() ||
-               (!others.empty() && others[0] == 0 && !options.sample_interval)) {
-      chosen.time = titled != others.end() ? *titled : 0;
+    } else if (own || (!others.empty() && others[0] == 0 && !options.sample_interval)) {
+      chosen.time = own.value_or(0);
     } else if (!counted) {
-      data.rows.fail(join("no column holds the time; ", remedy::give_sample_interval));
+      data.rows.fail(advise("no column holds the time; ", remedy::give_sample_interval));
     }
   } else {
     chosen = guess_columns(data, others, counted);

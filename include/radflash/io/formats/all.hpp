@@ -32,20 +32,17 @@ inline void refuse_too_long(const TextFile& file) {
   }
 }
 
-/// A file's trace, and the format that it turned out to have.
-struct FormattedTrace : Trace {
-  const FileFormat* format;
-};
-
-inline FormattedTrace read_numbers(const TextFile& file, const ReadOptions& options) {
+inline Trace read_numbers(const TextFile& file, const ReadOptions& options) {
   const Table table{&file, options};
   const FileFormat& format = *std::ranges::find_if(
       file_formats, [&](const FileFormat& row) { return row.recognises(table); });
-  return {format.read(table), &format};
+  Trace trace = format.read(table);
+  trace.format = format.name;
+  return trace;
 }
 
 /// Times of day are read only where no plain numbers serve.
-inline FormattedTrace read_trace(const TextFile& file, ReadOptions options) {
+inline Trace read_trace(const TextFile& file, ReadOptions options) {
   if (options.time_unit) require("time unit in s", *options.time_unit, positive);
   if (options.sample_interval) require("sample interval in s", *options.sample_interval, positive);
   refuse_too_long(file);
@@ -55,7 +52,7 @@ inline FormattedTrace read_trace(const TextFile& file, ReadOptions options) {
     const std::optional<TextFile> elapsed = with_elapsed_times(file);
     if (!elapsed) throw;
     options.time_unit = 1;
-    FormattedTrace trace = read_numbers(*elapsed, options);
+    Trace trace = read_numbers(*elapsed, options);
     warn_of_start("the times of a clock", trace);
     return trace;
   }

@@ -20,7 +20,7 @@ inline bool has_count(const Table& table) {
 
 /// The temperature in C alone on a line, and then seconds and a signal without its baseline.
 inline constexpr FileFormat kvant_format{
-    "Kvant", ShotFormat::kvant,
+    "Kvant",
     [](const Table& table) {
       const Header& header = table.data.header;
       return header.lone_numbers.size() == 1 && !names_time(table.time_title()) &&
@@ -28,7 +28,7 @@ inline constexpr FileFormat kvant_format{
     },
     [](const Table& table) {
       Rows lone = table.data.header.lone_numbers.front();
-      const double temperature = read_temperature(lone, 0, usual_unit(Quantity::temperature));
+      const double temperature = read_temperature(lone, 0);
       Trace trace = read_table(table, 1);
       trace.temperature = temperature;
       // The instrument writes decimals, and nothing from before the pulse.

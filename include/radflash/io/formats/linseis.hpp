@@ -6,7 +6,7 @@ namespace radflash::detail {
 
 /// The titles t_in_ms and Rise_in_V.
 inline constexpr FileFormat linseis_format{
-    "Linseis", ShotFormat::linseis,
+    "Linseis",
     [](const Table& table) { return lower_case(table.time_title()).starts_with("t_in_"); },
     [](const Table& table) {
       Trace trace = read_table(table);

@@ -22,9 +22,9 @@ inline void take_netzsch_keys(const TextFile& file, Trace& trace) {
     if (Key(rows.fields[0]).is("shot_data") && rows.line() < trace.first_line &&
         parse_number(rows.fields[1]))
       trace.number = shot_number(rows, 1);
-    if (!is_other) take_pair(trace.keys, rows);
+    if (!is_other && !trace.is_pulse) take_pair(trace.keys, rows);
   }
-  if (has_layers) {
+  if (has_layers && !trace.is_pulse) {
     warn(trace.warnings, WarningKind::assumption,
          "the file names layers, and their values were not read; without a setup that describes "
          "them, the result is that of one material");
@@ -33,7 +33,7 @@ inline void take_netzsch_keys(const TextFile& file, Trace& trace) {
 
 /// Rows of #key/unit, wherever they stand, and the title Detector/V or Pulse/V.
 inline constexpr FileFormat netzsch_format{
-    "Netzsch", ShotFormat::netzsch,
+    "Netzsch",
     [](const Table& table) {
       return (table.time_title().starts_with('#') || table.data.header.has_marked_keys) &&
              has_word(table.signal_title(), {"detector", "pulse"});
@@ -42,7 +42,7 @@ inline constexpr FileFormat netzsch_format{
       Trace trace = read_table(table);
       trace.baseline = Baseline::flat;
       trace.is_pulse = !has_word(table.signal_title(), {"detector"});
-      if (!trace.is_pulse) take_netzsch_keys(*table.file, trace);
+      take_netzsch_keys(*table.file, trace);
       return trace;
     }};
 

@@ -45,31 +45,8 @@ struct Trace {
   std::optional<long> number{};  ///< of the shot
   std::vector<Warning> warnings{};
   std::vector<Setting> settings{};
+  std::string_view format{};
 };
-
-/// The first few numbers of a column.
-inline std::vector<double> leading_values(const DataBlock& data, std::size_t column) {
-  constexpr std::size_t enough = 12;
-  std::vector<double> values;
-  Rows rows = data.rows;
-  for (std::size_t seen = 0; seen < enough; ++seen) {
-    const auto value =
-        column < rows.fields.size() ? parse_number(rows.fields[column]) : std::nullopt;
-    if (value && is_finite(*value)) values.push_back(*value);
-    if (!rows.next()) break;
-  }
-  return values;
-}
-
-/// Whether they are whole, and mostly rise by one.
-inline bool is_numbering(std::span<const double> values) {
-  std::size_t steps = 0;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (values[i] != std::floor(values[i])) return false;
-    steps += i > 0 && values[i] == values[i - 1] + 1 ? 1U : 0U;
-  }
-  return 2 * steps > values.size();
-}
 
 inline void warn_of_start(std::string_view given, Trace& trace) {
   warn(trace.warnings, WarningKind::assumption, "the file gives ", given,
@@ -77,11 +54,15 @@ inline void warn_of_start(std::string_view given, Trace& trace) {
 }
 
 /// For times that are sample numbers. Negative ones come before time zero.
-inline void count_times(const Header& header, const ReadOptions& options, bool numbered,
-                        Trace& trace) {
+inline void count_times(const Table& table, bool numbered, Trace& trace) {
+  const Header& header = table.data.header;
+  const ReadOptions& options = table.options;
+  if (header.unknown_unit && !options.time_unit && !options.sample_interval)
+    header.unknown_unit->fail(advise("the unit in ", quote(header.unknown_unit->text()),
+                                     " is not known; ", remedy::give_sample_interval));
   Samples& samples = trace.samples;
   const auto seconds = [&](const HeaderTime& given) {
-    return given.number *
+    return given.of(table.columns.signal) *
            options.time_unit.value_or(given.unit.value_or(header.time_unit.value_or(1)));
   };
   const auto place = [](const std::optional<HeaderTime>& given) {
@@ -93,7 +74,7 @@ inline void count_times(const Header& header, const ReadOptions& options, bool n
   const double first = samples.time.front();
   const double origin =
       (numbered && (first > 0 || header.start || header.start_index) ? first : 0) +
-      (header.start_index ? header.start_index->number : 0);
+      (header.start_index ? header.start_index->of() : 0);
   const double start = header.start ? seconds(*header.start) : 0;
   for (double& time : samples.time) time = start + (time - origin) * interval;
   trace.settings.push_back(
@@ -120,20 +101,20 @@ inline void leave_epoch(std::optional<double>& unit, Trace& trace) {
 
 inline void scale_times(const Table& table, std::optional<double> usual_unit, Trace& trace) {
   const std::string_view title = table.time_title();
-  const std::optional<Unit> titled = unit_in_title(title, Dimension::time);
-  std::optional<double> unit = table.options.time_unit ? table.options.time_unit
-                               : titled                ? std::optional(titled->scale)
-                                                       : table.data.header.time_unit;
-  if (!unit) unit = usual_unit;
+  const TitleUnit titled(title, "s");
+  std::optional<double> unit = table.options.time_unit;
+  if (!unit && !titled.is_unclear)
+    unit = titled.unit ? titled.unit->scale() : table.data.header.time_unit;
+  if (!unit && !titled.unit) unit = usual_unit;
   leave_epoch(unit, trace);
   trace.unit_assumed = !unit;
   const double last = trace.samples.time.back();
   // Few records in ms or us end below 10, and few in seconds above it.
-  if (!unit && (last > 10 || has_word(title, {"fo", "min", "h"}))) {
+  if (!unit && (last > 10 || titled.is_unclear || has_word(title, {"fo"}))) {
     table.file->fail(
         trace.first_line,
-        join("the unit of time is ambiguous: the column ", quote(title), " ends at ", last,
-             "; title it time_s, time_ms or time_us, or ", remedy::give_time_unit));
+        advise("the unit of time is ambiguous: the column ", quote(title), " ends at ", last,
+               "; title it time_s, time_ms or time_us, or ", remedy::give_time_unit));
   }
   if (!unit) {
     warn(trace.warnings, WarningKind::assumption,
@@ -157,9 +138,15 @@ inline Trace read_table(const Table& table, std::optional<double> usual_unit = {
   if (options.sample_interval && columns.time && !numbered) {
     const bool rises = std::ranges::adjacent_find(leading, std::greater_equal{}) == leading.end();
     if (!options.columns && !names_time(time_title) && !rises) {
-      data.rows.fail(join("there are two signals and no time; ", remedy::name_columns));
+      data.rows.fail(advise("there are two signals and no time; ", remedy::name_columns));
     }
     columns.time.reset();
+  }
+  for (const std::optional<HeaderTime>* given : {&data.header.start, &data.header.interval}) {
+    // A column of times that several channels share is that of the first.
+    if (columns.time && data.header.interval && *given &&
+        (*given)->of(columns.signal) != (*given)->of(*columns.time + 1))
+      columns.time.reset();
   }
   Trace trace{SampleReader(*file, data, columns).read(), data.rows.line()};
   const Samples& samples = trace.samples;
@@ -177,9 +164,9 @@ inline Trace read_table(const Table& table, std::optional<double> usual_unit = {
                       columns.by_shape ? "the only channel that is more than noise" : chosen});
   settings.push_back({"first_data_line", static_cast<double>(trace.first_line), "the file"});
   const bool has_unit =
-      names_time(time_title) || unit_in_title(time_title, Dimension::time) || options.time_unit;
+      names_time(time_title) || TitleUnit(time_title, "s").unit || options.time_unit;
   if (!columns.time || options.sample_interval || (numbered && data.header.interval && !has_unit)) {
-    count_times(data.header, options, columns.time.has_value(), trace);
+    count_times(table, columns.time.has_value(), trace);
   } else {
     scale_times(table, usual_unit, trace);
   }
@@ -194,13 +181,12 @@ inline Trace read_table(const Table& table, std::optional<double> usual_unit = {
 /// One row of io/formats/all.hpp.
 struct FileFormat {
   std::string_view name;
-  ShotFormat kind;
+
   bool (*recognises)(const Table&);
   Trace (*read)(const Table&);
 };
 
-inline constexpr FileFormat plain_format{"plain", ShotFormat::csv,
-                                         [](const Table&) { return true; },
+inline constexpr FileFormat plain_format{"plain", [](const Table&) { return true; },
                                          [](const Table& table) { return read_table(table); }};
 
 }  // namespace radflash::detail

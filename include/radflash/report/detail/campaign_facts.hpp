@@ -5,15 +5,16 @@
 #include <charconv>
 #include <cmath>
 #include <cstddef>
-#include <numeric>
+
 #include <optional>
-#include <set>
+
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <radflash/report/detail/facts.hpp>
+#include <radflash/report/detail/short_paths.hpp>
 
 // A campaign in words and cells, for any kind of report.
 namespace radflash::detail {
@@ -53,22 +54,6 @@ class Digits {
   double scale_;
   int place_ = 0;
 };
-
-/// Each shot's name without the folders that no name needs to be told from another.
-inline std::vector<std::string> short_names(std::span<const ShotOutcome> outcomes) {
-  std::set<std::string_view> distinct;
-  for (const ShotOutcome& outcome : outcomes) distinct.insert(outcome.file);
-  for (std::size_t parts = 1;; ++parts) {
-    std::vector<std::string> names;
-    for (const ShotOutcome& outcome : outcomes) {
-      std::size_t start = outcome.file.size();
-      for (std::size_t k = 0; k < parts && start != std::string::npos; ++k)
-        start = start == 0 ? std::string::npos : outcome.file.rfind('/', start - 1);
-      names.push_back(outcome.file.substr(start + 1));
-    }
-    if (std::set(names.begin(), names.end()).size() == distinct.size()) return names;
-  }
-}
 
 /// Cells under their titles.
 struct Sheet {
@@ -152,15 +137,6 @@ inline std::string describe(const Campaign& campaign, std::span<const ShotOutcom
   parts.push_back(join(campaign.shots.size(), campaign.shots.size() > 1 ? " shots" : " shot"));
   if (!campaign.model.empty()) parts.push_back(join("model: ", campaign.model));
   return listed(parts, "; ", "; ");
-}
-
-/// For outcomes that come without their Analysis: their `temperature_trend`, if they have one.
-inline std::vector<Campaign> bare_campaigns(std::span<const ShotOutcome> outcomes) {
-  Campaign campaign{.shots = std::vector<std::size_t>(outcomes.size())};
-  std::iota(campaign.shots.begin(), campaign.shots.end(), std::size_t{0});
-  for (const TrendPoint& point : temperature_trend(outcomes)) campaign.points.push_back({point});
-  if (campaign.points.empty()) return {};
-  return {campaign};
 }
 
 }  // namespace radflash::detail

@@ -34,7 +34,7 @@ inline std::string attention_list(std::span<const ShotOutcome> outcomes,
   std::vector<std::size_t> order;
   const auto standing = [&](std::size_t i) { return verdict_of(outcomes[i]).standing; };
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    if (standing(i) != Standing::sound && !outcomes[i].excluded()) order.push_back(i);
+    if (standing(i) != Standing::sound && !outcomes[i].excluded) order.push_back(i);
   }
   if (order.empty()) return "<p class='verdict sound'>No shot needs attention.</p>\n";
   std::ranges::sort(order, {},
@@ -86,7 +86,7 @@ inline std::string shot_table(std::span<const ShotOutcome> outcomes,
                                      : result ? "held"
                                               : ""),
         element("td class='words'", measured && result->interval ? digits(*result->interval) : ""),
-        element("td class='wide words'", result ? result->model_name() : ""),
+        element("td class='wide words'", result ? result->model : ""),
         element(join("td class='words ", class_of(verdict.standing), "'"),
                 verdict.text.substr(0, verdict.text.find(':'))),
         "</tr>\n");

@@ -97,32 +97,19 @@ struct Answer {
   }
 };
 
-inline std::string describe(const FitResult& result, const Alternative& alternative,
-                            Powers powers) {
-  std::string text = with_unit(in_mm2(alternative.values[Parameter::diffusivity]), "mm2/s", powers);
-  constexpr std::array unlisted{Parameter::diffusivity, Parameter::amplitude, Parameter::offset,
-                                Parameter::drift};
-  for (const Parameter parameter : all_parameters) {
-    if (is_free(result.parameters[parameter].state) &&
-        std::ranges::count(unlisted, parameter) == 0) {
-      text += join(", ", name(parameter), " ", to_text(alternative.values[parameter], 3));
-    }
-  }
-  return text;
+inline bool is_built_in(const FitResult& result) {
+  return std::ranges::any_of(all_models, [&](Model model) { return result.model == name(model); });
 }
 
-/// Every parameter of a result. One that a user filled in may have only the released ones.
-inline std::vector<ParameterEstimate> all_estimates(const FitResult& result) {
-  if (!result.estimates.empty()) return result.estimates;
-  std::vector<ParameterEstimate> all;
-  for (const Parameter parameter : all_parameters) {
-    const auto [value, state] = result.parameters[parameter];
-    if (state != ParameterState::unused) {
-      all.push_back(
-          {std::string(name(parameter)), parameter == Parameter::delay ? "s" : "", value, state});
-    }
+inline std::string describe(const FitResult& result, const OtherMinimum& other, Powers powers) {
+  std::string text = with_unit(in_mm2(value_of(other.values, result.principal)), "mm2/s", powers);
+  constexpr std::array unlisted{"amplitude", "offset", "drift"};
+  for (const ParameterEstimate& estimate : result.estimates) {
+    if (estimate.is_free() && estimate.name != result.principal &&
+        std::ranges::count(unlisted, estimate.name) == 0)
+      text += join(", ", estimate.name, " ", to_text(value_of(other.values, estimate.name), 3));
   }
-  return all;
+  return text;
 }
 
 inline std::string describe(ParameterState state) {
@@ -143,7 +130,7 @@ inline std::string describe(const ParameterEstimate& estimate, Powers powers) {
 /// do the tied ones that have no interval. Of these, zeros are left out.
 inline void add_parameters(const FitResult& result, Powers powers, std::vector<Fact>& list) {
   std::vector<Fact> held;
-  for (const ParameterEstimate& estimate : all_estimates(result)) {
+  for (const ParameterEstimate& estimate : result.estimates) {
     const bool is_fixed = estimate.state == ParameterState::fixed;
     const Interval interval = estimate.interval.value_or(Interval{});
     const bool follows = estimate.state == ParameterState::tied && interval.lower == interval.upper;
@@ -172,11 +159,9 @@ inline std::string describe_temperature(double kelvin) {
 }
 
 inline std::vector<Fact> half_rise_facts(const FitResult& result, Powers powers) {
-  HalfRise values = result.standard;
-  if (!values.parker_50) values.parker_50 = result.parker_diffusivity;
   std::vector<Fact> list;
   for (const auto& [key, title, member] : half_rise_list) {
-    const std::optional<double>& value = values.*member;
+    const std::optional<double>& value = result.standard.*member;
     list.push_back({std::string(title), value ? with_unit(to_text(*value * 1e6, 4), "mm2/s", powers)
                                               : "not given by this record"});
   }
@@ -202,8 +187,8 @@ inline std::vector<Fact> fit_facts(const FitResult& result, std::span<const Mode
   }
   list.push_back({"rms", to_text(result.rms, 4)});
   add_parameters(result, powers, list);
-  if (result.mains) list.push_back({"mains", join(*result.mains, " Hz")});
-  for (const Alternative& alternative : result.alternatives) {
+  for (const double frequency : result.hum) list.push_back({"hum", join(frequency, " Hz")});
+  for (const OtherMinimum& alternative : result.alternatives) {
     list.push_back({"fits as well", describe(result, alternative, powers)});
   }
   for (const ModelScore& score : comparison) {
@@ -219,14 +204,13 @@ inline std::vector<Fact> fit_facts(const FitResult& result, std::span<const Mode
 
 /// All of a fit in words.
 inline std::vector<Fact> facts(const FitResult& result, std::span<const ModelScore> comparison) {
-  std::vector<Fact> list{{"model", std::string(result.model_name())}};
+  std::vector<Fact> list{{"model", std::string(result.model)}};
   if (result.temperature)
     list.push_back({"temperature", describe_temperature(*result.temperature)});
   const Answer answer(result, Powers::plain);
   if (result.measures_diffusivity()) {
     list.push_back(
-        {"diffusivity",
-         join(answer.labelled(), describe(result.parameters[Parameter::diffusivity].state))});
+        {"diffusivity", join(answer.labelled(), describe(result[result.principal].state))});
   } else if (!answer.name.empty()) {
     list.push_back({answer.name, answer.value + answer.unit});
   }
@@ -295,8 +279,8 @@ inline std::string tally(std::span<const ShotOutcome> outcomes) {
                              " excluded"};
   std::array<std::size_t, words.size()> counts{};
   for (const ShotOutcome& outcome : outcomes)
-    ++counts.at(outcome.excluded() ? words.size() - 1
-                                   : static_cast<std::size_t>(verdict_of(outcome).standing));
+    ++counts.at(outcome.excluded ? words.size() - 1
+                                 : static_cast<std::size_t>(verdict_of(outcome).standing));
   std::string text;
   for (std::size_t i = 0; i < words.size(); ++i) {
     if (counts.at(i) > 0) text += join(text.empty() ? ": " : ", ", counts.at(i), words.at(i));

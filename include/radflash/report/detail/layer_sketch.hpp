@@ -34,10 +34,11 @@ inline std::vector<SketchedLayer> layers_of(const FitResult& result,
       if (name.ends_with(".absorption")) layers.back().is_clear = true;
     }
   }
-  if (!layers.empty() || !result.custom_model.empty()) return layers;
+  if (!layers.empty() || !is_built_in(result)) return layers;
   std::optional<double> thickness = number_of(settings, "expanded_thickness_m");
   if (!thickness) thickness = number_of(settings, "thickness_m");
-  if (!is_transparent(result.model)) return {{"sample", thickness}};
+  if (result.model != name(Model::diathermic) && result.model != name(Model::coupled))
+    return {{"sample", thickness}};
   return {{"front coating", 0.0}, {"sample", thickness, true}, {"rear coating", 0.0}};
 }
 

@@ -59,7 +59,8 @@ inline Plot fit_plot(std::string_view title, const FitResult& result, const Time
 /// The first half of what follows the pulse.
 inline TimeWindow early_window(const FitResult& result) {
   const std::span<const double> time = result.time;
-  const double onset = std::min(result.parameters[Parameter::delay].value, time.back());
+  const ParameterEstimate* delay = find_estimate(result.estimates, "delay");
+  const double onset = std::min(delay == nullptr ? 0 : delay->value, time.back());
   const double length = time.back() - onset;
   return {count_until(time, onset + length / 1e5), count_until(time, onset + length / 2), onset,
           true};

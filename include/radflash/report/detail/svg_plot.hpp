@@ -12,7 +12,7 @@
 #include <vector>
 
 #include <radflash/error.hpp>
-#include <radflash/io/printable.hpp>
+#include <radflash/report/printable.hpp>
 
 namespace radflash::detail {
 

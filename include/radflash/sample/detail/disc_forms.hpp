@@ -30,12 +30,13 @@ inline constexpr Candidate rim_and_spots{
   if (!shot.diameter || !diameter_range.contains(*shot.diameter)) {
     if (!has_spot) return;
     specimen.notes.push_back(
-        join("the spot is not used without the disc's size; ", remedy::give_diameter));
+        advise("the spot is not used without the disc's size; ", remedy::give_diameter));
     return;
   }
   if (is_heated(query)) {
-    specimen.notes.push_back(join("the rim's loss", has_spot ? " and the spot are" : " is",
-                                  " left out, because T^4 is solved through the thickness only"));
+    specimen.notes.emplace_back(
+        join("the rim's loss", has_spot ? " and the spot are" : " is",
+             " left out, because T^4 is solved through the thickness only"));
     return;
   }
   const auto millimetres = [](double length) { return join(to_text(length * 1e3, 3), " mm"); };
@@ -56,7 +57,7 @@ inline constexpr Candidate rim_and_spots{
 [[gnu::noinline]] inline Specimen disc_specimen(const Shot& shot, const SampleQuery& query,
                                                 const DiscMaker& discs) {
   if (!shot.diameter) {
-    throw InvalidArgument(join("the disc has no diameter; ", remedy::give_diameter));
+    throw InvalidArgument(advise("the disc has no diameter; ", remedy::give_diameter));
   }
   if (is_heated(query)) {
     throw InvalidArgument(
@@ -66,8 +67,8 @@ inline constexpr Candidate rim_and_spots{
   specimen.is_disc = true;
   specimen.notes.emplace_back("fitted as a disc whose rim loses heat as its faces do");
   if (!shot.detector_spot && !rule_of(query.rules, "detector_spot").is_set()) {
-    specimen.notes.push_back(join("what the detector sees was fitted; to narrow the interval, ",
-                                  remedy::give_detector_spot));
+    specimen.notes.push_back(advise("what the detector sees was fitted; to narrow the interval, ",
+                                    remedy::give_detector_spot));
   }
   return specimen;
 }

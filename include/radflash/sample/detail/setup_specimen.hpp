@@ -40,10 +40,11 @@ inline void take_rule(Stack& stack, const std::string& name, const NamedStack::E
   const bool needs_diameter = entry.field.key == "hole" || entry.path.table == "rim";
   const bool needs_temperature = entry.field.key == "emissivity" && !entry.path.layer;
   if (rule.frees() && needs_diameter && stack.diameter == 0) {
-    throw InvalidStack(name, join(" cannot act without a diameter; ", remedy::give_diameter));
+    throw InvalidStack(name, advise(" cannot act without a diameter; ", remedy::give_diameter));
   }
   if (rule.frees() && needs_temperature && stack.temperature == 0) {
-    throw InvalidStack(name, join(" cannot act without a temperature; ", remedy::give_temperature));
+    throw InvalidStack(name,
+                       advise(" cannot act without a temperature; ", remedy::give_temperature));
   }
   if (rule.frees() && stack.laser.energy > 0 &&
       (entry.path.table == "rim" || name == "laser.spot" || name == "laser.hole")) {
@@ -143,7 +144,7 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
       std::ranges::any_of(named.entries, [&](const auto& entry) { return is_fitted(entry.first); });
   (any ? specimen.notes : specimen.assumptions)
       .push_back(
-          join(opening, ", which was held and not fitted; to measure it, ", remedy::free_value));
+          advise(opening, ", which was held and not fitted; to measure it, ", remedy::free_value));
 }
 
 [[gnu::noinline]] inline Specimen setup_specimen(const Setup& given, const StackModel& solvers,
@@ -165,7 +166,7 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
   specimen.notes.insert(specimen.notes.end(), notes.begin(), notes.end());
   note_principal(named, specimen);
   specimen.misfit_advice =
-      join(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
+      advise(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
   const Layer& layer = stack.layers[entry.path.layer.value_or(0)];
   specimen.layer = value_name(stack, entry.path, "");
   if (stack.laser.energy > 0 && layer.heat_capacity() > 0.9 * stack.heat_capacity()) {

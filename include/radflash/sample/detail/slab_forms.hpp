@@ -53,10 +53,10 @@ inline constexpr Candidate see_through{
     .threshold = 14,
     .form_error = 0.1,
     .caveat =
-        "loose coats look like a see-through share, and can bias the diffusivity; if the sample "
-        "is coated, describe its layers in a setup",
+        {"loose coats look like a see-through share, and can bias the diffusivity; if the sample "
+         "is coated, describe its layers in a setup",
+         remedy::use_setup.setting},
     .sharing = Sharing::repeats};
-static_assert(see_through.caveat.ends_with(remedy::use_setup));
 
 inline constexpr double usual_emissivity = 0.85;
 
@@ -147,13 +147,14 @@ inline SampleForm slab_form(const DiscShape& shape, const ParameterRules& rules,
   } else if (model == Model::diathermic) {
     form.step = &transparency;
     form.carry = diathermic_starts;
-    form.advice = join("Unless the sample is known to absorb or scatter, ", remedy::use_diathermic);
+    form.advice =
+        advise("Unless the sample is known to absorb or scatter, ", remedy::use_diathermic);
   } else {
     form.caveat =
         "no radiation was found, but in a thick semi-transparent medium it looks like conduction, "
         "and the diffusivity then includes it";
-    form.advice = join("Unless the sample is known to let radiation through, ",
-                       model == Model::classical ? remedy::use_classical : remedy::use_nonlinear);
+    form.advice = advise("Unless the sample is known to let radiation through, ",
+                         model == Model::classical ? remedy::use_classical : remedy::use_nonlinear);
   }
   return form;
 }

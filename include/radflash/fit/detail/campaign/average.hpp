@@ -22,12 +22,18 @@ inline std::string at_kelvin(double temperature) {
 }
 
 /// Empty for a shot that can count in a mean.
-inline std::string reason_to_leave_out(const ShotOutcome& outcome) {
-  if (outcome.excluded()) return outcome.excluded().value_or("");
+inline Message reason_to_leave_out(const ShotOutcome& outcome) {
+  if (outcome.excluded) return outcome.excluded.value_or("");
   if (!outcome.result) return outcome.error;
   if (!outcome.result->temperature) return "it has no temperature";
   if (!outcome.result->measures_diffusivity()) return "its diffusivity was held";
   return outcome.result->is_damaged() ? "its signal is clipped, or its detector saturated" : "";
+}
+
+/// 0 if its model has none.
+inline double amplitude_of(const FitResult& result) {
+  const ParameterEstimate* found = find_estimate(result.estimates, "amplitude");
+  return found == nullptr ? 0 : found->value;
 }
 
 /// Works on one campaign, and marks the shots that it finds fault with.
@@ -38,9 +44,9 @@ class Averager {
            bool judges)
       : campaign_(&campaign), outcomes_(outcomes), firings_(firings), judges_(judges) {}
 
-  void run() && {
+  void run(double window = repeat_window) && {
     const auto kelvin = [&](std::size_t shot) { return firings_[shot].temperature.value_or(0); };
-    for (const std::vector<std::size_t>& fired : by_temperature(campaign_->shots, kelvin))
+    for (const std::vector<std::size_t>& fired : by_temperature(campaign_->shots, kelvin, window))
       gather(fired);
     if (judges_) leave_out_strays();
     const std::vector<Repeats> lines = groups_;
@@ -69,10 +75,10 @@ class Averager {
     Repeats damaged;
     for (const std::size_t shot : fired) {
       const ShotOutcome& outcome = outcomes_[shot];
-      std::string reason = reason_to_leave_out(outcome);
-      const bool counts = reason.empty() && !outcome.excluded();
+      Message reason = reason_to_leave_out(outcome);
+      const bool counts = reason.empty() && !outcome.excluded;
       if (!counts) campaign_->left_out.push_back({shot, std::move(reason)});
-      if (outcome.result && !outcome.excluded() && outcome.result->measures_diffusivity()) {
+      if (outcome.result && !outcome.excluded && outcome.result->measures_diffusivity()) {
         (counts ? group : damaged).shots.push_back(repeat(shot, *outcome.result));
       }
     }
@@ -127,7 +133,7 @@ class Averager {
     for (Repeat& one : group.shots) {
       const std::optional<FitResult>& result = outcomes_[one.shot].result;
       one.dose = has_energies ? firings_[one.shot].energy.value_or(0)
-                 : result     ? std::abs(result->parameters[Parameter::amplitude].value)
+                 : result     ? std::abs(amplitude_of(*result))
                               : 0;
     }
     group.sloped = spans_doses(group.shots);
@@ -194,7 +200,9 @@ class Averager {
 
   CampaignPoint point_of(const Repeats& group, const Average& average) {
     const auto& [temperature, plain, mean, extrapolates] = average;
-    CampaignPoint point{trend_point(group.shots, mean, false)};
+    CampaignPoint point{{0, mean.value, mean.interval(), group.shots.size()}};
+    for (const Repeat& one : group.shots) point.temperature += one.temperature;
+    point.temperature /= static_cast<double>(point.shots);
     point.suspect = !is_within_a_tenth(point.interval, point.diffusivity);
     point.has_warnings = campaign_->misfits;
     point.mean = plain.value;

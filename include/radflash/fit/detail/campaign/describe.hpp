@@ -145,7 +145,7 @@ inline void describe_results(std::span<const ShotOutcome> outcomes, const Rig& r
         return one.name == other.name && one.value == other.value;
       });
     });
-    models.emplace(outcome.result->model_name());
+    models.emplace(outcome.result->model);
     for (const ParameterEstimate& estimate : outcome.result->estimates)
       estimates[estimate.name].push_back(&estimate);
   }
@@ -154,7 +154,7 @@ inline void describe_results(std::span<const ShotOutcome> outcomes, const Rig& r
   for (const auto& [name, own] : estimates) {
     const bool is_term = std::ranges::count(of_rig, name, &ParameterDescription::name) > 0 &&
                          name != "amplitude" && name != "offset";
-    if (!(is_term || std::ranges::count(shared, name) > 0) ||
+    if (!(is_term || name.starts_with("hum_sine_") || std::ranges::count(shared, name) > 0) ||
         std::ranges::count(campaign.terms, name, &CampaignTerm::name) > 0)
       continue;
     const ParameterEstimate& first = *own.front();
@@ -166,8 +166,10 @@ inline void describe_results(std::span<const ShotOutcome> outcomes, const Rig& r
       continue;
     }
     // The phase of hum is new in every shot, so only its size is given.
-    if (name == "hum_cosine") continue;
-    const auto cosines = name == "hum_sine" ? estimates.find("hum_cosine") : estimates.end();
+    if (name.starts_with("hum_cosine")) continue;
+    const bool is_hum = name.starts_with("hum_sine");
+    const std::string ending = is_hum ? name.substr(std::string_view("hum_sine").size()) : "";
+    const auto cosines = is_hum ? estimates.find("hum_cosine" + ending) : estimates.end();
     std::vector<TermValue> values;
     values.reserve(own.size());
     for (std::size_t k = 0; k < own.size(); ++k) {
@@ -176,7 +178,7 @@ inline void describe_results(std::span<const ShotOutcome> outcomes, const Rig& r
                                 : std::hypot(own[k]->value, cosines->second.at(k)->value)});
     }
     campaign.terms.push_back(
-        {name == "hum_sine" ? "hum" : name, first.unit, "each", {median_of(values)}});
+        {is_hum ? "hum" + ending : name, first.unit, "each", {median_of(values)}});
   }
 }
 

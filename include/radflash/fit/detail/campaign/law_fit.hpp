@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <radflash/fit/campaign.hpp>
+#include <radflash/fit/detail/mean.hpp>
 #include <radflash/math/qr.hpp>
 
 // The law that best predicts means which it has not seen.

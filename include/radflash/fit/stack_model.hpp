@@ -1,4 +1,0 @@
-#pragma once
-
-// A released path.
-#include <radflash/sample/stack_model.hpp>
