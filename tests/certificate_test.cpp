@@ -171,7 +171,8 @@ TEST_CASE("a reference table is read in the units that its titles name") {
         "Temperature/K;Diffusivity [cm\u00B2/s];uncertainty\n300;0,4;0,02\n500;0,2;0,01\n",
         "T,a,U\nK,mm2/s,\n300,40,5%\n500,20,5%\n",
         "# Temperature in C against diffusivity in mm2/s\n26.85\t40\t2\n226.85\t20\t1\n",
-        "T/K\ta/(m2/s)\tsd/(mm2/s)\n300\t4e-5\t1.020408\n500\t2e-5\t0.510204\n"}) {
+        "T/K\ta/(m2/s)\tsd/(mm2/s)\n300\t4e-5\t1.020427\n500\t2e-5\t0.5102135\n",
+        "T/K\ta/(1e-6 m2/s)\tU/%\n300\t40\t5\n500\t20\t5\n"}) {
     INFO(text);
     const Reference reference = read_reference({"table", text});
     CHECK(std::abs(reference.diffusivity.at(400) / 3e-5 - 1) < 1e-6);
@@ -183,7 +184,7 @@ TEST_CASE("a reference table is read in the units that its titles name") {
   }
   for (const char* wrong :
        {"300 40\n500 20\n", "300 4e-5 5\n500 2e-5 5\n", "300 4e-5 1e-6\n500 2e-5\n", "300 4e-5\n",
-        "T/K\ta/(1e-6 m2/s)\n300\t40\n500\t20\n"}) {
+        "T/K\t10^6 a/(m2/s)\n300\t40\n500\t20\n"}) {
     CHECK_THROWS_AS(read_reference({"table", wrong}), DataError);
   }
 }

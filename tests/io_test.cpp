@@ -193,6 +193,7 @@ TEST_CASE("text from files stays text") {
 
 TEST_CASE("the report raises the powers in units, and leaves names alone") {
   FitResult result;
+  result.is_held = true;
   result.estimates = {{"film2.density", "kg/m3", 3, ParameterState::fixed},
                       {"m2.contact", "m2 K/W", 1, ParameterState::tied}};
   const auto facts = detail::fit_facts(result, {}, detail::Powers::raised);

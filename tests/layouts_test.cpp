@@ -281,8 +281,8 @@ TEST_CASE("rows that only look like numbers are quoted, with their line") {
       CHECK_THROWS_WITH(read(titles + rows(row)), says("f.csv:2: the time") && says("20 of 200"));
     }
   }
-  check_line(read("(1),a note\n" + rows(plain)), 200);
-  CHECK(read("(1),a note\n" + rows(plain)).warnings.size() == read(rows(plain)).warnings.size());
+  check_line(read("(1),a note\n" + rows(plain), {.time_unit = 1}), 200);
+  CHECK(read("(1),a note\n" + rows(plain), {.time_unit = 1}).warnings.empty());
   check_line(read(rows([](int i) { return join(i / 100.0, ",2024 05 01,", 1.5 + i); })), 200);
   CHECK_THROWS_WITH(read("1st line\n2nd line\n"), says("no rows") && !says("plain number"));
 }

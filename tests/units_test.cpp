@@ -103,7 +103,7 @@ TEST_CASE("a title gives its unit, has none, or is unclear") {
                                        {"C", "J/(kg K)", none},
                                        {"rho 1000 kg/m3", "kg/m3", unclear},
                                        {"rho 103 kg/m3", "kg/m3", unclear},
-                                       {"rho of SiN", "kg/m3", none},
+                                       {"rho of alumina", "kg/m3", none},
                                        {"1000/T", "K", unclear}}) {
     CAPTURE(text);
     const detail::TitleUnit title(text, si);

@@ -189,15 +189,16 @@ class SampleReader {
     const double now =
         columns_.time ? rows_.number(*columns_.time, "time") : static_cast<double>(position_);
     if (!time.empty() && now < time.back()) {
+      const Message header =
+          time.size() < 30 ? advise("; if the rows above are a header, ", remedy::skip_rows) : "";
       if (columns_.time && is_rising(*data_, columns_.signal)) {
         remedy::Phrase swap = remedy::name_columns;
         const std::string order = join(columns_.signal + 1, ",", *columns_.time + 1);
         swap.value = order;
-        rows_.fail(advise("time runs backwards, and the signal rises as time would; ", swap));
+        rows_.fail(
+            advise("time runs backwards, and the signal rises as time would; ", swap, header));
       }
-      rows_.fail(advise(
-          "time runs backwards, from ", time.back(), " to ", now,
-          time.size() < 30 ? advise("; if the rows above are a header, ", remedy::skip_rows) : ""));
+      rows_.fail(advise("time runs backwards, from ", time.back(), " to ", now, header));
     }
     const double value = rows_.number(columns_.signal, "signal");
     const double power = columns_.pulse ? rows_.number(*columns_.pulse, "pulse") : 0;

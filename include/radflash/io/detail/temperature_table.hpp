@@ -47,8 +47,7 @@ class TemperatureTable {
   std::optional<Unit> unit;          ///< theirs, if the file states it
   Rows first;                        ///< at the first row of values
 
-  explicit TemperatureTable(const TextFile& file)
-      : first((file.require_within(max_table_bytes), Rows::guessed(file))) {
+  explicit TemperatureTable(const TextFile& file) : first(rows_of(file)) {
     constexpr std::size_t longest_header = 200;
     std::vector<Rows> header;
     for (bool is_titled = false;; split_as_header(header.emplace_back(first))) {
@@ -149,6 +148,15 @@ class TemperatureTable {
 
  private:
   static constexpr Measure kelvin{"temperature", "K", "K", furnace_temperature.largest};
+
+  /// A blank before a cell's unit is no delimiter.
+  static Rows rows_of(const TextFile& file) {
+    file.require_within(max_table_bytes);
+    const std::optional<Rows> found = Rows::find(file, [](const Rows& row) {
+      return is_quantity(row.cell(0)) && is_quantity(row.cell(1)) && row.count_numbers() < 2;
+    });
+    return found ? Rows(file, found->delimiter()) : Rows::guessed(file);
+  }
 
   /// Blanks may both part the titles and lie within them.
   static std::vector<std::string> titles_in(const Rows& row) {
