@@ -11,6 +11,7 @@ programs = {
     'study/main.cpp',
     'study/orders.cpp',
     'study/recovery.cpp',
+    'study/rigs.cpp',
     'study/transfer_figures.cpp',
   ],
 }

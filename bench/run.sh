@@ -1,7 +1,7 @@
 #!/bin/sh
 # Builds and runs a benchmark or a study. With RADFLASH_TRIAL set, it takes a few cases on the tests' build.
 #   bench/run.sh [--tables[=PLOT] | --plot=FILE | Google Benchmark's flags]
-#   bench/run.sh accuracy | gradients | stacks | orders | recovery | flaws [SHOTS] | effects [SHOTS] | campaigns [COUNT] | figures FOLDER | alumina SHOTS FOLDER
+#   bench/run.sh accuracy | gradients | stacks | orders | recovery | rigs [COUNT] | flaws [SHOTS] | effects [SHOTS] | campaigns [COUNT] | figures FOLDER | alumina SHOTS FOLDER
 set -eu
 root=$(cd -P "$(dirname "$0")/.." && pwd)
 case "${1:--}" in

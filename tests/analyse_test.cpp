@@ -112,7 +112,7 @@ TEST_CASE("what a rig knows is held, unless a rule frees it") {
 }
 
 TEST_CASE("a row of the user's is simulated, chosen and explained, and may bend the signal") {
-  Rig rig;
+  Rig rig{.absent = {"detector_curve"}};
   rig.chain.insert(
       rig.chain.begin() + 1,
       {.name = "curve",
@@ -128,8 +128,9 @@ TEST_CASE("a row of the user's is simulated, chosen and explained, and may bend 
   CHECK(simulate_flawed_shot(solver, plain(Model::classical, 0), {}, times, bent).signal(200) ==
         Approx(straight + 0.2 * straight * straight));
   const Shot shot = simulate_flawed_shot(solver, plain(Model::classical, 3e-4), {}, times, bent);
-  const FitResult result = analysed(shot, slab_sample(), rig, {.automatic = true});
-  CHECK_THAT(notes_of(result), says("chose a bent detector"));
+  const FitResult result =
+      analysed(shot, slab_sample(), rig, {.material = {.coat = 0}, .automatic = true});
+  CHECK_THAT(notes_of(result), says("show a bent detector"));
   CHECK(value_named(result, "curve") == within(0.2, 0.02));
   CHECK(result.diffusivity() == Approx(4e-6).epsilon(0.003));
   CHECK_THROWS_WITH(wrap(Parker{}, terms::Amplitude{}, Parabola{}),
@@ -245,19 +246,11 @@ TEST_CASE("where the diffusivity is held, reports give what was fitted and expor
 }
 
 TEST_CASE("an interval combines its named causes") {
-  const Interval both = combined_interval(
-      1, std::vector<Uncertainty>{{"noise", {std::exp(-0.03), std::exp(0.01)}},
-                                  {"rival", {std::exp(-0.01), std::exp(0.096)}},
-                                  {"thickness", {std::exp(-0.04), std::exp(0.04)}, true}});
-  CHECK(std::log(both.lower.value_or(1)) == Approx(-0.05));
-  CHECK(std::log(both.upper.value_or(1)) == Approx(0.104));
-  CHECK(!combined_interval(1, std::vector<Uncertainty>{{"a", {0.9, 1.1}}, {"b", {0.8, {}}}}).upper);
-
   const FitResult result =
       fit_roughly_thick(record(plain(), -0.05, 1, 300), {.automatic = true}, 2e-5);
-  REQUIRE(result.uncertainty.size() == 5);
-  CHECK((result.uncertainty[0].name == "noise" && result.uncertainty[4].name == "thickness"));
-  CHECK(std::log(result.uncertainty[4].interval.upper.value_or(1) / result.diffusivity()) ==
-        Approx(1.96 * 0.02).epsilon(1e-4));
-  CHECK(result.interval.value_or(Interval{}).upper > result.uncertainty[4].interval.upper);
+  CHECK((result.budget.front().name == "noise" && result.budget.back().name == "thickness"));
+  CHECK(present(result.budget.back().deviation) == Approx(0.02).epsilon(1e-3));
+  const Interval interval = present(result.interval);
+  CHECK(std::log(present(interval.upper) / present(interval.lower)) ==
+        Approx(3.92 * present(combined_deviation(result.budget))).epsilon(0.03));
 }

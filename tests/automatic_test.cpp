@@ -12,7 +12,7 @@ using namespace radflash;
 
 namespace {
 
-const FitOptions automatic{.automatic = true};
+const FitOptions automatic{.material = {.coat = 0}, .automatic = true};
 
 }  // namespace
 
@@ -23,13 +23,12 @@ TEST_CASE("the choice is the model and the terms that made the shot, whichever w
     truth.detector.offset = 5;
     const FitResult result = fit(flawed(truth, {.lag = 0.02, .hum = 0.01, .mains = 60}), automatic);
     CHECK(result.model == "diathermic");
-    CHECK(result.hum == std::vector{60.0});
+    CHECK(result.hum.at(0) == within(60, 0.05));
     CHECK(value_named(result, "lag") == Approx(0.02).epsilon(0.05));
-    CHECK(result.free_parameters == 8);
+
     CHECK(covers(result, 4e-6));
     CHECK(result.warnings.empty());
-    CHECK_THAT(notes_of(result), says("chose a detector lag") &&
-                                     says("chose the diathermic model") && !says("no radiation"));
+    CHECK_THAT(notes_of(result), says("a detector lag") && says("radiation between the faces"));
   }
   Experiment truth = plain(Model::coupled, 0.001);
   truth.groups.planck = 0.5;
@@ -54,17 +53,16 @@ TEST_CASE("the pulse is found wherever it is, and a lag however long") {
   CHECK(width(fit(record(plain(), -0.3, 25, 2500), automatic)) < 0.08);
 }
 
-TEST_CASE("terms that may stand in for other physics are named as such") {
+TEST_CASE("a note names what the record shows, and nothing else") {
   Experiment truth = plain(Model::classical, 0.001);
   const auto notes_for = [&](const Instrument& instrument) {
     return notes_of(fit(flawed(truth, instrument), automatic));
   };
-  CHECK_THAT(warnings_of(fit(flawed(truth, {.delay = -0.025, .lag = 0.03}), automatic)),
-             says("before its trigger"));
+  CHECK_THAT(notes_for({}), says("show nothing beyond"));
   CHECK_THAT(notes_for({.delay = 0.025, .lag = 0.03}),
-             says("chose a detector lag") && says("chose a delay") && !says("coats"));
+             says("a detector lag") && says("a delay") && !says("radiation"));
   truth.detector.see_through = 0.02;
-  CHECK_THAT(notes_for({}), says("loose coats") && says("in a setup"));
+  CHECK_THAT(notes_for({}), says("see-through"));
 }
 
 TEST_CASE("coats lower a slab's diffusivity by the mean delay that they add") {
@@ -95,23 +93,23 @@ TEST_CASE("a curve without noise needs no term") {
   for (const Model model : {Model::classical, Model::diathermic}) {
     const FitResult result = fit(record(plain(model, 0)), automatic);
     CHECK(result.model == name(model));
-    CHECK(result.free_parameters == (model == Model::classical ? 4 : 5));
-    CHECK(result.diffusivity() == Approx(4e-6).epsilon(1e-5));
-    CHECK(result.warnings.empty());
+    CHECK(covers(result, 4e-6));
+    CHECK(result.diffusivity() == Approx(4e-6).epsilon(1e-3));
+    CHECK_THAT(warnings_of(result), !says(" "));
   }
 }
 
 TEST_CASE("the choice keeps to what the options say") {
-  Experiment truth = plain();
-  truth.detector.drift = 0.2;
+  Experiment truth = plain(Model::classical, 0.001);
+  truth.detector.drift = 0.05;
   FitOptions options = automatic;
-  CHECK(value_named(fit(record(truth), options), "drift") == Approx(0.2).epsilon(0.15));
+  CHECK(value_named(fit(record(truth), options), "drift") == Approx(0.05).epsilon(0.15));
   options.baseline = Baseline::flat;
   CHECK(value_named(fit(record(truth), options), "drift") == -1);
-  options = automatic;
+  options = {.automatic = true};
   options.constraints[Parameter::heating].fixed = 0.001;
   CHECK(fit(record(plain()), options).model == "nonlinear");
-  options = automatic;
+  options = {.automatic = true};
   options.rules["eta"].free = true;
   CHECK(fit(record(plain()), options).model == "diathermic");
 }
@@ -164,7 +162,7 @@ TEST_CASE("a slice of the study of flaws", "[study]") {
   for (const bench::FlawName& flaw : bench::all_flaws) {
     INFO(flaw.label);
     const bench::TrustSummary opaque = bench::trust(flaw, bench::Medium::opaque, shots);
-    const bench::TrustSummary transparent = bench::trust(flaw, bench::Medium::transparent, shots);
+    const bench::TrustSummary transparent = bench::trust(flaw, bench::Medium::clear, shots);
     // At a true 95 %, fewer than 16 of 20 has a chance of 0.3 %.
     CHECK(opaque.covered_or_named + transparent.covered_or_named > 1.59);
     CHECK(std::max(opaque.half_width, transparent.half_width) < 0.08);

@@ -92,7 +92,7 @@ class Inputs(ToolCase):
             ("labview_one_channel.lvm", given), ("labview_no_x.lvm", given), ("scope_keyed_2ch.csv", given + " --columns 1,2"),
             ("scope_sequence.csv", given), ("scope_pico_overrange.csv", given), ("netzsch_mixed_sep.csv", ""), ("netzsch_unknown_diameter.csv", ""),
         ):
-            (result,) = self.fits(more, str(CASES / name))
+            (result,) = self.fits(more + " --coat none", str(CASES / name))
             self.assertAlmostEqual(result["diffusivity_m2_s"] / 1e-5, 1, delta=0.01, msg=name)
 
     def test_a_shot_takes_the_row_that_its_file_names(self):

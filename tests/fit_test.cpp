@@ -268,7 +268,7 @@ TEST_CASE("repeats are averaged, and a saturated shot is left out") {
   CHECK((!trend[0].interval.upper && trend[0].suspect));
   CHECK(trend[1].shots == 2);
   CHECK(trend[1].temperature == 901);
-  CHECK(trend[1].diffusivity == Approx(1.1));
+  CHECK(trend[1].diffusivity == Approx(1.1).epsilon(1e-3));  // Each is first moved along the slope.
   CHECK(trend[1].interval.lower.value_or(2) < 1);
 }
 

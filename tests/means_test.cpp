@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <radflash/fit/detail/campaign/average.hpp>
+#include <radflash/fit/trend.hpp>
 #include <radflash/fit/verdict.hpp>
 #include <radflash/math/random.hpp>
 #include <radflash/report/detail/campaign_facts.hpp>
@@ -22,18 +23,28 @@ struct MadeUp {
 
   void add(double kelvin, double value, double noise, double common = 0,
            std::optional<double> energy = {}) {
-    const auto around = [&](double share) {
-      return Interval{value * std::exp(-z95 * share), value * std::exp(z95 * share)};
-    };
-    FitResult result{.temperature = kelvin,
-                     .uncertainty = {{"noise", around(noise), false, false},
-                                     {"thickness", around(common), true}},
-                     .repeatability = noise};
+    const Reading reading =
+        detail::Repeat{value, noise, {}, {{"thickness", common, common}}}.reading();
+    FitResult result{.interval = reading.interval,
+                     .temperature = kelvin,
+                     .repeatability = noise,
+                     .budget = reading.budget};
     result.estimates = {{"diffusivity", "m2/s", value, ParameterState::determined}};
     result.estimates.push_back({"amplitude", "", 1});
-    result.interval = combined_interval(value, result.uncertainty);
     outcomes.push_back({"shot", result});
     firings.push_back({.temperature = kelvin, .energy = energy});
+  }
+
+  /// Gives the last shot a doubt that its repeats share.
+  void doubt(const detail::Reach& reach) {
+    FitResult result = present(outcomes.back().result);
+    detail::Repeat repeat =
+        detail::repeat_of({result.diffusivity(), present(result.interval), result.budget});
+    repeat.shared = reach;
+    repeat.lines.push_back({"model", reach.deviation()});
+    result.interval = repeat.reading().interval;
+    result.budget = repeat.reading().budget;
+    outcomes.back().result = result;
   }
 
   Campaign average() {
@@ -57,90 +68,111 @@ double entry(const CampaignPoint& point, const char* name) {
 TEST_CASE("the noise in a mean falls with repeats, and what they share does not") {
   for (const int count : {1, 4, 25}) {
     MadeUp shots;
-    for (int k = 0; k < count; ++k) shots.add(500 + 0.1 * k, 2e-6, 0.01, 0.003);
+    for (int k = 0; k < count; ++k) shots.add(500, 2e-6, 0.01, 0.003);
     const CampaignPoint point = shots.average().points.at(0);
     CHECK(std::cmp_equal(point.shots, count));
-    CHECK(reach_up(point) ==
-          Approx(z95 * std::hypot(0.01 / std::sqrt(count), 0.003, entry(point, "repeats"))));
-    // A few repeats may agree by luck.
-    CHECK(entry(point, "repeats") <= (count == 1 ? 0 : 0.02 / count));
+    CHECK(reach_up(point) == Approx(z95 * std::hypot(0.01 / std::sqrt(count), 0.003)));
     CHECK(entry(point, "noise") == Approx(0.01 / std::sqrt(count)));
     CHECK(entry(point, "thickness") == Approx(0.003));
     CHECK(point.scatter.has_value() == (count > 1));
   }
 }
 
-TEST_CASE("a mean of one shot has that shot's interval, and repeats narrow what is its own") {
-  const auto made_up = [](int count, bool copies) {
+TEST_CASE("a mean of one shot has that shot's interval, and repeats narrow only its noise") {
+  for (const int count : {1, 4}) {
     MadeUp shots;
     for (int k = 0; k < count; ++k) {
-      shots.add(500, 2, 0.01, 0.003);
-      FitResult result = present(shots.outcomes.back().result);
-      result.rms = copies ? 0.02 : 0;
-      // A lopsided profile, and a flaw that only this shot may have.
-      result.uncertainty.front().interval.lower = 2 * std::exp(-0.03);
-      result.uncertainty.push_back({"unknown flaws", {1.99, 2 * std::exp(0.1)}, false, false});
-      result.interval = combined_interval(2, result.uncertainty);
-      shots.outcomes.back().result = result;
+      shots.add(500, 2, 0.01);
+      shots.doubt({0.03, 0.1});
     }
-    return shots;
-  };
-  const double shared = z95 * 0.003;
-  for (const int copies : {1, 3}) {
-    MadeUp shots = made_up(copies, true);
     const CampaignPoint point = shots.average().points.at(0);
-    const double scatter = z95 * entry(point, "repeats");
-    CHECK(reach_up(point) == Approx(std::hypot(0.1, shared, scatter)));
-    CHECK(present(point.interval.lower) ==
-          Approx(2 * std::exp(-std::hypot(0.03, shared, scatter))));
-    CHECK(entry(point, "model") == Approx(std::sqrt(0.01 - std::pow(z95 * 0.01, 2)) / (2 * z95)));
+    const double noise = z95 * 0.01 / std::sqrt(count);
+    CHECK(reach_up(point) == Approx(std::hypot(0.1, noise)));
+    CHECK(present(point.interval.lower) == Approx(2 * std::exp(-std::hypot(0.03, noise))));
+    const FitResult result = present(shots.outcomes.front().result);
+    CHECK(present(temperature_trend({&result}).at(0).interval.upper) ==
+          Approx(present(present(result.interval).upper)));
   }
-  MadeUp one = made_up(1, false);
-  const FitResult result = present(one.outcomes.front().result);
-  const Interval trend = temperature_trend({&result}).at(0).interval;
-  CHECK(present(trend.lower) == Approx(present(present(result.interval).lower)));
-  CHECK(present(trend.upper) == Approx(present(present(result.interval).upper)));
-
-  const CampaignPoint four = made_up(4, false).average().points.at(0);
-  CHECK(entry(four, "model") == Approx(entry(one.average().points.at(0), "model") / 4));
 }
 
-TEST_CASE("a mean is open where all its shots are, and not where one of them is") {
+TEST_CASE("a mean is open where its shots are") {
   MadeUp shots;
-  const auto add_open = [&] {
+  for (int k = 0; k < 2; ++k) {
     shots.add(500, 2, 0.05);
-    if (auto& result = shots.outcomes.back().result)
-      result->uncertainty.front().interval.upper.reset();
-  };
-  add_open();
-  CHECK(!shots.average().points.at(0).interval.upper);
-  add_open();
-  CHECK(!shots.average().points.at(0).interval.upper);
-  for (int k = 0; k < 3; ++k) shots.add(500, 2, 0.01);
-  CHECK(reach_up(shots.average().points.at(0)) < z95 * 0.01);
+    shots.doubt({0.1, detail::infinity});
+    CHECK(!shots.average().points.at(0).interval.upper);
+  }
 }
 
-TEST_CASE("copies of one record do not narrow its mean") {
+TEST_CASE("copies of one record do not narrow its mean, nor count at another temperature") {
   MadeUp shots;
-  for (int k = 0; k < 4; ++k) shots.add(500, 2e-6, 0.01);
-  for (ShotOutcome& outcome : shots.outcomes) {
-    if (outcome.result) outcome.result->rms = 0.02;
-  }
+  for (int k = 0; k < 4; ++k) shots.add(400, 8.8, 0.01);
+  for (const double value : {7.9, 8.8, 8.8}) shots.add(500, value, 0.01);
+  for (const std::size_t copy : {0, 1, 2, 3, 5, 6}) shots.firings[copy].digest = 7;
   const Campaign campaign = shots.average();
   CHECK(entry(campaign.points.at(0), "noise") == Approx(0.01));
-  CHECK(campaign.warnings.at(0).find("more than once") != std::string::npos);
+  CHECK_THAT(campaign.warnings.at(0), says("more than once"));
+  CHECK(campaign.points.at(1).diffusivity == Approx(7.9));
+  CHECK_THAT(campaign.left_out.at(1).reason, says("a copy of"));
 }
 
 TEST_CASE("shots on a ridge need not agree") {
   MadeUp shots;
-  for (const double value : {2.0, 2.001, 1.999, 2.4}) shots.add(500, value, 0.001, 0.3);
-  for (ShotOutcome& outcome : shots.outcomes) {
-    if (outcome.result) outcome.result->uncertainty.front().common = true;
+  for (const double value : {2.0, 2.001, 1.999, 2.4}) {
+    shots.add(500, value, 0.001);
+    shots.doubt({0.6, 0.6});
   }
   const Campaign campaign = shots.average();
   CHECK(campaign.left_out.empty());
   CHECK(campaign.warnings.empty());
   CHECK(campaign.points.at(0).suspect);
+}
+
+TEST_CASE("a shot's own temperature counts, in a mean and at zero energy") {
+  const auto truth = [](double kelvin) { return 10 * std::pow(kelvin / 300, -1.5); };
+  MadeUp warmer;
+  for (const double kelvin : {300.0, 300.0, 300.0, 304.5})
+    warmer.add(kelvin, truth(kelvin), 0.0005);
+  const CampaignPoint mean = warmer.average().points.at(0);
+  CHECK(mean.shots == 4);
+  CHECK(mean.diffusivity / truth(mean.temperature) == within(1, 0.001));
+
+  // The furnace crept up while the energy was stepped, and the energy does nothing.
+  MadeUp creeping;
+  for (int k = 0; k < 6; ++k)
+    creeping.add(300 + 0.6 * k, truth(300 + 0.6 * k), 0.001, 0, 2.0 + 2 * k);
+  const CampaignPoint point = creeping.average().points.at(0);
+  CHECK(!point.extrapolated);
+  CHECK(point.diffusivity / truth(point.temperature) == within(1, 0.002));
+}
+
+TEST_CASE("two groups of repeats are both named, and their mean is not sound") {
+  for (const double apart : {0.05, 0.08}) {
+    MadeUp shots;
+    for (int k = 0; k < 6; ++k) shots.add(500, 1 + 0.001 * k + apart * (k % 2), 0.002);
+    const Campaign campaign = shots.average();
+    CHECK((campaign.left_out.empty() && campaign.points.at(0).verdict() != "sound"));
+    CHECK_THAT(campaign.warnings.at(0), says("two groups"));
+  }
+}
+
+TEST_CASE("the shots beyond a transition in a ramp are kept") {
+  MadeUp shots;
+  for (int kelvin = 400; kelvin < 416; ++kelvin) shots.add(kelvin, kelvin < 410 ? 1 : 0.7, 0.002);
+  const Campaign campaign = shots.average();
+  CHECK(campaign.left_out.empty());
+  for (const CampaignPoint& point : campaign.points)
+    CHECK(point.diffusivity == within(point.temperature < 409.5 ? 1 : 0.7, 0.001));
+}
+
+TEST_CASE("a budget has standard uncertainties, and the GUM's degrees of freedom") {
+  MadeUp shots;
+  for (const double value : {0.994, 1.006}) shots.add(300, value, 1e-6, 0.01);
+  const CampaignPoint point = shots.average().points.at(0);
+  CHECK(entry(point, "repeats") == Approx(0.006).epsilon(1e-3));
+  // (0.6^2 + 1)^2 / 0.6^4, for which Student's factor is 2.141.
+  CHECK(present(effective_freedom(point.budget)) == within(14.27, 0.05));
+  CHECK(reach_up(point) == within(2.141 * std::hypot(0.006, 0.01), 1e-4));
 }
 
 TEST_CASE("repeats that scatter beyond their noise give Student's interval") {
@@ -154,13 +186,14 @@ TEST_CASE("repeats that scatter beyond their noise give Student's interval") {
 
 TEST_CASE("strays are named and do not drag the mean, even two that hide each other") {
   MadeUp shots;
-  for (const double value : {1.001, 1.08, 0.999, 1.081, 1.0}) shots.add(500, value, 0.002);
+  for (const double value : {1.001, 1.08, 0.999, 1.081, 1.0, 1.002, 0.998})
+    shots.add(500, value, 0.002);
   const Campaign campaign = shots.average();
   CHECK(campaign.points.at(0).diffusivity == Approx(1));
-  CHECK((campaign.points[0].shots == 3 && campaign.points[0].left_out == 2));
+  CHECK((campaign.points[0].shots == 5 && campaign.points[0].left_out == 2));
   REQUIRE(campaign.left_out.size() == 2);
   CHECK((campaign.left_out[0].shot == 1 && campaign.left_out[1].shot == 3));
-  CHECK_THAT(campaign.left_out[0].reason, says("8 % above"));
+  CHECK_THAT(campaign.left_out[0].reason, says("above the other 5"));
   CHECK(verdict_of(shots.outcomes[1]).text == "Check: it disagrees with its repeats");
   CHECK(verdict_key(shots.outcomes[0]) == "sound");
 }
@@ -206,7 +239,7 @@ TEST_CASE("a value goes to zero energy only where it depends on the energy") {
     CHECK(point.diffusivity == Approx(1));
     CHECK(point.mean == Approx(1 + slope * 6.8));
     CHECK(campaign.left_out.size() == 1);
-    CHECK(entry(point, "extrapolation") > 0);
+    CHECK(entry(point, "noise") > (slope != 0 ? 1.5 : 0.9) * 0.001 / std::sqrt(5));
   }
 }
 
@@ -220,6 +253,9 @@ TEST_CASE("amplitudes stand for energies only at one gain, and one odd shot make
       shots.firings.back().gain = one_gain ? 5 : size;
     }
     CHECK(shots.average().points.at(0).extrapolated == one_gain);
+    // Where neither is logged, the gain may have been changed too.
+    for (detail::Firing& firing : shots.firings) firing.gain.reset();
+    CHECK(shots.average().points.at(0).verdict() == "check");
   }
   MadeUp shots;
   for (const double energy : {30, 30, 30, 20})

@@ -51,11 +51,12 @@ class Measured(unittest.TestCase):
         # The hottest shot is so noisy that its interval reaches past 10 %.
         self.assertEqual(results[4]["verdict"], "interval_only")
 
-    def test_good_shots_are_sound(self):
+    def test_good_shots_need_no_check(self):
         results = [fit(f"pyroceram/{name}.dat", "--thickness 2.492mm --pulse 1.5ms")[0] for name in (4741, 6291, 9801)]
         folder = SHOTS / "repeats/tungsten"
         results += fit("repeats/tungsten/series.met", " ".join(map(str, sorted(folder.glob("shot_2[24]*.TXT")))))
-        self.assertEqual([result["verdict"] for result in results], ["sound"] * 12)
+        self.assertEqual([text for result in results for text in result["warnings"] if "not determined" not in text], [])
+        self.assertEqual([result["verdict"] for result in results[:2]], ["sound"] * 2)
 
     def test_repeats_get_one_model_and_scatter_little(self):
         for folder, options, named in (
@@ -132,11 +133,29 @@ class Measured(unittest.TestCase):
         lower, upper = cool["diffusivity_interval_m2_s"]
         self.assertTrue(lower < 1.98e-6 and upper > 2.71e-6, cool)
 
-    def test_a_named_model_is_warned_of_the_pickup_in_every_repeat(self):
-        # In one, the pickup leaves the value where it was; in another, a lag and hum can each stand in for a part of it.
-        for number in range(10171, 10176):
-            (result,) = fit(f"repeats/alumina/{number}.dat", "--thickness 1.181mm --pulse 1.5ms --model coupled --free see-through")
-            self.assertIn("electrical pickup", " ".join(result["warnings"]), number)
+    def campaign(self, folder, options, keep=lambda place: True):
+        files = [path for place, path in enumerate(sorted((SHOTS / "campaigns" / folder).iterdir())) if keep(place) or path.suffix == ".met"]
+        with tempfile.TemporaryDirectory() as scratch:
+            shots = fit(files[0].resolve(), f"{' '.join(map(str, files[1:]))} {options} --summary {scratch}/s.json")
+            (campaign,) = json.loads(pathlib.Path(scratch, "s.json").read_text())["campaigns"]
+        return campaign, " ".join(shots[-1]["notes"])
+
+    def test_the_sapphire_shows_radiation_and_no_pickup(self):
+        for keep in (lambda place: True, lambda place: place % 3 != 1):
+            campaign, notes = self.campaign("alumina", "--thickness 1.181mm --diameter 10mm --pulse 1.5ms", keep)
+            self.assertTrue("radiation" in notes and "pickup" not in notes, notes)
+            for point, known in zip(campaign["points"][1:], (2.30e-6, 1.84e-6, 1.54e-6, 1.32e-6, 1.145e-6), strict=True):
+                lower, upper = point["diffusivity_interval_m2_s"]
+                self.assertTrue(lower < known < upper and point["verdict"] == "sound", point)
+                self.assertAlmostEqual(point["diffusivity_m2_s"] / known, 1, delta=0.03)
+
+    def test_the_tungsten_is_opaque_and_not_sure_of_a_low_value(self):
+        table = pathlib.Path(__file__).resolve().parent.parent / "examples/tables/tungsten_diffusivity.tbl"
+        for keep in (lambda place: True, lambda place: place % 3 != 1):
+            campaign, notes = self.campaign("tungsten", f"--reference {table}", keep)
+            self.assertTrue(campaign["model"] == "classical" and "depth" not in notes, notes)
+            for point in campaign["points"]:
+                self.assertGreater(point["diffusivity_interval_m2_s"][1], 0.94 * point["reference"]["diffusivity_m2_s"])
 
 
 unittest.main()

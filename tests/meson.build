@@ -30,7 +30,7 @@ cold = ['optimization=0']
 cool = ['optimization=g']
 groups = {
   'fits': {
-    'units': ['analyse', 'automatic', 'campaign', 'certificate', 'means', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'rig_terms', 'two_temperature', 'units', 'walk'],
+    'units': ['analyse', 'automatic', 'campaign', 'certificate', 'means', 'fit', 'half_rise', 'high_pass', 'io', 'layouts', 'model', 'posterior', 'rig_terms', 'two_temperature', 'units'],
     'options': cool,
   },
   'headers': {

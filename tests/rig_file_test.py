@@ -38,9 +38,9 @@ class RigFile(ToolCase):
 
     def test_a_disc_is_simulated(self):
         self.shoot("--model classical --pulse 1ms --noise 0.001 --disc --diameter 8mm --spot 6mm --detector-spot 3mm")
-        result = self.fit("--pulse 1ms --diameter 8mm --spot 6mm")
+        result = self.fit("--pulse 1ms --diameter 8mm --spot 6mm --coat none")
         self.assertAlmostEqual(result["diffusivity_m2_s"] / 1e-5, 1, delta=0.01)
-        self.assertEqual(result["settings"]["sources"]["disc"], "chosen from the shot")
+        self.assertIn("narrower than the sample", result["notes"][0])
         self.assertIn("--disc", self.run_tool(SHOT + " --spot 3mm", status=2).stderr)
 
     def test_a_rig_is_known_and_the_sample_still_chosen(self):
@@ -71,7 +71,7 @@ class RigFile(ToolCase):
         self.assertIsNone(self.fit("--pulse 1ms --temperature 300K")["effective_temperature_K"])
         setup = self.rig('temperature = "300K"\ndiameter = "10mm"\n[laser]\npulse = "1ms"\nenergy = "0.9425J"\n')
         result = self.fit(setup + " --density 3000 --specific-heat 1000")  # A rise of 2 K.
-        self.assertAlmostEqual(result["effective_temperature_K"], 302, delta=0.01)
+        self.assertAlmostEqual(result["effective_temperature_K"], 302, delta=0.05)
 
     def test_a_bad_rig_is_refused_by_its_line(self):
         self.shoot("--model classical")

@@ -142,7 +142,7 @@ class Tool(ToolCase):
         done = self.run_tool(f"fit 1.csv 2.csv 3.csv {SAMPLE} --report r.html")
         self.assertEqual(done.stderr, "")
         for text in (done.stdout, (self.folder / "r.html").read_text()):
-            self.assertEqual(text.count("no radiation was found"), 1)
+            self.assertEqual(text.count("show nothing beyond conduction"), 1)
 
     def test_the_tool_adds_its_flags_to_the_messages_of_the_readers(self):
         (self.folder / "wide.csv").write_text("".join(f"{i},{i % 3},{i % 5},{i % 7}\n" for i in range(30)))

@@ -168,7 +168,8 @@ inline std::vector<radflash::LoadedShot> campaign_of(const Scenario& scenario, s
     if (making.disc.radius > 0) shot.diameter = 2 * making.disc.radius * thickness;
     shots.push_back({.shot = std::move(shot),
                      .energy = scenario.tells_energy ? firing.energy : std::nullopt,
-                     .gain = firing.gain});
+                     .gain = firing.gain,
+                     .thickness_was_hot = true});
   }
   return shots;
 }
@@ -213,9 +214,10 @@ inline CampaignScore score(const Scenario& scenario, std::size_t campaigns, bool
       const std::vector<LoadedShot> shots = campaign_of(
           scenario,
           1000 * static_cast<std::uint64_t>(&scenario - all_scenarios.data()) + first_seed + i);
-      found[i] = analyse(shots_in_memory(shots), slab_sample(), {},
-                         {.fit = {.threads = 1, .automatic = true}, .each = each})
-                     .campaigns.at(0);
+      found[i] =
+          analyse(shots_in_memory(shots), slab_sample(), {},
+                  {.fit = {.material = {.coat = 0}, .threads = 1, .automatic = true}, .each = each})
+              .campaigns.at(0);
     };
   });
   CampaignScore total;

@@ -216,9 +216,10 @@ inline Judgement judge(const Effect& effect, bool hidden, double noise, std::uin
   MadeShot made = shot_with(effect, noise, seed);
   Rig rig;
   if (hidden) rig.absent.emplace_back(effect.term);
-  const ShotOutcome outcome = analyse(shots_in_memory({&made.shot, 1}), slab_sample(), rig,
-                                      {.fit = {.threads = 1, .automatic = true}})
-                                  .shots.front();
+  const ShotOutcome outcome =
+      analyse(shots_in_memory({&made.shot, 1}), slab_sample(), rig,
+              {.fit = {.material = {.coat = 0}, .threads = 1, .automatic = true}})
+          .shots.front();
   if (!outcome.result) return {};
   const double value = outcome.result->diffusivity();
   const Interval interval = outcome.result->interval.value_or(Interval{});

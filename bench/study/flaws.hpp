@@ -52,7 +52,7 @@ inline constexpr std::array all_flaws{
     FlawName{Flaw::correlated_noise, "noise with a correlation of 0.5 to 0.9", "noise"},
     FlawName{Flaw::wander, "slow wander of a third of the noise", "wander"}};
 
-enum class Medium : std::uint8_t { opaque, transparent, absorbing };
+using radflash::Medium;
 
 inline constexpr double true_diffusivity = 1e-5;
 
@@ -64,7 +64,7 @@ inline radflash::Experiment flawless_experiment(Medium medium, radflash::detail:
                    .diffusivity = true_diffusivity};
   const double exchange = random.log_uniform(0.02, 0.3);
   const Optics optics{random.log_uniform(0.1, 2), random.uniform(0, 0.8), 0, 0.85};
-  if (medium == Medium::transparent) {
+  if (medium == Medium::clear) {
     truth.model = Model::diathermic;
     truth.groups.eta = exchange / truth.groups.biot;
   } else if (medium == Medium::absorbing) {
@@ -139,8 +139,8 @@ struct Trust {
 inline Trust trust_one(const FlawName& flaw, Medium medium, std::uint64_t seed) {
   using namespace radflash;
   try {
-    const FitResult result =
-        fit(flawed_shot(flaw.flaw, medium, seed), {.threads = 1, .automatic = true});
+    const FitResult result = fit(flawed_shot(flaw.flaw, medium, seed),
+                                 {.material = {.coat = 0}, .threads = 1, .automatic = true});
     const Interval interval = result.interval.value_or(Interval{0, 0});
     const double lower = interval.lower.value_or(0) / true_diffusivity;
     const double upper = interval.upper.value_or(1) / true_diffusivity;

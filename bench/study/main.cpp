@@ -26,6 +26,8 @@ int main(int argc, char** argv) try {
     bench::study_orders();
   } else if (is("recovery", 0)) {
     bench::study_recovery();
+  } else if (is("rigs", 0) || is("rigs", 1)) {
+    bench::study_rigs(count(60));
   } else if (is("flaws", 0) || is("flaws", 1)) {
     bench::study_flaws(count(200));
   } else if (is("effects", 0) || is("effects", 1)) {
@@ -41,7 +43,8 @@ int main(int argc, char** argv) try {
     std::filesystem::create_directories(words[2]);
     bench::study_alumina(words[1], words[2]);
   } else {
-    std::cerr << "usage: radflash-study accuracy | gradients | stacks | orders | recovery | flaws "
+    std::cerr << "usage: radflash-study accuracy | gradients | stacks | orders | recovery | rigs "
+                 "[COUNT] | flaws "
                  "[SHOTS] | effects [SHOTS] | campaigns [COUNT] | figures FOLDER | alumina SHOTS "
                  "FOLDER\n";
     return 2;

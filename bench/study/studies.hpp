@@ -11,6 +11,7 @@ void study_gradients();
 void study_stacks();
 void study_orders();
 void study_recovery();
+void study_rigs(std::size_t rigs);
 void study_flaws(std::size_t shots);
 void study_effects(std::size_t shots);
 void study_campaigns(std::size_t campaigns);

@@ -112,7 +112,7 @@ void print_progress(AnalysisOptions& options) {
   };
   options.fit.progress = [joint = !options.shared.empty()](const Progress& progress) {
     if (progress.stage == "choosing") {
-      show_progress(cat("choosing the campaign's model: ", progress.evaluations, " curves"));
+      show_progress(cat("choosing the campaign's model: ", progress.evaluations, " curves a shot"));
     } else if (joint) {
       show_progress(cat("joint fit: ", progress.stage, ", ", progress.evaluations, " curves"));
     }

@@ -64,11 +64,10 @@ ParameterRules read_rules(const Arguments& arguments, const Parameters& paramete
   return rules;
 }
 
-/// Without --model the choice is automatic, unless an option speaks of the coupled model.
+/// Without --model the analysis is the default one, unless an option speaks of the coupled model's
+/// groups.
 void read_model(const Arguments& arguments, FitOptions& options) {
-  bool implied = arguments.has("heating") || arguments.has("refractive-index") ||
-                 arguments.has("emissivity") || arguments.has("energy") ||
-                 options.limits == Limits::paper;
+  bool implied = arguments.has("heating") || options.limits == Limits::paper;
   for (const Parameter parameter : all_parameters) {
     implied = implied || (options.rules.contains(name(parameter)) &&
                           !has_parameter(Model::diathermic, parameter));
@@ -111,6 +110,10 @@ FitOptions fit_options(const Arguments& arguments, const Parameters& parameters)
     if (frequency != options.mains && std::ranges::count(options.hum, frequency) == 0)
       options.hum.push_back(frequency);
   }
+  if (const auto medium = arguments.choice("medium", {"opaque", "clear", "absorbing"}))
+    options.material.medium = static_cast<Medium>(*medium);
+  if (arguments.has("coat"))
+    options.material.coat = arguments.text("coat") == "none" ? 0 : arguments.quantity("coat", "m");
   if (const auto baseline = arguments.choice("baseline", {"none", "flat", "linear"})) {
     options.baseline = static_cast<Baseline>(*baseline);
   }

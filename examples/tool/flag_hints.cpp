@@ -13,6 +13,7 @@ std::string with_flags(const radflash::Message& message) {
       {"thickness", "--thickness or --metadata"},
       {"pulse", "--pulse or --metadata"},
       {"heat_capacity", "--density, --specific-heat"},
+      {"spots", "--diameter, --spot, --detector-spot"},
       {"baseline", "--baseline none or flat"},
       {"columns", "as in --columns 1,2"}};
   std::string text = message;

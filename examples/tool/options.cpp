@@ -44,11 +44,9 @@ const Jobs shared_options{
     {"Material",
      {{"density", "NUMBER|FILE", "in kg/m3 unless it has a unit, or a .tbl table"},
       {"specific-heat", "NUMBER|FILE", "in J/(kg K) unless it has a unit, or a .tbl table"},
-      {"refractive-index", "NUMBER",
-       "with density, specific heat and temperature, sets the Planck number"},
-      {"emissivity", "NUMBER", "of the faces; with the same three, sets the Biot number"},
-      {"energy", "ENERGY",
-       "absorbed, as in 5J; with the same three and the diameter, sets the heating"},
+      {"refractive-index", "NUMBER", "of a semi-transparent sample"},
+      {"emissivity", "NUMBER", "of the faces"},
+      {"energy", "ENERGY", "absorbed, as in 5J; it sets the rise"},
       {"heating", "NUMBER", "dTm/T0; 0 (default) is the linear limit"}}},
 };
 
@@ -91,7 +89,7 @@ const Jobs fit_options_by_job{
        "corrects the thickness: a mean coefficient, as in 8ppm/K, or a table of dL/L"}}},
     {"Campaign and certificate",
      {{"exclude", "FILE[=REASON]", "leave a shot out of its campaign, and record that", true},
-      {"each", nullptr, "choose and fit each shot alone, even in a campaign"},
+      {"each", nullptr, "analyse each shot alone, even in a campaign"},
       {"shared", "NAME", "one value for all the shots, fitted jointly", true},
       {"deviation", "NAME=VALUE",
        "one standard deviation of something given, as in thickness=2um or density=1%", true},
@@ -192,8 +190,12 @@ void declare_options(CLI::App& simulate, CLI::App& fit, CLI::App& plan) {
   const Option free{
       "free", "NAME",
       cat("fit ", listed.terms, "pulse-width, depth, heating, or a value of the setup"), true};
+  const Group known{"Material",
+                    {{"medium", "NAME", "opaque, clear or absorbing, if that is known"},
+                     {"coat", "LENGTH|none", "the graphite on each face, if that is known"}}};
   const Option seed{"seed", "INTEGER", "of the random numbers (default 1)"};
   for (CLI::App* command : {&simulate, &fit, &plan}) declare(*command, shared_options);
+  for (CLI::App* command : {&fit, &plan}) declare(*command, {known});
   declare(plan, {{"Usual",
                   {free,
                    {"json", nullptr, "print one JSON object"},

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <iostream>
 #include <string>
 
@@ -12,6 +13,17 @@ namespace tool {
 using namespace radflash;
 
 namespace {
+
+std::string model_described(const Arguments& arguments) {
+  const auto has_any = [&](std::initializer_list<std::string_view> names) {
+    return std::ranges::any_of(names, [&](std::string_view name) { return arguments.has(name); });
+  };
+  if (has_any({"planck", "optical-thickness", "albedo", "anisotropy", "refractive-index"}) ||
+      arguments.text("medium") == "absorbing")
+    return "coupled";
+  if (arguments.has("eta") || arguments.text("medium") == "clear") return "diathermic";
+  return has_any({"heating", "energy"}) ? "nonlinear" : "classical";
+}
 
 /// A term that is sought, and was not simulated, is truly 0.
 void add_absent_terms(const FitOptions& options, const AnySample& sample, const Rig& rig,
@@ -35,7 +47,10 @@ void plan(const Arguments& arguments) {
         "a plan needs --noise, the standard deviation of a sample in the unit of the signal");
   const SetupFile file = setup_of(arguments);
   const Outputs outputs(arguments, {}, input_files(arguments, file));
+  // The default analysis is planned on the plainest model that the options describe.
+  const bool is_default = !file.has_layers() && arguments.text("model").value_or("auto") == "auto";
   Arguments quiet = arguments;
+  if (is_default) quiet.values["model"] = {model_described(arguments)};
   quiet.values.erase("noise");
   const Simulation simulation = simulation_of(quiet, file);
   Proposal proposal{simulation.shot, simulation.truth, detector_of(arguments)};
@@ -43,7 +58,7 @@ void plan(const Arguments& arguments) {
   // The fit knows the model, and every term that it is not asked to find.
   Arguments fitted = arguments;
   fitted.values.erase("see-through");
-  if (!file.has_layers()) fitted.values["model"] = {simulation.model};
+  if (!file.has_layers()) fitted.values["model"] = {is_default ? "auto" : simulation.model};
   if (arguments.has("hum"))
     fitted.values.try_emplace("mains", std::vector{cat(file.mains.value_or(50), "Hz")});
   Rig rig = file.rig;

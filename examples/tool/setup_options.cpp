@@ -32,6 +32,8 @@ void apply_options(const Arguments& arguments, Setup& setup) {
                         "limits",
                         "compare",
                         "disc",
+                        "medium",
+                        "coat",
                         "depth"},
                        "--setup, which describes the whole sample");
   for (const NamedModel& model : named_models()) {

@@ -42,8 +42,7 @@ struct CampaignPoint : TrendPoint {
   std::optional<double> scatter{};  ///< the shots' relative standard deviation, if there are two
   double repeatability = 0;         ///< the relative standard deviation that falls with repeats
   std::vector<BudgetEntry> budget{};
-  bool has_warnings =
-      false;  ///< the campaign misfits, or a shot that counts has more than a wide interval
+  bool has_warnings = false;      ///< its repeats disagree, or one has more than a wide interval
   std::optional<LawPoint> law{};  ///< the campaign's law here
   Properties properties{};
   std::optional<ReferenceCheck> reference{};
@@ -71,7 +70,7 @@ struct TermValue {
 struct CampaignTerm {
   std::string name{};  ///< of its parameter
   std::string unit{};
-  /// "all", "gain", "pulse width", "temperature", "each" if it is every shot's own, or "given".
+  /// "all", "gain", "each" if it is every shot's own, or "given".
   std::string shared_by{};
   std::vector<TermValue> values{};
 };
@@ -82,7 +81,7 @@ struct Campaign {
   std::vector<std::size_t> shots{};  ///< places in Analysis::shots, those left out included
   std::string model{};               ///< if its shots differ in that, all their models
   std::vector<CampaignTerm> terms{};
-  bool misfits = false;  ///< its shots have a misfit in common, which no known term removes
+
   std::vector<CampaignPoint> points{};  ///< by rising temperature
   /// Temperatures at which every shot was clipped or saturated. Their values are not to be used.
   std::vector<CampaignPoint> unusable{};

@@ -38,8 +38,8 @@ struct FitOptions {
 
   std::uint64_t seed = 1;
   std::size_t threads = 0;  ///< 0: one a core. Results do not depend on it.
-  /// Chooses the simplest model and instrument terms that the shot and these options allow.
-  /// `model` is then not read.
+  /// Takes the default model of docs/reference/model.md, within these options. `model` is then not
+  /// read.
   bool automatic = false;
   /// Rules for any parameter by name, beside `constraints`. One for delay, lag, pulse_width,
   /// stray_light, see_through or drift adds that term.

@@ -73,34 +73,6 @@ inline constexpr std::array<HalfRiseMethod, 6> half_rise_list{
      {"cowan_10", "Cowan 10", &HalfRise::cowan_10},
      {"clark_taylor", "Clark-Taylor", &HalfRise::clark_taylor}}};
 
-/// One cause of doubt about a diffusivity, with the 95 % interval that it alone would give.
-struct Uncertainty {
-  std::string name;
-  Interval interval{};
-  /// It adds to the others in quadrature. Otherwise it is another reading of the same shot.
-  bool independent = false;
-  bool common = true;  ///< repeats of the shot share it, so it does not fall with their number
-};
-
-/// The interval that holds every reading, widened in the logarithm by the independent causes. An
-/// end is open if that of any cause is.
-[[nodiscard]] inline Interval combined_interval(double value, std::span<const Uncertainty> causes) {
-  const auto end = [&](std::optional<double> Interval::* side,
-                       double sign) -> std::optional<double> {
-    double furthest = value;
-    double added = 0;
-    for (const Uncertainty& cause : causes) {
-      const std::optional<double>& own = cause.interval.*side;
-      if (!own) return std::nullopt;
-      if (cause.independent) added = std::hypot(added, std::log(*own / value));
-      if (!cause.independent && sign * (*own - furthest) > 0) furthest = *own;
-    }
-    if (added == 0 || furthest <= 0) return furthest;
-    return value * std::exp(sign * std::hypot(std::log(furthest / value), added));
-  };
-  return {end(&Interval::lower, -1), end(&Interval::upper, 1)};
-}
-
 /// Every sample of a shot, with its fit.
 struct ShotCurve {
   std::vector<double> time{};  ///< s
@@ -109,14 +81,6 @@ struct ShotCurve {
       fitted{};  ///< empty if the model has no value at the times that were not used
   std::vector<bool> used{};
 };
-
-namespace detail {
-
-inline bool is_within_a_tenth(const Interval& interval, double value) {
-  return interval.lower >= 0.9 * value && interval.upper && interval.upper <= 1.1 * value;
-}
-
-}  // namespace detail
 
 /// A converged fit of one shot. Read `warnings` before you use it.
 struct FitResult {
@@ -144,8 +108,8 @@ struct FitResult {
   StopReason stop = StopReason::small_gain;
   std::size_t evaluations = 0;  ///< of any model, trial fits included
   HalfRise standard{};
-  std::vector<Uncertainty> uncertainty{};  ///< the causes that `interval` combines
-  bool is_held = false;                    ///< the diffusivity was held, or tied to what was held
+
+  bool is_held = false;  ///< the diffusivity was held, or tied to what was held
   /// If the diffusivity was held: the estimate that the fit was for, if anything of note was free.
   std::string headline{};
   /// K: the temperature that the diffusivity belongs to, if the rise is known. See docs/limits.md.
@@ -182,6 +146,12 @@ struct FitResult {
 
   [[nodiscard]] bool has_warning(WarningKind kind) const {
     return std::ranges::find(warnings, kind, &Warning::kind) != warnings.end();
+  }
+
+  /// Whether it has a warning other than of a wide interval.
+  [[nodiscard]] bool needs_check() const {
+    return std::ranges::any_of(
+        warnings, [](const Warning& one) { return one.kind != WarningKind::undetermined; });
   }
 
   /// Whether the signal was clipped, or the detector saturated.

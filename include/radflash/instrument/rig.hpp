@@ -32,7 +32,7 @@ struct RigTerm {
   std::string_view name;  ///< of its first parameter; a rule or a value for that adds the term
   std::function<AnyModel(AnyModel inner, const TermContext&)> attach;
   std::string_view help{};              ///< its value in words, if that alone sets the term
-  std::vector<Candidate> candidates{};  ///< by which the automatic choice may take it
+  std::vector<Candidate> candidates{};  ///< by which the default analysis may take it
   bool always = false;                  ///< it is there without being named
 };
 

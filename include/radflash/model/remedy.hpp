@@ -35,6 +35,13 @@ inline constexpr Phrase give_sample_interval{"give the sample interval", "sample
 inline constexpr Phrase skip_rows{"skip those rows", "skip_rows"};
 inline constexpr Phrase give_as_pulse{"give it as the pulse", "pulse_file"};
 inline constexpr Phrase give_mains{"give the mains frequency", "mains"};
+inline constexpr Phrase give_coat{"give the coat's thickness, or say that there is none", "coat"};
+inline constexpr Phrase give_medium{"say whether the sample is opaque, clear or absorbing",
+                                    "medium"};
+inline constexpr Phrase give_spots{"give the diameter and the spots of the laser and the detector",
+                                   "spots"};
+inline constexpr Phrase give_energy{"give the absorbed energy", "energy"};
+inline constexpr Phrase give_expansion{"give the expansion", "expansion"};
 inline constexpr Phrase give_baseline{"give the kind of baseline", "baseline"};
 inline constexpr Phrase name_columns{"name the columns", "columns"};
 inline constexpr Phrase use_huber{"use the Huber loss", "loss", "huber"};
@@ -45,7 +52,7 @@ inline constexpr Phrase use_coupled{"use the coupled model", "model", "coupled"}
 inline constexpr Phrase use_disc{"fit the disc", "disc"};
 inline constexpr Phrase use_setup{"describe its layers in a setup", "setup"};
 inline constexpr Phrase describe_rig{"say what is known of the rig", "setup"};
-inline constexpr Phrase use_automatic{"let the model and its terms be chosen", "model", "auto"};
+inline constexpr Phrase use_automatic{"use the default model", "model", "auto"};
 inline constexpr Phrase free_value{"free it by its name", "free"};
 inline constexpr Phrase free_delay{"free the delay", "free", "delay"};
 inline constexpr Phrase free_lag{"free the lag", "free", "lag"};

@@ -204,7 +204,7 @@ class DiscreteOrdinates {
 
   /// One hemisphere, from its wall to the other. False at the first cell that fails the tolerance.
   bool sweep(std::size_t side, Extremes& extremes) {
-    const detail::Medium<Real, half>& medium = medium_;
+    const detail::UniformMedium<Real, half>& medium = medium_;
     const std::size_t cells = grid_.cells;
     const auto absolute = static_cast<Real>(std::numbers::pi * options_.tolerance.absolute);
     const auto relative = static_cast<Real>(options_.tolerance.relative);
@@ -262,7 +262,7 @@ class DiscreteOrdinates {
   detail::Spline<Real> profile_;
   detail::SweepGrid<Method, Real, half> grid_;
   detail::AddingMethod<Method, Real, half> adding_;
-  detail::Medium<Real, half> medium_;
+  detail::UniformMedium<Real, half> medium_;
   Real depth_weight_ = 0;
   std::size_t solves_on_grid_ = 0;
   std::size_t patience_ = 0;

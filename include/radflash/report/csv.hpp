@@ -158,7 +158,10 @@ inline std::string trend_cells(const TrendPoint& point) {
       ",scatter,mean_m2_s,extrapolated,law_m2_s,law_lower_m2_s,law_upper_m2_s,"
       "left_out,verdict,campaign,",
       listed(std::vector<std::string>(property_titles.begin(), property_titles.end()), ",", ","),
-      ",reference_m2_s,reference_difference\n");
+      ",reference_m2_s,reference_difference,conductivity_verdict,specific_heat_verdict\n");
+  const auto verdict_of = [](const std::optional<Reading>& reading) {
+    return reading ? reading->verdict() : "";
+  };
   std::size_t number = 0;
   for (const Campaign& campaign : analysis.campaigns) {
     std::map<double, std::string> rows;
@@ -173,7 +176,8 @@ inline std::string trend_cells(const TrendPoint& point) {
           ",", listed(property_cells(point.properties), ",", ","), ",",
           point.reference ? join(point.reference->diffusivity, ",", point.reference->difference)
                           : ",",
-          "\n");
+          ",", verdict_of(point.properties.conductivity), ",",
+          verdict_of(point.properties.specific_heat), "\n");
     };
     ++number;
     for (const CampaignPoint& point : campaign.points) add(point, point.verdict());

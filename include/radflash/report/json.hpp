@@ -40,7 +40,8 @@ inline Json json_of(std::span<const BudgetEntry> budget) {
          {"unit", entry.unit.empty() ? "relative" : entry.unit},
          {"sensitivity", entry.sensitivity},
          {"contribution", or_null(entry.deviation)},
-         {"share", or_null(share_of(entry, budget))}});
+         {"share", or_null(share_of(entry, budget))},
+         {"degrees_of_freedom", or_null(entry.freedom)}});
   }
   return entries;
 }
@@ -52,6 +53,7 @@ inline void add_readings(std::span<const Stated> readings, const Properties& pro
     if (reading || !object.contains(join(name, unit)))
       object[join(name, unit)] = reading ? Json(reading->value) : Json();
     object[join(name, "_interval", unit)] = reading ? ends_of(reading->interval) : Json();
+    object[join(name, "_verdict")] = reading ? Json(reading->verdict()) : Json();
   };
   add("specific_heat", "_J_kg_K", properties.specific_heat);
   add("conductivity", "_W_m_K", properties.conductivity);
@@ -60,6 +62,7 @@ inline void add_readings(std::span<const Stated> readings, const Properties& pro
   for (const Stated& stated : readings) {
     const std::vector<BudgetEntry>& budget = stated.reading.budget;
     budgets[std::string(stated.key)] = {{"combined", or_null(combined_deviation(budget))},
+                                        {"degrees_of_freedom", or_null(effective_freedom(budget))},
                                         {"components", json_of(budget)}};
     if (&stated != readings.data()) continue;
     for (const BudgetEntry& entry : budget) shares[entry.name] = or_null(entry.deviation);

@@ -15,6 +15,9 @@
 
 namespace radflash {
 
+/// What radiation does in a sample.
+enum class Medium : std::uint8_t { opaque, clear, absorbing };
+
 /// Known properties. With density and specific heat, a fit gives the conductivity; the refractive
 /// index then ties Np to the diffusivity, and the emissivity ties Bi to it.
 struct Material {
@@ -23,6 +26,9 @@ struct Material {
   std::optional<double> refractive_index{};
   std::optional<double> emissivity{};
   std::optional<double> absorbed_energy{};  ///< J; sets the heating, given the shot's diameter
+  /// These two are for the default analysis, which otherwise weighs each possibility.
+  std::optional<Medium> medium{};
+  std::optional<double> coat{};  ///< m: the graphite on each face; 0 if there is none
 };
 
 /// The bounds of the groups in a fit.

@@ -15,9 +15,10 @@ inline namespace RADFLASH_ISA {
 
 /// The built-in models, each with the parameters of its own.
 inline AnySample built_in_sample(decltype(AnySample::pose) pose) {
-  AnySample sample{.pose = std::move(pose),
-                   .parameters = group_descriptions(),
-                   .check = [](const SampleQuery& query) { simplest_model(query); }};
+  AnySample sample{
+      .pose = std::move(pose),
+      .parameters = group_descriptions(),
+      .check = [](const SampleQuery& query) { simplest_model(for_first_fits(query)); }};
   sample.parameters.insert(sample.parameters.begin(), describe_diffusivity(1, 1));
   sample.parameters.push_back(describe_depth(1));
   return sample;
@@ -25,17 +26,20 @@ inline AnySample built_in_sample(decltype(AnySample::pose) pose) {
 
 template <FitSolver Solver>
 AnySample own_slab_sample() {
-  return built_in_sample([first = SlabModel<Solver>(), discs = disc_maker()](
-                             const Shot& shot, const SampleQuery& query) {
-    Specimen specimen =
-        slab_specimen(shot, query, [first, discs](const DiscShape& shape, double duration) {
-          return shape.absorbs_in_depth
-                     ? discs({.thickness = shape.thickness, .absorbs_in_depth = true}, duration)
-                     : AnyModel(first.another(shape.model, shape.thickness, duration));
-        });
-    offer_disc(shot, query, discs, specimen);
-    return specimen;
-  });
+  return built_in_sample(
+      [first = SlabModel<Solver>(), discs = disc_maker(), coated = coated_disc_maker()](
+          const Shot& shot, const SampleQuery& query) {
+        Specimen specimen = slab_specimen(
+            shot, query,
+            [first, discs](const DiscShape& shape, double duration) {
+              return shape.absorbs_in_depth
+                         ? discs({.thickness = shape.thickness, .absorbs_in_depth = true}, duration)
+                         : AnyModel(first.another(shape.model, shape.thickness, duration));
+            },
+            coated);
+        offer_disc(shot, query, discs, specimen);
+        return specimen;
+      });
 }
 
 }  // namespace RADFLASH_ISA
@@ -43,8 +47,8 @@ AnySample own_slab_sample() {
 
 namespace radflash::inline RADFLASH_ISA {
 
-/// A slab, as the built-in model that FitOptions names or lets be chosen. Where a shot has a
-/// diameter, the choice may take its disc, and a named model is told what that would change.
+/// A slab, as the built-in model that FitOptions names, or by default as a coated disc. Where a
+/// shot has a diameter, a named model is told what the rim would change.
 template <FitSolver Solver = Spectral<>>
 [[nodiscard]] AnySample slab_sample() {
   return detail::own_slab_sample<Solver>();

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
-#include <radflash/sample/candidate.hpp>
+#include <radflash/sample/coated_disc.hpp>
 #include <radflash/sample/material.hpp>
 
 namespace radflash {
@@ -22,23 +22,21 @@ using ModelMaker = std::function<AnyModel(double duration)>;
 /// One model of a sample.
 struct SampleForm {
   ModelMaker make;
-  std::optional<Model> model{};      ///< if it is a built-in one
-  const Candidate* step = nullptr;   ///< by which a choice takes it in place of a plainer one
+  std::optional<Model> model{};  ///< if it is a built-in one
+
   std::vector<std::string> lacks{};  ///< parameters that only its other forms have
   bool needs_global_search = true;
   bool jumps = true;  ///< its signal may jump at the pulse
   /// Starts that match a fit of another form; by default that fit's values.
   std::function<std::vector<NamedValues>(NamedValues)> carry{};
   std::optional<std::size_t> seed{};  ///< the form to fit first, where there is no earlier fit
-  NamedValues held_on_trial{};        ///< values that matter little until its step is settled
-  std::string caveat{};               ///< a note for where it is chosen
-  Message advice{};                   ///< for where it fits as well as a richer, named form
-  ModelMaker make_fuller{};           ///< the same with what Specimen::omission names
+
+  Message advice{};          ///< for where it fits as well as a richer, named form
+  ModelMaker make_fuller{};  ///< the same with what Specimen::omission names
 };
 
 /// Physics that a fit leaves out, and then tries.
 struct Omission {
-  const Candidate* step;  ///< by which a fit takes it
   std::string what;
   std::vector<std::string> held{};  ///< barely determined, so they would only blur the answer
 };
@@ -54,9 +52,9 @@ struct Specimen {
   /// what their names begin with.
   std::string layer{};
   std::vector<SampleForm> forms{};
-  std::size_t plain = 0;                   ///< the named form, or the simplest that may be chosen
-  std::vector<std::size_t> plainer{};      ///< forms to compare a named one with
-  std::vector<const Candidate*> offers{};  ///< what it can become
+  std::size_t plain = 0;               ///< the named form, or that of the first fits
+  std::vector<std::size_t> plainer{};  ///< forms to compare a named one with
+  CoatedDiscMaker coated_disc{};       ///< set if that model can stand for it
   std::optional<Omission> omission{};
   bool is_disc = false;
   /// K: its rise without losses, if that is known and the principal's own material takes it.
@@ -70,7 +68,7 @@ struct Specimen {
 
 /// What an analysis is told of its sample. The fields are those of FitOptions.
 struct SampleQuery {
-  std::optional<Model> model{};  ///< empty if it is to be chosen
+  std::optional<Model> model{};  ///< empty for the default analysis
   Material material{};
   Limits limits = Limits::wide;
   ParameterRules rules{};

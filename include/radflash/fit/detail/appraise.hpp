@@ -13,7 +13,7 @@
 
 #include <radflash/fit/detail/campaign/members.hpp>
 #include <radflash/fit/detail/diagnose.hpp>
-#include <radflash/fit/detail/mean.hpp>
+
 #include <radflash/fit/detail/sensitivities.hpp>
 
 // A shot's budgets, and what follows from its diffusivity.
@@ -22,6 +22,13 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// Throws InvalidArgument for a bad size or a name that comes twice.
 inline std::vector<Deviation> deviations_of(const AnalysisOptions& options) {
   std::vector<Deviation> all = options.deviations;
+  const Material& material = options.fit.material;
+  if ((material.medium || material.coat) && !options.fit.automatic)
+    throw InvalidArgument(
+        advise("the medium and the coat are for the default analysis; ", remedy::use_automatic));
+  if (material.coat) require("coat in m", *material.coat, {.lower = 0, .upper = 1e-3});
+  if (std::ranges::count(all, "coat", &Deviation::name) > 0 && !(material.coat > 0.0))
+    throw InvalidArgument(advise("a coat that is not given has no deviation; ", remedy::give_coat));
 
   for (auto one = all.begin(); one != all.end(); ++one) {
     require(join("the deviation of ", one->name), one->size,
@@ -31,6 +38,7 @@ inline std::vector<Deviation> deviations_of(const AnalysisOptions& options) {
       throw InvalidArgument(join(one->name, " has two deviations"));
     }
   }
+  std::erase_if(all, [](const Deviation& one) { return one.name == "coat"; });  // That is a row.
   return all;
 }
 
@@ -98,11 +106,11 @@ class Appraisal {
         calibration_(calibration),
         sensitivities_(fit, givens, sample, calibration) {
     const ShotProblem& problem = *fit.problem;
-    if (!problem.measures || !problem.options.interval) return;
+    if (!problem.measures || !(problem.options.interval || problem.options.automatic)) return;
     const std::vector<GivenValue> doubted =
         doubted_values(deviations, givens, problem, sample.aliases);
     for (std::size_t k = 0; k < doubted.size(); ++k) {
-      // A campaign or a choice may have freed it, and its doubt is then in the fit's own.
+      // A first fit may have freed it, and its uncertainty is then in the fit's own.
       const ParameterEstimate* estimate = find_estimate(fit.found.parameters, doubted[k].parameter);
       if (estimate != nullptr && estimate->is_free()) continue;
       const auto entries = sensitivities_.entries(deviations[k], doubted[k]);
@@ -111,58 +119,90 @@ class Appraisal {
     if (problem.specimen.temperature) exact_ = taken_as_exact(givens, problem, doubted);
   }
 
-  /// Also tells the shot's campaign what it has measured.
-  FitResult result(const Selection* chosen, Firing& firing) && {
-    FitResult result = diagnose(*fit_, chosen, given_[Measurand::diffusivity]);
-    if (calibration_ != nullptr) describe_comparison(result);
-    firing.exact = std::move(exact_);
-    firing.exposure = exposure_of(givens_->loaded.shot);
-    if (!result.measures_diffusivity() || !result.interval) return result;
-    // Only a shot with a temperature has been asked how its repeats would differ.
-    const Repeat own =
-        repeat_of(result, result.temperature ? result.repeatability : fit_->deviation());
-    result.budget = budget_of(mean_of(own));
-    for (std::size_t m = 1; m < Measurand::count; ++m) {
-      if (const std::optional<double> value = sensitivities_.value(m)) {
-        result.properties.*derived_readings.at(m - 1) =
-            derive(m, *value, result, own, firing.derived.at(m - 1).emplace());
-      }
+  /// Of a plain fit. It also tells the shot's campaign what it needs.
+  FitResult result(Firing& firing) && {
+    FitResult result = diagnose(*fit_, *givens_);
+    std::array<std::optional<Repeat>, Measurand::count> repeats;
+    if (result.measures_diffusivity() && result.interval) {
+      const Reach whole = reach_of(*result.interval, result.diffusivity());
+      // Only a shot with a temperature has been asked how its repeats would differ.
+      double noise = std::min(result.temperature ? result.repeatability : fit_->deviation(),
+                              std::min(whole.down, whole.up) / normal_quantile_95);
+      // A profile that is nearly normal is all noise.
+      if (whole.deviation() < 1.3 * noise)
+        noise = std::min(whole.down, whole.up) / normal_quantile_95;
+      repeats.front() = repeat_of(result.diffusivity(), noise, whole);
+      for (std::size_t m = 1; m < Measurand::count; ++m) repeats.at(m) = derive(m, noise, whole);
     }
-    if (result.properties.conductivity) result.conductivity = result.properties.conductivity->value;
-    return result;
+    complete(repeats, result, firing);
+    check_determined(*fit_, fit_->dataset().model, result);
+    return finished(std::move(result));
+  }
+
+  /// The same of a shot of a posterior, whose first fit this has.
+  FitResult result(const Posterior& posterior, const Inference& shot, Firing& firing) && {
+    FitResult result = diagnose(posterior, shot);
+    complete(shot.repeats, result, firing);
+    result.repeatability = shot.repeats.front().value_or(Repeat{}).noise;
+    result.profile.clear();
+    if (shot.effective_temperature) result.effective_temperature = shot.effective_temperature;
+    const std::optional<Message> remedy = remedy_for_width(result.budget);
+    if (!result.determines_diffusivity()) {
+      warn(result.warnings, WarningKind::undetermined,
+           "the diffusivity is not determined to 10 % by the data, so quote its interval; ",
+           remedy.value_or("record longer, and with less noise"));
+    } else if (remedy) {
+      result.notes.push_back(advise("to narrow the interval most, ", *remedy));
+    }
+    return finished(std::move(result));
   }
 
  private:
   /// A flaw of the model is taken to move each measurand as noise of its size would.
-  Reading derive(std::size_t measurand, double value, const FitResult& result, const Repeat& own,
-                 Repeat& repeat) {
+  std::optional<Repeat> derive(std::size_t measurand, double noise, Reach whole) {
     constexpr double believed = 0.2;  // Beyond this share, first order says only that it is open.
+    const std::optional<double> value = sensitivities_.value(measurand);
+    if (!value) return std::nullopt;
     const double ratio = sensitivities_.noise_ratio(measurand);
-    const auto scaled = [&](Reach reach) {
-      // Its ends change places with the diffusivity's if it falls as that rises.
-      if (ratio != 1)
-        reach.down = reach.up =
-            is_unbounded(reach.down + reach.up) ? infinity : ratio * std::max(reach.down, reach.up);
-      return reach;
-    };
-    Reach whole = scaled(measured_reach(result));
-    repeat = {value, own.temperature, ratio * own.noise, own.common, given_.at(measurand), own.own};
-    for (Reach& cause : repeat.common) cause = scaled(cause);
-    for (Reach& cause : repeat.own) cause = scaled(cause);
     // It can lie across the ridge along which the diffusivity is open.
     if (ratio < 0.5 && fit_->deviation() > believed / 4) {
-      repeat.noise = ratio * fit_->deviation();
-      whole =
-          repeat.noise < believed ? normal_reach(repeat.noise) : Reach{"model", infinity, infinity};
-      repeat.common.clear();
-      repeat.own.clear();
-      add_cause(repeat.common, whole.beyond(normal_reach(repeat.noise)));
+      const double own = ratio * fit_->deviation();
+      return repeat_of(*value, own, own < believed ? normal_reach(own) : Reach{infinity, infinity});
     }
-    if (const std::optional<ResponseCurve>& curve = sensitivities_.curve())
-      std::ranges::copy(curve->budget(), std::back_inserter(repeat.given));
-    for (const BudgetEntry& entry : repeat.given)
-      whole.add(normal_reach(entry.deviation.value_or(0)));
-    return {value, whole.around(value), budget_of(mean_of(repeat))};
+    // Its ends change places with the diffusivity's if it falls as that rises.
+    if (ratio != 1)
+      whole.down = whole.up =
+          is_unbounded(whole.down + whole.up) ? infinity : ratio * std::max(whole.down, whole.up);
+    return repeat_of(*value, ratio * noise, whole);
+  }
+
+  /// Adds the lines of what was given.
+  void complete(std::array<std::optional<Repeat>, Measurand::count> repeats, FitResult& result,
+                Firing& firing) {
+    if (calibration_ != nullptr) describe_comparison(result);
+    firing.exact = std::move(exact_);
+    firing.exposure = exposure_of(givens_->loaded.shot);
+    for (std::size_t m = 0; m < repeats.size(); ++m) {
+      std::optional<Repeat>& repeat = repeats.at(m);
+      if (!repeat) continue;
+      std::ranges::copy(given_.at(m), std::back_inserter(repeat->lines));
+      if (const std::optional<ResponseCurve>& curve = sensitivities_.curve(); curve && m > 0)
+        std::ranges::copy(curve->budget(), std::back_inserter(repeat->lines));
+      if (m == 0) {
+        settle_interval(*fit_->problem, repeat->reading(), result);
+      } else {
+        result.properties.*derived_readings.at(m - 1) = repeat->reading();
+      }
+    }
+    if (result.properties.conductivity) result.conductivity = result.properties.conductivity->value;
+  }
+
+  [[nodiscard]] FitResult finished(FitResult result) const {
+    const Specimen& specimen = fit_->problem->specimen;
+    result.notes.insert(result.notes.end(), specimen.notes.begin(), specimen.notes.end());
+    for (const Message& assumption : specimen.assumptions)
+      warn(result.warnings, WarningKind::assumption, assumption);
+    return result;
   }
 
   void describe_comparison(FitResult& result) const {

@@ -17,6 +17,8 @@ inline std::vector<ModelScore> compare(FitOptions options,
                                        const std::function<FitResult(const FitOptions&)>& fit) {
   merge_constraints(options);
   options.automatic = false;
+  options.material.medium.reset();
+  options.material.coat.reset();
   std::vector<ModelScore> scores;
   double samples = 0;
   double least_rms = infinity;

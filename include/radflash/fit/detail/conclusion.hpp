@@ -31,21 +31,14 @@ inline std::string value_text(const ShotFit& fit, double value, bool with_unit =
   return with_unit && !unit.empty() ? join(number, " ", in_mm2 ? "mm2/s" : unit) : number;
 }
 
-/// A candidate with its fitted size, as in "a detector lag (5.02 ms)".
-inline std::string describe(const Candidate& candidate, const Estimation& found) {
-  const ParameterEstimate& estimate = found[candidate.parameter];
-  std::string size = to_text(estimate.value, 3);
-  if (candidate.size != nullptr) {
-    size = candidate.size(found);
-  } else if (estimate.unit == "1/s") {
-    size += " a second";
-  } else if (estimate.unit == "m") {
-    size = join(to_text(estimate.value * 1e3, 3), " mm");
-  } else if (estimate.unit == "s") {
-    size = std::abs(estimate.value) < 1 ? join(to_text(estimate.value * 1e3, 3), " ms")
-                                        : join(to_text(estimate.value, 6), " s");
-  }
-  return size.empty() ? std::string(candidate.noun) : join(candidate.noun, " (", size, ")");
+/// As in "5.02 ms".
+inline std::string size_text(const ParameterEstimate& estimate) {
+  const double value = estimate.value;
+  if (estimate.unit == "m") return join(to_text(value * 1e3, 3), " mm");
+  if (estimate.unit == "s")
+    return std::abs(value) < 1 ? join(to_text(value * 1e3, 3), " ms")
+                               : join(to_text(value, 6), " s");
+  return join(to_text(value, 3), estimate.unit.empty() ? "" : " ", estimate.unit);
 }
 
 /// Without its warnings and notes, and with the noise as its only uncertainty.
@@ -65,7 +58,7 @@ inline FitResult numbers_of(const ShotFit& fit) {
                    .time = to_array(fit.record->time),
                    .signal = to_array(fit.record->signal),
                    .fitted = to_array(found.fitted),
-                   .hum = fit.hum(),
+                   .hum = problem.hum(),
                    .stop = found.stop,
                    .is_held = !problem.measures,
                    .headline = problem.subject == specimen.principal ? "" : problem.subject};
@@ -80,7 +73,7 @@ inline FitResult numbers_of(const ShotFit& fit) {
 
   if (problem.options.interval) {
     const Interval exact{principal.value, principal.value};
-    result.uncertainty = {{"noise", problem.measures ? principal.interval.value_or(exact) : exact}};
+    result.interval = problem.measures ? principal.interval.value_or(exact) : exact;
   }
   for (const ProfileSample& sample : principal.profile) {
     result.profile.push_back({sample.value, sample.excess});
@@ -106,21 +99,6 @@ inline void use_aliases(const Aliases& aliases, const Estimation& found, FitResu
     estimate->name = own;
     if (result.headline == term) result.headline = own;
   }
-}
-
-/// Adds a cause of uncertainty that reaches these multiples of the diffusivity, if there is an
-/// interval to widen.
-inline void allow_for(FitResult& result, std::string name, const Bounds& reach,
-                      bool independent = false) {
-  if (result.uncertainty.empty() || !result.measures_diffusivity()) return;
-  const double value = result.diffusivity();
-  result.uncertainty.push_back(
-      {std::move(name), {reach.lower * value, reach.upper * value}, independent});
-}
-
-/// The multiples that a relative standard deviation reaches at 95 %.
-inline Bounds multiples_of(double deviation) {
-  return {std::exp(-normal_quantile_95 * deviation), std::exp(normal_quantile_95 * deviation)};
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -3,18 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include <radflash/fit/detail/choice_notes.hpp>
 #include <radflash/fit/detail/misfit_words.hpp>
 #include <radflash/fit/detail/model_checks.hpp>
 #include <radflash/fit/half_rise.hpp>
 
-// Step 4: a fit becomes a result, with its warnings, its notes and its interval.
+// A fit becomes a result, with its warnings, its notes and its interval.
 namespace radflash::detail::inline RADFLASH_ISA {
 
 /// `rise` lacks the fit's baseline. Enough samples before the pulse give one that owes nothing to
@@ -71,12 +71,12 @@ inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& res
          runs.size() > 1 ? join(", the first of ", runs.size(), " such runs") : "",
          ", as when a camera stops for its shutter; ",
          fit.problem->options.automatic
-             ? "those samples were left out, but check that the level did not shift there"
+             ? "those samples were left out, and the level may have shifted there"
              : remedy::use_automatic);
   }
   const double end = record.time.back();
-  const auto late = std::ranges::lower_bound(
-      record.time, std::lerp(std::min(fit.view().lit.lower, end), end, 0.8));
+  const auto late =
+      std::ranges::lower_bound(record.time, std::lerp(std::min(fit.onset(), end), end, 0.8));
   if (fitted_rise.back() >
       1.02 * fitted_rise[static_cast<std::size_t>(late - record.time.begin())]) {
     warn(result.warnings, WarningKind::short_record,
@@ -89,7 +89,6 @@ inline void check_rise(const ShotFit& fit, const AnyModel& model, FitResult& res
 struct Inquest {
   bool explained = false;      ///< a warning already names the cause of any misfit
   bool outliers_bias = false;  ///< they move the diffusivity
-  bool distorted = false;      ///< a smooth distortion is evident in them, however small
 };
 
 /// True if there is misfit.
@@ -108,9 +107,9 @@ inline bool check_residuals(const ShotFit& fit, const Inquest& inquest, FitResul
     result.notes.push_back(counted);
   }
   const Structure structure = fit.structure();
-  if (!structure.matters() && !inquest.distorted) return false;
+  if (!structure.matters()) return false;
   warn(result.warnings, WarningKind::structure,
-       problem.options.automatic ? "no model here applies, since " : "",
+
        "structure is left in the residuals, whose rms is ",
        to_text(structure.rms / structure.noise, 3),
        " times the noise, and no known term removes it: the model misses something, or the "
@@ -146,21 +145,22 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
   }
 }
 
-/// What would narrow an interval, going by its widest cause.
-inline Message remedy_for_width(const FitResult& result, std::span<const Message> for_noise) {
-  const auto width = [](const Uncertainty& cause) {
-    return cause.interval.upper.value_or(infinity) - cause.interval.lower.value_or(0);
-  };
-  const auto widest = std::ranges::max_element(result.uncertainty, {}, width);
-  const std::string cause = widest == result.uncertainty.end() ? "noise" : widest->name;
-  if (std::ranges::count(result.budget, cause, &BudgetEntry::name) > 0)
-    return join("measure the ", cause, " more closely");
-  if (cause == "baseline") return "record some samples before the pulse";
-  if (cause == "weak absorption")
-    return advise("measure the sample's transmittance, and ", remedy::use_coupled);
-  if (cause != "noise")
-    return advise("other explanations fit as well, so lower the noise, or ", remedy::describe_rig);
-  return for_noise.empty() ? "record longer, and with less noise" : for_noise.front();
+/// The line of a budget that a user could most reduce, if it is a good part of the whole.
+inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budget) {
+  static const std::map<std::string_view, remedy::Phrase> remedies{
+      {"coats", remedy::give_coat},         {"optics", remedy::give_medium},
+      {"beam and rim", remedy::give_spots}, {"rise", remedy::give_energy},
+      {"detector", remedy::give_energy},    {"expansion", remedy::give_expansion},
+      {"rig", remedy::describe_rig}};
+  const BudgetEntry* widest = nullptr;
+  for (const BudgetEntry& entry : budget) {
+    if ((entry.input || remedies.contains(entry.name)) &&
+        (widest == nullptr || entry.deviation > widest->deviation))
+      widest = &entry;
+  }
+  if (widest == nullptr || !(share_of(*widest, budget) > 0.1)) return std::nullopt;
+  return widest->input ? Message(join("measure the ", widest->name, " more closely"))
+                       : advise(remedies.at(widest->name));
 }
 
 /// Repeats do not average out what is shared between them, has a prior, or lies on a ridge. The
@@ -183,23 +183,21 @@ inline void find_repeatability(const ShotFit& fit, FitResult& result) {
         held.rule(fit.problem->subject).fixed ? std::nullopt : try_from_start(held);
     result.repeatability = alone ? std::min(alone->deviation(), fit.deviation()) : 0;
   }
-  if (!result.uncertainty.empty()) result.uncertainty.front().common = holds;
 }
 
-/// Combines the causes of uncertainty into the one interval, which then sets the state.
-inline void settle_interval(const ShotFit& fit, std::span<const BudgetEntry> given,
-                            FitResult& result) {
-  const ShotProblem& problem = *fit.problem;
-  result.budget.assign(given.begin(), given.end());
-  for (const BudgetEntry& entry : given)
-    allow_for(result, entry.name, multiples_of(entry.deviation.value_or(0)), true);
-  result.interval = combined_interval(result.diffusivity(), result.uncertainty);
-  const ParameterState state =
-      result.determines_diffusivity() ? ParameterState::determined : ParameterState::undetermined;
+/// Gives a result its value, its interval and its budget, which then set the state.
+inline void settle_interval(const ShotProblem& problem, const Reading& reading, FitResult& result) {
+  result.budget = reading.budget;
+  result.interval = reading.interval;
+  const ParameterState state = is_within_a_tenth(reading.interval, reading.value)
+                                   ? ParameterState::determined
+                                   : ParameterState::undetermined;
   for (ParameterEstimate& estimate : result.estimates) {
     if (estimate.name != problem.specimen.principal) continue;
-    estimate.interval = problem.measures ? result.interval : std::nullopt;
-    if (estimate.is_free() && problem.measures) estimate.state = state;
+
+    estimate.value = reading.value;
+    estimate.interval = reading.interval;
+    if (estimate.is_free()) estimate.state = state;
   }
 }
 
@@ -233,7 +231,8 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
   if (undetermined) {
     warn(result.warnings, WarningKind::undetermined, subject_text(fit),
          " is not determined to 10 % by the data, so quote its interval; ",
-         remedy_for_width(result, remedies));
+         remedy_for_width(result.budget)
+             .value_or(remedies.empty() ? "record longer, and with less noise" : remedies.front()));
   }
   Bounds spread{fit.value(), fit.value()};
   for (const OtherMinimum& other : fit.found.alternatives) {
@@ -252,40 +251,76 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
   }
 }
 
-/// `chosen` is null for a named model, and `given` is what the deviations add. Without an interval
+/// The result of a plain fit, with the noise as the only cause of its interval. Without an interval
 /// a fit is meant to be quick, and is then compared with few others.
-inline FitResult diagnose(const ShotFit& fit, const Selection* chosen,
-                          std::span<const BudgetEntry> given) {
+inline FitResult diagnose(const ShotFit& fit, const Givens& givens) {
   const ShotProblem& problem = *fit.problem;
   const Specimen& specimen = problem.specimen;
   const bool thorough = problem.options.interval;
-  const AnyModel model = fit.dataset().model;
   FitResult result = numbers_of(fit);
-  check_rise(fit, model, result);
+  check_rise(fit, fit.dataset().model, result);
   if (problem.measures && specimen.temperature) find_repeatability(fit, result);
   Inquest inquest{.explained = result.is_damaged()};
-  if (chosen != nullptr) {
-    explain_choice(fit, *chosen, inquest.explained || !problem.frozen.empty(), result);
-    allow_for_rivals(fit, *chosen, result);
-    inquest.distorted = chosen->unknown_flaws.is_evident;
-  } else if (thorough && !inquest.explained) {
-    if (const std::optional<Selection> richer = find_missing_terms(fit)) {
+  if (thorough && !inquest.explained) {
+    if (const std::optional<Posterior> richer = posterior_beside(fit, givens)) {
+      const Inference& shot = richer->shots.front();
       inquest.explained = name_missing_terms(fit, *richer, result);
-      inquest.outliers_bias = richer->outliers > 0 && fit.differs_from(richer->fit);
+      if (shot.fit.record->size() < fit.record->size()) {
+        ShotFit cleaned = fit.anew();
+        cleaned.record = shot.fit.record;
+        const std::optional<ShotFit> other = try_fit(cleaned, &fit);
+        inquest.outliers_bias = other && fit.differs_from(*other);
+      }
     }
     if (!inquest.explained && problem.measures) name_simpler_model(fit, result);
   }
   const bool misfit = check_residuals(fit, inquest, result);
   if (problem.measures) check_baseline(fit, misfit, result);
-  if (specimen.omission && chosen == nullptr && thorough && problem.measures) {
+  if (specimen.omission && thorough && problem.measures)
     check_omission(fit, *specimen.omission, result);
-  }
   check_bounds(fit, result);
-  if (thorough) settle_interval(fit, given, result);
-  check_determined(fit, model, result);
-  result.notes.insert(result.notes.end(), specimen.notes.begin(), specimen.notes.end());
-  for (const Message& assumption : specimen.assumptions) {
-    warn(result.warnings, WarningKind::assumption, assumption);
+  return result;
+}
+
+/// Over this share of the rise, a discrepancy is no longer taken to be a small flaw.
+inline constexpr double large_discrepancy = 0.015;
+
+/// The result of one shot of a posterior, but for its interval.
+inline FitResult diagnose(const Posterior& posterior, const Inference& shot) {
+  const ShotFit& fit = shot.fit;
+  const ShotProblem& problem = *fit.problem;
+  FitResult result = numbers_of(fit);
+  if (shot.form) result.model = name(*shot.form);
+  result.estimates = shot.estimates;
+  result.free_parameters =
+      static_cast<std::size_t>(std::ranges::count_if(shot.estimates, &ParameterEstimate::is_free));
+  result.hum = shot.hum;
+  check_rise(fit, shot.model, result);
+  std::vector<Message> found;
+  for (const Finding& finding : posterior.findings) found.push_back(finding.text);
+  result.notes.push_back(found.empty() ? "the records show nothing beyond conduction and losses; "
+                                         "the interval allows for what they cannot rule out"
+                                       : advise("the records show ", listed(found)));
+  if (const std::size_t count = problem.samples->size() - fit.record->size(); count > 0)
+    result.notes.emplace_back(join("left out ", samples_text(count), " as outliers"));
+  // A shot may also be alone in its misfit, which then counted as its noise.
+  const Structure structure = fit.structure();
+  const bool is_odd =
+      structure.significant &&
+      std::sqrt(std::max(0.0, std::pow(structure.rms, 2) - std::pow(structure.noise, 2))) >
+          2 * large_discrepancy * problem.outline.rise;
+  if (posterior.discrepancy > large_discrepancy || is_odd) {
+    warn(
+        result.warnings, WarningKind::structure,
+        "no model here applies: the misfit is large, and the interval allows for it only roughly. ",
+        describe_misfit(fit), problem.specimen.misfit_advice);
+  }
+  if (!posterior.strained.empty()) {
+    warn(
+        result.warnings, WarningKind::structure, "the fit is not plausible, since ",
+        listed(posterior.strained),
+        " ended far outside what rigs and samples are like; check the thickness and the pulse, or ",
+        remedy::use_setup);
   }
   return result;
 }

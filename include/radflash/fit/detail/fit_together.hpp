@@ -9,7 +9,7 @@
 
 #include <radflash/fit/detail/start.hpp>
 
-// Step 3: the estimator, on shots whose forms and terms are settled.
+// The estimator, on shots whose model is named.
 namespace radflash::detail::inline RADFLASH_ISA {
 
 inline void fit_together(std::span<ShotFit* const> fits, std::vector<std::string> shared,
@@ -18,16 +18,14 @@ inline void fit_together(std::span<ShotFit* const> fits, std::vector<std::string
   const FitOptions& options = first.options;
   const bool global =
       std::ranges::any_of(fits, [](const ShotFit* fit) { return fit->form().needs_global_search; });
-  const EstimateOptions settings{
-      .loss = options.loss,
-      .search = options.search != Search::automatic ? options.search
-                : global                            ? Search::global
-                                                    : Search::local,
-      .interval = options.interval,
-      .shared = std::move(shared),
-      .seed = options.seed,
-      .threads = threads,
-      .wander_ratio = options.automatic ? wary_wander_ratio : EstimateOptions().wander_ratio};
+  const EstimateOptions settings{.loss = options.loss,
+                                 .search = options.search != Search::automatic ? options.search
+                                           : global                            ? Search::global
+                                                                               : Search::local,
+                                 .interval = options.interval,
+                                 .shared = std::move(shared),
+                                 .seed = options.seed,
+                                 .threads = threads};
   std::vector<Dataset> datasets;
   for (const ShotFit* fit : fits) datasets.push_back(fit->dataset());
   std::vector<Estimation> found = run_estimator(datasets, settings, *first.monitor);

@@ -24,6 +24,9 @@ struct Givens {
   FitOptions options{};               ///< with the density at the shot's temperature
   std::optional<Property> density{};  ///< that, where a calibration is to give the specific heat
   double clock = 1;                   ///< true seconds in a recorded one
+  double coat_deviation = 0;          ///< m
+  bool has_pulse_deviation = false;
+  bool has_expansion_deviation = false;
 
   /// The one that counts, if any.
   [[nodiscard]] std::optional<Property>& own_density() {
@@ -42,8 +45,21 @@ inline bool thin_out(std::optional<Property>& density, double expansion) {
   return true;
 }
 
-inline Givens givens_of(LoadedShot loaded, const FitOptions& options, bool calibrated) {
+inline bool is_same_name(std::string_view one, std::string_view other) {
+  return std::ranges::equal(one, other, [](char a, char b) {
+    return a == b || (a == '-' && b == '_') || (a == '_' && b == '-');
+  });
+}
+
+inline Givens givens_of(LoadedShot loaded, const FitOptions& options, bool calibrated,
+                        std::span<const Deviation> deviations) {
   Givens givens{std::move(loaded), options};
+  for (const auto& [name, size, relative] : deviations) {
+    if (name == "coat")
+      givens.coat_deviation = size * (relative ? options.material.coat.value_or(0) : 1);
+    givens.has_pulse_deviation |= is_same_name(name, "pulse_width") || name == "laser.pulse";
+    givens.has_expansion_deviation |= name == "expansion";
+  }
   if (calibrated) givens.density.swap(givens.options.material.density);
   std::optional<Property>& density = givens.own_density();
   if (const auto factor = givens.loaded.expansion;
@@ -127,12 +143,6 @@ struct GivenValue {
   }
 };
 
-inline bool is_same_name(std::string_view one, std::string_view other) {
-  return std::ranges::equal(one, other, [](char a, char b) {
-    return a == b || (a == '-' && b == '_') || (a == '_' && b == '-');
-  });
-}
-
 /// The parameters of a shot that no fit moves, with their values.
 inline std::vector<GivenValue> held_values(const ShotProblem& problem) {
   const Specimen& specimen = problem.specimen;
@@ -199,7 +209,9 @@ inline std::vector<std::string> taken_as_exact(Givens givens, const ShotProblem&
     const bool is_absent =
         held.value == 0 ||
         (held.value == 1 && (name.ends_with(".emissivity") || name.ends_with(".refractive_index")));
-    if (is_absent || name == "temperature" || problem.rule(name).tie ||
+    const bool has_row = problem.options.automatic && name == "pulse_width" &&
+                         std::ranges::count(problem.candidates, name, &Candidate::parameter) > 0;
+    if (is_absent || has_row || name == "temperature" || problem.rule(name).tie ||
         std::ranges::count(doubted, name, &GivenValue::parameter) > 0)
       continue;
     exact.emplace_back(name);

@@ -15,7 +15,7 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// Names the stretch whose mean stands furthest from 0, in deviations.
 inline std::string describe_misfit(const ShotFit& fit) {
   const std::vector<double> residuals = fit.residuals();
-  const FitView view = fit.view();
+  const std::vector<double>& time = fit.record->time;
   const std::size_t count = residuals.size();
   std::vector<double> sums(count + 1);
   for (std::size_t i = 0; i < count; ++i) sums[i + 1] = sums[i] + residuals[i];
@@ -34,7 +34,7 @@ inline std::string describe_misfit(const ShotFit& fit) {
   const Outline& outline = fit.problem->outline;
   const double share = (sums[first + length] - sums[first]) / static_cast<double>(length) /
                        std::max(outline.rise, fit.floor());
-  const double age = (view.time[first + length / 2] - view.lit.lower) / outline.rise_time;
+  const double age = (time[first + length / 2] - fit.onset()) / outline.rise_time;
   const char* const advice =
       age < 0 ? "before the pulse; record the baseline without firing"
       : age < 0.4
@@ -45,8 +45,8 @@ inline std::string describe_misfit(const ShotFit& fit) {
                   "the amplifier's coupling";
   return join("The record lies ", to_text(100 * std::abs(share), 2), " % of the rise ",
               share > 0 ? "above" : "below", " the fit from ",
-              to_text(1e3 * (view.time[first] - view.lit.lower), 3), " to ",
-              to_text(1e3 * (view.time[first + length - 1] - view.lit.lower), 3), " ms, ", advice);
+              to_text(1e3 * (time[first] - fit.onset()), 3), " to ",
+              to_text(1e3 * (time[first + length - 1] - fit.onset()), 3), " ms, ", advice);
 }
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

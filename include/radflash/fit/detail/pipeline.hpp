@@ -5,6 +5,8 @@
 #include <concepts>
 #include <cstddef>
 #include <exception>
+#include <functional>
+#include <map>
 #include <memory>
 #include <numeric>
 #include <optional>
@@ -15,7 +17,7 @@
 
 #include <radflash/fit/detail/appraise.hpp>
 #include <radflash/fit/detail/campaign/describe.hpp>
-#include <radflash/fit/detail/choose.hpp>
+
 #include <radflash/fit/detail/comparison.hpp>
 
 #include <radflash/fit/detail/fit_together.hpp>
@@ -26,7 +28,7 @@
 namespace radflash::detail::inline RADFLASH_ISA {
 
 /// One call of `analyse`. Each shot goes through its steps as far as it can alone, and waits only
-/// where its campaign chooses for it, or where it shares a parameter.
+/// for the posterior of its campaign, or where it shares a parameter.
 class Pipeline {
  public:
   Pipeline(std::span<const ShotSource> sources, const AnySample& sample, const Rig& rig,
@@ -54,10 +56,14 @@ class Pipeline {
       if (!work.done) begin(work);
     });
     Analysis analysis{.labels = options_->labels, .inputs = options_->inputs};
-    for (std::vector<std::size_t>& shots : by_sample(firings_)) {
-      choose_together(analysis.campaigns.emplace_back(Campaign{.shots = std::move(shots)}));
+    for (std::vector<std::size_t>& shots : by_sample(firings_))
+      analysis.campaigns.push_back({.shots = std::move(shots)});
+    if (shared_.empty()) {
+      for (Campaign& campaign : analysis.campaigns)
+        infer_together(waiting(campaign.shots), {&campaign, 1});
+    } else {
+      fit_jointly(waiting(all), analysis.campaigns);
     }
-    fit_jointly(waiting(all), analysis.campaigns);
     for (Campaign& campaign : analysis.campaigns)
       conclude(campaign, ledger_.outcomes, firings_, *rig_, *options_);
     for (const std::size_t index : all) ledger_.announce(index);
@@ -75,8 +81,7 @@ class Pipeline {
     Monitor monitor;
     Givens givens{};
     ShotProblem problem{};
-    std::optional<Entrant> member{};  ///< while its campaign has yet to choose
-    std::optional<Selection> selection{};
+    std::optional<Entrant> entrant{};  ///< while it waits for its posterior
     ShotFit fit{&problem};
     bool done = false;  ///< it has its result or its error
   };
@@ -101,7 +106,7 @@ class Pipeline {
         if (!work.done) return;
         if (options_->each || !firings_[work.index].temperature) ledger_.announce(work.index);
         ledger_.count_done();
-        if (!work.member) works_[shots[k]].reset();  // Otherwise its campaign still refers to it.
+        if (!work.entrant) works_[shots[k]].reset();  // Otherwise its posterior still refers to it.
       };
     });
   }
@@ -120,7 +125,8 @@ class Pipeline {
     outcome = {.file = source.name, .settings = options_->settings, .excluded = source.excluded};
     if (ledger_.is_cancelled()) throw Cancelled();
     try {
-      work.givens = givens_of(source.load(), fit_, options_->calibration.has_value());
+      work.givens =
+          givens_of(source.load(), fit_, options_->calibration.has_value(), options_->deviations);
     } catch (const DataError& error) {
       if (!options_->keep_going) throw;
       outcome.error = error.message();
@@ -145,6 +151,8 @@ class Pipeline {
               shot.diameter,
               work.givens.loaded.energy,
               work.givens.loaded.gain};
+    firing.digest = std::hash<std::string_view>{}(
+        {reinterpret_cast<const char*>(shot.signal.data()), shot.signal.size() * sizeof(double)});
     work.problem = pose(shot, *sample_, *rig_, work.givens.options, work.monitor);
     firing.temperature = work.problem.specimen.temperature;
   }
@@ -180,105 +188,82 @@ class Pipeline {
     const bool is_bare = shared_.empty() && options_->deviations.empty() &&
                          !options_->calibration && !problem.specimen.heat_capacity;
     for (const ModelScore& score : outcome.comparison) {
-      if (score.result && score.model == query_of(fit_).model && is_bare) {
+      if (score.result && score.model == query_of(fit_).model && is_bare && !options_->curves) {
         if (problem.measures && problem.options.interval && firing.temperature)
           firings_[work.index].exact = taken_as_exact(work.givens, problem, {});
         finish(work, *score.result);
         return;
       }
     }
-    if (!fit_.automatic) {
+    const Material& material = fit_.material;
+    if ((material.medium || material.coat) && !problem.specimen.coated_disc)
+      throw InvalidArgument(
+          "the medium and the coat go with the default sample alone, and with no rule on the "
+          "radiation's groups");
+    if (!fit_.automatic || !problem.measures || is_damaged(problem)) {
+      if (fit_.automatic && problem.specimen.coated_disc)
+        work.fit.plain = static_cast<std::size_t>(Model::classical);
       work.fit = start_from_nothing(work.fit);
-      fit_alone(work);
-      return;
+      if (!shared_.empty() && !(fit_.automatic && problem.measures)) return;
+      fit_together(std::array{&work.fit}, {}, std::max<std::size_t>(1, threads_ / sources_.size()));
+      return judge(work);
     }
-    ShotFit first = first_fit(problem, nullptr);
-    std::optional<ShotFit> damaged = fit_if_damaged(first);
-    if (!damaged && !options_->each && firing.temperature && first.subject().is_free() &&
-        problem.measures) {
-      work.member =
-          Entrant{std::move(first), outcome.file, *firing.temperature, firing.gain.value_or(0)};
-    } else {
-      take(work, damaged ? Selection{std::move(*damaged)} : choose(std::move(first)));
-    }
+    work.fit = first_fit(problem);
+    FitResult unused;
+    check_rise(work.fit, work.fit.dataset().model, unused);
+    const auto measure = [own = Sensitivities(work.fit, work.givens, *sample_, calibration())](
+                             const NamedValues& values) { return own.measured(values); };
+    Entrant& entrant = work.entrant.emplace(Entrant{work.fit, &work.givens, measure});
+    if (!outcome.excluded && (!shared_.empty() || (firing.temperature && !options_->each))) return;
+    const Posterior posterior = posterior_of(std::array{&entrant}, {}, 1);
+    judge(work, posterior, 0);
+    work.entrant.reset();
   }
 
-  /// Excluded shots follow the others. A shot that cannot, or that has no others, chooses alone.
-  void choose_together(Campaign& campaign) {
-    std::vector<std::size_t> members = waiting(campaign.shots);
-    std::erase_if(members, [&](std::size_t index) { return !works_[index]->member; });
-    std::vector<Entrant> voters;
-    std::vector<std::optional<std::size_t>> places(sources_.size());
-    for (const std::size_t index : members) {
-      const std::optional<Entrant>& member = works_[index]->member;
-      if (!member || sources_[index].excluded) continue;
-      places[index] = voters.size();
-      voters.push_back(*member);
+  [[nodiscard]] const Calibration* calibration() const {
+    return options_->calibration ? &*options_->calibration : nullptr;
+  }
+
+  static Posterior posterior_of(std::span<Entrant* const> entrants,
+                                std::span<const std::string> shared, std::size_t threads) {
+    for (const Entrant* entrant : entrants)
+      entrant->problem().monitor->begin(entrants.size() > 1 ? "choosing" : "refining");
+    return {entrants, entrants.front()->problem().specimen.coated_disc ? Scope::sample : Scope::rig,
+            shared, threads};
+  }
+
+  void infer_together(const std::vector<std::size_t>& shots, std::span<Campaign> campaigns) {
+    if (shots.empty()) return;
+    std::vector<Entrant*> entrants;
+    std::map<std::size_t, std::size_t> places;
+    for (const std::size_t index : shots) {
+      places[index] = entrants.size();
+      if (std::optional<Entrant>& entrant = works_[index]->entrant) entrants.push_back(&*entrant);
     }
-    std::optional<PooledChoice> choice;
+    std::optional<Posterior> posterior;
     try {
-      if (voters.size() > 1)
-        describe_choice(choice.emplace(voters, threads_, [&] { report_choosing(members); }),
-                        campaign);
-    } catch (const ConvergenceError& error) {
-      campaign.warnings.push_back(advise("each shot chose alone, since ", error.message()));
+      posterior.emplace(posterior_of(entrants, shared_, threads_));
     } catch (const Error&) {
-      fail_all(members);
-      return;
+      return fail_all(shots);
     }
-    for_each(members, [&](Work& work) {
-      if (!work.member) return;
-      std::optional<Selection> selection =
-          choice ? choice->selection_for(*work.member, places[work.index]) : std::nullopt;
-      if (choice && !selection) {
-        warn(work.givens.loaded.warnings, WarningKind::structure,
-             "the campaign's model has no fit to this shot, so it has its own");
-      }
-      take(work, selection ? std::move(*selection) : choose(work.member->first));
-    });
-  }
-
-  void report_choosing(std::span<const std::size_t> shots) {
-    std::size_t evaluations = 0;
-    for (const std::size_t index : shots) evaluations += works_[index]->monitor.evaluations();
-    if (!ledger_.goes_on({"choosing", evaluations})) throw Cancelled();
-  }
-
-  void take(Work& work, Selection selection) {
-    work.fit = work.selection.emplace(std::move(selection)).fit;
-    work.fit.starts = {work.fit.found.values()};
-    work.fit.settled = true;
-    fit_alone(work);
-  }
-
-  /// Unless it has to wait for a joint fit.
-  void fit_alone(Work& work) {
-    if (!shared_.empty()) return;
-    fit_together(std::array{&work.fit}, {}, std::max<std::size_t>(1, threads_ / sources_.size()));
-    judge(work);
+    for (Campaign& campaign : campaigns) campaign.terms = posterior->terms;
+    for_each(shots, [&](Work& work) { judge(work, *posterior, places.at(work.index)); });
   }
 
   void fit_jointly(const std::vector<std::size_t>& shots, std::span<Campaign> campaigns) {
     if (shots.empty()) return;
     std::vector<ShotFit*> fits;
-    std::vector<Selection*> selections;
     std::vector<double> temperatures;
     for (const std::size_t index : shots) {
       Work& work = *works_[index];
       fits.push_back(&work.fit);
-      if (work.selection) selections.push_back(&*work.selection);
+
       if (const auto temperature = firings_[index].temperature)
         temperatures.push_back(*temperature);
     }
     const bool is_one_value =
         std::ranges::count(shared_, fits.front()->problem->specimen.principal) > 0;
-    if (is_one_value) pool_doubts(selections);
-    try {
-      fit_together(fits, shared_, threads_);
-    } catch (const Error&) {
-      fail_all(shots);
-      return;
-    }
+
     const auto [coolest, hottest] = temperatures.empty() ? std::ranges::min_max_result<double>{}
                                                          : std::ranges::minmax(temperatures);
     const std::string caution =
@@ -289,22 +274,37 @@ class Pipeline {
     for (Campaign& campaign : campaigns) {
       if (spans) campaign.warnings.push_back(caution);
     }
-    for_each(shots, [&](Work& work) {
-      if (spans) warn(work.givens.loaded.warnings, WarningKind::assumption, caution);
-      judge(work);
-    });
+    for (const std::size_t index : shots) {
+      if (spans) warn(works_[index]->givens.loaded.warnings, WarningKind::assumption, caution);
+    }
+    if (works_[shots.front()]->entrant) return infer_together(shots, campaigns);
+    try {
+      fit_together(fits, shared_, threads_);
+    } catch (const Error&) {
+      return fail_all(shots);
+    }
+    for_each(shots, [&](Work& work) { judge(work); });
   }
 
   void judge(Work& work) {
-    const Selection* selection = work.selection ? &*work.selection : nullptr;
-    if (selection != nullptr && selection->pooled)
-      show_as_shared(*selection->pooled, work.fit.found);
-    const std::optional<Calibration>& calibration = options_->calibration;
-    FitResult result = Appraisal(work.fit, work.givens, *sample_, deviations_,
-                                 calibration ? &*calibration : nullptr)
-                           .result(selection, firings_[work.index]);
+    FitResult result = Appraisal(work.fit, work.givens, *sample_, deviations_, calibration())
+                           .result(firings_[work.index]);
+    if (options_->curves)
+      result.curve = curve_of(work.givens.loaded.shot, work.fit.dataset().model,
+                              work.fit.found.values(), result);
     use_aliases(sample_->aliases, work.fit.found, result);
     result.evaluations = shared_.empty() ? work.monitor.evaluations() : work.fit.found.evaluations;
+    finish(work, std::move(result));
+  }
+
+  void judge(Work& work, const Posterior& posterior, std::size_t place) {
+    const Inference& shot = posterior.shots[place];
+    FitResult result = Appraisal(work.fit, work.givens, *sample_, deviations_, calibration())
+                           .result(posterior, shot, firings_[work.index]);
+    if (options_->curves)
+      result.curve = curve_of(work.givens.loaded.shot, shot.model, shot.fit.found.values(), result);
+    use_aliases(sample_->aliases, shot.fit.found, result);
+    result.evaluations = work.monitor.evaluations();
     finish(work, std::move(result));
   }
 
@@ -332,8 +332,11 @@ class Pipeline {
                         work.givens.loaded.notes.end());
     ShotOutcome& outcome = ledger_.outcomes[work.index];
     record_settings(*options_, work.givens.loaded.shot, work.fit, result, outcome.settings);
-    if (options_->curves)
-      result.curve = curve_of(work.givens.loaded.shot, work.fit, result, sample_->aliases);
+
+    for (const auto member : derived_readings) {
+      if (std::optional<Reading>& reading = result.properties.*member)
+        reading->has_warnings = result.needs_check();
+    }
     outcome.result = std::move(result);
     work.done = true;
   }

@@ -174,9 +174,17 @@ inline std::vector<Message> usual_warnings(std::span<const FitResult> results) {
 inline Plan make_plan(const Proposal& proposal, const AnySample& sample, const Rig& rig,
                       FitOptions options) {
   const double noise = require("noise", proposal.detector.noise, positive);
-  if (options.automatic) throw InvalidArgument("a plan is for a model that is named");
+
   options.interval = true;
   const FitOptions given = options;
+  // The default analysis gives the intervals, and a plain slab the sensitivities.
+  if (options.automatic)
+    options.material = {options.material.density,
+                        options.material.specific_heat,
+                        {},
+                        {},
+                        {},
+                        value_of(proposal.truth, "eta") > 0 ? Medium::clear : Medium::opaque};
   std::vector<std::string> shared;
   merge_rules(options, shared, sample.aliases, rig.known);
   Monitor monitor(options.progress);

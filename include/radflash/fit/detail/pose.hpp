@@ -7,11 +7,9 @@
 #include <optional>
 #include <set>
 #include <string>
-#include <tuple>
 #include <utility>
 #include <vector>
 
-#include <radflash/fit/detail/curve_memory.hpp>
 #include <radflash/fit/detail/frozen_runs.hpp>
 #include <radflash/fit/detail/given_rules.hpp>
 #include <radflash/instrument/rig.hpp>
@@ -19,22 +17,6 @@
 
 // Step 1: a shot, a sample, a rig and options become the shot's problem.
 namespace radflash::detail {
-
-/// The order in which candidates are tried and named.
-struct Plainer {
-  bool operator()(const Candidate* one, const Candidate* other) const {
-    return std::tie(one->effect, one->threshold, one->noun) <
-           std::tie(other->effect, other->threshold, other->noun);
-  }
-};
-
-using Choice = std::set<const Candidate*, Plainer>;
-
-/// The one that frees a parameter; null if there is none.
-inline const Candidate* candidate_for(const Choice& among, std::string_view parameter) {
-  const auto found = std::ranges::find(among, parameter, &Candidate::parameter);
-  return found == among.end() ? nullptr : *found;
-}
 
 /// All that the fits of one shot have in common. It refers to its rig and its monitor.
 struct ShotProblem {
@@ -46,21 +28,23 @@ struct ShotProblem {
   bool baseline_guessed = false;
   bool measures = true;   ///< the diffusivity is not held
   std::string subject{};  ///< what the fit is for: the diffusivity, unless that is held
-  Choice candidates{};    ///< those that the options leave open
+  std::vector<const Candidate*> candidates{};  ///< the faults that the options leave open
   std::shared_ptr<const Record> samples{};
-  std::vector<Bounds> frozen{};  ///< s: runs of samples, which a choice leaves out of those
-  std::vector<bool> spikes{};    ///< one mark for each sample
-  Outline outline{};             ///< without the spikes
-  std::unique_ptr<CurveMemory> curves = std::make_unique<CurveMemory>();
+  std::vector<Bounds>
+      frozen{};  ///< s: runs of samples, which the default analysis leaves out of those
+  std::vector<bool> spikes{};  ///< one mark for each sample
+  Outline outline{};           ///< without the spikes
 
   [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
     return rule_of(specimen.rules, name);
   }
   [[nodiscard]] bool has_spikes() const { return std::ranges::find(spikes, true) != spikes.end(); }
 
-  /// The open candidate that frees a parameter; null if there is none.
-  [[nodiscard]] const Candidate* candidate(std::string_view parameter) const {
-    return candidate_for(candidates, parameter);
+  /// Hz: the frequencies that the options name.
+  [[nodiscard]] std::vector<double> hum() const {
+    std::vector<double> all = options.hum;
+    if (options.mains) all.insert(all.begin(), *options.mains);
+    return all;
   }
 };
 
@@ -100,7 +84,7 @@ inline bool can_attach(const RigTerm& term, const AnyModel& sample) try {
   return false;
 }
 
-/// Adds the terms that the options ask for, and leaves the others to the choice.
+/// Adds the terms that the options ask for, and leaves the others open.
 inline void ask_for_terms(ShotProblem& problem) {
   const FitOptions& options = problem.options;
   const auto is_set = [&](std::string_view name) { return problem.rule(name).is_set(); };
@@ -116,7 +100,7 @@ inline void ask_for_terms(ShotProblem& problem) {
   ask_for("offset", problem.baseline != Baseline::none);
   ask_for("drift", problem.baseline == Baseline::linear);
   ask_for("hum_sine", options.mains || !options.hum.empty());
-  problem.candidates.insert(problem.specimen.offers.begin(), problem.specimen.offers.end());
+
   const AnyModel sample = problem.specimen.forms[problem.specimen.plain].make(1);
   const std::vector<ParameterDescription> taken = sample.parameters();
   for (const RigTerm& term : problem.rig->chain) {
@@ -130,7 +114,7 @@ inline void ask_for_terms(ShotProblem& problem) {
       }
     }
     if (term.candidates.empty() || !can_attach(term, sample)) continue;
-    for (const Candidate& candidate : term.candidates) problem.candidates.insert(&candidate);
+    for (const Candidate& candidate : term.candidates) problem.candidates.push_back(&candidate);
   }
   std::erase_if(problem.candidates, [&](const Candidate* candidate) {
     return is_set(candidate->parameter) ||

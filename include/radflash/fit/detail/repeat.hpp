@@ -2,31 +2,31 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
-#include <cstddef>
 #include <optional>
-#include <string>
-#include <utility>
+#include <span>
+#include <string_view>
 #include <vector>
 
-#include <radflash/fit/result.hpp>
+#include <radflash/fit/budget.hpp>
 #include <radflash/math/statistics.hpp>
 
-// A result's uncertainty, split into its noise and what its repeats share.
+// A shot's value, with its uncertainty split into its noise and what its repeats share.
 namespace radflash::detail {
 
 /// K: shots this close to the coolest of them are repeats.
 inline constexpr double repeat_window = 5;
 
-/// How far one cause moves the logarithm of a value at 95 %. It is infinite on an open side.
+/// How far something moves the logarithm of a value at 95 %. It is infinite on an open side.
 struct Reach {
-  std::string name{};
   double down = 0;
   double up = 0;
 
+  /// In quadrature.
   void add(const Reach& other) {
-    down = sum(down, other.down);
-    up = sum(up, other.up);
+    const auto sum = [](double one, double more) {
+      return is_unbounded(one) || is_unbounded(more) ? infinity : std::hypot(one, more);
+    };
+    *this = {sum(down, other.down), sum(up, other.up)};
   }
 
   [[nodiscard]] Interval around(double value) const {
@@ -34,116 +34,84 @@ struct Reach {
             is_unbounded(up) ? std::nullopt : std::optional(value * std::exp(up))};
   }
 
-  /// What is left without a part of it, which had been added in quadrature.
+  /// What is left without a part that had been added.
   [[nodiscard]] Reach beyond(const Reach& part) const {
     const auto less = [](double whole, double some) {
       constexpr double rounding = 1e-9;
-      if (is_unbounded(some)) return 0.0;
-      if (is_unbounded(whole)) return whole;
-      return whole > (1 + rounding) * some ? std::sqrt(whole * whole - some * some) : 0;
+      return is_unbounded(whole)             ? whole
+             : whole > (1 + rounding) * some ? std::sqrt(whole * whole - some * some)
+                                             : 0;
     };
-    return {name, less(down, part.down), less(up, part.up)};
+    return {less(down, part.down), less(up, part.up)};
   }
 
- private:
-  static double sum(double one, double other) {
-    return is_unbounded(one) || is_unbounded(other) ? infinity : std::hypot(one, other);
+  /// As a line of a budget; empty if a side is open.
+  [[nodiscard]] std::optional<double> deviation() const {
+    return is_unbounded(down) || is_unbounded(up)
+               ? std::nullopt
+               : std::optional((down + up) / (2 * normal_quantile_95));
   }
 };
 
 /// Of a relative standard deviation.
-inline Reach normal_reach(double deviation, std::string name = {}) {
-  return {std::move(name), normal_quantile_95 * deviation, normal_quantile_95 * deviation};
+inline Reach normal_reach(double deviation) {
+  return {normal_quantile_95 * deviation, normal_quantile_95 * deviation};
 }
 
-inline Reach reach_of(const Interval& interval, double value, std::string name = {}) {
+inline Reach reach_of(const Interval& interval, double value) {
   return {
-      std::move(name),
       interval.lower > 0.0 ? std::max(0.0, std::log(value / interval.lower.value_or(1))) : infinity,
       interval.upper ? std::max(0.0, std::log(*interval.upper / value)) : infinity};
 }
 
-/// Adds a cause to the one of its name, or else to the list.
-inline void add_cause(std::vector<Reach>& causes, const Reach& cause) {
-  const auto same = std::ranges::find(causes, cause.name, &Reach::name);
-  if (same != causes.end()) {
-    same->add(cause);
-  } else if (cause.down > 0 || cause.up > 0) {
-    causes.push_back(cause);
-  }
-}
+/// The line for the pulse's own heat. It has a sign, in its sensitivity, and goes as the energy.
+inline constexpr std::string_view rise_line = "rise";
 
-/// A shot, as its mean sees it.
+/// Whether a line is a normal error with a sign, so that it can cancel between repeats.
+inline bool has_sign(const BudgetEntry& entry) { return entry.input || entry.name == rise_line; }
+
 struct Repeat {
-  double value = 0;                  ///< m^2 / s
-  double temperature = 0;            ///< K
-  double noise = 0;                  ///< relative and standard
-  std::vector<Reach> common{};       ///< what its repeats share
-  std::vector<BudgetEntry> given{};  ///< and what they share through the values that were given
-  std::vector<Reach> own{};          ///< the rest of its interval, which they do not share
-  double dose = 0;                   ///< in proportion to its rise, if the repeats differ in that
-  std::size_t shot = 0;
-  std::size_t copies = 1;  ///< of its record, among its repeats
-  bool on_ridge = false;   ///< its curve leaves it open, so it need not agree with its repeats
+  double value = 0;
+  double noise = 0;  ///< relative and standard
+  Reach shared{};    ///< of the lines without a sign, which need not be normal
+  std::vector<BudgetEntry> lines{};
 
-  [[nodiscard]] double variance(double excess) const { return noise * noise + excess + 1e-20; }
+  [[nodiscard]] Reading reading() const {
+    Reach whole = shared;
+    whole.add(normal_reach(noise));
+    Reading own{value, {}, {{"noise", noise}}};
+    for (const BudgetEntry& entry : lines) {
+      if (has_sign(entry)) whole.add(normal_reach(entry.deviation.value_or(0)));
+      own.budget.push_back(entry);
+    }
+    own.interval = whole.around(value);
+    return own;
+  }
 };
 
-/// How far the noise alone moves a result, from repeat to repeat. Its profile is the first cause.
-inline Reach noise_reach(const FitResult& result, double noise) {
-  Reach plain = normal_reach(noise, "noise");
-  if (result.uncertainty.empty() || result.uncertainty.front().common) return plain;
-  const Reach profile = reach_of(result.uncertainty.front().interval, result.diffusivity());
-  return {plain.name, std::max(plain.down, profile.down), std::max(plain.up, profile.up)};
-}
-
-/// Whether a cause is a Deviation's.
-inline bool is_given(const Uncertainty& cause, const FitResult& result) {
-  return cause.independent && std::ranges::any_of(result.budget, [&](const BudgetEntry& entry) {
-           return entry.input && entry.name == cause.name;
-         });
-}
-
-/// Of those causes in a result's interval that were not given, and that count.
-template <std::predicate<const Uncertainty&> Counts>
-Reach reach_among(const FitResult& result, const Counts& counts) {
-  std::vector<Uncertainty> causes = result.uncertainty;
-  std::erase_if(
-      causes, [&](const Uncertainty& cause) { return is_given(cause, result) || !counts(cause); });
-  return reach_of(result.uncertainty.empty() ? result.interval.value_or(Interval{})
-                                             : combined_interval(result.diffusivity(), causes),
-                  result.diffusivity(), "model");
-}
-
-/// The diffusivity's interval without what was given.
-inline Reach measured_reach(const FitResult& result) {
-  return reach_among(result, [](const Uncertainty&) { return true; });
-}
-
-/// Its parts add up to the result's whole interval. All of that is common, but for the `noise` and
-/// what is marked as the shot's own.
-inline Repeat repeat_of(const FitResult& result, double noise) {
-  Repeat repeat{result.diffusivity(), result.temperature.value_or(0), noise};
-  repeat.on_ridge = !result.uncertainty.empty() && result.uncertainty.front().common &&
-                    !result.determines_diffusivity();
-  for (const BudgetEntry& entry : result.budget) {
-    if (entry.input) repeat.given.push_back(entry);
-  }
-  for (const Uncertainty& cause : result.uncertainty) {
-    if (cause.common && cause.independent && !is_given(cause, result))
-      add_cause(repeat.common, reach_of(cause.interval, repeat.value, cause.name));
-  }
-  Reach told = noise_reach(result, noise);
-  const Reach readings = reach_among(result, [](const Uncertainty& cause) {
-    return !cause.independent && (cause.common || cause.name == "noise");
-  });
-  add_cause(repeat.common, readings.beyond(told));
-  add_cause(repeat.own, told.beyond(normal_reach(noise)));
-  for (const Reach& cause : repeat.common) told.add(cause);
-  add_cause(repeat.own, measured_reach(result).beyond(told));
+/// With all of its interval but the noise on one line.
+inline Repeat repeat_of(double value, double noise, const Reach& whole) {
+  Repeat repeat{value, noise, whole.beyond(normal_reach(noise))};
+  if (repeat.shared.down > 0 || repeat.shared.up > 0)
+    repeat.lines = {{"model", repeat.shared.deviation()}};
   return repeat;
 }
 
-inline Repeat repeat_of(const FitResult& result) { return repeat_of(result, result.repeatability); }
+/// The inverse of Repeat::reading.
+inline Repeat repeat_of(const Reading& reading) {
+  Repeat repeat{reading.value};
+  Reach normal;
+  for (const BudgetEntry& entry : reading.budget) {
+    if (entry.name == "noise" || has_sign(entry))
+      normal.add(normal_reach(entry.deviation.value_or(0)));
+    if (entry.name == "noise") {
+      repeat.noise = entry.deviation.value_or(0);
+    } else {
+      repeat.lines.push_back(entry);
+    }
+  }
+  repeat.shared = reach_of(reading.interval, reading.value).beyond(normal);
+  return repeat;
+}
 
 }  // namespace radflash::detail

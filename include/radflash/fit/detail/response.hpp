@@ -61,7 +61,8 @@ class ResponseCurve {
   }
 
   [[nodiscard]] double logarithm(double temperature) const {
-    return logarithm(points_, temperature);
+    return logarithm(points_, temperature) +
+           (points_.size() < 2 ? 0.7 * planck_rise(points_.front(), temperature) : 0);
   }
 
   /// The reference's own deviations are the same at all its temperatures, and its noise is not.
@@ -76,7 +77,7 @@ class ResponseCurve {
     const std::vector<double> shares = weights(points_, temperature_);
     for (std::size_t k = 0; k < shares.size(); ++k) {
       for (const BudgetEntry& entry : points_[k].response.budget) {
-        const bool is_random = !entry.input && entry.name != "model";
+        const bool is_random = entry.name == "noise" || entry.name == "repeats";
         add(is_random ? "calibration" : join("reference.", entry.name),
             shares[k] * entry.deviation.value_or(0), is_random);
       }
@@ -131,12 +132,21 @@ class ResponseCurve {
     return sum;
   }
 
+  /// Beside a single point nothing shows the slope. A detector that follows Planck's law at 4.5 um
+  /// rises by this much, and one that is linear not at all.
+  [[nodiscard]] static double planck_rise(const ResponsePoint& point, double temperature) {
+    constexpr double characteristic = 3200;  // K
+    return (characteristic / point.temperature - 2) * std::log(temperature / point.temperature);
+  }
+
   /// A third of the way to a power law between the two nearest; and if it is that, half of the way
   /// to a straight line.
   [[nodiscard]] double doubt() const {
     if (points_.size() > 2)
       return (logarithm(temperature_) - logarithm(nearest_, temperature_)) / 3;
-    if (points_.size() < 2) return 0;
+    if (points_.size() < 2)
+      return 0.6 * std::max(std::abs(planck_rise(points_.front(), temperature_)),
+                            2 * std::abs(std::log(temperature_ / points_.front().temperature)));
     const ResponsePoint& first = points_.front();
     const ResponsePoint& last = points_.back();
     const double straight =

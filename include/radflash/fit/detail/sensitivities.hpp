@@ -43,10 +43,14 @@ class Sensitivities {
 
   [[nodiscard]] const std::optional<ResponseCurve>& curve() const { return curve_; }
 
+  /// What these values would measure, with 0 for what the shot does not give.
+  [[nodiscard]] std::array<double, Measurand::count> measured(const NamedValues& values) const {
+    return measured(values, *givens_, fit_->problem->specimen);
+  }
+
   /// Empty if the shot does not give it.
   [[nodiscard]] std::optional<double> value(std::size_t measurand) const {
-    const double found =
-        measured(fit_->found.values(), *givens_, fit_->problem->specimen).at(measurand);
+    const double found = measured(fit_->found.values()).at(measurand);
     return found > 0 ? std::optional(found) : std::nullopt;
   }
 
@@ -124,7 +128,7 @@ class Sensitivities {
 
   std::vector<double> gradient(std::size_t measurand) {
     return first_order().gradient([&](const NamedValues& values) {
-      return std::log(measured(values, *givens_, fit_->problem->specimen).at(measurand) + 1e-300);
+      return std::log(measured(values).at(measurand) + 1e-300);
     });
   }
 

@@ -38,13 +38,9 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot, con
   const auto word = []<class Choice>(Choice choice, const auto& words) {
     return std::string(words.at(static_cast<std::size_t>(choice)));
   };
-  settings.push_back(
-      {"model", std::string(result.model), options.automatic ? "chosen from the shot" : "given"});
-  const bool is_disc = problem.specimen.is_disc;
-  settings.push_back({"disc", is_disc || fit.is_fuller() ? "yes" : "no",
-                      is_disc           ? "given"
-                      : fit.is_fuller() ? "chosen from the shot"
-                                        : "default"});
+  settings.push_back({"model", std::string(result.model),
+                      options.automatic ? "chosen from the records" : "given"});
+  add("disc", problem.specimen.is_disc ? "yes" : "no", problem.specimen.is_disc);
   settings.push_back({"baseline", word(problem.baseline, std::array{"none", "flat", "linear"}),
                       options.baseline ? "given"
                       : shot.baseline  ? "the format"
@@ -69,6 +65,9 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot, con
   add_property("specific_heat_J_kg_K", material.specific_heat);
   add_if("refractive_index", material.refractive_index);
   add_if("emissivity", material.emissivity);
+  if (material.medium)
+    add("medium", word(*material.medium, std::array{"opaque", "clear", "absorbing"}), true);
+  add_if("coat_m", material.coat);
   add_if("energy_J", material.absorbed_energy);
   add_if("mains_Hz", options.mains);
   for (std::size_t k = 0; k < options.hum.size(); ++k)

@@ -7,14 +7,12 @@
 namespace radflash::detail::inline RADFLASH_ISA {
 
 /// The result's samples are some of the shot's, in their order.
-inline ShotCurve curve_of(const Shot& shot, const ShotFit& fit, const FitResult& result,
-                          const Aliases& aliases) {
+inline ShotCurve curve_of(const Shot& shot, const AnyModel& model, const NamedValues& values,
+                          const FitResult& result) {
   ShotCurve curve{{shot.time.begin(), shot.time.end()}, {shot.signal.begin(), shot.signal.end()}};
-  NamedValues values;
-  for (const ParameterEstimate& estimate : result.estimates)
-    values[renamed(aliases, estimate.name)] = estimate.value;
+
   try {
-    curve.fitted = signal_of(fit.dataset().model, values, curve.time);
+    curve.fitted = signal_of(model, values, curve.time);
   } catch (const Error&) {
     curve.fitted.clear();
   }

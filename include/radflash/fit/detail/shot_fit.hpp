@@ -4,45 +4,31 @@
 #include <cmath>
 #include <cstddef>
 #include <memory>
-#include <numbers>
+
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include <radflash/fit/detail/evidence.hpp>
-#include <radflash/fit/detail/mixture.hpp>
+#include <radflash/fit/detail/remembered.hpp>
+
 #include <radflash/fit/detail/pose.hpp>
 #include <radflash/fit/detail/residual_checks.hpp>
+#include <radflash/math/sorted_times.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// A form takes the place of any other.
-inline Choice with(Choice choice, const Candidate* candidate) {
-  std::erase_if(choice, [&](const Candidate* other) {
-    return other->effect == Effect::form && candidate->effect == Effect::form;
-  });
-  choice.insert(candidate);
-  return choice;
-}
-
-inline Choice without(Choice choice, const Candidate* candidate) {
-  choice.erase(candidate);
-  return choice;
-}
+/// Misfit below this share of the signal's swing may be the solver's own.
+inline constexpr double solver_accuracy = 1e-4;
 
 /// One fit of a shot: what is fitted, where its search starts, and what it found. To try something
 /// else, change the first part of a copy and pass that to `try_fit`.
 struct ShotFit {
-  static constexpr bool sketches_are_minima = false;
-  static constexpr double slack = 1;  ///< in chi-square: how far a fit may end from its minimum
-
   const ShotProblem* problem;
   std::shared_ptr<const Record> record = problem->samples;
   ParameterRules rules = problem->specimen.rules;  ///< for every form
-  std::size_t plain = problem->specimen.plain;     ///< its form, unless the choice takes another
-  Choice choice{};
-  bool settled = false;  ///< what its form holds on trial is free
+  std::size_t plain = problem->specimen.plain;     ///< its form
+  bool is_fuller = false;                          ///< it has what the specimen omits
 
   int polarity = 1;
   Bounds delay{};                     ///< where the pulse is thought to start
@@ -52,49 +38,20 @@ struct ShotFit {
 
   Estimation found{};
 
-  /// The same with another choice and `more` rules, and nothing found yet.
-  [[nodiscard]] ShotFit choosing(Choice other, ParameterRules more = {}) const {
-    more.insert(rules.begin(), rules.end());
-    return {problem, record, std::move(more), plain, std::move(other), settled, polarity, delay};
+  /// The same, with nothing found yet.
+  [[nodiscard]] ShotFit anew() const {
+    return {problem, record, rules, plain, is_fuller, polarity, delay};
   }
 
   [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
     return rule_of(rules, name);
   }
-  /// Whether its choice frees this parameter.
-  [[nodiscard]] bool chose(std::string_view parameter) const {
-    return std::ranges::count(choice, parameter, &Candidate::parameter) > 0;
-  }
   [[nodiscard]] bool has_free_delay() const {
-    return !rule("delay").fixed && (chose("delay") || rule("delay").is_set());
+    return !rule("delay").fixed && rule("delay").is_set();
   }
+  [[nodiscard]] const SampleForm& form() const { return problem->specimen.forms[plain]; }
 
-  [[nodiscard]] const SampleForm& form() const {
-    for (const SampleForm& richer : problem->specimen.forms) {
-      if (richer.step != nullptr && choice.contains(richer.step)) return richer;
-    }
-    return problem->specimen.forms[plain];
-  }
-  /// Whether it has what the specimen omits.
-  [[nodiscard]] bool is_fuller() const {
-    return std::ranges::count(choice, Effect::geometry, &Candidate::effect) > 0;
-  }
-  [[nodiscard]] bool is_on_trial() const {
-    return !settled && !form().held_on_trial.empty() && choice.contains(form().step);
-  }
-
-  /// Hz.
-  [[nodiscard]] std::vector<double> hum() const {
-    for (const Candidate* candidate : choice) {
-      if (candidate->mains > 0) return {candidate->mains};
-    }
-    std::vector<double> all = problem->options.hum;
-    if (const std::optional<double>& mains = problem->options.mains)
-      all.insert(all.begin(), *mains);
-    return all;
-  }
-
-  /// The rules that apply to its form, with the chosen terms freed.
+  /// The rules that apply to its form.
   [[nodiscard]] ParameterRules own_rules() const {
     const SampleForm& own = form();
     const bool is_given = &own == &problem->specimen.forms[problem->specimen.plain];
@@ -106,38 +63,41 @@ struct ShotFit {
       const std::optional<Tie>& tie = entry.second.tie;
       return lacks(entry.first) || (!is_given && tie && std::ranges::any_of(tie->sources, lacks));
     });
-    for (const Candidate* candidate : choice) {
-      // A campaign holds what it has chosen at the value that its shots share.
-      if (candidate->is_term() && !rule(candidate->parameter).fixed)
-        kept[std::string(candidate->parameter)].free = true;
-    }
-    for (const auto& [name, value] : own.held_on_trial) {
-      if (is_on_trial() && !rule(name).is_set()) kept[name].fixed = value;
-    }
     return kept;
+  }
+
+  [[nodiscard]] TermContext context() const {
+    const double first = record->time.front();
+    const double last = record->time.back();
+
+    const ParameterRule& gain = rule("amplitude");
+    return {.pulse = problem->specimen.pulse,
+            // A long tail after the rise says nothing of how finely times must be searched.
+            .duration = std::min(duration(), 20 * problem->outline.rise_time),
+            .delays = {std::min(first, 0.0) - (last - first), last},
+            .delay = delay.lower,
+            .polarity =
+                gain.fixed || gain.bounds || gain.prior || gain.start || gain.tie ? 0 : polarity,
+            .hum = problem->hum()};
+  }
+
+  /// s, from the pulse on.
+  [[nodiscard]] double duration() const {
+    return std::max(record->time.back() - delay.lower,
+                    (record->time.back() - record->time.front()) / 1000);
+  }
+
+  [[nodiscard]] AnyModel sample() const {
+    const auto& make = is_fuller ? form().make_fuller : form().make;
+    return Remembered{make(duration())};
   }
 
   /// Its form inside its instrument terms, with its samples and its starts.
   [[nodiscard]] Dataset dataset() const {
     ParameterRules own = own_rules();
     const Pulse& pulse = problem->specimen.pulse;
-    const double first = record->time.front();
-    const double last = record->time.back();
-    const double duration = std::max(last - delay.lower, (last - first) / 1000);
-    const ParameterRule& gain = rule("amplitude");
-    const TermContext context{
-        .pulse = pulse,
-        // A long tail after the rise says nothing of how finely times must be searched.
-        .duration = std::min(duration, 20 * problem->outline.rise_time),
-        .delays = {std::min(first, 0.0) - (last - first), last},
-        .delay = delay.lower,
-        .polarity =
-            gain.fixed || gain.bounds || gain.prior || gain.start || gain.tie ? 0 : polarity,
-        .hum = hum()};
-    const auto& make = is_fuller() ? form().make_fuller : form().make;
-    AnyModel model =
-        chained(Remembered{make(duration), problem->curves.get(), {&make, duration}}, *problem->rig,
-                context, [&](std::string_view name) { return own.contains(name); });
+    AnyModel model = chained(sample(), *problem->rig, context(),
+                             [&](std::string_view name) { return own.contains(name); });
     const bool has_subject = std::ranges::count(form().lacks, problem->subject) == 0;
     return {std::move(model),
             record->time,
@@ -161,11 +121,7 @@ struct ShotFit {
     if (value() * other.value() > 0) return std::log(other.value() / value());
     return value() == other.value() ? 0 : 1;
   }
-  /// One, for its own value.
-  [[nodiscard]] std::vector<Change> changes_to(const ShotFit& other) const {
-    return {{shift_to(other),
-             std::max(0.0, std::pow(other.deviation(), 2) - std::pow(deviation(), 2))}};
-  }
+
   /// Whether they differ by more than its interval, or by 2 %.
   [[nodiscard]] bool differs_from(const ShotFit& other) const {
     return std::abs(shift_to(other)) > std::clamp(normal_quantile_95 * deviation(), 0.003, 0.02);
@@ -173,70 +129,31 @@ struct ShotFit {
 
   /// The fall in chi-square from this fit to another of the same record.
   [[nodiscard]] double evidence_for(const ShotFit& other) const {
-    return evidence(*record, found.fitted, other.found.fitted,
-                    std::max(found.free_parameters(), other.found.free_parameters()),
-                    problem->options.loss == Loss::huber);
+    const Estimation& closer = found.rms < other.found.rms ? found : other.found;
+    return 2 * closer.effective_samples *
+           std::log(std::max(found.rms, floor()) / std::max(other.found.rms, floor()));
   }
 
-  /// How many times over its evidence is counted.
-  [[nodiscard]] static double redundancy(const ShotFit& /*other*/) { return 1; }
-
-  /// The evidence, less what the other's choice costs beyond its own.
-  [[nodiscard]] double advantage_of(const ShotFit& other, double strictness = 1) const {
-    return evidence_for(other) - (other.price(strictness) - price(strictness));
-  }
-  /// False if it plainly has none.
-  [[nodiscard]] bool may_yield_to(const ShotFit& other, double strictness) const {
-    return other.found.rms < found.rms || other.price(strictness) < price(strictness);
-  }
-  [[nodiscard]] bool can_show(const Candidate& other) const {
-    return other.can_show == nullptr || other.can_show(view());
-  }
-  [[nodiscard]] static bool is_worth_trying(const Choice& /*other*/) { return true; }
-  [[nodiscard]] bool misfits() const { return structure().matters(); }
-
-  [[nodiscard]] FitView view() const {
-    const Specimen& specimen = problem->specimen;
+  /// s: when the pulse began, on the record's clock.
+  [[nodiscard]] double onset() const {
     const ParameterEstimate* late = find_estimate(found.parameters, "delay");
-    const double start = (late != nullptr ? late->value : 0) + specimen.pulse.start();
-    return {record->time,
-            record->signal,
-            &found,
-            {start, start + found["pulse_width"].value},
-            std::pow(specimen.thickness / std::numbers::pi, 2) / found[specimen.principal].value,
-            specimen.temperature,
-            problem->outline.spacing,
-            specimen.pulse.end() - specimen.pulse.start()};
+    return (late != nullptr ? late->value : 0) + problem->specimen.pulse.start();
   }
-
-  [[nodiscard]] bool is_plausible(const Candidate& chosen) const {
-    return chosen.is_plausible == nullptr || chosen.is_plausible(view());
+  /// s: that of a slab with its diffusivity, unless the record is plainly otherwise.
+  [[nodiscard]] double rise_time() const {
+    const Specimen& specimen = problem->specimen;
+    const double seen = problem->outline.rise_time;
+    return form().model ? std::clamp(fo_at_half_rise * specimen.thickness * specimen.thickness /
+                                         found[specimen.principal].value,
+                                     seen / 3, 3 * seen)
+                        : seen;
   }
-
-  /// What the chosen candidates must bring beyond their thresholds, for being implausible.
-  [[nodiscard]] double surcharge(Effect last = Effect::baseline) const {
-    double total = 0;
-    for (const Candidate* candidate : choice) {
-      total += candidate->effect > last || is_plausible(*candidate) ? 0 : candidate->surcharge;
-    }
-    return total;
+  /// s: the times at which the pulse itself may show in the record.
+  [[nodiscard]] Bounds flash() const {
+    const double width = found["pulse_width"].value;
+    return {onset() - width / 2, onset() + std::min(2 * width + rise_time() / 20, rise_time() / 2)};
   }
-
-  [[nodiscard]] double rise_surcharge() const { return surcharge(Effect::shape); }
-
-  /// The fall in chi-square that its whole choice must bring. `strictness` scales that, but never
-  /// excuses what is implausible.
-  [[nodiscard]] double price(double strictness = 1) const {
-    // A named model is told only of what is beyond doubt.
-    const double least = problem->options.automatic ? 0 : Candidate().threshold;
-    double total = 0;
-    double oddity = surcharge();
-    for (const Candidate* candidate : choice) {
-      total += std::max(least, candidate->threshold);
-      oddity += candidate->rarity != nullptr ? candidate->rarity(view()) : 0;
-    }
-    return strictness * total + std::max(1.0, strictness) * oddity;
-  }
+  [[nodiscard]] std::size_t before_pulse() const { return count_until(record->time, onset()); }
 
   [[nodiscard]] std::vector<double> residuals() const {
     std::vector<double> left = record->signal;
@@ -251,12 +168,9 @@ struct ShotFit {
     std::vector<double> left = residuals();
     const Outliers outliers = find_outliers(left, floor());
     for (std::size_t i = 0; i < left.size(); ++i) left[i] = outliers.marks[i] ? 0 : left[i];
-    return find_structure(std::move(left), view().before_pulse(), floor());
+    return find_structure(std::move(left), before_pulse(), floor());
   }
 };
-
-/// Half-rise times. What is left so early says nothing of the rise.
-inline constexpr double flash_length = 0.35;
 
 /// This many samples before the pulse do not settle the baseline.
 inline constexpr std::size_t few_before_pulse = 3;

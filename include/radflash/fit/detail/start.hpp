@@ -97,10 +97,10 @@ inline ShotFit start_from_record(const ShotFit& fit) {
   constexpr Range usual_fo{0.04, 20};  // At the end of the record.
   const std::optional<std::size_t> seed = fit.form().seed;
   if (!seed) return start_either_way_up(fit);
-  ShotFit simpler = fit.choosing(without(fit.choice, fit.form().step));
+  ShotFit simpler = fit.anew();
   simpler.plain = *seed;
   simpler = start_either_way_up(std::move(simpler));
-  ShotFit seeded = simpler.choosing(fit.choice);
+  ShotFit seeded = simpler.anew();
   seeded.plain = fit.plain;
   seeded = descend(seeded, carried(fit, simpler.starts.front()));
   // The simpler fit can mistake the pulse itself for the rise, and run off to a huge Fo; or
@@ -133,55 +133,10 @@ inline ShotFit start_from_nothing(ShotFit fit) {
   return gain_on_bins(told, fit) > clearly ? fit : told;
 }
 
-/// Whether a descent from an earlier fit may have been trapped by the flaw that it lacked.
-inline bool needs_new_start(const ShotFit& fit, const ShotFit& earlier) {
-  constexpr double close_misfit = 1.3;
-  if (fit.misfit < close_misfit) return false;
-  if (fit.chose("stray_light") && !earlier.chose("stray_light")) return true;
-  if (!fit.has_free_delay() || earlier.has_free_delay()) return false;
-  // A pulse that is near is found, unless there is a jump to move past sample after sample.
-  const Outline& outline = fit.problem->outline;
-  return std::abs(outline.onsets.front()) > outline.rise_time ||
-         (fit.form().model && fit.form().jumps &&
-          fit.record->time.front() <= outline.onsets.back());
-}
-
-/// Gives a fit the values and the curve of its best start, without deviations. That is close
-/// enough to compare fits by, at a third of the cost.
-inline ShotFit sketched(ShotFit fit) {
-  fit.starts.resize(1);
-  const Dataset data = fit.dataset();
-  fit.found = {};
-  Values values;
-  for (const Slot& slot : make_slots(data.model.parameters(), data.rules)) {
-    values.push_back(value_of(fit.starts.front(), slot.name()));
-    fit.found.parameters.push_back({slot.name(), slot.description.unit, values.back(), slot.state});
-  }
-  fit.found.fitted = required_signal(data.model, *fit.problem->monitor, {values, data.time});
-  fit.found.rms = root_mean_square(fit.residuals());
-  return fit;
-}
-
 /// From an earlier fit, of which it is a changed copy.
 inline ShotFit start_from(ShotFit fit, const ShotFit& earlier) {
-  constexpr double at_noise = 1.1;  // A misfit that no other valley can better by much.
   if (!fit.has_free_delay()) at_each_onset(fit, {});
-  const std::vector<NamedValues> starts = carried(fit, earlier.found.values());
-  ShotFit best = descend(fit, starts);
-  for (const Candidate* added : fit.choice) {
-    if (added->far_start == nullptr || earlier.choice.contains(added) || best.misfit < at_noise)
-      continue;
-    NamedValues start = starts.front();
-    added->far_start(start, start[fit.problem->specimen.principal], fit.problem->outline.rise_time);
-    ShotFit far = descend(fit, {start});
-    const double gain = gain_on_bins(best, far);
-    if (gain > 1 && (gain > added->surcharge || sketched(far).is_plausible(*added)))
-      best = std::move(far);
-  }
-  if (!needs_new_start(best, earlier)) return best;
-  ShotFit anew = start_from_nothing(fit);
-  anew = descend(anew, {anew.starts.front()});
-  return anew.misfit < best.misfit ? anew : best;
+  return descend(fit, carried(fit, earlier.found.values()));
 }
 
 /// The local fit from a fit's best start. Empty if it does not converge.
@@ -193,8 +148,7 @@ inline std::optional<ShotFit> try_from_start(ShotFit fit, bool profile = false) 
                                 .search = Search::local,
                                 .interval = profile,
                                 .threads = 1,
-                                .tolerance = trial_tolerance,
-                                .wander_ratio = wary_wander_ratio};
+                                .tolerance = trial_tolerance};
   fit.found = std::move(run_estimator({&data, 1}, options, *fit.problem->monitor).front());
   return fit;
 } catch (const ConvergenceError&) {

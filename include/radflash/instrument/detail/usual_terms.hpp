@@ -69,10 +69,7 @@ RADFLASH_ENTRY std::vector<RigTerm> usual_terms() {
        {detail::delayed_pulse}},
       {"offset", attach<Offset>, "baseline"},
       {"drift", attach<Drift>, "of the baseline, per second", {detail::baseline_drift}},
-      {"hum_sine",
-       detail::attach_hum,
-       "",
-       {detail::mains_hum<50>("mains hum at 50 Hz"), detail::mains_hum<60>("mains hum at 60 Hz")}}};
+      {"hum_sine", detail::attach_hum}};
 }
 
 }  // namespace radflash

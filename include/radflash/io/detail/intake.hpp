@@ -54,6 +54,7 @@ class Intake : public LoadedShot {
     refuse_incomplete(options);
     record_values();
     doubt_units();
+    thickness_was_hot = origins_[Quantity::thickness].key == "thickness_t";
     if (options.expansion) expand(*options.expansion);
   }
 
@@ -208,7 +209,7 @@ class Intake : public LoadedShot {
   void expand(const Expansion& law) {
     const double factor = expansion.emplace(law.factor(shot.temperature));
     if (shot.diameter) *shot.diameter *= factor;
-    thickness_was_hot = origins_[Quantity::thickness].key == "thickness_t";
+
     if (thickness_was_hot) {
       notes.emplace_back(
           "Thickness_T is the thickness at the shot's temperature, so it was not expanded");

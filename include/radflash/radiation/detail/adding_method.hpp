@@ -21,7 +21,7 @@ class AddingMethod {
   explicit AddingMethod(std::size_t reserved) { make_room(reserved); }
 
   /// Needed once for each grid and medium.
-  void factor(const Medium<Real, Half>& medium, Grid& grid) {
+  void factor(const UniformMedium<Real, Half>& medium, Grid& grid) {
     make_room(grid.cells);
     for (std::size_t l = 0; 2 * l < grid.cells; ++l) {
       responses_[l] = probe(medium, grid.cell(medium, 0, l));
@@ -40,7 +40,7 @@ class AddingMethod {
         inverse(Matrix::identity() - wall * layers_[grid.cells].reflection);
   }
 
-  void solve(const Medium<Real, Half>& medium, Grid& grid) {
+  void solve(const UniformMedium<Real, Half>& medium, Grid& grid) {
     const std::size_t cells = grid.cells;
     layers_[0].emitted = medium.leaving_wall({}, grid.wall[0]);
     for (std::size_t l = 0; l < cells; ++l) {
@@ -107,7 +107,7 @@ class AddingMethod {
   }
 
   /// The step, with every slope taken from the transfer equation.
-  [[gnu::noinline]] static Vector step(const Medium<Real, Half>& medium,
+  [[gnu::noinline]] static Vector step(const UniformMedium<Real, Half>& medium,
                                        const typename Step::Cell& cell,
                                        const typename Step::StageEmission& emission,
                                        const Ends& ends) {
@@ -118,12 +118,13 @@ class AddingMethod {
         .ray.intensity;
   }
 
-  static Vector own_emission(const Medium<Real, Half>& medium, const typename Step::Cell& cell) {
+  static Vector own_emission(const UniformMedium<Real, Half>& medium,
+                             const typename Step::Cell& cell) {
     return step(medium, cell, cell.emission, {});
   }
 
   /// By mirror symmetry, the sum and the difference of the two leaving intensities decouple.
-  static Response probe(const Medium<Real, Half>& medium, const typename Step::Cell& cell) {
+  static Response probe(const UniformMedium<Real, Half>& medium, const typename Step::Cell& cell) {
     const Matrix unit = Matrix::identity();
     std::array<Matrix, 2> closure;
     std::array<Matrix, 2> passed;

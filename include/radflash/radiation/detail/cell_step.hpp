@@ -45,14 +45,14 @@ struct CellStep {
     Vector error;
   };
 
-  [[gnu::always_inline]] static Matrix stage_inverse(const Medium<Real, Half>& medium, Real width) {
+  [[gnu::always_inline]] static Matrix stage_inverse(const UniformMedium<Real, Half>& medium,
+                                                     Real width) {
     return definite_inverse(Matrix::identity() +
                             width * static_cast<Real>(tableau.diagonal()) * medium.attenuation);
   }
 
-  [[gnu::always_inline, gnu::flatten]] static Result advance(const Medium<Real, Half>& medium,
-                                                             const Cell& cell,
-                                                             const NodeRay& start) {
+  [[gnu::always_inline, gnu::flatten]] static Result advance(
+      const UniformMedium<Real, Half>& medium, const Cell& cell, const NodeRay& start) {
     const Real reach = cell.width * static_cast<Real>(unit);
     Increments increments;
     increments[0] = reach * start.slope;

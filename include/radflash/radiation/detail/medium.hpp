@@ -58,7 +58,7 @@ template <std::invocable<std::size_t, std::size_t, RayCoupling> Visit>
 /// The discrete transfer equation along a ray, with distance in slab thicknesses:
 /// dI/ds = -attenuation I + backscatter I_opposite + emission e.
 template <std::floating_point Real, std::size_t Half>
-struct Medium {
+struct UniformMedium {
   using Vector = SmallVector<Real, Half>;
   using Matrix = SmallMatrix<Real, Half>;
 
@@ -72,9 +72,9 @@ struct Medium {
   Real contraction = 0;
   bool inert = false;  ///< nothing emits, so there is no flux and any uniform field is a solution
 
-  Medium() = default;
+  UniformMedium() = default;
 
-  Medium(const Directions& directions, const Scattering& scattering, const Optics& optics)
+  UniformMedium(const Directions& directions, const Scattering& scattering, const Optics& optics)
       : emissivity(static_cast<Real>(optics.emissivity)),
         inert(optics.emissivity == 0 && optics.albedo == 1) {
     const double reflected = (1 - optics.emissivity) / first_moment(directions.half);

@@ -62,14 +62,14 @@ class SweepGrid {
   }
 
   /// The first guess: every ray in equilibrium with the medium.
-  void equilibrate(const Medium<Real, Half>& medium) {
+  void equilibrate(const UniformMedium<Real, Half>& medium) {
     for (std::size_t l = 0; l <= cells; ++l) {
       rays[0][l] = rays[1][cells - l] = {emission_at(0, l) * medium.ones, {}};
     }
   }
 
   /// Cell l of a side. Inverses are made when first met, since most grids fail near the wall.
-  [[gnu::always_inline]] typename Step::Cell cell(const Medium<Real, Half>& medium,
+  [[gnu::always_inline]] typename Step::Cell cell(const UniformMedium<Real, Half>& medium,
                                                   std::size_t side, std::size_t l) {
     const std::size_t mirrored = Step::implicit ? std::min(l, cells - 1 - l) : 0;
     if constexpr (Step::implicit) {
@@ -88,7 +88,7 @@ class SweepGrid {
     inverses_.make_room(Step::implicit ? count / 2 + 1 : 1);
   }
 
-  [[gnu::noinline]] void invert_through(const Medium<Real, Half>& medium, std::size_t last) {
+  [[gnu::noinline]] void invert_through(const UniformMedium<Real, Half>& medium, std::size_t last) {
     // A few at a time, so that their divisions overlap.
     for (; inverted_ <= last + 3 && 2 * inverted_ < cells; ++inverted_) {
       inverses_[inverted_] = Step::stage_inverse(medium, width[inverted_]);

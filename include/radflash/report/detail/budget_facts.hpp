@@ -101,15 +101,16 @@ inline Sheet sheet_of_budgets(const Campaign& campaign, std::string_view noun) {
 
 /// It has no rows if there is only the diffusivity.
 inline Sheet sheet_of_properties(const Campaign& campaign) {
-  Sheet sheet{
-      {"at", "specific heat, J/(kg K)", "95 % interval", "conductivity, W/(m K)", "95 % interval"}};
+  Sheet sheet{{"at", "specific heat, J/(kg K)", "95 % interval", "verdict", "conductivity, W/(m K)",
+               "95 % interval", "verdict"}};
   for (const CampaignPoint& point : campaign.points) {
     std::vector row{kelvin_text(point.temperature)};
     for (const std::optional<Reading>& reading :
          {point.properties.specific_heat, point.properties.conductivity}) {
       const Digits digits = reading ? Digits(reading->value, reading->interval, 1) : Digits(1, {});
       row.insert(row.end(),
-                 {reading ? digits(reading->value) : "", reading ? digits(reading->interval) : ""});
+                 {reading ? digits(reading->value) : "", reading ? digits(reading->interval) : "",
+                  reading ? verdict_words(reading->verdict()) : ""});
     }
     if (point.properties.conductivity) sheet.rows.push_back(row);
   }

@@ -71,8 +71,8 @@ struct Sheet {
   }
 };
 
-inline std::string verdict_words(const CampaignPoint& point) {
-  return point.suspect ? "Quote only the interval" : point.has_warnings ? "Check" : "Sound";
+inline std::string verdict_words(std::string_view key) {
+  return key == "sound" ? "Sound" : key == "check" ? "Check" : "Quote only the interval";
 }
 
 inline std::string kelvin_text(double temperature) {
@@ -89,7 +89,7 @@ inline Sheet sheet_of_means(const Campaign& campaign, Powers powers) {
          point.left_out > 0 ? join(point.shots, " of ", point.shots + point.left_out)
                             : join(point.shots),
          point.scatter ? percent(*point.scatter) : "", point.extrapolated ? digits(point.mean) : "",
-         point.law ? digits(point.law->diffusivity) : "", verdict_words(point)});
+         point.law ? digits(point.law->diffusivity) : "", verdict_words(point.verdict())});
   }
   sheet.drop_empty();
   return sheet;

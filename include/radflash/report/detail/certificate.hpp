@@ -36,10 +36,10 @@ inline std::string budget_section(const std::string& tables, std::span<const std
   if (tables.empty()) return {};
   return join(
       "<h3>Uncertainty budget</h3>",
-      element(
-          "p class='quiet'",
-          "Standard uncertainties are combined in quadrature. An interval reaches 1.96 times their "
-          "combination, as a factor; a cause that acts to one side widens only that side."),
+      element("p class='quiet'",
+              "Standard uncertainties are combined in quadrature. An interval reaches 1.96 times, "
+              "or Student's t times, their "
+              "combination, as a factor; a cause that acts to one side widens only that side."),
       exact.empty() ? "" : element("p", join("Taken as exact: ", listed(exact), ".")),
       "<div class='budgets'>", tables, "</div>\n");
 }

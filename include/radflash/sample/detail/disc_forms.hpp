@@ -9,23 +9,10 @@
 // The built-in models on a shot's disc: as the sample itself, or as what a slab omits.
 namespace radflash::detail {
 
-/// Every disc has a rim, so it wins a tie with any term.
-inline constexpr Candidate rim_and_spots{
-    .parameter = "detector_spot",
-    .noun = "the rim's loss and the spots",
-    .remedy = remedy::use_disc,
-    .effect = Effect::geometry,
-    .threshold = 9,
-    .form_error = 0.1,
-    .size =
-        [](const Estimation& fit) {
-          return join("the detector sees ", to_text(1e3 * fit["detector_spot"].value, 2), " mm");
-        },
-    .power = 2};
-
-/// Lets a fit in one dimension take the shot's diameter and spots, or say what they would change.
+/// Lets a named fit in one dimension say what the shot's diameter and spots would change.
 [[gnu::noinline]] inline void offer_disc(const Shot& shot, const SampleQuery& query,
                                          const DiscMaker& discs, Specimen& specimen) {
+  if (suits_coated_disc(query)) return;
   const bool has_spot = shot.laser_spot || shot.detector_spot;
   if (!shot.diameter || !diameter_range.contains(*shot.diameter)) {
     if (!has_spot) return;
@@ -41,30 +28,32 @@ inline constexpr Candidate rim_and_spots{
   }
   const auto millimetres = [](double length) { return join(to_text(length * 1e3, 3), " mm"); };
   specimen.omission = {
-      &rim_and_spots,
+
       join("this fit is one-dimensional; allowing for the rim of the ", millimetres(*shot.diameter),
            " disc",
            has_small_spot(shot)
                ? join(" and the ", millimetres(shot.laser_spot.value_or(0)), " laser spot")
                : ""),
       {"optical_thickness", "albedo", "anisotropy", "emissivity"}};
-  if (!query.model) specimen.offers.push_back(&rim_and_spots);
+
   for (std::size_t i = 0; i < specimen.forms.size(); ++i) {
     specimen.forms[i].make_fuller = std::bind_front(discs, shape_of(shot, i));
   }
 }
 
 [[gnu::noinline]] inline Specimen disc_specimen(const Shot& shot, const SampleQuery& query,
-                                                const DiscMaker& discs) {
+                                                const DiscMaker& discs,
+                                                const CoatedDiscMaker& coated) {
   if (!shot.diameter) {
     throw InvalidArgument(advise("the disc has no diameter; ", remedy::give_diameter));
   }
-  if (is_heated(query)) {
+  if (is_heated(for_first_fits(query))) {
     throw InvalidArgument(
         "T^4 is solved through the thickness only, so the disc takes no heating or energy");
   }
-  Specimen specimen = slab_specimen(shot, query, discs);
+  Specimen specimen = slab_specimen(shot, query, discs, coated);
   specimen.is_disc = true;
+  if (suits_coated_disc(query)) return specimen;
   specimen.notes.emplace_back("fitted as a disc whose rim loses heat as its faces do");
   if (!shot.detector_spot && !rule_of(query.rules, "detector_spot").is_set()) {
     specimen.notes.push_back(advise("what the detector sees was fitted; to narrow the interval, ",

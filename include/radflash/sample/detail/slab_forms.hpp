@@ -14,50 +14,6 @@
 // The four built-in models as the forms of one sample, whatever solves them.
 namespace radflash::detail {
 
-inline constexpr Candidate transparency{
-    .parameter = "eta",
-    .noun = "radiation between the faces",
-    .remedy = remedy::use_diathermic,
-    .effect = Effect::form,
-    .usual_shift = 0.05,
-    .size =
-        [](const Estimation& fit) {
-          return join("eta Bi = ", to_text(fit["eta"].value * fit["biot"].value, 3));
-        },
-    .sharing = Sharing::repeats};
-
-inline constexpr Candidate absorption{.parameter = "optical_thickness",
-                                      .noun = "radiation absorbed in the sample",
-                                      .remedy = remedy::use_coupled,
-                                      .effect = Effect::form,
-                                      .threshold = 24,
-                                      .size = [](const Estimation&) { return std::string(); },
-                                      .extends = &transparency,
-                                      .sharing = Sharing::none};
-
-/// A shallow one only hastens the rise, as a pulse before its trigger does. So that it does not
-/// make that seem plausible, it must bring more than such a delay.
-inline constexpr Candidate penetration{.parameter = "depth",
-                                       .noun = "light absorbed in depth",
-                                       .remedy = remedy::free_depth,
-                                       .effect = Effect::form,
-                                       .threshold = 21,
-                                       .form_error = 0.05,
-                                       .power = 2,
-                                       .sharing = Sharing::repeats};
-
-inline constexpr Candidate see_through{
-    .parameter = "see_through",
-    .noun = "a see-through share of the front face",
-    .remedy = remedy::free_see_through,
-    .threshold = 14,
-    .form_error = 0.1,
-    .caveat =
-        {"loose coats look like a see-through share, and can bias the diffusivity; if the sample "
-         "is coated, describe its layers in a setup",
-         remedy::use_setup.setting},
-    .sharing = Sharing::repeats};
-
 inline constexpr double usual_emissivity = 0.85;
 
 /// For a parameter that is absent at 0.
@@ -132,37 +88,49 @@ inline SampleForm slab_form(const DiscShape& shape, const ParameterRules& rules,
   for (const Parameter parameter : all_parameters) {
     if (!has_parameter(model, parameter)) form.lacks.emplace_back(name(parameter));
   }
-  if (shape.absorbs_in_depth) {
-    form.step = &penetration;
-    return form;
-  }
+  if (shape.absorbs_in_depth) return form;
   form.lacks.emplace_back("depth");
   if (model == Model::coupled) {
     const ParameterRule& wall = rule_of(rules, "emissivity");
-    form.step = &absorption;
+
     form.carry =
         std::bind_front(coupled_starts, wall.fixed.value_or(wall.start.value_or(usual_emissivity)));
     form.seed = static_cast<std::size_t>(Model::diathermic);
-    form.held_on_trial = {{"anisotropy", 0}, {"emissivity", usual_emissivity}};
+
   } else if (model == Model::diathermic) {
-    form.step = &transparency;
     form.carry = diathermic_starts;
     form.advice =
         advise("Unless the sample is known to absorb or scatter, ", remedy::use_diathermic);
   } else {
-    form.caveat =
-        "no radiation was found, but in a thick semi-transparent medium it looks like conduction, "
-        "and the diffusivity then includes it";
     form.advice = advise("Unless the sample is known to let radiation through, ",
                          model == Model::classical ? remedy::use_classical : remedy::use_nonlinear);
   }
   return form;
 }
 
+/// Whether the query leaves the sample to the coated disc, which has none of the radiation's
+/// groups.
+inline bool suits_coated_disc(const SampleQuery& query) {
+  const auto is_group = [](const auto& entry) {
+    return !model_takes(Model::classical, entry.first);
+  };
+  return !query.model && query.limits == Limits::wide &&
+         std::ranges::none_of(query.rules, is_group);
+}
+
+/// The coated disc takes the optics and the energy itself, and a plain slab gives its first fits.
+inline SampleQuery for_first_fits(SampleQuery query) {
+  if (suits_coated_disc(query))
+    query.material = {query.material.density, query.material.specific_heat};
+  return query;
+}
+
 [[gnu::noinline]] inline Specimen slab_specimen(const Shot& shot, const SampleQuery& query,
-                                                const DiscMaker& make) {
-  const Model plain = simplest_model(query);
-  Specimen specimen = bare_specimen(shot, query, plain);
+                                                const DiscMaker& make,
+                                                const CoatedDiscMaker& coated) {
+  const Model plain = simplest_model(for_first_fits(query));
+  Specimen specimen = bare_specimen(shot, for_first_fits(query), plain);
+  if (suits_coated_disc(query) || query.model == Model::classical) specimen.coated_disc = coated;
   const ParameterRules& rules = specimen.rules;
   for (std::size_t form = 0; form <= deep_form; ++form) {
     specimen.forms.push_back(slab_form(shape_of(shot, form), rules, make));
@@ -170,15 +138,11 @@ inline SampleForm slab_form(const DiscShape& shape, const ParameterRules& rules,
   if (const auto heating = rule_of(rules, "heating").fixed; heating > 0.0 && shot.temperature) {
     specimen.rise = heating.value_or(0) * *shot.temperature;
   }
-  specimen.offers = {&see_through};
+
   specimen.plain = asks_for(rules, "depth") ? deep_form : static_cast<std::size_t>(plain);
   if (specimen.plain == deep_form) return specimen;
-  if (plain == Model::classical) {
-    specimen.offers.insert(specimen.offers.end(), {&transparency, &penetration});
-  }
-  if (plain != Model::coupled && !rule_of(rules, "eta").is_set()) {
-    specimen.offers.push_back(&absorption);
-  }
+  if (suits_coated_disc(query) && query.material.medium != Medium::opaque)
+    specimen.plain = static_cast<std::size_t>(Model::diathermic);
   // Whoever says something of the radiation knows that there is some.
   const bool informed = std::ranges::any_of(rules, [](const auto& entry) {
     return !model_takes(Model::nonlinear, entry.first) && entry.first != "emissivity" &&

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include <radflash/fit/campaign.hpp>
-#include <radflash/fit/detail/mean.hpp>
+#include <radflash/fit/detail/repeat.hpp>
 #include <radflash/math/qr.hpp>
 
 // The law that best predicts means which it has not seen.
@@ -123,7 +123,7 @@ inline Reach common_reach(std::span<const CampaignPoint> points, std::span<const
     const double upper = shared[place].*side;
     return is_unbounded(lower) || is_unbounded(upper) ? infinity : std::lerp(lower, upper, share);
   };
-  return {"", between(&Reach::down), between(&Reach::up)};
+  return {between(&Reach::down), between(&Reach::up)};
 }
 
 /// Empty if there are too few means, or no form follows them. The band also allows for the forms

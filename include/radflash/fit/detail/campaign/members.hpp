@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -29,7 +31,7 @@ struct Firing {
   std::optional<double> gain{};
   Exposure exposure{};
   std::vector<std::string> exact{};  ///< what was given without a deviation
-  std::array<std::optional<Repeat>, derived_readings.size()> derived{};
+  std::size_t digest = 0;            ///< of its samples; 0 if that is not known
 };
 
 /// False if their names differ, or their sizes do by more than thermal expansion could explain.
@@ -60,6 +62,23 @@ inline std::vector<std::vector<std::size_t>> by_sample(std::span<const Firing> f
     own->push_back(shot);
   }
   return samples;
+}
+
+/// Sorts things by their temperatures, and cuts them into groups of repeats.
+template <std::copyable Thing, std::invocable<const Thing&> Temperature>
+std::vector<std::vector<Thing>> by_temperature(const std::vector<Thing>& things,
+                                               const Temperature& kelvin,
+                                               double window = repeat_window) {
+  // clang 19 warns of stable_sort in libstdc++ 12.
+  std::multimap<double, Thing> sorted;
+  for (const Thing& thing : things) sorted.emplace(kelvin(thing), thing);
+  std::vector<std::vector<Thing>> groups;
+  for (const auto& [temperature, thing] : sorted) {
+    if (groups.empty() || temperature > kelvin(groups.back().front()) + window)
+      groups.emplace_back();
+    groups.back().push_back(thing);
+  }
+  return groups;
 }
 
 }  // namespace radflash::detail

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/detail/start.hpp>
+
+// A plain fit of one shot, which gives the posterior its starts, its scales and its noise.
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// Whether the detector was at its limit. Such a shot gets a plain fit, and has no say in a
+/// campaign.
+inline bool is_damaged(const ShotProblem& problem) {
+  return !detector_faults(*problem.samples, problem.outline.polarity > 0).empty();
+}
+
+/// The same values on the samples that count: all but the outliers, and any flash at the pulse.
+inline ShotFit without_outliers(ShotFit fit) {
+  const ShotProblem& problem = *fit.problem;
+  const Record& all = *problem.samples;
+  const std::vector<double> curve = signal_of(fit.dataset().model, fit.found.values(), all.time);
+  std::vector<double> left = all.signal;
+  for (std::size_t i = 0; i < left.size(); ++i) left[i] -= curve[i];
+  const std::vector<bool> marks = find_outliers(left, 10 * fit.floor()).marks;
+  const Bounds flash = fit.flash();
+  const auto counts = [&](std::size_t i) {
+    return (all.time[i] > flash.lower && all.time[i] < flash.upper) ||
+           !(problem.spikes[i] || marks[i]);
+  };
+  fit.record = std::make_shared<const Record>(kept_samples(all.time, all.signal, counts));
+  fit.found.fitted = kept_samples(all.time, curve, counts).signal;
+  return fit;
+}
+
+/// It is made without the spikes. A delay or a lag is free if it plainly rivals the rise. Throws
+/// ConvergenceError.
+inline ShotFit first_fit(const ShotProblem& problem) {
+  constexpr double close_misfit = 2;
+  // In half-rise times. Anything less is left to the rows of the faults.
+  constexpr Bounds slight{-0.6, 0.3};
+  ShotFit fit{&problem};
+  if (problem.has_spikes())
+    fit.record = std::make_shared<const Record>(without(*problem.samples, problem.spikes));
+  std::optional<ShotFit> found = try_fit(fit, nullptr);
+  const double plain = found ? found->misfit : infinity;
+  for (const char* const name : {"delay", "lag"}) {
+    if (plain < close_misfit ||
+        std::ranges::count(problem.candidates, name, &Candidate::parameter) == 0)
+      continue;
+    ShotFit freed = fit;
+    freed.rules[name].free = true;
+    std::optional<ShotFit> other = try_fit(freed, nullptr);
+    if (!other ||
+        (found && (other->misfit >= found->misfit || other->misfit * other->misfit > plain)))
+      continue;
+    const double size = other->found[name].value / other->rise_time();
+    // A jump behind a lag imitates light that enters the sample.
+    const NamedValues values = other->found.values();
+    if (value_of(values, "lag") > 0 && value_of(values, "eta") * value_of(values, "biot") > 0.02)
+      continue;
+    if (!found || size < slight.lower || size > slight.upper) found = std::move(other);
+  }
+  if (!found) throw ConvergenceError("no first fit converged");
+  return without_outliers(std::move(*found));
+}
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

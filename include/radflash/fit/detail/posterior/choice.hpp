@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/detail/posterior/entrant.hpp>
+
+// The discrete unknowns of a posterior.
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// What is taken of one shot's parameters. A later word on a name replaces an earlier one.
+struct Priors {
+  std::vector<Row> rows;
+  NamedValues held;
+  NamedValues starts;  ///< for rows that no earlier fit had
+
+  void set(Row row) {
+    drop(row.name);
+    rows.push_back(std::move(row));
+  }
+  void hold(const std::string& name, double value) {
+    drop(name);
+    held[name] = value;
+  }
+  void drop(const std::string& name) {
+    std::erase_if(rows, [&](const Row& row) { return row.name == name; });
+    held.erase(name);
+  }
+  [[nodiscard]] bool has(std::string_view name) const {
+    return held.contains(name) || std::ranges::count(rows, name, &Row::name) > 0;
+  }
+};
+
+/// One answer to a Choice.
+struct Option {
+  double odds = 1;
+  std::function<void(const Entrant&, Priors&)> apply = [](const Entrant&, Priors&) {};
+  std::string_view noun{};                ///< empty if there is nothing to tell of it
+  remedy::Phrase remedy{};                ///< how a named fit would allow for it
+  std::vector<std::string_view> shown{};  ///< the parameters that reports give
+  /// Each gives a descent of its own, from these coordinates. Without any, it is first tried to
+  /// first order.
+  std::vector<NamedValues> starts{};
+  /// Of a fault: the power of its first parameter in which the signal is at first linear.
+  double power = 0;
+};
+
+/// Its first option is where the search begins.
+struct Choice {
+  std::string_view line;  ///< of the budget
+  std::vector<Option> options;
+  /// Its further options only rival the best mode, and never become it. Such a choice comes last.
+  bool only_rivals = false;
+};
+
+/// The place of an option in each Choice.
+using Hypothesis = std::vector<std::size_t>;
+
+}  // namespace radflash::detail::inline RADFLASH_ISA

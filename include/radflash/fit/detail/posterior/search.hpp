@@ -1,0 +1,266 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <radflash/fit/detail/posterior/hypotheses.hpp>
+#include <radflash/fit/detail/posterior/laplace.hpp>
+
+namespace radflash::detail::inline RADFLASH_ISA {
+
+/// A mode of one hypothesis.
+struct Mode {
+  Hypothesis hypothesis;
+  double score = infinity;
+  /// For each shot: the logarithm of each measurand that it gives, in `shift`, with its variances.
+  std::vector<std::array<std::optional<Marginal>, Measurand::count>> readings{};
+};
+
+/// Finds the hypothesis with the best score, one choice at a time, and the modes that rival it.
+class ModeSearch {
+ public:
+  /// A mode whose score is worse by this much has no weight.
+  static constexpr double window = 15;
+
+  std::vector<Mode> modes;
+  std::size_t best = 0;
+  std::unique_ptr<Laplace> posterior;  ///< at that one
+
+  /// Throws ConvergenceError if the first hypothesis has no mode.
+  ModeSearch(const Hypotheses& hypotheses, std::size_t threads)
+      : hypotheses_(&hypotheses), threads_(threads) {
+    constexpr int most_moves = 12;
+    const Hypothesis first(hypotheses.choices.size());
+    tried_.insert(first);
+    keep(first, descended(shots_for(first), infinity, most_steps));
+    // The first options' further starts.
+    for (std::size_t k = 0; k < first.size(); ++k) {
+      const std::vector<NamedValues>& starts = hypotheses.choices[k].options.front().starts;
+      for (std::size_t s = 0;
+           hypotheses.choices[k].options.size() == 1 && starts.size() > 1 && s < starts.size(); ++s)
+        attempt(first, starts[s], most_steps);
+    }
+    move_to_best();
+    for (int move = 0; move < most_moves && try_neighbours(); ++move) {
+    }
+  }
+
+ private:
+  static constexpr int most_steps = 40;
+  /// A gain that is taken at once, since the other choices say little beside so large a misfit.
+  static constexpr double decisive = 150;
+
+  /// The scores of an option, and of the best mode when it was tried.
+  struct Attempt {
+    double reached = 0;
+    double best = 0;
+    std::size_t start = 0;  ///< that led furthest
+  };
+
+  /// False if none is better.
+  bool try_neighbours() {
+    const Hypothesis present = modes[best].hypothesis;
+    for (std::size_t k = 0; k < present.size(); ++k) {
+      const std::vector<Option>& options = hypotheses_->choices[k].options;
+      for (std::size_t index = 0; index < options.size(); ++index) {
+        Hypothesis other = present;
+        other[k] = index;
+        // What lost badly is tried again only once the best has gained much.
+        Attempt& last = attempts_[{k, index}];
+        const bool is_hopeless =
+            last.best - modes[best].score < window && last.reached > last.best + 3 * window;
+        if (is_hopeless || !tried_.insert(other).second) continue;
+        lowest_ = infinity;
+        if (options[index].starts.empty()) explore(other, options[index]);
+        // Of several starts, the best is enough until much has changed.
+        const bool is_afresh = last.reached == 0 || last.best - modes[best].score > decisive;
+        for (std::size_t s = 0, earlier = last.start; s < options[index].starts.size(); ++s) {
+          const double before = lowest_;
+          if (is_afresh || s == earlier) attempt(other, options[index].starts[s], most_steps);
+          if (lowest_ < before - 1) last.start = s;
+        }
+        last = {is_finite(lowest_) ? lowest_ : 0, modes[best].score, last.start};
+      }
+      if (leader_ && modes[leading_].score < modes[best].score - decisive &&
+          !options.back().starts.empty() && posterior->shots.size() > 2)
+        break;
+    }
+    return move_to_best();
+  }
+
+  bool move_to_best() {
+    if (!leader_) return false;
+    posterior = std::move(leader_);
+    best = leading_;
+    return true;
+  }
+
+  void explore(const Hypothesis& hypothesis, const Option& option) {
+    if (option.shown.empty()) return attempt(hypothesis, {}, most_steps);
+    // A fault is first tried to first order, and fitted only if it may win.
+    try {
+      std::vector<ModelledShot> shots = shots_for(hypothesis);
+      for (std::size_t i = 0; i < shots.size(); ++i) {
+        const auto own =
+            std::ranges::find(shots[i].unknowns, option.shown.front(),
+                              [](const Unknown& one) -> std::string_view { return one.row.name; });
+        if (own == shots[i].unknowns.end() || own->row.scale != Scale::logarithmic ||
+            option.power == 0)
+          continue;
+        own->absent = value_of(values_of(i), own->row.name);
+        own->start = -Unknown::trial_mean / Unknown::trial_deviation;
+      }
+      std::unique_ptr<Laplace> trial = descended(std::move(shots), infinity, 0);
+      constexpr double may_win = 2;
+      // First order falls short of a fault that is far larger than usual.
+      const std::vector<double> ends = trial->coordinates(0, 1);
+      const std::vector<Unknown>& unknowns = trial->shots.front().unknowns;
+      bool is_large = false;
+      for (std::size_t j = 0; j < unknowns.size(); ++j)
+        is_large = is_large || (unknowns[j].absent && ends[j] > 0.7);
+      if (!is_large &&
+          trial->score + hypotheses_->price(hypothesis) >
+              std::lerp(modes[best].score, modes[leader_ ? leading_ : best].score, 0.3) + may_win)
+        return keep(hypothesis, std::move(trial));
+      NamedValues start;
+      for (std::size_t j = 0; j < unknowns.size(); ++j) {
+        const double share = std::clamp(Unknown::share_at(ends[j]), 0.05, 5.0);
+        if (unknowns[j].absent)
+          start[unknowns[j].row.name] = std::log(share) / option.power / unknowns[j].row.deviation;
+      }
+      attempt(hypothesis, start, most_steps);
+    } catch (const ConvergenceError&) {
+      return;
+    }
+  }
+
+  void attempt(const Hypothesis& hypothesis, const NamedValues& start, int steps) try {
+    std::vector<ModelledShot> shots = shots_for(hypothesis);
+    for (ModelledShot& shot : shots) {
+      for (Unknown& unknown : shot.unknowns)
+        unknown.start = value_of(start, unknown.row.name, unknown.start);
+    }
+    const double least = modes[leader_ ? leading_ : best].score;
+    keep(hypothesis,
+         descended(std::move(shots), least + window - hypotheses_->price(hypothesis), steps));
+  } catch (const ConvergenceError&) {
+    return;
+  }
+
+  [[nodiscard]] NamedValues values_of(std::size_t shot) const {
+    return posterior->shots[shot].named(
+        posterior->shots[shot].values_at(posterior->coordinates(shot)));
+  }
+
+  /// What the best mode has too starts there, unless that is far out in a narrower prior.
+  [[nodiscard]] std::vector<ModelledShot> shots_for(const Hypothesis& hypothesis) const {
+    std::vector<ModelledShot> shots;
+    for (std::size_t i = 0; i < hypotheses_->entrants.size(); ++i) {
+      ModelledShot& shot = shots.emplace_back(hypotheses_->model(i, hypothesis));
+      if (!posterior) continue;
+      const std::vector<Unknown>& earlier = posterior->shots[i].unknowns;
+      const std::vector<double> coordinates = posterior->coordinates(i);
+      for (Unknown& unknown : shot.unknowns) {
+        const auto same = std::ranges::find(earlier, unknown.row.name,
+                                            [](const Unknown& one) { return one.row.name; });
+        if (same == earlier.end()) continue;
+        const double coordinate = coordinates[static_cast<std::size_t>(same - earlier.begin())];
+        const bool is_kept =
+            same->row.deviation == unknown.row.deviation && same->row.median == unknown.row.median;
+        unknown.start =
+            is_kept ? coordinate
+                    : std::clamp(unknown.row.coordinate(same->value(coordinate)), -2.5, 2.5);
+      }
+    }
+    return shots;
+  }
+
+  [[nodiscard]] std::unique_ptr<Laplace> descended(std::vector<ModelledShot> shots, double bar,
+                                                   int steps) const {
+    auto laplace = std::make_unique<Laplace>(std::move(shots), threads_);
+    if (posterior) laplace->take_discrepancy(*posterior);
+    laplace->descend(bar, steps);
+    return laplace;
+  }
+
+  void keep(const Hypothesis& hypothesis, std::unique_ptr<Laplace> laplace) {
+    Mode mode{hypothesis, laplace->score + hypotheses_->price(hypothesis)};
+    const double least = modes.empty() ? infinity : modes[leader_ ? leading_ : best].score;
+
+    lowest_ = std::min(lowest_, mode.score);
+    if (mode.score > least + window) return;
+    for (std::size_t i = 0; i < laplace->shots.size(); ++i)
+      mode.readings.push_back(readings_of(*laplace, i));
+    // Two starts may have led to one mode.
+    const auto is_same = [&](const Mode& other) {
+      const std::optional<Marginal>& own = mode.readings.back().front();
+      const std::optional<Marginal>& known = other.readings.back().front();
+      return other.hypothesis == hypothesis && std::abs(other.score - mode.score) < 2 && own &&
+             known && std::pow(own->shift - known->shift, 2) < own->shared() / 4;
+    };
+    if (std::ranges::any_of(modes, is_same)) return;
+    modes.push_back(std::move(mode));
+    if (modes.back().score >= least || hypotheses_->only_rivals(hypothesis)) return;
+    leading_ = modes.size() - 1;
+    (posterior ? leader_ : posterior) = std::move(laplace);
+  }
+
+  [[nodiscard]] std::array<std::optional<Marginal>, Measurand::count> readings_of(
+      const Laplace& laplace, std::size_t index) const {
+    const Entrant& one = *hypotheses_->entrants[index];
+    const ModelledShot& shot = laplace.shots[index];
+    const std::vector<double> coordinates = laplace.coordinates(index);
+    const std::vector<double> values = shot.values_at(coordinates);
+    NamedValues named = shot.named(values);
+    const auto measured = [&](const std::vector<double>& at) {
+      for (const Unknown& unknown : shot.unknowns) named[unknown.row.name] = at[unknown.parameter];
+      for (const ModelledShot::Tied& tied : shot.ties)
+        named[shot.parameters[tied.parameter].name] = at[tied.parameter];
+      if (hypotheses_->has_disc()) {
+        const double thicker =
+            one.problem().specimen.thickness /
+            hypotheses_->furnaces[one.temperature].first->problem().specimen.thickness;
+        named["diffusivity"] = at.front() * std::exp(named["scatter"]) * thicker * thicker;
+      }
+      return one.measure(named);
+    };
+    const auto here = measured(values);
+    std::array<std::vector<double>, Measurand::count> gradients;
+    for (std::size_t j = 0; j < shot.unknowns.size(); ++j) {
+      // Of the coated disc, only these enter what is measured.
+      const std::string& name = shot.unknowns[j].row.name;
+      const bool enters = !hypotheses_->has_disc() || name == "diffusivity" || name == "scatter" ||
+                          name == "amplitude";
+      const double step = shot.unknowns[j].step();
+      const auto there = enters ? measured(shot.stepped(values, j, coordinates[j] + step)) : here;
+      for (std::size_t m = 0; m < here.size(); ++m)
+        gradients.at(m).push_back(here.at(m) > 0 ? std::log(there.at(m) / here.at(m)) / step : 0);
+    }
+    std::array<std::optional<Marginal>, Measurand::count> readings;
+    for (std::size_t m = 0; m < here.size(); ++m) {
+      if (here.at(m) > 0)
+        readings.at(m).emplace(laplace.marginal(index, gradients.at(m))).shift +=
+            std::log(here.at(m));
+    }
+    return readings;
+  }
+
+  const Hypotheses* hypotheses_;
+  std::size_t threads_;
+  std::set<Hypothesis> tried_;
+  std::map<std::pair<std::size_t, std::size_t>, Attempt> attempts_;
+  double lowest_ = infinity;         // Of the option that is being tried.
+  std::unique_ptr<Laplace> leader_;  // Of a mode that is better than the present one.
+  std::size_t leading_ = 0;
+};
+
+}  // namespace radflash::detail::inline RADFLASH_ISA
