@@ -68,6 +68,7 @@ int run(std::span<char*> given) {
   benchmark::Initialize(&count, pointers.data());
   if (benchmark::ReportUnrecognizedArguments(count, pointers.data())) return 2;
   bench::add_transfer_benchmarks();
+  bench::add_graded_benchmarks();
   bench::add_quadrature_benchmarks();
   bench::add_curve_benchmarks();
   bench::add_lane_benchmarks();

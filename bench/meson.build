@@ -22,6 +22,7 @@ if google_benchmark.found()
       'cost_table.cpp',
       'curve_benchmarks.cpp',
       'fit_benchmarks.cpp',
+      'graded_benchmarks.cpp',
       'lane_benchmarks.cpp',
       'main.cpp',
       'quadrature_benchmarks.cpp',

@@ -24,6 +24,7 @@ benchmark::internal::Benchmark* add(const std::string& name, Body body) {
 }
 
 void add_transfer_benchmarks();
+void add_graded_benchmarks();
 void add_quadrature_benchmarks();
 void add_curve_benchmarks();
 void add_lane_benchmarks();

@@ -1,5 +1,5 @@
 # Their work is the compiled library's, or slight.
-foreach name : ['recover_diffusivity', 'custom_policies', 'own_model']
+foreach name : ['recover_diffusivity', 'custom_policies', 'own_model', 'cooling_glass']
   example = executable(name, name + '.cpp', dependencies: own_dep, override_options: ['optimization=0'])
   test(name, example, suite: 'examples', timeout: 300)
 endforeach

@@ -10,6 +10,7 @@
 #include <radflash/radiation/banded_transfer.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
 #include <radflash/radiation/flux_operator.hpp>
+#include <radflash/radiation/graded_bands.hpp>
 
 #include "../bench/stack_cases.hpp"
 #include "support/reference.hpp"
@@ -206,4 +207,25 @@ TEST_CASE("banded transfer allocates nothing in a time step") {
           transfer.solve(values, {950, 300});
           transfer.flux(values);
         }) == 0);
+}
+
+TEST_CASE("a graded host allocates nothing once it is warm, even to fail") {
+  GradedBands<Gauss<8>> bands(6, std::array{0.0, 3e-6, 5e-6});
+  std::vector<Extinction> optics(12, {100, 50, 0.3});
+  const std::vector widths(6, 1e-3);
+  const std::vector kelvin(6, 1000.0);
+  std::vector<double> flux(7);
+  const auto step = [&](double index) {
+    CHECK(bands.set_optics(widths, optics, {{.bare = true}, {0.8}, index}).ok());
+    CHECK(bands.solve(kelvin, {300, 900}, flux, EmissionAt::cells).ok());
+  };
+  step(1.5);
+  bool is_refused = false;
+  CHECK(count([&] {
+          is_refused = bands.set_optics(widths, optics, {{.bare = true}, {0.8}, 1.6}).ok() &&
+                       bands.solve(kelvin, {300, 900}, flux, EmissionAt::cells).ok() &&
+                       bands.flux_change(kelvin, flux).ok() &&
+                       !bands.solve(kelvin, {-1, 900}, flux, EmissionAt::cells).ok();
+        }) == 0);
+  CHECK(is_refused);
 }

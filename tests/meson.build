@@ -39,7 +39,7 @@ groups = {
     'headers': get_option('b_sanitize') == 'none',
   },
   'kernels': {
-    'units': ['estimate', 'gradient', 'lanes', 'math', 'spectral', 'stack', 'transfer', 'walls'],
+    'units': ['estimate', 'graded', 'gradient', 'lanes', 'math', 'spectral', 'stack', 'transfer', 'walls'],
     'options': fits_options,
     'headers': get_option('native'),
   },

@@ -11,6 +11,7 @@
 #include <radflash/heat/stack_solver.hpp>
 #include <radflash/radiation/banded_transfer.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
+#include <radflash/radiation/graded_transfer.hpp>
 
 int main() {
   using namespace radflash;
@@ -34,6 +35,11 @@ int main() {
   expect(names(slab.try_solve(NonlinearProblem{1, 0.01, Pulse::rectangular(1e-12)}, times, rear),
                Fault::no_convergence, "T^4"),
          "no convergence");
+
+  GradedTransfer<Gauss<4>> graded(1);
+  expect(
+      names(graded.try_set_optics(std::array{CellOptics{1, 2}}), Fault::invalid_argument, "albedo"),
+      "bad optics");
 
   Stack stack{.layers = {{"plate", 1e-3, 1e-6, 2000, 800}}};
   StackSolver<> layered;

@@ -27,7 +27,7 @@ int main(int argc, char** argv) try {
   } else if (is("recovery", 0)) {
     bench::study_recovery();
   } else if (is("rigs", 0) || is("rigs", 1)) {
-    bench::study_rigs(count(60));
+    bench::study_rigs(count(30));
   } else if (is("flaws", 0) || is("flaws", 1)) {
     bench::study_flaws(count(200));
   } else if (is("effects", 0) || is("effects", 1)) {

@@ -19,9 +19,12 @@
 #include <radflash/heat/stack_solver.hpp>
 #include <radflash/model/sample.hpp>
 #include <radflash/radiation/banded_transfer.hpp>
+#include <radflash/radiation/black_body.hpp>
 #include <radflash/radiation/discrete_ordinates.hpp>
 #include <radflash/radiation/exact_transfer.hpp>
 #include <radflash/radiation/flux_operator.hpp>
+#include <radflash/radiation/graded_bands.hpp>
+#include <radflash/radiation/graded_transfer.hpp>
 #include <radflash/sample/named.hpp>
 #include <radflash/sample/two_temperature.hpp>
 #include <radflash/sample/unit_doubts.hpp>

@@ -7,11 +7,13 @@
 
 namespace radflash {
 
-/// The `weight` of the new time level, and whether the scheme is `compact`: fourth order in space.
+/// The `weight` of the new time level, from 0 to 1, and whether the scheme is `compact`: fourth
+/// order in space.
 template <class Scheme>
 concept HeatScheme = requires {
   { Scheme::weight } -> std::convertible_to<double>;
   { Scheme::compact } -> std::convertible_to<bool>;
+  requires Scheme::weight >= 0 && Scheme::weight <= 1;
 };
 
 /// The fixed weight Numerator / Denominator. It is O(h^2 + dt), and O(h^2 + dt^2) at 1/2.

@@ -7,9 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/model/sample.hpp>
 #include <radflash/model/stack_checks.hpp>
-#include <radflash/radiation/detail/planck.hpp>
+#include <radflash/radiation/detail/band_emitter.hpp>
 #include <radflash/radiation/flux_operator.hpp>
 
 namespace radflash {
@@ -19,12 +18,6 @@ struct BandedMedium {
   double thickness = 0;  ///< m
   std::vector<Band> bands{};
   Walls walls{};
-};
-
-/// In K. Beyond a bare face it is that of the surroundings.
-struct WallTemperatures {
-  double front = 0;
-  double rear = 0;
 };
 
 inline namespace RADFLASH_ISA {
@@ -38,9 +31,8 @@ class BandedTransfer {
   /// The grid is in fractions of the thickness.
   BandedTransfer(const TransferGrid& grid, const BandedMedium& medium)
       : thickness_(detail::require("thickness", medium.thickness, detail::positive)),
-        black_(stefan_boltzmann * medium.walls.refractive_index * medium.walls.refractive_index),
-        temperatures_(detail::padded(grid.nodes.size() + 2), 1.0),
-        emission_(temperatures_),
+        index_(medium.walls.refractive_index),
+        emitter_(grid.nodes.size()),
         nodes_(grid.nodes.size()),
         part_(detail::checked_probes(grid).size()) {
     check(medium.bands);
@@ -55,22 +47,10 @@ class BandedTransfer {
   void solve(std::span<const double> temperature, const WallTemperatures& walls) {
     solved_ = false;
     detail::require_size("temperature", temperature.size(), nodes_);
-    std::ranges::copy(temperature, temperatures_.begin());
-    temperatures_[nodes_] = walls.front;
-    temperatures_[nodes_ + 1] = walls.rear;
-    for (double& value : temperatures_) {
-      value =
-          std::max(detail::require("temperature in K", value, {.lower = 0, .upper = 1e6}), 1e-9);
-    }
+    detail::or_throw([&](detail::Checks& checks) { emitter_.take(temperature, walls, checks); });
     for (std::size_t b = 0; b < operators_.size(); ++b) {
-      for (std::size_t i = 0; i < emission_.size(); i += detail::lanes) {
-        const detail::Batch t = detail::load(&temperatures_[i]);
-        detail::store(&emission_[i],
-                      detail::Batch(black_) * t * t * t * t * spectra_[b].share_at(t));
-      }
-      static_cast<void>(
-          operators_[b].solve(std::span(emission_).first(nodes_),
-                              WallEmission{emission_[nodes_], emission_[nodes_ + 1]}));
+      emitter_.emit(spectra_[b], index_);
+      static_cast<void>(operators_[b].solve(emitter_.medium(), emitter_.walls()));
     }
     solved_ = true;
   }
@@ -115,9 +95,8 @@ class BandedTransfer {
   }
 
   double thickness_;
-  double black_;                        // n^2 sigma
-  detail::AlignedVector temperatures_;  // The nodes, and then the two walls.
-  detail::AlignedVector emission_;
+  double index_;
+  detail::BandEmitter emitter_;
   std::size_t nodes_;
   std::vector<double> part_;
   std::vector<detail::BandEmission> spectra_;  // About 1 K, so that they take temperatures.

@@ -61,8 +61,7 @@ class FluxOperator {
     walls_ = walls;
     if (walls.any_bare()) {
       if (half < 4 || half % 2 != 0) {
-        detail::fail(Fault::invalid_argument,
-                     "a bare face needs 8 or more ordinates, in a multiple of 4");
+        detail::fail(Fault::invalid_argument, detail::too_few_for_bare);
       }
       if (!rule_) rule_.emplace(half / 2);
       split_.build(*rule_, walls.refractive_index, optics.albedo > 0);
@@ -83,6 +82,7 @@ class FluxOperator {
                        const std::optional<WallEmission>& walls = {}) {
     const auto given = guard_.begin_solve(emission, walls);
     WallEmission wall{static_cast<double>(given.front), static_cast<double>(given.rear)};
+    has_own_walls_ = walls.has_value();
     if (!walls && walls_.front.bare) wall.front = 0;
     if (!walls && walls_.rear.bare) wall.rear = 0;
     std::ranges::copy(emission, emission_.begin());
@@ -102,18 +102,20 @@ class FluxOperator {
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = read<true>(probe_points_[i]);
   }
 
-  /// The matrix (probe, node) that takes emission to flux, for a Jacobian. It replaces the last
-  /// solve.
-  [[nodiscard]] Array2<Real> matrix() {
+  /// The matrix (probe, node) that takes emission to flux, for a Jacobian. It keeps the last solve.
+  /// If that had a WallEmission, the walls are held; otherwise they follow the end nodes, as they
+  /// did in it.
+  [[nodiscard]] Array2<Real> matrix() const {
     auto result = Array2<Real>::from_shape({probe_points_.size(), emission_.size()});
+    FluxOperator scratch = *this;
     std::vector<Real> unit(emission_.size());
     for (std::size_t j = 0; j < unit.size(); ++j) {
       unit[j] = 1;
-      static_cast<void>(solve(unit));
+      static_cast<void>(
+          scratch.solve(unit, has_own_walls_ ? std::optional(WallEmission{}) : std::nullopt));
       unit[j] = 0;
-      for (std::size_t i = 0; i < probe_points_.size(); ++i) {
-        result(i, j) = read<false>(probe_points_[i]);
-      }
+      for (std::size_t i = 0; i < probe_points_.size(); ++i)
+        result(i, j) = scratch.template read<false>(probe_points_[i]);
     }
     return result;
   }
@@ -136,7 +138,7 @@ class FluxOperator {
         [&](detail::Checks& checks) { return modes_.build<Phase>(directions, optics, checks); });
     for (std::size_t k = 0; k < stride; ++k) wavenumber_[k] = std::sqrt(modes_.rate[k]);
     weigh_intervals();
-    for (std::size_t parity = 0; parity < 2; ++parity) find_free_solutions(parity);
+    find_free_solutions();
   }
 
   /// For each interval and mode, with x = wavenumber times width: exp(-x), and the share that each
@@ -155,22 +157,32 @@ class FluxOperator {
     }
   }
 
-  /// The free solutions of one parity, cosh or sinh about the middle, with unit slope at y = 0.
-  void find_free_solutions(std::size_t parity) {
-    const auto pair = [](bool sum, double wavenumber, double y) {
-      const double gap = std::expm1(-wavenumber * std::abs(1 - 2 * y));
-      return std::exp(-wavenumber * std::min(y, 1 - y)) *
-             (sum ? 2 + gap : std::copysign(gap, 1 - 2 * y));
-    };
-    for (std::size_t k = 0; k < modes_.size(); ++k) {
-      const double wavenumber = wavenumber_[k];
-      const double at_wall = pair(parity == 1, wavenumber, 0);
+  /// The free solutions of each parity, cosh or sinh about the middle, with unit slope at y = 0.
+  void find_free_solutions() {
+    for (std::size_t k = 0; k < stride; k += detail::lanes) {
+      const Batch used = select(
+          detail::lane_numbers() + static_cast<double>(k) < static_cast<double>(modes_.size()),
+          Batch(1.0), Batch(0.0));
+      const Batch wavenumber = detail::load(&wavenumber_[k]) + (1.0 - used);
+      // The difference and the sum of exp(-wavenumber y) and its mirror image.
+      const auto pair = [&](double y) {
+        const Batch gap = wavenumber * (1 - 2 * y);
+        const Batch nearer = detail::decay(wavenumber * std::min(y, 1 - y));
+        const auto [remaining, mean] = detail::decay_integrals<0>(abs(gap));
+        return std::array{nearer * gap * mean[0], nearer * (1.0 + remaining)};
+      };
+      const std::array at_wall = pair(0);
+      const std::array scale{used / at_wall[0], used / at_wall[1]};
       for (std::size_t i = 0; i < points_.size(); ++i) {
-        free_slope_[parity](k, i) = pair(parity == 1, wavenumber, points_[i]) / at_wall;
-        free_curvature_[parity](k, i) =
-            -wavenumber * pair(parity == 0, wavenumber, points_[i]) / at_wall;
+        const std::array here = pair(points_[i]);
+        for (std::size_t parity = 0; parity < 2; ++parity) {
+          detail::store(free_slope_[parity].column(i) + k, here[parity] * scale[parity]);
+          detail::store(free_curvature_[parity].column(i) + k,
+                        -wavenumber * here[1 - parity] * scale[parity]);
+        }
       }
-      compliance_[parity][k] = pair(parity == 0, wavenumber, 0) / (wavenumber * at_wall);
+      for (std::size_t parity = 0; parity < 2; ++parity)
+        detail::store(&compliance_[parity][k], at_wall[1 - parity] * scale[parity] / wavenumber);
     }
   }
 
@@ -284,6 +296,7 @@ class FluxOperator {
   MatrixPair free_curvature_ = gathered_;
   VectorPair compliance_{wavenumber_, wavenumber_};
   VectorPair free_share_ = compliance_;
+  bool has_own_walls_ = false;
 };
 
 /// The two-flux model in closed form, with Phi = 1 + g mu mu'.

@@ -90,8 +90,12 @@ constexpr bool check_tableau() {
                 "diagonal value and stage times in [0, 1]");
   static_assert(has_order(tableau, tableau.b, tableau.order),
                 "the tableau's weights b fail the order conditions of its declared order");
-  static_assert(has_order(tableau, tableau.b_embedded, tableau.embedded_order),
-                "the tableau's embedded weights fail the order conditions of their declared order");
+  static_assert(
+      tableau.embedded_order > 0,
+      "the sweeps control their error, so a tableau needs embedded weights and their order");
+  static_assert(
+      tableau.embedded_order == 0 || has_order(tableau, tableau.b_embedded, tableau.embedded_order),
+      "the tableau's embedded weights fail the order conditions of their declared order");
   static_assert(tableau.b != tableau.b_embedded,
                 "the embedded weights must differ from b to estimate an error");
   return true;

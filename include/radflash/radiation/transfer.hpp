@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -92,21 +93,42 @@ concept TransferSolver =
 
 namespace detail {
 
-/// Checks the grid, and returns its probes.
+/// One sum finds any NaN or overflow, and only then is the culprit sought.
+template <std::floating_point Real>
+bool check_emission(std::span<const Real> emission, std::span<const WallEmission> walls,
+                    Checks& checks) {
+  constexpr Range allowed{.lower = -1e25, .upper = 1e25};
+  const Real total = std::transform_reduce(emission.begin(), emission.end(), Real{0}, std::plus{},
+                                           [](Real value) { return std::abs(value); });
+  for (std::size_t i = 0; !allowed.contains(static_cast<double>(total)) && i < emission.size();
+       ++i) {
+    if (!checks.require("emissive power", static_cast<double>(emission[i]), allowed)) return false;
+  }
+  return std::ranges::all_of(walls, [&](const WallEmission& wall) {
+    return checks.require("front wall emission", wall.front, allowed) &&
+           checks.require("rear wall emission", wall.rear, allowed);
+  });
+}
+
+/// Checks the grid, and returns its probes. An end may be off by the rounding of a sum.
 inline std::vector<double> checked_probes(const TransferGrid& grid) {
   require_count("transfer nodes", grid.nodes.size(), 4);
-  require("first transfer node", grid.nodes.front(), {.lower = 0, .upper = 0});
-  require("last transfer node", grid.nodes.back(), {.lower = 1, .upper = 1});
+  constexpr double slack = 1e-12;
+  require("first transfer node", grid.nodes.front(), {.lower = -slack, .upper = slack});
+  require("last transfer node", grid.nodes.back(), {.lower = 1 - slack, .upper = 1 + slack});
   for (std::size_t i = 1; i < grid.nodes.size(); ++i) {
     require("transfer node", grid.nodes[i],
-            {.lower = grid.nodes[i - 1], .upper = 1, .open_lower = true});
+            {.lower = grid.nodes[i - 1], .upper = 1 + slack, .open_lower = true});
   }
   for (std::size_t i = 0; i < grid.probes.size(); ++i) {
     require("transfer probe", grid.probes[i],
-            {.lower = i > 0 ? grid.probes[i - 1] : 0, .upper = 1});
+            {.lower = i > 0 ? grid.probes[i - 1] : -slack, .upper = 1 + slack});
   }
-  const std::span<const double> probes = grid.probes.empty() ? grid.nodes : grid.probes;
-  return {probes.begin(), probes.end()};
+  const std::span<const double> given = grid.probes.empty() ? grid.nodes : grid.probes;
+  std::vector<double> probes(given.begin(), given.end());
+  for (double& probe : probes)
+    probe = std::clamp(probe, std::max(0.0, grid.nodes.front()), std::min(1.0, grid.nodes.back()));
+  return probes;
 }
 
 /// Keeps the calls to a transfer solver in order, so that stale flux is never read.
@@ -134,16 +156,11 @@ class TransferGuard {
   WallEmissionOf<std::common_type_t<Real, double>> begin_solve(
       std::span<const Real> emission, const std::optional<WallEmission>& walls) {
     begin_solve(emission.size());
-    constexpr Range allowed{.lower = -1e25, .upper = 1e25};
-    // One sum finds any NaN or overflow, and only then is the culprit sought.
-    const Real total = std::transform_reduce(emission.begin(), emission.end(), Real{0}, std::plus{},
-                                             [](Real value) { return std::abs(value); });
-    for (std::size_t i = 0; !allowed.contains(static_cast<double>(total)) && i < nodes_; ++i) {
-      require("emissive power", static_cast<double>(emission[i]), allowed);
-    }
+    or_throw([&](Checks& checks) {
+      check_emission(emission, {walls ? &*walls : nullptr, walls ? 1U : 0U}, checks);
+    });
     if (!walls) return {emission.front(), emission.back()};
-    return {require("front wall emission", walls->front, allowed),
-            require("rear wall emission", walls->rear, allowed)};
+    return {walls->front, walls->rear};
   }
   TransferReport end_solve(const TransferReport& report) {
     solved_ = report.converged();

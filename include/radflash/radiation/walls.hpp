@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string_view>
+
 #include <radflash/model/band.hpp>
 
 namespace radflash {
@@ -24,10 +26,17 @@ struct Walls {
 
 namespace detail {
 
+inline constexpr std::string_view too_few_for_bare =
+    "a bare face needs 8 or more ordinates, in a multiple of 4";
+
+inline bool check(const Walls& walls, Checks& checks) {
+  return checks.require("front emissivity", walls.front.emissivity, unit_interval) &&
+         checks.require("rear emissivity", walls.rear.emissivity, unit_interval) &&
+         checks.require("refractive index", walls.refractive_index, refractive_index_range);
+}
+
 inline void validate(const Walls& walls) {
-  require("front emissivity", walls.front.emissivity, unit_interval);
-  require("rear emissivity", walls.rear.emissivity, unit_interval);
-  require("refractive index", walls.refractive_index, refractive_index_range);
+  or_throw([&](Checks& checks) { check(walls, checks); });
 }
 
 }  // namespace detail

@@ -296,8 +296,8 @@ inline FitResult diagnose(const Posterior& posterior, const Inference& shot) {
       static_cast<std::size_t>(std::ranges::count_if(shot.estimates, &ParameterEstimate::is_free));
   result.hum = shot.hum;
   check_rise(fit, shot.model, result);
-  std::vector<Message> found;
-  for (const Finding& finding : posterior.findings) found.push_back(finding.text);
+  std::vector<Message> found(posterior.findings.size());
+  std::ranges::transform(posterior.findings, found.begin(), &Finding::text);
   result.notes.push_back(found.empty() ? "the records show nothing beyond conduction and losses; "
                                          "the interval allows for what they cannot rule out"
                                        : advise("the records show ", listed(found)));

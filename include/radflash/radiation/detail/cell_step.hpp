@@ -57,19 +57,21 @@ struct CellStep {
     Increments increments;
     increments[0] = reach * start.slope;
     Result result;
-    boost::hana::for_each(boost::hana::range_c<std::size_t, 1, stages>, [&](auto stage) {
-      constexpr std::size_t i = decltype(stage)::value;
-      const Vector known = add<tableau.a[i], 0, i>(start.intensity, increments);
-      const Vector source = medium.source(opposite_at<i>(cell), cell.emission[i]);
-      if constexpr (implicit) {
-        const Vector intensity = cell.inverse * (known + reach * source);
-        increments[i] = intensity - known;
-        result.ray = {intensity, 1 / reach * increments[i]};
-      } else {
-        result.ray = {known, source - medium.attenuation * known};
-        increments[i] = reach * result.ray.slope;
-      }
-    });
+    boost::hana::for_each(
+        boost::hana::range_c<std::size_t, 1, stages>,
+        [&](auto stage) __attribute__((always_inline)) {
+          constexpr std::size_t i = decltype(stage)::value;
+          const Vector known = add<tableau.a[i], 0, i>(start.intensity, increments);
+          const Vector source = medium.source(opposite_at<i>(cell), cell.emission[i]);
+          if constexpr (implicit) {
+            const Vector intensity = cell.inverse * (known + reach * source);
+            increments[i] = intensity - known;
+            result.ray = {intensity, 1 / reach * increments[i]};
+          } else {
+            result.ray = {known, source - medium.attenuation * known};
+            increments[i] = reach * result.ray.slope;
+          }
+        });
     if constexpr (!tableau.first_same_as_last()) {
       result.ray = medium.ray(add<tableau.b, 0, stages>(start.intensity, increments),
                               cell.opposite_at_end.intensity, cell.emission[stages]);
@@ -95,12 +97,13 @@ struct CellStep {
 
   template <std::array<double, stages> Weights, std::size_t First, std::size_t End>
   [[gnu::always_inline]] static Vector add(Vector sum, const Increments& increments) {
-    boost::hana::for_each(boost::hana::range_c<std::size_t, First, End>, [&](auto stage) {
-      constexpr std::size_t j = decltype(stage)::value;
-      if constexpr (Weights[j] != 0) {
-        sum = sum + static_cast<Real>(Weights[j] / unit) * increments[j];
-      }
-    });
+    boost::hana::for_each(boost::hana::range_c<std::size_t, First, End>,
+                          [&](auto stage) __attribute__((always_inline)) {
+                            constexpr std::size_t j = decltype(stage)::value;
+                            if constexpr (Weights[j] != 0) {
+                              sum = sum + static_cast<Real>(Weights[j] / unit) * increments[j];
+                            }
+                          });
     return sum;
   }
 

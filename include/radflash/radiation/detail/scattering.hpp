@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <span>
 
 #include <radflash/math/buffer.hpp>
 #include <radflash/math/layout.hpp>
@@ -9,6 +10,31 @@
 #include <radflash/radiation/phase_function.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
+
+/// Fills a span with the moments of the phase function, from that of degree 0.
+template <LegendrePhaseFunction Phase, std::copyable Entry>
+[[gnu::always_inline]] inline void find_moments(Entry anisotropy, std::span<Entry> moments) {
+  Entry power(1.0);
+  for (std::size_t l = 0; l < moments.size(); ++l) {
+    if constexpr (std::same_as<Phase, HenyeyGreenstein>) {
+      moments[l] = power;
+      // Subnormal numbers are slow.
+      power = select(abs(power) < 1e-100, Entry(0.0), power * anisotropy);
+    } else if constexpr (is_pack<Entry>) {
+      for (std::size_t k = 0; k < lanes; ++k)
+        power.value[k] = Phase::moment(l, anisotropy.value[k]);
+      moments[l] = power;
+    } else {
+      moments[l] = Phase::moment(l, anisotropy);
+    }
+  }
+}
+
+/// Delta-M: the first moment left out becomes a spike, forward or backward as the next one tells.
+template <std::copyable Entry>
+[[gnu::always_inline]] inline Entry delta_m_spike(Entry first, Entry next, std::size_t parity) {
+  return parity == 0 ? first : select(next < 0.0, -first, first);
+}
 
 /// The phase matrix, split by parity in mu and made symmetric:
 /// sqrt(w w') (Phi(mu, mu') +- Phi(mu, -mu')) / 2.
@@ -34,7 +60,7 @@ class BasicScattering {
     even.reshape_padded(directions.size(), directions.size());
     odd.reshape_padded(directions.size(), directions.size());
     if constexpr (LegendrePhaseFunction<Phase>) {
-      if (!find_moments<Phase>(directions.legendre.columns(), anisotropy, checks)) return false;
+      if (!take_moments<Phase>(directions.legendre.columns(), anisotropy, checks)) return false;
       sum_moments(directions);
     } else if (!sample<Phase>(directions, anisotropy, checks)) {
       return false;
@@ -57,37 +83,26 @@ class BasicScattering {
 
   /// The first `count` moments and two more, into `weights_`.
   template <LegendrePhaseFunction Phase>
-  bool find_moments(std::size_t count, Entry anisotropy, ChecksOf<Entry>& checks) {
+  bool take_moments(std::size_t count, Entry anisotropy, ChecksOf<Entry>& checks) {
     weights_.make_room(count + 2);
-    Entry power(1.0);
-    for (std::size_t l = 0; l < count + 2; ++l) {
-      if constexpr (std::same_as<Phase, HenyeyGreenstein>) {
-        weights_[l] = power;
-        // Subnormal numbers are slow.
-        power = select(abs(power) < 1e-100, Entry(0.0), power * anisotropy);
-      } else if constexpr (is_pack<Entry>) {
-        for (std::size_t k = 0; k < lanes; ++k)
-          power.value[k] = Phase::moment(l, anisotropy.value[k]);
-        weights_[l] = power;
-      } else {
-        weights_[l] = Phase::moment(l, anisotropy);
-        if (l < count && !checks.require("phase function moment", weights_[l],
-                                         {.lower = l == 0 ? 1. : -1., .upper = 1}))
+    find_moments<Phase>(anisotropy, std::span(&weights_[0], count + 2));
+    if constexpr (!std::same_as<Phase, HenyeyGreenstein> && !is_pack<Entry>) {
+      for (std::size_t l = 0; l < count; ++l) {
+        if (!checks.require("phase function moment", weights_[l],
+                            {.lower = l == 0 ? 1. : -1., .upper = 1}))
           return false;
       }
     }
     return true;
   }
 
-  /// Delta-M: the first moment left out becomes a spike, forward or backward as the next one tells.
   void sum_moments(const Directions& directions) {
     const DenseMatrix& legendre = directions.legendre;
     const std::size_t moments = legendre.columns();
-    const Entry forward = weights_[moments];
+
     weighted_.reshape(directions.size(), (moments + 1) / 2);
     for (std::size_t parity = 0; parity < 2; ++parity) {
-      const Entry spike =
-          parity == 0 ? forward : select(weights_[moments + 1] < 0.0, -forward, forward);
+      const Entry spike = delta_m_spike(weights_[moments], weights_[moments + 1], parity);
       std::size_t used = 0;
       for (std::size_t l = parity; l < moments; l += 2) {
         const Entry weight = static_cast<double>(2 * l + 1) * (weights_[l] - spike);

@@ -49,6 +49,7 @@ class CoatedDiscModel {
 
   [[nodiscard]] static std::vector<ParameterDescription> parameters() {
     std::vector<ParameterDescription> all;
+    all.reserve(fields.size());
     for (const auto& [name, unit, typical, member] : fields)
       all.push_back({.name = std::string(name),
                      .unit = std::string(unit),

@@ -34,10 +34,9 @@ inline Message reason_to_leave_out(const ShotOutcome& outcome) {
 /// Gives each group the slope of the groups' medians against the temperature.
 inline void find_slopes(std::span<Repeats> groups, double usual_exponent) {
   std::vector<PropertyPoint> points;
+  points.reserve(groups.size());
   for (const Repeats& group : groups) {
-    std::vector<double> values;
-    for (const Fired& one : group.shots) values.push_back(one.value);
-    points.push_back({group.mean_of(&Fired::temperature), middle(values)});
+    points.push_back({group.mean_of(&Fired::temperature), middle(group.all(&Fired::value))});
   }
   for (std::size_t k = 0; k < groups.size(); ++k)
     groups[k].slope = slope_at(points, k, usual_exponent);

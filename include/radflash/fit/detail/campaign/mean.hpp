@@ -38,15 +38,15 @@ struct Repeats {
   Slope slope{};
   bool extrapolates = false;  ///< their values are a line in the dose, whatever its slope
 
-  [[nodiscard]] double mean_of(double Fired::* member) const {
-    double sum = 0;
-    for (const Fired& one : shots) sum += one.*member;
-    return sum / static_cast<double>(shots.size());
+  [[nodiscard]] std::vector<double> all(double Fired::* member) const {
+    std::vector<double> values(shots.size());
+    std::ranges::transform(shots, values.begin(), member);
+    return values;
   }
+  [[nodiscard]] double mean_of(double Fired::* member) const { return mean(all(member)); }
   [[nodiscard]] bool spans_doses() const {
     constexpr double least_ratio = 1.25;
-    std::vector<double> doses;
-    for (const Fired& one : shots) doses.push_back(one.dose);
+    std::vector<double> doses = all(&Fired::dose);
     std::ranges::sort(doses);
     // One odd shot makes no series.
     return doses.size() > 2 && doses[0] > 0 && doses.back() > least_ratio * doses[1] &&
@@ -102,9 +102,9 @@ class Regression {
 
   /// Each repeat's weight in the level. They sum to 1.
   [[nodiscard]] std::vector<double> weights() const {
-    std::vector<double> all;
-    for (std::size_t i = 0; i < variances_.size(); ++i)
-      all.push_back(covariance(axis(0), row_of(i)) / variances_[i]);
+    std::vector<double> all(variances_.size());
+    for (std::size_t i = 0; i < all.size(); ++i)
+      all[i] = covariance(axis(0), row_of(i)) / variances_[i];
     return all;
   }
 
@@ -221,7 +221,7 @@ inline std::vector<BudgetEntry> mean_lines(const Repeats& group, std::span<const
       } else if (same->deviation) {
         same->deviation =
             entry.deviation
-                ? std::optional(*same->deviation +
+                ? std::optional(same->deviation.value_or(0) +
                                 (has_sign(entry) ? weights[i] : 1 / count) * *entry.deviation)
                 : std::nullopt;
       }
@@ -242,9 +242,7 @@ inline std::vector<BudgetEntry> mean_lines(const Repeats& group, std::span<const
 inline Mean mean_of(const Repeats& group, const Excess& excess) {
   // Repeats count alike, but for those whose variance is over twice the usual one.
   Repeats alike = group;
-  std::vector<double> noises;
-  for (const Fired& one : group.shots) noises.push_back(one.noise);
-  const double usual = quantile(noises, 0.499);
+  const double usual = quantile(group.all(&Fired::noise), 0.499);
   for (Fired& one : alike.shots) one.noise = std::max(usual, one.noise / std::numbers::sqrt2);
   const Regression line(alike, excess.variance);
   const std::vector<double> weights = line.weights();

@@ -80,8 +80,8 @@ inline std::vector<Stray> take_strays(Repeats& group, double usual) {
   const Repeats all = group;
   // Strays hide each other, so the scatter of many repeats is taken from their median miss.
   const Regression first(group, floor);
-  std::vector<double> misses;
-  for (std::size_t i = 0; i < group.shots.size(); ++i) misses.push_back(first.miss(i));
+  std::vector<double> misses(group.shots.size());
+  for (std::size_t i = 0; i < misses.size(); ++i) misses[i] = first.miss(i);
   const double centre = middle(misses);
   for (double& miss : misses) miss -= centre;
   const double own = group.shots.size() > 4 ? std::pow(robust_deviation(misses), 2) -

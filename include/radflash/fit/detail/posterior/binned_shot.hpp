@@ -175,9 +175,9 @@ class BinnedShot {
     AlignedVector weights(padded(count_all + 1));
     weights[count_all] = 1;
     equations.complete(weights);
-    std::vector<double> trend;
+    std::vector<double> trend(time.size());
     for (std::size_t b = 0; b < time.size(); ++b)
-      trend.push_back(dot(row_at(b).data(), weights.data(), weights.size()));
+      trend[b] = dot(row_at(b).data(), weights.data(), weights.size());
     for (std::size_t i = 0, b = 0; i < left.size(); ++i) {
       const double when = record->time[i];
       while (b + 2 < time.size() && time[b + 1] < when) ++b;

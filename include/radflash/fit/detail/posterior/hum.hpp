@@ -67,7 +67,7 @@ inline std::vector<double> periodogram(std::span<const double> time,
   std::vector<std::complex<double>> sums(size);
   std::vector<std::complex<double>> next(size);
   for (std::size_t i = 0; i < time.size(); ++i)
-    sums[static_cast<std::size_t>((time[i] - time.front()) * rate + 0.5)] += values[i];
+    sums[static_cast<std::size_t>(std::lround((time[i] - time.front()) * rate))] += values[i];
   // Stockham's transform.
   for (std::size_t half = cells, stride = 1; half > 0; half /= 2, stride *= 2, sums.swap(next)) {
     for (std::size_t p = 0; p < half; ++p) {

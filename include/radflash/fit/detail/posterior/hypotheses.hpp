@@ -72,7 +72,8 @@ class Hypotheses {
     if (disc_) disc_->apply(one, priors);
     for (std::size_t k = 0; k < choices.size(); ++k)
       choices[k].options[hypothesis[k]].apply(one, priors);
-    const AnyModel sample = disc_ ? *furnaces[one.temperature].disc : one.first.sample();
+    const std::optional<AnyModel>& disc = furnaces[one.temperature].disc;
+    const AnyModel sample = disc ? *disc : one.first.sample();
     const auto is_named = [&](std::string_view name) {
       return name != "hum_sine" && (priors.has(name) || rule_of(rules, name).is_set());
     };
