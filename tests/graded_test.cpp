@@ -10,6 +10,7 @@
 #include <radflash/radiation/banded_transfer.hpp>
 #include <radflash/radiation/black_body.hpp>
 #include <radflash/radiation/graded_bands.hpp>
+#include <radflash/radiation/graded_ordinates.hpp>
 
 #include "support/reference.hpp"
 
@@ -320,4 +321,27 @@ TEST_CASE(
   double sum = 0;
   for (std::size_t j = 0; j < nodes.size(); ++j) sum += matrix(10, j) * nodes[j];
   CHECK(sum == Approx(before.back()));
+}
+
+TEMPLATE_TEST_CASE("the paper's sweeps through graded cells reach the exact solver", "", TrBdf2,
+                   Dp5) {
+  const std::vector<CellOptics> cells{{0.1, 0.2, 0.5}, {0},   {2, 0.9, -0.3},
+                                      {1e-6, 1},       {0.7}, {0.5, 1, 0.7}};
+  const Walls walls{{0.6}, {0.9}};
+  const std::vector emission{3.0, 2.4, 2.0, 1.7, 1.7, 2.5, 1.0};
+  std::vector<double> expected(emission.size());
+  std::vector<double> flux = expected;
+  GradedTransfer<Gauss<8>> exact(cells.size());
+  exact.set_optics(cells, walls);
+  exact.apply(emission, WallEmission{4, 0}, expected);
+  GradedOrdinates<Gauss<8>, TestType> sweeps(cells.size(),
+                                             {.tolerance = tight_tolerance, .initial_cells = 2});
+  sweeps.set_optics(cells, walls);
+  REQUIRE(sweeps.solve(emission, WallEmission{4, 0}).converged());
+  sweeps.flux(flux);
+  CHECK(largest_difference(flux, expected) < 2e-4);
+  GradedOrdinates<Gauss<8>, TestType> hurried(cells.size(), {.max_sweeps = 1});
+  hurried.set_optics(cells, walls);
+  CHECK(!hurried.solve(emission).converged());
+  CHECK_THROWS_AS(hurried.flux(flux), ConvergenceError);
 }

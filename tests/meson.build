@@ -43,7 +43,7 @@ groups = {
     'options': fits_options,
     'headers': get_option('native'),
   },
-  'paper': {'units': ['finite_difference', 'physics', 'scalars', 'threads'], 'options': fits_options},
+  'paper': {'units': ['field', 'finite_difference', 'physics', 'scalars', 'threads'], 'options': fits_options},
   'policies': {
     'units': ['allocation', 'baseline', 'policy_product'],
     'options': cool,

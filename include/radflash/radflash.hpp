@@ -13,8 +13,10 @@
 #include <radflash/fit/synthetic_stack.hpp>
 #include <radflash/fit/trend.hpp>
 #include <radflash/heat/batch.hpp>
+#include <radflash/heat/field.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/gradient.hpp>
+#include <radflash/heat/gradient_batch.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/heat/stack_solver.hpp>
 #include <radflash/model/sample.hpp>
@@ -24,6 +26,7 @@
 #include <radflash/radiation/exact_transfer.hpp>
 #include <radflash/radiation/flux_operator.hpp>
 #include <radflash/radiation/graded_bands.hpp>
+#include <radflash/radiation/graded_ordinates.hpp>
 #include <radflash/radiation/graded_transfer.hpp>
 #include <radflash/sample/named.hpp>
 #include <radflash/sample/two_temperature.hpp>

@@ -21,14 +21,17 @@ struct CurveGradient {
   Thermogram<> albedo;
   Thermogram<> anisotropy;
   Thermogram<> emissivity;
-  Thermogram<> heating;  ///< empty if it was not asked for
+  Thermogram<> heating;
 };
 
-/// Which derivatives SpectralGradient gives.
+/// Which derivatives SpectralGradient gives. The others are left empty.
 struct GradientOptions {
   /// The derivative in the heating needs time steps even where the heating is 0, and shorter ones
   /// elsewhere. Leave it out if the heating is known.
   bool heating = true;
+  bool time_scale = true;
+  bool losses = true;  ///< Bi and eta
+  bool optics = true;  ///< Np, tau0, the albedo, g and the emissivity
 };
 
 /// Turns a problem and output times, in Fo, into a curve with its derivatives, or throws.

@@ -11,41 +11,12 @@
 
 #include <radflash/radiation/detail/adding_method.hpp>
 #include <radflash/radiation/detail/linear_transfer.hpp>
+#include <radflash/radiation/detail/sweep.hpp>
 #include <radflash/radiation/integrators.hpp>
-#include <radflash/radiation/iteration.hpp>
+
 #include <radflash/radiation/transfer.hpp>
 
 namespace radflash {
-
-/// When DiscreteOrdinates accepts a grid, and ends its sweeps.
-struct TransferTolerance {
-  /// Each cell's error estimate <= absolute + relative max|i|, where i is the intensity over pi.
-  double relative = 1e-2;
-  double absolute = 1e-3;
-  /// What further sweeps would change <= iteration (|q(0)| + |q(1)| + absolute).
-  double iteration = 1e-4;
-};
-
-/// The paper's loose setting.
-inline constexpr TransferTolerance loose_tolerance{};
-/// The paper's tight setting.
-inline constexpr TransferTolerance tight_tolerance{1e-4, 1e-5, 1e-6};
-
-/// The settings of DiscreteOrdinates.
-struct OrdinatesOptions {
-  TransferTolerance tolerance = loose_tolerance;
-  /// Flux is the change of intensity over an optical depth, so a thick cell needs more digits: its
-  /// error counts 1 + depth_weight * (its optical depth) times. 0 gives the paper's rule.
-  double depth_weight = 4;
-  std::size_t initial_cells = 8;  ///< grown by half whenever a cell fails the tolerance
-  std::size_t max_cells = 4096;
-  std::size_t max_sweeps = 20000;
-  double stretch = 3;  ///< S of the tanh grid that implicit methods refine to
-};
-
-namespace detail {
-inline constexpr std::size_t most_transfer_cells = 1'000'000;
-}
 
 inline namespace RADFLASH_ISA {
 
@@ -63,7 +34,7 @@ class DiscreteOrdinates {
   /// It reserves up to 4 MiB, and a solve allocates only for a grid that needs more, and more than
   /// any before. The calls are those of TransferSolver.
   explicit DiscreteOrdinates(const TransferGrid& grid, const Options& options = {})
-      : options_(checked(options)),
+      : options_(detail::checked(options)),
         guard_(grid),
         profile_(grid.nodes),
         grid_(reserved_cells(options)),
@@ -127,23 +98,7 @@ class DiscreteOrdinates {
   using Vector = typename Step::Vector;
   using Ray = detail::Ray<Real, half>;
 
-  /// Over one round: the largest change and the largest intensity.
-  struct Extremes {
-    Vector change{};
-    Real intensity = 0;
-  };
-
-  static Options checked(const Options& options) {
-    detail::require("relative tolerance", options.tolerance.relative, detail::non_negative);
-    detail::require("absolute tolerance", options.tolerance.absolute, detail::positive);
-    detail::require("iteration tolerance", options.tolerance.iteration, detail::positive);
-    detail::require("depth_weight", options.depth_weight, detail::non_negative);
-    detail::require("stretch", options.stretch, {.lower = 0, .upper = 10});
-    detail::require_count("max_cells", options.max_cells, 2, detail::most_transfer_cells);
-    detail::require_count("initial_cells", options.initial_cells, 2,
-                          static_cast<double>(options.max_cells));
-    return options;
-  }
+  using Extremes = detail::SweepExtremes<Real, half>;
 
   /// As many as fit in 4 MiB, which is all of the default `max_cells` for up to 8 ordinates.
   static std::size_t reserved_cells(const Options& options) {
@@ -204,41 +159,10 @@ class DiscreteOrdinates {
 
   /// One hemisphere, from its wall to the other. False at the first cell that fails the tolerance.
   bool sweep(std::size_t side, Extremes& extremes) {
-    const detail::UniformMedium<Real, half>& medium = medium_;
-    const std::size_t cells = grid_.cells;
-    const auto absolute = static_cast<Real>(std::numbers::pi * options_.tolerance.absolute);
-    const auto relative = static_cast<Real>(options_.tolerance.relative);
-    Ray* const rays = &grid_.rays[side][0];
-    Vector change = extremes.change;
-    Real highest = extremes.intensity;
-    const auto keep = [&](Ray& stored, const Ray& ray) {
-      change = widen(change, ray.intensity - stored.intensity);
-      if constexpr (relaxation == 1) {
-        stored = ray;
-      } else {
-        stored = {stored.intensity + relaxation * (ray.intensity - stored.intensity),
-                  stored.slope + relaxation * (ray.slope - stored.slope)};
-      }
-    };
-    const Vector& arriving = grid_.rays[1 - side][cells].intensity;
-
-    Ray ray = medium.ray(medium.leaving_wall(arriving, grid_.wall[side]), arriving,
-                         grid_.emission_at(side, 0));
-    keep(rays[0], ray);
-    Real size = max_norm(ray.intensity);
-    for (std::size_t l = 0; l < cells; ++l) {
-      const typename Step::Result step = Step::advance(medium, grid_.cell(medium, side, l), ray);
-      const Real next_size = max_norm(step.ray.intensity);
-      const Real error = max_norm(step.error) * (1 + depth_weight_ * grid_.width[l]);
-      if (!(error <= absolute + relative * std::max(size, next_size))) return false;
-      ray = step.ray;
-      size = next_size;
-      highest = std::max(highest, size);
-      keep(rays[l + 1], ray);
-    }
-    extremes = {change, highest};
-    // A sum passes on the NaN that a maximum drops.
-    return detail::is_finite(static_cast<double>(dot(ray.intensity, medium.ones)));
+    const Vector entering =
+        medium_.leaving_wall(grid_.rays[1 - side][grid_.cells].intensity, grid_.wall[side]);
+    return detail::sweep_side<Rounds>(medium_, grid_, side, entering, options_.tolerance,
+                                      depth_weight_, extremes);
   }
 
   [[nodiscard]] detail::NodeFlux<Real> node_flux(std::size_t l) const {

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include <radflash/sample/coated_disc.hpp>
 #include <radflash/sample/detail/disc_forms.hpp>
 #include <radflash/sample/disc_model.hpp>
 #include <radflash/sample/slab_model.hpp>

@@ -11,10 +11,21 @@
 #include <vector>
 
 #include <radflash/estimate/signal_model.hpp>
-#include <radflash/sample/coated_disc.hpp>
 #include <radflash/sample/material.hpp>
 
 namespace radflash {
+
+/// What the default model of a sample takes as known. Its parameters are the rows of
+/// docs/reference/model.md, and each effect is absent at its typical value.
+struct CoatedDisc {
+  double thickness = 0;  ///< m, without the coats
+  double diameter = 0;   ///< m
+  double rise_time = 0;  ///< s, roughly
+  double duration = 0;   ///< s, of the longest record after its pulse
+};
+
+/// Copies of one model share their curves, so the repeats at a temperature should be copies.
+using CoatedDiscMaker = std::function<AnyModel(const CoatedDisc&)>;
 
 /// Makes the model of a sample, for a record that lasts this many seconds after the pulse.
 using ModelMaker = std::function<AnyModel(double duration)>;

@@ -42,6 +42,7 @@ struct Difficulty {
   std::size_t least_nodes = 0;
   std::size_t least_ordinates = 0;
   bool differentiated = false;  ///< derivatives are wanted too
+  bool inside = false;          ///< so are planes inside the slab, for which no rung is trusted
 
   /// The times are sorted.
   Difficulty(const Equation& equation, std::span<const double> times) {

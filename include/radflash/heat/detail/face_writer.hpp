@@ -45,6 +45,15 @@ class FaceWriter {
     advance(even.size());
   }
 
+  /// After all is written: counts the largest change inside the slab at each time, as that of the
+  /// front face is.
+  void compare_inside(std::span<const double> times, std::span<const double> changes) {
+    piece_ = 0;
+    for (std::size_t i = 0; compared_ != nullptr && i < times.size(); ++i) {
+      if (!is_near_edge(times[i])) change_ = std::max(change_, changes[i] / 10);
+    }
+  }
+
   void write_zeros_until(double time) {
     const std::size_t count = count_until(times_, time);
     std::fill_n(front_, count, Real{0});

@@ -27,8 +27,14 @@ class GradientEngine {
   void solve(const Problem& problem, std::span<const double> times, CurveGradient& result,
              const GradientOptions& options = {}) {
     Equation equation = checked_equation(problem);
+    const auto is_wanted = [&](const Thermogram<>* part) {
+      if (part == &result.heating) return options.heating;
+      if (part == &result.log_time_scale) return options.time_scale;
+      if (part == &result.biot || part == &result.eta) return options.losses;
+      return part == &result.curve || options.optics;
+    };
     for (Thermogram<>* part : parts_of(result)) {
-      const std::size_t size = part == &result.heating && !options.heating ? 0 : times.size();
+      const std::size_t size = is_wanted(part) ? times.size() : 0;
       make_room(part->front, size);
       make_room(part->rear, size);
     }
@@ -162,8 +168,8 @@ class GradientEngine {
       std::swap(parts[Lane::eta], parts.back());
     }
     for (Thermogram<>* lacked : std::span(parts).subspan(Width)) {
-      std::fill_n(lacked->front.data(), times.size(), 0.0);
-      std::fill_n(lacked->rear.data(), times.size(), 0.0);
+      lacked->front.fill(0);
+      lacked->rear.fill(0);
     }
     for (std::size_t lane = 0; lane < Width; ++lane) {
       if (parts[lane]->rear.size() == 0) continue;

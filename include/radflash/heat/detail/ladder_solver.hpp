@@ -155,9 +155,9 @@ class LadderSolver {
     const bool has_modes = wanted == assembled_ && conserves_energy<Phase>;
     assembled_ = {};
     // Modes that are remembered may be differentiated next.
-    const bool vectors =
-        directions != nullptr && (equation.heating > 0 || !conserves_energy<Phase> ||
-                                  difficulty.differentiated || ladder_.remembers);
+    const bool vectors = difficulty.inside || (directions != nullptr &&
+                                               (equation.heating > 0 || !conserves_energy<Phase> ||
+                                                difficulty.differentiated || ladder_.remembers));
     if (!has_modes && !assembly_.diagonalise<Phase>(terms_of(equation), basis, directions,
                                                     {wanted.delicate, vectors}, checks))
       return false;

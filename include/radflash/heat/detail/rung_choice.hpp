@@ -26,7 +26,8 @@ class RungChoice {
     while (ladder.size() > 1 && first < ladder.size() &&
            !(trustable && difficulty.trusts(ladder[first])))
       ++first;
-    checked = ladder.size() > 1 && (first == ladder.size() || !difficulty.usual_times);
+    checked = ladder.size() > 1 &&
+              (first == ladder.size() || !difficulty.usual_times || difficulty.inside);
     if (checked) first = std::min(first, last_trusted());
   }
 

@@ -47,8 +47,8 @@ class SlabMarch {
   [[nodiscard]] bool floats_serve(const Difficulty& difficulty, double tolerance) const {
     constexpr double rounding = 3e-8;
     constexpr double least_heating = 1e-6;  // Any less, and floats would underflow.
-    return difficulty.is_usual() && !system.lossy && system.heating >= least_heating &&
-           rounding * difficulty.hottest <= tolerance;
+    return difficulty.is_usual() && !difficulty.inside && !system.lossy &&
+           system.heating >= least_heating && rounding * difficulty.hottest <= tolerance;
   }
 
   ModalMarch march_;

@@ -39,7 +39,8 @@ class SweepGrid {
     stretch_nodes(cells, stretch, position, width);
   }
 
-  void sample(const Spline<Real>& profile) {
+  template <std::invocable<Real> Profile>
+  void sample(const Profile& profile) {
     constexpr std::size_t stages = Step::stages;
     Real start = profile.front();
     for (std::size_t l = 0; l < cells; ++l) {

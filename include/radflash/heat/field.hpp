@@ -1,0 +1,162 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <map>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <radflash/heat/spectral.hpp>
+
+namespace radflash::inline RADFLASH_ISA {
+
+/// Spectral's solution at planes inside the slab. It is checked on a second rung, and held as the
+/// front face is: to ten times the preset's tolerance, but not within 0.001 Fo after an edge of the
+/// pulse. Method: docs/reference/fast-solver.md.
+template <AccuracyPreset Preset = Standard, PhaseFunction Phase = HenyeyGreenstein>
+class SpectralField {
+ public:
+  /// `planes` are shares of the thickness, from the front, in any order.
+  explicit SpectralField(std::span<const double> planes) : planes_(planes.begin(), planes.end()) {
+    detail::require_count("number of planes", planes.size(), 1);
+    for (const double plane : planes) detail::require("plane", plane, detail::unit_interval);
+  }
+
+  /// theta, with a row for each time and a column for each plane. The times are in Fo, and never
+  /// fall. Throws as Spectral does.
+  [[nodiscard]] Array2<> solve(const Problem& problem, std::span<const double> times) {
+    const detail::Equation equation = detail::checked_equation(problem);
+    if (!detail::are_in_order(times))
+      detail::fail(Fault::invalid_argument,
+                   "the times of a field must be finite, and in rising order");
+    auto theta = Array2<>::from_shape({times.size(), planes_.size()});
+    theta.fill(0);
+    if (times.empty()) return theta;
+    faces_.resize(3 * times.size());
+    detail::Difficulty difficulty(equation, times);
+    difficulty.inside = true;
+    const detail::CurveRoom<double> room{times, faces_.data(), &faces_[times.size()]};
+    detail::or_throw([&](detail::Checks& checks) {
+      return ladder_.solve(equation, difficulty, room, checks,
+                           [&](const detail::RungWork& work, detail::FaceWriter<double>& writer) {
+                             if (!march(equation.pulse, work, times, writer, checks)) return false;
+                             writer.compare_inside(times, read(work, theta));
+                             return true;
+                           });
+    });
+    return theta;
+  }
+
+ private:
+  using Batch = detail::Batch;
+
+  /// Makes `states_` the modes at each time: the exact linear response, and then each step's
+  /// correction.
+  bool march(const Pulse& pulse, const detail::RungWork& work, std::span<const double> times,
+             detail::FaceWriter<double>& writer, detail::Checks& checks) {
+    const detail::ModalSystem& system = work.march.system;
+    states_.reset(system.size(), times.size());
+    forcing_.start(pulse, system.rate.data(), system.size());
+    std::size_t next = detail::count_until(times, pulse.start());
+    for (std::size_t i = next; i < times.size(); ++i) {
+      forcing_.seek(times[i]);
+      const double* response = forcing_.within(std::max(times[i] - forcing_.piece().start, 0.0));
+      for (std::size_t j = 0; j < system.size(); j += detail::lanes)
+        detail::store(states_.column(i) + j,
+                      detail::load(response + j) * detail::load(&system.source[j]));
+    }
+    const auto correct = [&]<detail::ModalRemainder System>(
+                             const detail::CorrectionMarch& steps,
+                             const detail::CorrectionStep<System>& step) {
+      if constexpr (std::same_as<System, detail::ModalSystem>) {
+        const std::size_t first =
+            std::exchange(next, std::max(next, detail::count_until(times, steps.end())));
+        for (std::size_t j = 0; j < system.size() && first < next; j += detail::lanes) {
+          const detail::galerkin_in_time::Polynomial<double, Batch> correction(
+              step.modes_from(j).initial, step.modes_from(j).shape);
+          for (std::size_t i = first; i < next; ++i) {
+            const Batch x =
+                std::min(2 * (times[i] - steps.begin()) / steps.span().duration - 1, 1.0);
+            detail::store(states_.column(i) + j,
+                          detail::load(states_.column(i) + j) + correction(x));
+          }
+        }
+      }
+    };
+    return work.march.run(pulse, work.difficulty, {work.resolution.step_tolerance}, writer, checks,
+                          correct);
+  }
+
+  /// Replaces `theta`, and returns its largest change at each time.
+  std::span<const double> read(const detail::RungWork& work, Array2<>& theta) {
+    const std::array<detail::DenseMatrix, 2>& modes = conduction_modes(work);
+    const std::size_t half = work.march.system.half;
+    readings_.reset(planes_.size(), 2 * half);
+    for (std::size_t p = 0; p < 2; ++p) {
+      multiply(modes[p], work.assembly.parity[p].vectors, values_);
+      std::copy_n(values_.column(0), values_.stride() * values_.columns(),
+                  readings_.column(p * half));
+    }
+    multiply(readings_, states_, values_);
+    const std::span<double> changes = std::span(faces_).last(states_.columns());
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+      double* const row = theta.data() + i * planes_.size();
+      const double* const found = values_.column(i);
+      double change = 0;
+      double size = 1;
+      for (std::size_t k = 0; k < planes_.size(); ++k) {
+        change = std::max(change, std::abs(found[k] - row[k]));
+        size = std::max(size, std::abs(found[k]));
+        row[k] = found[k];
+      }
+      changes[i] = change / size;
+    }
+    return changes;
+  }
+
+  /// The rung's modes of conduction at the planes, by barycentric interpolation between its nodes.
+  const std::array<detail::DenseMatrix, 2>& conduction_modes(const detail::RungWork& work) {
+    const auto [entry, is_new] = modes_.try_emplace(&work.basis);
+    if (!is_new) return entry->second;
+    const std::size_t size = work.basis.size();
+    const double stretch = work.resolution.stretch;
+    std::array shares{detail::DenseMatrix(planes_.size(), size),
+                      detail::DenseMatrix(planes_.size(), size)};
+    std::vector<double> totals(planes_.size());
+    for (std::size_t i = 0; i < size; ++i) {
+      const double node = 2 * detail::lobatto_point(2 * size, i).node - 1;
+      const double weight = 1 / detail::legendre(2 * size - 1, node).value;
+      for (std::size_t k = 0; k < planes_.size(); ++k) {
+        const double xi = stretch > 0
+                              ? std::atanh((2 * planes_[k] - 1) * std::tanh(stretch)) / stretch
+                              : 2 * planes_[k] - 1;
+        const double front = weight / (xi == node ? 1e-100 : xi - node);
+        const double rear = -weight / (xi == -node ? 1e-100 : xi + node);
+        shares[0](k, i) = front + rear;
+        shares[1](k, i) = front - rear;
+        totals[k] += front + rear;
+      }
+    }
+    for (std::size_t p = 0; p < 2; ++p) {
+      for (std::size_t n = 0; n < size * planes_.size(); ++n)
+        shares[p](n / size, n % size) /= totals[n / size];
+      multiply(shares[p], work.basis.parity[p].to_nodes, entry->second[p]);
+    }
+    return entry->second;
+  }
+
+  std::vector<double> planes_;
+  detail::LadderSolver<Phase> ladder_{&detail::ladder_of<Preset>};
+  detail::PulseForcing<> forcing_{Preset::ladder.back().nodes + 2 * detail::lanes};
+  std::map<const detail::SlabBasis*, std::array<detail::DenseMatrix, 2>> modes_;
+  detail::DenseMatrix states_;
+  detail::DenseMatrix readings_;
+  detail::DenseMatrix values_;
+  std::vector<double> faces_;  // The front, the rear, and the changes.
+};
+
+}  // namespace radflash::inline RADFLASH_ISA
