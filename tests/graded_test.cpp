@@ -70,7 +70,7 @@ double furthest(const Numbers& one, const Numbers& other) {
 
 TEST_CASE("graded media meet the reference at 32 streams") {
   const Table table("graded.csv");
-  REQUIRE(table.rows.size() == 5 * 25);
+  REQUIRE(table.rows.size() == 125);
   GradedTransfer<Gauss<32>> transfer(24);
   for (std::size_t first = 0; first < table.rows.size(); first += 25) {
     std::vector<CellOptics> cells;

@@ -13,12 +13,9 @@
 #include <radflash/radiation/detail/linear_transfer.hpp>
 #include <radflash/radiation/detail/sweep.hpp>
 #include <radflash/radiation/integrators.hpp>
-
 #include <radflash/radiation/transfer.hpp>
 
-namespace radflash {
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// The paper's transfer solver: Runge-Kutta sweeps along discrete ordinates, on a grid that it
 /// refines. A solve starts from the grid and intensities of the last one, until the optics are set
@@ -217,5 +214,4 @@ class DiscreteOrdinates<Set, Method, Phase, Rounds, Dual>
   }
 };
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA
