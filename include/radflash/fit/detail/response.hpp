@@ -12,6 +12,7 @@
 
 #include <radflash/fit/calibration.hpp>
 #include <radflash/fit/detail/repeat.hpp>
+#include <radflash/fit/result.hpp>
 #include <radflash/model/shot.hpp>
 
 // A Calibration, between its temperatures.
