@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdlib>
 #include <initializer_list>
 #include <memory>
 #include <optional>
@@ -67,9 +68,13 @@ struct LeadingNumber {
                                             text.find(',') == std::string_view::npos ? '.' : ',');
     double number = 0;
     const auto [stop, error] = fast_float::from_chars_advanced(begin, end, number, options);
-    if (error != std::errc::invalid_argument) value = number;
     digits = {begin, stop};
     rest = {stop, end};
+    if (error == std::errc::invalid_argument) return;
+    // Under -ffast-math, clang drops the constants that fast_float gives for inf and nan.
+    if (digits.find_first_of("nN") != std::string_view::npos)
+      number = std::strtod(std::string(digits).c_str(), nullptr);
+    value = number;
   }
 
   /// Whether its mark could separate thousands, as in 1.181.
