@@ -147,7 +147,7 @@ class Measured(unittest.TestCase):
             for point, known in zip(campaign["points"][1:], (2.30e-6, 1.84e-6, 1.54e-6, 1.32e-6, 1.145e-6), strict=True):
                 lower, upper = point["diffusivity_interval_m2_s"]
                 self.assertTrue(lower < known < upper and point["verdict"] == "sound", point)
-                self.assertAlmostEqual(point["diffusivity_m2_s"] / known, 1, delta=0.03)
+                self.assertAlmostEqual(point["diffusivity_m2_s"] / known, 1, delta=0.025)
 
     def test_the_tungsten_is_opaque_and_not_sure_of_a_low_value(self):
         table = pathlib.Path(__file__).resolve().parent.parent / "examples/tables/tungsten_diffusivity.tbl"

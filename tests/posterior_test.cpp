@@ -6,6 +6,7 @@
 
 #include <radflash/fit/plan.hpp>
 
+#include "../bench/study/flaws.hpp"
 #include "../bench/study/rigs.hpp"
 #include "support/shots.hpp"
 
@@ -188,6 +189,15 @@ TEST_CASE("hum is found at any frequency") {
   const FitResult result = present(analysed(shots).shots.at(0).result);
   CHECK(result.hum.at(0) == within(24.5, 0.1));
   CHECK(result.rms < 0.0033);
+}
+
+TEST_CASE("a clear sample whose record starts after the pulse is covered", "[study]") {
+  const auto late =
+      *std::ranges::find(bench::all_flaws, bench::Flaw::cut_start, &bench::FlawName::flaw);
+  int covered = 0;
+  for (std::uint64_t seed = 910020; seed < 910030; ++seed)
+    covered += bench::trust_one(late, Medium::clear, seed).covered ? 1 : 0;
+  CHECK(covered >= 9);
 }
 
 TEST_CASE("a slice of the study of whole rigs", "[study]") {

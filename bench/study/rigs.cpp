@@ -11,11 +11,13 @@ void study_rigs(std::size_t rigs) {
     return radflash::detail::to_text(100 * share, digits);
   };
   std::cout << rigs
-            << " rigs in each row; all is in %.\n\n| rig | covered | sound | sound and wrong | "
+            << " rigs in each row, and four times as many in the first; all is in %.\n\n| rig | "
+               "covered | sound | sound and wrong | "
                "median error | median half interval |\n|---|--:|--:|--:|--:|--:|\n";
   // Not the seeds on which the method was developed.
   for (std::uint64_t first_seed = 50000; const RigKind& kind : all_rig_kinds) {
-    const RigScore found = score(kind, rigs, first_seed += 1000);
+    const RigScore found =
+        score(kind, &kind == all_rig_kinds.data() ? 4 * rigs : rigs, first_seed += 1000);
     std::cout << radflash::detail::join("| ", kind.label, " | ", percent(found.covered, 3), " | ",
                                         percent(found.sound, 3), " | ",
                                         percent(found.sound_and_wrong), " | ", percent(found.error),

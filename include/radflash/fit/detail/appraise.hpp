@@ -120,7 +120,7 @@ class Appraisal {
   }
 
   /// Of a plain fit. It also tells the shot's campaign what it needs.
-  FitResult result(Firing& firing) && {
+  FitResult result(Firing& firing) {
     FitResult result = diagnose(*fit_, *givens_);
     std::array<std::optional<Repeat>, Measurand::count> repeats;
     if (result.measures_diffusivity() && result.interval) {
@@ -140,7 +140,7 @@ class Appraisal {
   }
 
   /// The same of a shot of a posterior, whose first fit this has.
-  FitResult result(const Posterior& posterior, const Inference& shot, Firing& firing) && {
+  FitResult result(const Posterior& posterior, const Inference& shot, Firing& firing) {
     FitResult result = diagnose(posterior, shot);
     complete(shot.repeats, result, firing);
     result.repeatability = shot.repeats.front().value_or(Repeat{}).noise;

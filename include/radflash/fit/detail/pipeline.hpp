@@ -216,7 +216,7 @@ class Pipeline {
     Entrant& entrant = work.entrant.emplace(Entrant{work.fit, &work.givens, measure});
     if (!outcome.excluded && (!shared_.empty() || (firing.temperature && !options_->each))) return;
     const Posterior posterior = posterior_of(std::array{&entrant}, {}, 1);
-    judge(work, posterior, 0);
+    judge(work, &posterior);
     work.entrant.reset();
   }
 
@@ -247,7 +247,7 @@ class Pipeline {
       return fail_all(shots);
     }
     for (Campaign& campaign : campaigns) campaign.terms = posterior->terms;
-    for_each(shots, [&](Work& work) { judge(work, *posterior, places.at(work.index)); });
+    for_each(shots, [&](Work& work) { judge(work, &*posterior, places.at(work.index)); });
   }
 
   void fit_jointly(const std::vector<std::size_t>& shots, std::span<Campaign> campaigns) {
@@ -286,25 +286,20 @@ class Pipeline {
     for_each(shots, [&](Work& work) { judge(work); });
   }
 
-  void judge(Work& work) {
-    FitResult result = Appraisal(work.fit, work.givens, *sample_, deviations_, calibration())
-                           .result(firings_[work.index]);
+  /// Of a plain fit, unless the shot has a place in a posterior.
+  void judge(Work& work, const Posterior* posterior = nullptr, std::size_t place = 0) {
+    Appraisal appraisal(work.fit, work.givens, *sample_, deviations_, calibration());
+    const Inference* shot = posterior == nullptr ? nullptr : &posterior->shots[place];
+    const Estimation& found = (shot == nullptr ? work.fit : shot->fit).found;
+    FitResult result = shot == nullptr ? appraisal.result(firings_[work.index])
+                                       : appraisal.result(*posterior, *shot, firings_[work.index]);
     if (options_->curves)
-      result.curve = curve_of(work.givens.loaded.shot, work.fit.dataset().model,
-                              work.fit.found.values(), result);
-    use_aliases(sample_->aliases, work.fit.found, result);
-    result.evaluations = shared_.empty() ? work.monitor.evaluations() : work.fit.found.evaluations;
-    finish(work, std::move(result));
-  }
-
-  void judge(Work& work, const Posterior& posterior, std::size_t place) {
-    const Inference& shot = posterior.shots[place];
-    FitResult result = Appraisal(work.fit, work.givens, *sample_, deviations_, calibration())
-                           .result(posterior, shot, firings_[work.index]);
-    if (options_->curves)
-      result.curve = curve_of(work.givens.loaded.shot, shot.model, shot.fit.found.values(), result);
-    use_aliases(sample_->aliases, shot.fit.found, result);
-    result.evaluations = work.monitor.evaluations();
+      result.curve = curve_of(work.givens.loaded.shot,
+                              shot == nullptr ? work.fit.dataset().model : shot->model,
+                              found.values(), result);
+    use_aliases(sample_->aliases, found, result);
+    result.evaluations =
+        shared_.empty() || shot != nullptr ? work.monitor.evaluations() : found.evaluations;
     finish(work, std::move(result));
   }
 

@@ -73,10 +73,9 @@ class BinnedShot {
     NormalEquations covariance = covariance_of(parts);
     // A camera comes back from its shutter at another level.
     for (const Bounds& run : problem.frozen) {
-      for (std::size_t a = count_until(time, run.upper); a < time.size(); ++a) {
-        for (std::size_t b = a; b < time.size(); ++b)
-          covariance(a, b) += std::pow(0.05 * problem.outline.rise, 2);
-      }
+      std::vector<double> step(count_until(time, run.upper));
+      step.resize(time.size(), 0.05 * problem.outline.rise);
+      add_shape(step, covariance);
     }
     for (std::size_t b = 0; b < time.size(); ++b) {
       // The pulse's shape is known only roughly, and so is that of a flash.
@@ -85,6 +84,9 @@ class BinnedShot {
       flash = std::max(flash, std::abs(rough[b]));
       covariance(b, b) += std::pow(unknown_share * rough[b], 2);
     }
+    const NamedValues found = first.found.values();
+    const double jump = std::min(0.2, value_of(found, "eta") * value_of(found, "biot"));
+    if (jump > least_jump) allow_for_jump(value_of(found, "offset"), covariance);
     covariance.eliminate(time.size());
     scales_.resize(padded(time.size()));
     for (std::size_t b = 0; b < time.size(); ++b) scales_[b] = 1 / std::sqrt(covariance.pivot(b));
@@ -92,8 +94,6 @@ class BinnedShot {
     bumps.reset(time.size(), bump_count);
     flaws.reset(time.size(), flaw_names.size());
     const std::vector<double> fitted = means_of(first.found.fitted);
-    const NamedValues found = first.found.values();
-    const double jump = std::min(0.2, value_of(found, "eta") * value_of(found, "biot"));
     for (std::size_t b = 0; b < time.size(); ++b) {
       const double age = (time[b] - onset_) / rise_time;
       // The jump of a translucent sample rests on the pulse's shape, T^4 and the coats' make-up.
@@ -122,6 +122,24 @@ class BinnedShot {
   }
 
  private:
+  static constexpr double least_jump = 0.005;  // In eta Bi.
+
+  /// The jump of a translucent sample differs between repeats by about a twentieth, with the
+  /// pulse's energy and the state of the coats.
+  void allow_for_jump(double offset, NormalEquations& covariance) const {
+    std::vector<double> change(time.size());
+    for (std::size_t b = count_until(time, onset_); b < time.size(); ++b)
+      change[b] = 0.05 * (signal[b] - offset) * std::exp(-5 * (time[b] - onset_) / rise_time);
+    add_shape(change, covariance);
+  }
+
+  /// One that may be in the record with a normal weight, of unit variance.
+  static void add_shape(std::span<const double> shape, NormalEquations& covariance) {
+    for (std::size_t a = 0; a < shape.size(); ++a) {
+      for (std::size_t b = a; b < shape.size(); ++b) covariance(a, b) += shape[a] * shape[b];
+    }
+  }
+
   [[nodiscard]] bool is_flash(double when) const {
     return when > flash_.lower && when < flash_.upper;
   }
@@ -238,10 +256,7 @@ class BinnedShot {
         std::vector<double> wave = record->time;
         for (double& value : wave)
           value = std::hypot(tone.sine, tone.cosine, std::sqrt(plain)) * tone.wave(value, lead);
-        wave = means_of(wave);
-        for (std::size_t a = 0; a < time.size(); ++a) {
-          for (std::size_t b = a; b < time.size(); ++b) covariance(a, b) += wave[a] * wave[b];
-        }
+        add_shape(means_of(wave), covariance);
       }
     }
     return covariance;

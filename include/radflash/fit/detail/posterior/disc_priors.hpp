@@ -31,10 +31,16 @@ class DiscPriors {
         1e-3, median_of(entrants, [](const Entrant& one) { return one.first_value("biot"); }));
     // What conducts well has free electrons, and is seldom translucent.
     constexpr double good_conductor = 7e-6;  // m^2 / s
-    translucent_ = (furnaces.front().temperature ? 0.4 : 0.12) /
+    translucent_ = (furnaces.front().temperature ? usual_odds : 0.12) /
                    (1 + std::pow(std::ranges::min(furnaces, {}, &Furnace::diffusivity).diffusivity /
                                      good_conductor,
                                  8));
+    // Records that start after the pulse cannot tell a jump from an offset, so they rule out
+    // nothing.
+    const auto hides_jump = [](const Entrant* one) {
+      return one->first.rule("offset").frees() && one->first.before_pulse() == 0;
+    };
+    if (std::ranges::all_of(entrants, hides_jump)) translucent_ = usual_odds;
   }
 
   /// Those that every hypothesis has.
@@ -94,6 +100,7 @@ class DiscPriors {
 
  private:
   static constexpr double usual_capacity = 3e6;  // J / (m^3 K)
+  static constexpr double usual_odds = 0.4;      // That a sample is translucent.
 
   static double diameter_of(const Entrant& one) {
     return one.shot().diameter.value_or(std::max(12e-3, 4 * one.problem().specimen.thickness));
