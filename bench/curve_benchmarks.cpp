@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <radflash/heat/batch.hpp>
+#include <radflash/heat/field.hpp>
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/gradient.hpp>
 #include <radflash/heat/spectral.hpp>
@@ -29,6 +30,14 @@ void time_gradient(benchmark::State& state, const Problem& problem,
     const CurveGradient result = solver.solve(problem, times, options);
     benchmark::DoNotOptimize(result.biot.rear.data());
   }
+}
+
+/// As time_curve, at 33 planes.
+void time_field(benchmark::State& state, const Problem& problem) {
+  const Array<> times = evenly_spaced(0, 1, 201);
+  SpectralField<> solver(evenly_spaced(0, 1, 33));
+  for ([[maybe_unused]] auto iteration : state)
+    benchmark::DoNotOptimize(solver.solve(problem, times).data());
 }
 
 /// 1,000 random problems at 500 times on one thread, into fresh memory or that of the last batch.
@@ -64,6 +73,7 @@ void add_curve_benchmarks() {
         [problem](benchmark::State& state) { time_gradient(state, problem, {}); });
     add(join("gradient_known_heating/", name),
         [problem](benchmark::State& state) { time_gradient(state, problem, {.heating = false}); });
+    add(join("field/", name), [problem](benchmark::State& state) { time_field(state, problem); });
     add(join("curve/paper/", name), [problem](benchmark::State& state) {
       // The paper's own error rule, which is quicker than the library's default.
       time_curve(state, FiniteDifference<>({.transfer = {.depth_weight = 0}}), problem);

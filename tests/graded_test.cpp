@@ -237,7 +237,8 @@ TEST_CASE("the published steady states of conduction and radiation are met") {
       kelvin[i] = std::lerp(1, rear, static_cast<double>(i) / cells);
     Numbers emission(2 * cells + 1);
     Numbers flux(emission.size());
-    for (int round = 0; round < 300; ++round) {
+    const double damping = std::min(0.2, 4 * planck);
+    for (int round = 0; round * damping < 20; ++round) {
       for (std::size_t i = 0; i < emission.size(); ++i)
         emission[i] = std::pow((kelvin[i / 2] + kelvin[(i + 1) / 2]) / 2, 4);
       transfer.apply(emission, {}, flux);
@@ -245,8 +246,9 @@ TEST_CASE("the published steady states of conduction and radiation are met") {
       for (std::size_t i = 0; i < cells; ++i)
         risen[i + 1] = risen[i] + flux[2 * i + 1] / (4 * planck * cells);
       for (std::size_t i = 0; i <= cells; ++i)
-        kelvin[i] += 0.2 * (1 + risen[i] +
-                            (rear - 1 - risen.back()) * static_cast<double>(i) / cells - kelvin[i]);
+        kelvin[i] +=
+            damping *
+            (1 + risen[i] + (rear - 1 - risen.back()) * static_cast<double>(i) / cells - kelvin[i]);
     }
     return kelvin;
   };
@@ -256,8 +258,14 @@ TEST_CASE("the published steady states of conduction and radiation are met") {
   CHECK(furthest({cold[40], cold[100], cold[160]}, {0.836956, 0.571475, 0.247544}) < 2e-5);
   CHECK(furthest({warm[40], warm[100], warm[160]}, {0.911008, 0.779940, 0.624709}) < 2e-5);
   // FIVER's reference solution, at the same places.
-  const Numbers clear = steady(0, 0.1, 0.5);
-  CHECK(furthest({clear[40], clear[100], clear[160]}, {0.91093, 0.80311, 0.65367}) < 4e-4);
+  for (const auto& [planck, known] : {std::pair(10.0, Numbers{0.90031, 0.75094, 0.60077}),
+                                      {1, {0.90273, 0.75882, 0.60738}},
+                                      {0.1, {0.91093, 0.80311, 0.65367}},
+                                      {0.01, {0.90435, 0.84535, 0.75466}},
+                                      {0.001, {0.90276, 0.85160, 0.78851}}}) {
+    const Numbers clear = steady(0, planck, 0.5);
+    CHECK(furthest({clear[40], clear[100], clear[160]}, known) < 4e-4);
+  }
 }
 
 TEST_CASE(

@@ -36,7 +36,8 @@ class SpectralField {
     auto theta = Array2<>::from_shape({times.size(), planes_.size()});
     theta.fill(0);
     if (times.empty()) return theta;
-    faces_.resize(3 * times.size());
+    faces_.resize(2 * times.size());
+    changes_.resize(times.size());
     detail::Difficulty difficulty(equation, times);
     difficulty.inside = true;
     const detail::CurveRoom<double> room{times, faces_.data(), &faces_[times.size()]};
@@ -102,8 +103,8 @@ class SpectralField {
                   readings_.column(p * half));
     }
     multiply(readings_, states_, values_);
-    const std::span<double> changes = std::span(faces_).last(states_.columns());
-    for (std::size_t i = 0; i < changes.size(); ++i) {
+
+    for (std::size_t i = 0; i < changes_.size(); ++i) {
       double* const row = theta.data() + i * planes_.size();
       const double* const found = values_.column(i);
       double change = 0;
@@ -113,9 +114,9 @@ class SpectralField {
         size = std::max(size, std::abs(found[k]));
         row[k] = found[k];
       }
-      changes[i] = change / size;
+      changes_[i] = change / size;
     }
-    return changes;
+    return changes_;
   }
 
   /// The rung's modes of conduction at the planes, by barycentric interpolation between its nodes.
@@ -156,7 +157,8 @@ class SpectralField {
   detail::DenseMatrix states_;
   detail::DenseMatrix readings_;
   detail::DenseMatrix values_;
-  std::vector<double> faces_;  // The front, the rear, and the changes.
+  std::vector<double> faces_;  // The front, and then the rear.
+  std::vector<double> changes_;
 };
 
 }  // namespace radflash::inline RADFLASH_ISA

@@ -143,15 +143,13 @@ class DiscreteOrdinates {
     adding_.solve(medium_, grid_);
   }
 
-  /// A change that shrinks by rho each round has rho / (1 - rho) times itself still to come.
   [[nodiscard]] bool is_settled(Real change, Real intensity) const {
     if (change <= 4 * std::numeric_limits<Real>::epsilon() * intensity && !direct_) return true;
     const Real rho = std::max({contraction_, medium_.contraction, std::abs(relaxation - 1)});
-    const auto floor = static_cast<Real>(options_.tolerance.absolute);
-    const Real allowed =
-        static_cast<Real>(options_.tolerance.iteration) *
-        (std::abs(node_flux(0).value) + std::abs(node_flux(grid_.cells).value) + floor);
-    return contraction_ >= 0 && 2 * change * rho < allowed * (1 - rho);
+    return contraction_ >= 0 &&
+           detail::is_within_tolerance(
+               change, rho, std::abs(node_flux(0).value) + std::abs(node_flux(grid_.cells).value),
+               options_.tolerance);
   }
 
   /// One hemisphere, from its wall to the other. False at the first cell that fails the tolerance.

@@ -28,7 +28,8 @@ class GradedOrdinates {
   explicit GradedOrdinates(std::size_t cell_count,
                            const OrdinatesOptions& options = {.initial_cells = 2})
       : options_(detail::checked(options)),
-        cells_(detail::require_count("number of cells", cell_count, 1, 1e6)) {}
+        cells_(
+            detail::require_count("number of cells", cell_count, 1, detail::most_transfer_cells)) {}
 
   void set_optics(std::span<const CellOptics> cells, const Walls& walls = {}) {
     has_optics_ = is_solved_ = is_warm_ = false;
@@ -115,7 +116,6 @@ class GradedOrdinates {
     }
   };
 
-  /// A change that shrinks by rho each round has rho / (1 - rho) times itself still to come.
   TransferReport converge(const std::array<double, 2>& walls) {
     TransferReport report{TransferStatus::too_many_sweeps};
     for (double previous = 0; report.sweeps < options_.max_sweeps;) {
@@ -127,12 +127,10 @@ class GradedOrdinates {
                 0, report.sweeps};
       const double change = largest(extremes.change);
       const double rho =
-          previous > 0 ? std::max(change / previous, std::abs(Rounds::relaxation - 1)) : 1;
-      const double allowed = options_.tolerance.iteration *
-                             (std::abs(cells_.front().flux(0)) + std::abs(cells_.back().flux(1)) +
-                              options_.tolerance.absolute);
+          previous > 0 ? std::max({change / previous, std::abs(Rounds::relaxation - 1), 0.5}) : 1;
+      const double wall_flux = std::abs(cells_.front().flux(0)) + std::abs(cells_.back().flux(1));
       if (!refined_ && (change <= 1e-15 * extremes.intensity ||
-                        2 * change * std::max(rho, 0.5) < allowed * (1 - rho)))
+                        detail::is_within_tolerance(change, rho, wall_flux, options_.tolerance)))
         return {TransferStatus::converged, 0, report.sweeps};
       previous = refined_ ? 0 : change;
     }

@@ -60,14 +60,7 @@ class GradedMedium {
   template <ColumnScalar Scalar>
   void sweep(std::span<const CellEmission<Scalar>> parts, const std::array<Rays<Scalar>, 2>& sent,
              std::span<Rays<Scalar>> work, std::span<Scalar> flux) const {
-    for (std::size_t j = 0; j < parts.size(); ++j) {
-      const Rays<Scalar> even =
-          parts[j].level * emissions_[j].level + parts[j].tent * emissions_[j].tent;
-      const Rays<Scalar> odd = parts[j].ramp * emissions_[j].ramp;
-      work[2 * j] = even + odd;
-      work[2 * j + 1] = even - odd;
-    }
-    scatters_ ? sweep_scattering(sent, work, flux) : sweep_clear(sent, work, flux);
+    scatters_ ? sweep_scattering(parts, sent, work, flux) : sweep_clear(parts, sent, work, flux);
   }
 
  private:
@@ -142,7 +135,8 @@ class GradedMedium {
     const auto store = [](Vector& vector, std::size_t part, Batch values) {
       std::memcpy(&vector.parts[part], &values, width);
     };
-    through_ = Vector::filled(1);
+    reached_.resize(cells.size() + 1);
+    reached_.front()[0] = reached_.back()[1] = Vector::filled(1);
     for (std::size_t j = 0; j < cells.size(); ++j) {
       const Vector paths = cells[j].optical_thickness * half_secants_;
       CellEmission<Vector>& emission = emissions_[j];
@@ -156,8 +150,13 @@ class GradedMedium {
         store(emission.tent, part, x * mean[0] * mean[0]);
       }
       emission = {emission.level * isotropic, emission.ramp * isotropic, emission.tent * isotropic};
-      through_ = widen(Vector::filled(1e-100), through_ * passed_[j]);
     }
+    for (std::size_t j = 0, back = cells.size() - 1; j < cells.size(); ++j, --back) {
+      // Subnormal numbers are slow.
+      reached_[j + 1][0] = widen(Vector::filled(1e-100), reached_[j][0] * passed_[j]);
+      reached_[back][1] = widen(Vector::filled(1e-100), reached_[back + 1][1] * passed_[back]);
+    }
+    through_ = reached_.back()[0];
     std::array<Matrix, 2> across = walls_;
     for (std::size_t k = 0; k < N; ++k) {
       for (Matrix& matrix : across) matrix.columns[k] = through_[k] * matrix.columns[k];
@@ -165,14 +164,25 @@ class GradedMedium {
     bounces_ = bounces_of(across[0], across[1]);
   }
 
+  /// What a cell emits toward the rear, or toward the front for a `sign` of -1.
   template <ColumnScalar Scalar>
-  void sweep_scattering(const std::array<Rays<Scalar>, 2>& sent, std::span<Rays<Scalar>> work,
+  [[nodiscard, gnu::always_inline]] Rays<Scalar> emitted(std::size_t j,
+                                                         const CellEmission<Scalar>& part,
+                                                         double sign) const {
+    return part.level * emissions_[j].level + part.tent * emissions_[j].tent +
+           (sign * part.ramp) * emissions_[j].ramp;
+  }
+
+  template <ColumnScalar Scalar>
+  void sweep_scattering(std::span<const CellEmission<Scalar>> parts,
+                        const std::array<Rays<Scalar>, 2>& sent, std::span<Rays<Scalar>> work,
                         std::span<Scalar> flux) const {
     Rays<Scalar> forward = sent[0];
     for (std::size_t j = 0; j < layers_.size(); ++j) {
       const Layer& layer = layers_[j];
+      work[2 * j + 1] = emitted(j, parts[j], -1);
       const Rays<Scalar> entering = layer.bounces * (forward + layer.before * work[2 * j + 1]);
-      forward = layer.transmission * entering + work[2 * j];
+      forward = layer.transmission * entering + emitted(j, parts[j], 1);
       work[2 * j] = entering;
     }
     forward = bounces_ * (forward + whole_ * sent[1]);
@@ -187,28 +197,29 @@ class GradedMedium {
     }
   }
 
+  /// A first pass finds what reaches the walls, with both hemispheres at once.
   template <ColumnScalar Scalar>
-  void sweep_clear(const std::array<Rays<Scalar>, 2>& sent, std::span<Rays<Scalar>> work,
+  void sweep_clear(std::span<const CellEmission<Scalar>> parts,
+                   const std::array<Rays<Scalar>, 2>& sent, std::span<Rays<Scalar>> work,
                    std::span<Scalar> flux) const {
     const std::size_t count = passed_.size();
     Rays<Scalar> forward{};
     Rays<Scalar> backward{};
     for (std::size_t j = 0, back = count - 1; j < count; ++j, --back) {
-      forward = passed_[j] * forward + work[2 * j];
-      backward = passed_[back] * backward + work[2 * back + 1];
+      work[2 * j] = forward = passed_[j] * forward + emitted(j, parts[j], 1);
+      work[2 * back + 1] = backward = passed_[back] * backward + emitted(back, parts[back], -1);
     }
+    // What the walls send then only fades.
+    const Rays<Scalar> reaching = forward;
     forward =
-        bounces_ * (sent[0] + walls_[0] * (backward + through_ * (sent[1] + walls_[1] * forward)));
-    for (std::size_t j = 0; j < count; ++j) {
-      const Rays<Scalar> emitted = std::exchange(work[2 * j], forward);
-      forward = passed_[j] * forward + emitted;
-    }
-    backward = sent[1] + walls_[1] * forward;
+        bounces_ * (sent[0] + walls_[0] * (backward + through_ * (sent[1] + walls_[1] * reaching)));
+    backward = sent[1] + walls_[1] * (reaching + through_ * forward);
     const Vector weights = 2.0 * isotropic;
-    flux.back() = dot(weights, forward - backward);
-    for (std::size_t j = count; j-- > 0;) {
-      backward = passed_[j] * backward + work[2 * j + 1];
-      flux[j] = dot(weights, work[2 * j] - backward);
+    for (std::size_t j = 0; j <= count; ++j) {
+      Rays<Scalar> net = reached_[j][0] * forward - reached_[j][1] * backward;
+      if (j > 0) net = net + work[2 * j - 2];
+      if (j < count) net = net - work[2 * j + 1];
+      flux[j] = dot(weights, net);
     }
   }
 
@@ -222,6 +233,7 @@ class GradedMedium {
   std::vector<CellEmission<Vector>> emissions_;
   std::vector<Layer> layers_;
   std::vector<Vector> passed_;
+  std::vector<std::array<Vector, 2>> reached_;  // The share of each wall's rays at each face.
   bool scatters_ = false;
 };
 

@@ -18,6 +18,15 @@ struct SweepExtremes {
   Real intensity = 0;
 };
 
+/// Whether the sweeps may end. A change that shrinks by rho each round has rho / (1 - rho) times
+/// itself still to come. `wall_flux` is |q(0)| + |q(1)|.
+template <std::floating_point Real>
+bool is_within_tolerance(Real change, Real rho, Real wall_flux,
+                         const TransferTolerance& tolerance) {
+  return 2 * change * rho < static_cast<Real>(tolerance.iteration) *
+                                (wall_flux + static_cast<Real>(tolerance.absolute)) * (1 - rho);
+}
+
 /// One hemisphere of a uniform medium, from the intensity that enters it. False at the first cell
 /// that fails the tolerance, whose error counts 1 + depth_weight times its width.
 template <Iteration Rounds, Integrator Method, std::floating_point Real, std::size_t Half>
