@@ -200,6 +200,13 @@ TEST_CASE("a clear sample whose record starts after the pulse is covered", "[stu
   CHECK(covered >= 9);
 }
 
+TEST_CASE("a narrow beam is not taken for a long lag", "[study]") {
+  for (const bench::RigMean& mean : bench::judge_rig(bench::all_rig_kinds.front(), 51035)) {
+    CHECK(mean.covered);
+    CHECK(std::abs(mean.error) < 0.03);
+  }
+}
+
 TEST_CASE("a slice of the study of whole rigs", "[study]") {
   const bench::RigScore found = bench::score(bench::all_rig_kinds.front(), 10, 7000);
   CHECK(found.covered >= 0.8);

@@ -15,7 +15,7 @@ void study_rigs(std::size_t rigs) {
                "covered | sound | sound and wrong | "
                "median error | median half interval |\n|---|--:|--:|--:|--:|--:|\n";
   // Not the seeds on which the method was developed.
-  for (std::uint64_t first_seed = 50000; const RigKind& kind : all_rig_kinds) {
+  for (std::uint64_t first_seed = 60000; const RigKind& kind : all_rig_kinds) {
     const RigScore found =
         score(kind, &kind == all_rig_kinds.data() ? 4 * rigs : rigs, first_seed += 1000);
     std::cout << radflash::detail::join("| ", kind.label, " | ", percent(found.covered, 3), " | ",

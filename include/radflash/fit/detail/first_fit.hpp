@@ -58,6 +58,10 @@ inline ShotFit first_fit(const ShotProblem& problem) {
     if (!other ||
         (found && (other->misfit >= found->misfit || other->misfit * other->misfit > plain)))
       continue;
+    // A narrow beam imitates a lag, though not closely.
+    if (found && freed.rule("lag").free && other->misfit > close_misfit &&
+        std::pow(other->misfit, 4) > plain)
+      continue;
     const double size = other->found[name].value / other->rise_time();
     // A jump behind a lag imitates light that enters the sample.
     const NamedValues values = other->found.values();

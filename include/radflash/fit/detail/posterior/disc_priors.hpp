@@ -57,7 +57,7 @@ class DiscPriors {
       priors.hold("heat_capacity", known({}));
     if (!furnace.temperature) return;
     priors.hold("furnace", *furnace.temperature);
-    priors.set(log_row("rise", Level::campaign, 1.7 * one.dose, 2.15, "detector"));
+    priors.set(log_row("rise", Level::campaign, 1.7 * one.dose, 2.25, "detector"));
     if (const std::optional<double>& energy = material_->absorbed_energy) {
       const double volume =
           std::numbers::pi / 4 * std::pow(diameter_of(one), 2) * one.problem().specimen.thickness;
@@ -128,7 +128,7 @@ class DiscPriors {
     constexpr double thinnest_sprayed = 3e-5;  // m
     if (given == 0.0 || (!given && thickness < thinnest_sprayed)) return {"coats", {{}}};
     Choice choice{"coats",
-                  {{0.66,
+                  {{0.63,
                     coated,
                     "coats",
                     remedy::use_setup,
@@ -140,7 +140,7 @@ class DiscPriors {
         priors.set(log_row("coat", Level::campaign, std::min(11e-6, thickness / 20), 1.4, "coats"));
       };
       choice.options.push_back(
-          {0.04, thick, "coats", remedy::use_setup, {"coat", "contact"}, {{}}});
+          {0.07, thick, "coats", remedy::use_setup, {"coat", "contact"}, {{}}});
       choice.options.push_back({0.3});
     }
     return choice;

@@ -232,7 +232,7 @@ class Posterior {
                                            (is["heat_capacity"] * one.problem().specimen.thickness)
                                      : 0;
     const double step = std::abs(std::log(is["diffusivity"] / one.first.value()) + is["scatter"]);
-    const double deviation = std::hypot(0.3 * coats, 0.015 * std::min(step, 0.25));
+    const double deviation = std::hypot(0.3 * coats, 0.02 * std::min(step, 0.25));
     for (const std::size_t m : {Measurand::diffusivity, Measurand::conductivity}) {
       std::optional<Repeat>& repeat = shot.repeats.at(m);
       if (!repeat) continue;
