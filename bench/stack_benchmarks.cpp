@@ -1,8 +1,11 @@
 #include <cstddef>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include <radflash/heat/stack_solver.hpp>
 
+#include "spectra.hpp"
 #include "stack_cases.hpp"
 #include "suite.hpp"
 
@@ -12,13 +15,16 @@ namespace {
 using namespace radflash;
 using detail::join;
 
-/// One iteration is one curve of 201 points: the solver keeps nothing of one stack for the next.
+/// One iteration is one curve of 201 points. The temperature moves a little, so that the solver can
+/// keep nothing for the next.
 void add_stack(const std::string& name, const Stack& stack, double duration) {
   add(name, [stack, duration](benchmark::State& state) {
     const Array<> times = evenly_spaced(0, duration, 201);
     StackSolver<> solver;
+    Stack moved = stack;
     for ([[maybe_unused]] auto iteration : state) {
-      const Array<> signal = solver.solve(stack, times);
+      moved.temperature *= 1 + 1e-12;
+      const Array<> signal = solver.solve(moved, times);
       benchmark::DoNotOptimize(signal.data());
     }
   });
@@ -49,9 +55,28 @@ Stack banded(std::size_t count, const std::string& name) {
   return stack;
 }
 
+/// With a spectrum of so many rows, or with the same medium in 100 bands.
+Stack measured(std::size_t rows, const std::string& name, bool is_banded) {
+  Stack stack = stack_case(name);
+  const Spectrum spectrum = random_spectrum(1, rows, false);
+  stack.layers[1].bands = is_banded ? in_bands(spectrum, 100) : std::vector<Band>();
+  if (!is_banded) stack.layers[1].spectrum = spectrum;
+  return stack;
+}
+
 }  // namespace
 
 void add_stack_benchmarks() {
+  for (const auto& [kind, name] :
+       {std::pair("linear", "loose_coatings"), {"planck", "loose_coatings_hot"}}) {
+    add_stack(join("scaling/spectrum/", kind, "/100_bands"), measured(2000, name, true), 1);
+    for (const std::size_t rows : {200U, 2000U, 20000U, 200000U})
+      add_stack(join("scaling/spectrum/", kind, "/", rows), measured(rows, name, false), 1);
+  }
+  Stack lit = stack_case("bare_glass");
+  lit.laser.wavelength = 3e-6;
+  lit.detector = {.from = 2e-6, .to = 5.5e-6};
+  add_stack("scaling/light/bare_glass", lit, 2);
   for (const auto& [name, duration, stack] : stack_cases()) {
     add_stack(join("stack/", name), stack, duration);
   }

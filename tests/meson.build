@@ -39,7 +39,7 @@ groups = {
     'headers': get_option('b_sanitize') == 'none',
   },
   'kernels': {
-    'units': ['estimate', 'graded', 'gradient', 'lanes', 'math', 'spectral', 'stack', 'transfer', 'walls'],
+    'units': ['estimate', 'graded', 'gradient', 'lanes', 'math', 'optics', 'spectral', 'stack', 'transfer', 'walls'],
     'options': fits_options,
     'headers': get_option('native'),
   },
@@ -121,6 +121,7 @@ if is_variable('tool')
       test('commands', python, args: [files('manual_test.py'), tool], timeout: 900)
     endif
     test('setup', python, args: [files('setup_test.py'), tool], timeout: 600)
+    test('spectra', python, args: [files('spectra_test.py'), tool], timeout: 900)
     test('stored', python, args: [files('stored_test.py'), tool], timeout: 600)
   endif
   if wide_kernels

@@ -243,7 +243,8 @@ TEST_CASE("a bad stack is refused by the name of the value to change") {
   };
   const char* hot = "loose_coatings_hot";
   CHECK(fault(hot, [](Stack&) {}) == "accepted");
-  CHECK(fault(hot, [](Stack& s) { s.layers[0].bands = {Band{}}; }) == "sapphire.band");
+  CHECK(fault(hot, [](Stack& s) { s.layers.insert(s.layers.begin() + 1, 6, s.layers[1]); }) ==
+        "sapphire.thickness");
   CHECK(fault(hot, [](Stack& s) { s.layers[1].bands[1].from = 3e-6; }) == "sapphire.band2.from");
   CHECK(fault(hot, [](Stack& s) { s.layers[1].bands[1].to = 3e-6; }) == "sapphire.band2.to");
   CHECK(fault(hot, [](Stack& s) { s.layers[1].bands.resize(101); }) == "sapphire.band");

@@ -98,8 +98,8 @@ std::vector<Setting> call_settings(const Arguments& arguments, std::string_view 
 /// The inputs, and what the options spell as paths.
 std::vector<std::string> named_paths(const Arguments& arguments, const Paths& inputs) {
   std::vector<std::string> paths(inputs.begin(), inputs.end());
-  for (const char* option :
-       {"pulse-file", "setup", "density", "specific-heat", "expansion", "calibration", "reference"})
+  for (const char* option : {"pulse-file", "setup", "density", "specific-heat", "expansion",
+                             "spectrum", "calibration", "reference"})
     paths.push_back(arguments.text(option).value_or(""));
   for (const std::string& text : arguments.all("exclude"))
     paths.push_back(text.substr(0, text.find('=')));

@@ -4,6 +4,7 @@
 
 #include <radflash/io/reference_file.hpp>
 #include <radflash/io/shot_file.hpp>
+#include <radflash/io/spectrum_file.hpp>
 #include <radflash/io/summary_file.hpp>
 
 #include "tool.hpp"
@@ -112,6 +113,8 @@ FitOptions fit_options(const Arguments& arguments, const Parameters& parameters)
   }
   if (const auto medium = arguments.choice("medium", {"opaque", "clear", "absorbing"}))
     options.material.medium = static_cast<Medium>(*medium);
+  if (const auto path = arguments.text("spectrum"))
+    options.material.spectrum = read_spectrum(TextFile::read_within(*path, max_spectrum_bytes));
   if (arguments.has("coat"))
     options.material.coat = arguments.text("coat") == "none" ? 0 : arguments.quantity("coat", "m");
   if (const auto baseline = arguments.choice("baseline", {"none", "flat", "linear"})) {
@@ -180,7 +183,7 @@ AnySample sample_of(const Arguments& arguments, const SetupFile& file) {
 std::vector<std::filesystem::path> input_files(const Arguments& arguments, const SetupFile& file) {
   std::vector<std::filesystem::path> inputs = file.tables;
   for (const char* option : {"setup", "pulse-file", "density", "specific-heat", "expansion",
-                             "calibration", "reference"}) {
+                             "spectrum", "calibration", "reference"}) {
     std::error_code missing;
     const std::string name = arguments.text(option).value_or("");
     if (std::filesystem::is_regular_file(name, missing)) inputs.emplace_back(name);
@@ -233,7 +236,7 @@ FileOptions file_options(const Arguments& arguments, const SetupFile& file) {
       .read = read_options(arguments),
       .overrides = given_metadata(arguments),
       .metadata = {arguments.all("metadata").begin(), arguments.all("metadata").end()},
-      .expansion = arguments.expansion(),
+      .expansion = file.has_layers() ? std::nullopt : arguments.expansion(),
       .with_setup = file.has_layers()};
   options.overrides.pulse =
       arguments.pulse(arguments.quantity("pulse", "s"), file.setup.pulse_shape);

@@ -47,6 +47,8 @@ const Jobs shared_options{
       {"refractive-index", "NUMBER", "of a semi-transparent sample"},
       {"emissivity", "NUMBER", "of the faces"},
       {"energy", "ENERGY", "absorbed, as in 5J; it sets the rise"},
+      {"expansion", "NUMBER|FILE",
+       "corrects the thickness: a mean coefficient, as in 8ppm/K, or a table of dL/L"},
       {"heating", "NUMBER", "dTm/T0; 0 (default) is the linear limit"}}},
 };
 
@@ -85,8 +87,7 @@ const Jobs fit_options_by_job{
      {{"report", "FILE.html", "write plots and tables"},
       {"csv", "FILE", "write a table of the shots"}}},
     {"Material",
-     {{"expansion", "NUMBER|FILE",
-       "corrects the thickness: a mean coefficient, as in 8ppm/K, or a table of dL/L"}}},
+     {{"spectrum", "FILE", "the sample's absorption against wavelength, for the default model"}}},
     {"Campaign and certificate",
      {{"exclude", "FILE[=REASON]", "leave a shot out of its campaign, and record that", true},
       {"each", nullptr, "analyse each shot alone, even in a campaign"},

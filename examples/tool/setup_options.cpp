@@ -34,7 +34,8 @@ void apply_options(const Arguments& arguments, Setup& setup) {
                         "disc",
                         "medium",
                         "coat",
-                        "depth"},
+                        "depth",
+                        "spectrum"},
                        "--setup, which describes the whole sample");
   for (const NamedModel& model : named_models()) {
     for (const ParameterDescription& value : model.make(1, 1).parameters()) {
@@ -56,6 +57,13 @@ void apply_options(const Arguments& arguments, Setup& setup) {
   take("energy", "J", "laser.energy", setup.stack.laser.energy);
   take("spot", "m", "laser.spot", setup.stack.laser.spot);
   take("detector-spot", "m", "detector.spot", setup.stack.detector.spot);
+  const std::optional<Expansion> expansion = arguments.expansion();
+  for (std::size_t i = 0; expansion && i < setup.stack.layers.size(); ++i) {
+    // A layer's own wins.
+    const std::string name = value_name(setup.stack, {.layer = i}, "expansion");
+    if (setup.stack.layers[i].expansion == 0 && !setup.ties.contains(name))
+      setup.expansions.emplace(name, *expansion);
+  }
   if (arguments.has("pulse-shape")) setup.pulse_shape = shaped_pulse(arguments.pulse_shape(), 1);
 }
 

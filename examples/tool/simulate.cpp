@@ -10,6 +10,7 @@
 #include <radflash/heat/finite_difference.hpp>
 #include <radflash/heat/spectral.hpp>
 #include <radflash/sample/disc_model.hpp>
+#include <radflash/sample/spectrum_notes.hpp>
 #include <radflash/sample/unit_doubts.hpp>
 
 #include "tool.hpp"
@@ -213,6 +214,12 @@ Shot solve_setup(const Arguments& arguments, const SetupFile& file) {
   Stack stack = make_stack(
       file.setup, {arguments.positive("temperature", "K"), arguments.positive("diameter", "m"),
                    arguments.pulse(arguments.quantity("pulse", "s"), file.setup.pulse_shape)});
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+    if (stack.layers[i].spectrum.empty()) continue;
+    for (const std::string& note :
+         spectrum_notes(stack.layers[i].spectrum, stack.temperature, layer_name(stack, i)))
+      std::cerr << "radflash: note: " << printable(note) << '\n';
+  }
   stack.detector.lag = arguments.quantity("lag", "s").value_or(stack.detector.lag);
   const Array<> times =
       read_times(arguments, arguments.positive("duration", "s").value_or(usual_duration(stack)));
@@ -239,6 +246,7 @@ Simulation simulation_of(const Arguments& arguments, const SetupFile& file) {
     apply(given_metadata(arguments), made.shot);
     return made;
   }
+  arguments.refuse_any({"expansion"}, "a simulated slab; give its hot thickness");
   const auto thickness = arguments.positive("thickness", "m");
   const auto diffusivity = arguments.positive("diffusivity", "m2/s");
   std::vector<std::string> dimensional{"thickness", "diffusivity", "pulse",      "pulse-file",

@@ -29,6 +29,7 @@
 #include <radflash/radiation/graded_ordinates.hpp>
 #include <radflash/radiation/graded_transfer.hpp>
 #include <radflash/sample/named.hpp>
+#include <radflash/sample/spectrum_notes.hpp>
 #include <radflash/sample/two_temperature.hpp>
 #include <radflash/sample/unit_doubts.hpp>
 
@@ -39,6 +40,7 @@
 #include <radflash/io/reference_file.hpp>
 #include <radflash/io/shot_file.hpp>
 #include <radflash/io/shot_files.hpp>
+#include <radflash/io/spectrum_file.hpp>
 #include <radflash/report/csv.hpp>
 #include <radflash/report/html.hpp>
 #include <radflash/report/output_file.hpp>

@@ -7,6 +7,7 @@
 #include <radflash/io/detail/series_plan.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/reference_file.hpp>
+#include <radflash/io/spectrum_file.hpp>
 #include <radflash/report/printable.hpp>
 
 /// Gives the bytes to every reader. Each must refuse them with a DataError in valid UTF-8, or
@@ -59,4 +60,5 @@ inline void read_everything(std::string_view bytes) {
       [&](const TextFile& file) { static_cast<void>(read_property(file, Tabulated::density)); });
   attempt([&](const TextFile& file) { static_cast<void>(read_reference(file)); });
   attempt([&](const TextFile& file) { static_cast<void>(read_expansion(file)); });
+  attempt([&](const TextFile& file) { static_cast<void>(read_spectrum(file)); });
 }

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -34,12 +35,17 @@ class StackEngine {
   explicit StackEngine(const Plan& plan)
       : plan_(plan),
         linear_(*plan.contour, plan.ladder.back().ordinates, plan.effort),
-        nonlinear_(plan.ladder.back().ordinates) {}
+        nodal_(plan.ladder.back().ordinates) {}
 
-  /// The stack is valid. The result, in the order of the times, holds until the next call, and is
-  /// of no use if the checks fail.
-  std::span<const double> solve(const Stack& stack, const Probe& probe,
+  /// The stack is valid. Without a `place` it is the detector's signal. The result, in the order of
+  /// the times, holds until the next call, and is of no use if the checks fail.
+  std::span<const double> solve(const Stack& given, const std::optional<Place>& place,
                                 std::span<const double> times, Checks& checks) {
+    const bool expands =
+        std::ranges::any_of(given.layers, [](const Layer& layer) { return layer.expansion != 0; });
+    if (expands) expand(hot_ = given);
+    const Stack& stack = expands ? hot_ : given;
+    const Probe probe = place ? Probe{place->layer, {place->fraction}} : detector_probe(stack);
     solve_sorted(stack, probe, order_.sorted(times, checks), checks);
     if (checks.ok()) order_.restore(values_.data());
     return values_;
@@ -50,12 +56,14 @@ class StackEngine {
                     Checks& checks) {
     values_.assign(times.size(), 0.0);
     times = times.subspan(count_until(times, stack.laser.pulse.start()));
-    if (times.empty()) return;
+    if (times.empty() ||
+        !optics_.build(stack, probe, std::clamp(plan_.tolerance, 1e-6, 1e-4), checks))
+      return;
     const std::span<double> values = std::span(values_).last(times.size());
-    const bool is_exact =
-        heating_of(stack) == 0 && std::ranges::none_of(stack.layers, &Layer::is_semi_transparent);
-    if (!(is_exact ? linear_.solve<Phase>(stack, probe, nullptr, times, values, checks)
-                   : refine(stack, probe, times, values, checks)))
+    const bool is_exact = heating_of(stack) == 0 && optics_.runs.empty();
+    if (!(is_exact
+              ? linear_.solve<Phase>(stack, optics_, probe, nullptr, nodal_, times, values, checks)
+              : refine(stack, probe, times, values, checks)))
       return;
     checks.expect(is_finite(std::reduce(values.begin(), values.end())), Fault::no_convergence,
                   "the solve did not converge: the stack's values are too far apart");
@@ -64,8 +72,10 @@ class StackEngine {
   bool solve_rung(const Stack& stack, const Probe& probe, std::size_t index,
                   std::span<const double> times, std::span<double> values, Checks& checks) {
     if (heating_of(stack) == 0)
-      return linear_.solve<Phase>(stack, probe, &plan_.rung(index), times, values, checks);
-    if (!nonlinear_.build<Phase>(stack, probe, plan_.rung(index), checks)) return false;
+      return linear_.solve<Phase>(stack, optics_, probe, &plan_.rung(index), nodal_, times, values,
+                                  checks);
+    if (!nonlinear_.build<Phase>(stack, optics_, probe, plan_.rung(index), nodal_, checks))
+      return false;
     // With one parity, both faces are the probe.
     FaceWriter<double> writer(times, values.data(), values.data());
     step_.start(nonlinear_, nonlinear_, stack.laser.pulse);
@@ -95,7 +105,10 @@ class StackEngine {
   }
 
   Plan plan_;
+  Stack hot_;
+  StackOptics optics_;
   LinearStack linear_;
+  NodalStack nodal_;
   NonlinearStack nonlinear_;
   ModalMarch march_{0};
   CorrectionStep<NonlinearStack> step_{0, MatrixPool()};
@@ -138,7 +151,7 @@ class StackSolver {
   /// The same, into an array of the caller's.
   void solve(const Stack& stack, std::span<const double> times, Array<Real>& signal) {
     validate(stack);
-    read(stack, detail::detector_probe(stack), times, signal);
+    read(stack, std::nullopt, times, signal);
   }
 
   /// The same, into a span of the size of `times`, which a failure leaves as it was. It throws
@@ -146,8 +159,7 @@ class StackSolver {
   Status try_solve(const Stack& stack, std::span<const double> times, std::span<Real> signal) {
     detail::StackChecks checks;
     if (checks.require_size("signal", signal.size(), times.size()) && check(stack, checks)) {
-      const std::span<const double> values =
-          engine_.solve(stack, detail::detector_probe(stack), times, checks);
+      const std::span<const double> values = engine_.solve(stack, std::nullopt, times, checks);
       if (checks.ok()) copy(values, signal.data());
     }
     return checks;
@@ -169,14 +181,14 @@ class StackSolver {
     detail::require_count("layer of the place", place.layer, 0,
                           static_cast<double>(stack.layers.size() - 1));
     detail::require("fraction of the place", place.fraction, detail::unit_interval);
-    read(stack, {place.layer, {place.fraction}}, times, theta);
+    read(stack, place, times, theta);
   }
 
  private:
-  void read(const Stack& stack, const detail::Probe& probe, std::span<const double> times,
+  void read(const Stack& stack, const std::optional<Place>& place, std::span<const double> times,
             Array<Real>& result) {
     detail::Checks checks;
-    const std::span<const double> values = engine_.solve(stack, probe, times, checks);
+    const std::span<const double> values = engine_.solve(stack, place, times, checks);
     checks.throw_if_failed();
     detail::make_room(result, values.size());
     copy(values, result.data());

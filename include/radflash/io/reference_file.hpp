@@ -61,13 +61,13 @@ inline Property reference_uncertainty(const TemperatureTable& table, std::size_t
 inline std::optional<std::size_t> uncertainty_column(const TemperatureTable& table,
                                                      std::size_t values) {
   const auto is_left = [&](const std::string& title) {
-    return &title != &table.titles[values] && &title != &table.titles[table.temperatures];
+    return &title != &table.titles[values] && &title != &table.titles[table.key];
   };
   const auto named = table.only_column(
       [&](const std::string& title) { return is_left(title) && names_uncertainty(title); },
       "uncertainty");
   if (named || table.titles.size() != 3) return named;
-  const std::size_t last = 3 - values - table.temperatures;
+  const std::size_t last = 3 - values - table.key;
   const std::string& title = table.titles[last];
   if (!is_quantity(table.first.cell(last)) || TitleUnit(title, "").is_unclear) return std::nullopt;
   if (!title.empty() && !TitleUnit(title, "").unit)

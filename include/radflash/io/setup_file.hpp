@@ -17,6 +17,7 @@
 #include <radflash/io/names.hpp>
 #include <radflash/io/property_file.hpp>
 #include <radflash/io/setup_contents.hpp>
+#include <radflash/io/spectrum_file.hpp>
 
 namespace radflash {
 
@@ -50,6 +51,8 @@ class SetupReader : TomlText {
     } catch (const InvalidStack& error) {
       fail(line_of(error.name()), error.message());
     }
+    result_.setup.has_laser_depth = lines_.contains("laser.depth");
+    result_.setup.has_detector_depth = lines_.contains("detector.depth");
     find_unused();
     return std::move(result_);
   }
@@ -113,12 +116,15 @@ class SetupReader : TomlText {
         result_.setup.ties[name] = trim(text.substr(1));
         return;
       }
+      if (!text.empty() && field.key == "expansion" && !is_quantity(text)) {
+        result_.setup.expansions.emplace(name, read_expansion(open_table(text, max_table_bytes)));
+        return;
+      }
       if (!text.empty() && (field.key == "density" || field.key == "specific_heat") &&
           !is_quantity(text)) {
-        result_.tables.push_back(folder_ / text);
         result_.setup.tables.emplace(
             name,
-            read_property(TextFile::read_within(result_.tables.back(), max_table_bytes),
+            read_property(open_table(text, max_table_bytes),
                           field.key == "density" ? Tabulated::density : Tabulated::specific_heat));
         return;
       }
@@ -134,6 +140,21 @@ class SetupReader : TomlText {
       fail(node, error.message());
     }
     if (field.key == "thickness") in_ideal_coating_ = value == 0;
+  }
+
+  TextFile open_table(std::string_view name, std::size_t max_bytes) {
+    return TextFile::read_within(result_.tables.emplace_back(folder_ / name), max_bytes);
+  }
+
+  void read_layer_spectrum(const toml::node& node, const std::string& name, Layer& layer) {
+    lines_[name] = node.source().begin.line;
+    const std::string_view text = trim(node.value<std::string_view>().value_or(""));
+    if (text.empty()) fail(node, join(name, " must be the name of a file, in quotes"));
+    try {
+      layer.spectrum = read_spectrum(open_table(text, max_spectrum_bytes));
+    } catch (const DataError& error) {
+      fail(node, advise(name, ": ", error.message()));
+    }
   }
 
   static double number_of(const toml::node& node, const std::string& name,
@@ -180,7 +201,9 @@ class SetupReader : TomlText {
     } catch (const InvalidStack& error) {
       fail(table.contains("name") ? *table.get("name") : table, error.message());
     }
-    read_values(table, path, layer, layer_members, {"name", "band"});
+    read_values(table, path, layer, layer_members, {"name", "band", "spectrum"});
+    if (const toml::node* spectrum = table.get("spectrum"))
+      read_layer_spectrum(*spectrum, value_name(stack, path, "spectrum"), layer);
     in_ideal_coating_ = false;
     if (!table.contains("thickness")) {
       fail(table, join(value_name(stack, path, "thickness"), " is missing; 0 is an ideal coating"));
@@ -204,8 +227,8 @@ class SetupReader : TomlText {
         fail(line_of(name),
              join(name, what, " needs a [[layer]]; without any, a setup describes only the rig"));
     };
-    for (const char* name :
-         {"front", "rear", "rim", "laser.hole", "detector.hole", "detector.depth"})
+    for (const char* name : {"front", "rear", "rim", "laser.hole", "laser.wavelength",
+                             "detector.hole", "detector.depth", "detector.from", "detector.to"})
       refuse(name, "");
     for (const auto& tie : result_.setup.ties) refuse(tie.first, " is tied, which");
     const Stack& stack = result_.setup.stack;
@@ -285,7 +308,7 @@ class SetupReader : TomlText {
            "it is toward a semi-transparent neighbour; that to the furnace is in [front] and "
            "[rear]");
       warn(!layer.is_semi_transparent() && layer.refractive_index != 1, "refractive_index",
-           "a layer without a [[layer.band]] is opaque");
+           "a layer without a [[layer.band]] or a spectrum is opaque");
     }
   }
 

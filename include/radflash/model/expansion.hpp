@@ -9,10 +9,22 @@
 
 namespace radflash {
 
+namespace detail {
+
+inline constexpr double room_temperature = 293.15;  // K
+inline constexpr Range growth_range{.lower = 0.5, .upper = 2};
+
+/// A length at a temperature in K over that at room temperature, for a mean coefficient in 1/K.
+inline double growth(double coefficient, double temperature) {
+  return 1 + coefficient * (temperature - room_temperature);
+}
+
+}  // namespace detail
+
 /// The thermal expansion of a sample that was measured at room temperature.
 class Expansion {
  public:
-  static constexpr double room_temperature = 293.15;  ///< K
+  static constexpr double room_temperature = detail::room_temperature;  ///< K
 
   /// The mean linear coefficient from room temperature on, in 1/K.
   explicit Expansion(double coefficient)
@@ -32,8 +44,7 @@ class Expansion {
     }
     if (const double* coefficient = std::get_if<double>(&law_)) {
       return detail::require("expanded over measured length",
-                             1 + *coefficient * (*temperature - room_temperature),
-                             {.lower = 0.5, .upper = 2});
+                             detail::growth(*coefficient, *temperature), detail::growth_range);
     }
     const auto& lengths = std::get<Property>(law_);
     const bool has_room = lengths.points().front().temperature <= room_temperature &&

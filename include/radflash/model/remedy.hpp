@@ -38,6 +38,9 @@ inline constexpr Phrase give_mains{"give the mains frequency", "mains"};
 inline constexpr Phrase give_coat{"give the coat's thickness, or say that there is none", "coat"};
 inline constexpr Phrase give_medium{"say whether the sample is opaque, clear or absorbing",
                                     "medium"};
+inline constexpr Phrase give_spectrum_deviation{
+    "measure the spectrum hot and over all of the black body, and give its deviation", "deviation",
+    "spectrum="};
 inline constexpr Phrase give_spots{"give the diameter and the spots of the laser and the detector",
                                    "spots"};
 inline constexpr Phrase give_energy{"give the absorbed energy", "energy"};

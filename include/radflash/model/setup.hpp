@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <map>
@@ -24,6 +25,12 @@ struct Setup {
   bool has_pulse = true;                                   ///< if not, each shot must bring its own
   /// The shape, for a width of 1 s, that a rectangular pulse of the stack or of a shot is given.
   Pulse pulse_shape = Pulse::rectangular(1);
+  /// By names such as glass.expansion. Each sets that coefficient at the shot's temperature.
+  std::map<std::string, Expansion, std::less<>> expansions{};
+  /// A depth of 0 was stated. Otherwise a fit takes that of a bare, semi-transparent face as
+  /// unknown, unless the laser has a wavelength or the detector a band.
+  bool has_laser_depth = false;
+  bool has_detector_depth = false;
 };
 
 /// What a shot knows. Each value wins over the setup's.
@@ -115,7 +122,7 @@ inline void follow_ties(Setup& setup, bool complete) {
     const NamedStack::Entry& entry = named.at(source);
     if (!entry.is_absent()) {
       *named.at(tie.first).value = *entry.value;
-    } else if (complete) {
+    } else if (complete && entry.field.key != "expansion") {
       throw InvalidStack(tie.first, join(" is tied to ", source, ", which has no value"));
     }
   }
@@ -151,13 +158,28 @@ inline Setup settled(Setup setup, const Conditions& conditions) {
     throw InvalidArgument(advise("the pulse width is not known; ", remedy::give_pulse_width));
   }
   const NamedStack named(stack);
-  for (const auto& [name, table] : setup.tables) {
+  const auto kelvin = stack.temperature > 0 ? std::optional(stack.temperature) : std::nullopt;
+  const auto read = [&](const std::string& name, const auto& value) {
     try {
-      *named.at(name).value =
-          table.at(stack.temperature > 0 ? std::optional(stack.temperature) : std::nullopt);
+      *named.at(name).value = value();
     } catch (const InvalidArgument& error) {
       throw InvalidStack(name, advise(": ", error.message()));
     }
+  };
+  for (const auto& entry : setup.expansions) {
+    const double warmer = stack.temperature - room_temperature;
+    read(entry.first,
+         [&] { return std::abs(warmer) > 1 ? (entry.second.factor(kelvin) - 1) / warmer : 0; });
+  }
+  follow_ties(setup, false);
+  for (auto& entry : setup.tables) {
+    // A table has the density as it is when hot, and an expanding layer takes that at room
+    // temperature.
+    if (const StackPath& path = named.at(entry.first).path;
+        path.layer && entry.first.ends_with(".density"))
+      entry.second = entry.second.scaled(
+          std::pow(std::abs(growth(stack.layers[*path.layer].expansion, stack.temperature)), 3));
+    read(entry.first, [&] { return entry.second.at(kelvin); });
   }
   follow_ties(setup, true);
   const PulseSegment first = stack.laser.pulse.segment(0);

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include <radflash/model/band.hpp>
 #include <radflash/model/pulse.hpp>
+#include <radflash/model/spectrum.hpp>
 
 namespace radflash {
 
@@ -22,9 +22,19 @@ struct Layer {
   double emissivity = 1;          ///< of an opaque layer, toward a semi-transparent neighbour
   double refractive_index = 1;    ///< of a semi-transparent layer
   std::vector<Band> bands{};      ///< where it is semi-transparent; it is opaque elsewhere
+  Spectrum spectrum{};            ///< in place of bands
+  double spectrum_scale = 1;  ///< a factor on its absorption and its scattering, named `spectrum`
+  /// The share of the black body below the spectrum's first row at which the layer is opaque after
+  /// all.
+  double spectrum_below = 0;
+  /// The share of the black body beyond its last row at which that row holds after all.
+  double spectrum_beyond = 0;
+  /// 1 / K, the mean linear coefficient. With it, the thickness, the density and the stack's
+  /// diameter are those at 20 C.
+  double expansion = 0;
 
   [[nodiscard]] bool is_ideal_coating() const { return thickness == 0; }
-  [[nodiscard]] bool is_semi_transparent() const { return !bands.empty(); }
+  [[nodiscard]] bool is_semi_transparent() const { return !bands.empty() || !spectrum.empty(); }
   /// J / (m^2 K).
   [[nodiscard]] double heat_capacity() const { return density * specific_heat * thickness; }
   /// m^2 K / W, to conduction across it.
@@ -45,6 +55,8 @@ struct Laser {
   double spot = detail::infinity;  ///< m, outer diameter of the evenly lit ring; by default all
   double hole = 0;                 ///< m, its inner diameter
   double depth = 0;                ///< m; the first layer takes it all, as exp(-z / depth)
+  double wavelength =
+      0;  ///< m, in place of a depth: the light then meets the optics of bare layers
 };
 
 /// What the detector sees of the rear.
@@ -53,6 +65,11 @@ struct DetectorView {
   double hole = 0;                 ///< m, its inner diameter
   double depth = 0;                ///< m; it weighs the last layer as exp(-distance / depth)
   double lag = 0;                  ///< s, the time constant of its first-order response
+  /// m, in place of a depth: the wavelengths that it sees, evenly, and so into bare layers.
+  double from = 0;
+  double to = detail::infinity;
+
+  [[nodiscard]] bool has_band() const { return from > 0 || !detail::is_unbounded(to); }
 };
 
 /// How the front or the rear loses heat to the furnace.
@@ -109,7 +126,8 @@ struct Place {
   double fraction = 0;    ///< of that layer's thickness, from its front
 };
 
-inline constexpr std::size_t max_layers = 100;  ///< in a stack
-inline constexpr std::size_t max_bands = 100;   ///< in a layer
+inline constexpr std::size_t max_layers = 100;      ///< in a stack
+inline constexpr std::size_t max_bands = 100;       ///< in a layer
+inline constexpr std::size_t max_side_by_side = 6;  ///< semi-transparent layers
 
 }  // namespace radflash

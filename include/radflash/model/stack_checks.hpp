@@ -9,6 +9,7 @@
 #include <string_view>
 #include <utility>
 
+#include <radflash/model/expansion.hpp>
 #include <radflash/model/problem.hpp>
 #include <radflash/model/remedy.hpp>
 #include <radflash/model/stack_values.hpp>
@@ -125,7 +126,8 @@ inline void check_layer(const Stack& stack, std::size_t index, StackChecks& chec
   };
   if (layer.is_ideal_coating()) {
     demand(!layer.is_semi_transparent(), "thickness",
-           " = 0 makes an ideal coating, which is opaque; give a thickness, or remove its bands");
+           " = 0 makes an ideal coating, which is opaque; give a thickness, or remove its bands or "
+           "its spectrum");
   } else {
     constexpr std::string_view missing = " is missing; a layer with a thickness needs it";
     demand(layer.thickness >= 1e-12, "thickness", " is below 1e-12 m; use 0 for an ideal coating");
@@ -139,10 +141,14 @@ inline void check_layer(const Stack& stack, std::size_t index, StackChecks& chec
         return short_name(stack, {.layer = index, .band = band}, key);
       },
       checks);
-  if (index > 0) {
-    demand(!layer.is_semi_transparent() || !stack.layers[index - 1].is_semi_transparent(), "band",
-           ": two semi-transparent layers cannot be side by side; merge them, or put an opaque "
-           "layer or an ideal coating between them");
+  demand(layer.bands.empty() || layer.spectrum.empty(), "spectrum",
+         " takes the place of bands; remove one or the other");
+  if (index >= max_side_by_side &&
+      std::ranges::all_of(
+          std::span(stack.layers).subspan(index - max_side_by_side, max_side_by_side + 1),
+          &Layer::is_semi_transparent)) {
+    checks.refuse(short_name(stack, {.layer = index}, "thickness"), ": at most ", max_side_by_side,
+                  " semi-transparent layers can be side by side; merge some");
   }
   if (index + 1 < stack.layers.size()) {
     demand(layer.contact == 0 ||
@@ -191,6 +197,14 @@ inline bool check_sample(const Stack& stack, StackChecks& checks) {
   if (stack.detector.depth > 0 && stack.layers.back().is_ideal_coating()) {
     checks.refuse("detector.depth", no_depth);
   }
+  if (laser.depth > 0 && laser.wavelength > 0)
+    checks.refuse("laser.depth",
+                  " cannot go with a wavelength, which sets the depth; remove one of them");
+  if (stack.detector.depth > 0 && stack.detector.has_band())
+    checks.refuse("detector.depth",
+                  " cannot go with a band, which sets the depth; remove one of them");
+  if (!(stack.detector.from < stack.detector.to))
+    checks.refuse("detector.to", " must be a longer wavelength than detector.from");
   if (laser.energy > 0 &&
       (stack.rim.loss > 0 || is_partial(laser.spot, laser.hole, stack.diameter))) {
     checks.refuse("laser.energy",
@@ -208,6 +222,21 @@ inline void check_sample(const Stack& stack) {
   or_throw_named([&](StackChecks& checks) { check_sample(stack, checks); });
 }
 
+/// Gives the layers their sizes and densities at the furnace's temperature. The diameter grows as
+/// the thickness does.
+inline void expand(Stack& stack) {
+  const double cold = stack.thickness();
+  for (Layer& layer : stack.layers) {
+    const double factor = growth(std::exchange(layer.expansion, 0), stack.temperature);
+    layer.thickness *= factor;
+    layer.density /= factor * factor * factor;
+  }
+  for (double* const spot : {&stack.laser.spot, &stack.detector.spot}) {
+    if (*spot >= stack.diameter) *spot = infinity;
+  }
+  stack.diameter *= stack.thickness() / cold;
+}
+
 /// dTm / T0; 0 where the problem is linear.
 inline double heating_of(const Stack& stack) {
   if (stack.laser.energy == 0 || !stack.radiates()) return 0;
@@ -222,6 +251,14 @@ inline bool check(const Stack& stack, StackChecks& checks) {
   if (stack.temperature == 0 && stack.radiates()) {
     return checks.ask("temperature", " is not known, and something radiates; ",
                       remedy::give_temperature);
+  }
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+    if (stack.layers[i].expansion != 0 && stack.temperature == 0)
+      return checks.ask("temperature", " is not known, and a layer expands; ",
+                        remedy::give_temperature);
+    if (!growth_range.contains(growth(stack.layers[i].expansion, stack.temperature)))
+      return checks.refuse(short_name(stack, {.layer = i}, "expansion"),
+                           " would double the layer's size, or halve it");
   }
   if (stack.diameter == 0 &&
       (laser.energy > 0 || stack.rim.loss > 0 || is_partial(laser.spot, laser.hole, 0) ||

@@ -81,25 +81,28 @@ inline constexpr Range length_range{.lower = 0, .upper = 10};            // m
 inline constexpr Range diameter_range{.lower = 1e-9, .upper = 10};       // m
 inline constexpr Range diffusivity_range{.lower = 1e-15, .upper = 1e3};  // m^2 / s
 inline constexpr Range material_range{.lower = 1e-6, .upper = 1e9};
-inline constexpr Range surface_loss_range{.lower = 0, .upper = 1e12};   // W / (m^2 K)
-inline constexpr Range extinction_range{.lower = 0, .upper = 1e12};     // 1 / m
+inline constexpr Range surface_loss_range{.lower = 0, .upper = 1e12};  // W / (m^2 K)
+
 inline constexpr Range temperature_range{.lower = 1e-3, .upper = 1e5};  // K
 
 inline constexpr std::array<Member<Stack>, 2> stack_members{
     {{&Stack::temperature, {"temperature", "K", temperature_range, 0}},
      {&Stack::diameter, {"diameter", "m", diameter_range, 0}}}};
 
-inline constexpr std::array<Member<Laser>, 4> laser_members{
+inline constexpr std::array<Member<Laser>, 5> laser_members{
     {{&Laser::energy, {"energy", "J", positive, 0}},
      {&Laser::spot, {"spot", "m", diameter_range, infinity}},
      {&Laser::hole, {"hole", "m", length_range}},
-     {&Laser::depth, {"depth", "m", length_range}}}};
+     {&Laser::depth, {"depth", "m", length_range}},
+     {&Laser::wavelength, {"wavelength", "m", diameter_range, 0}}}};
 
-inline constexpr std::array<Member<DetectorView>, 4> detector_members{
+inline constexpr std::array<Member<DetectorView>, 6> detector_members{
     {{&DetectorView::spot, {"spot", "m", diameter_range, infinity}},
      {&DetectorView::hole, {"hole", "m", length_range}},
      {&DetectorView::depth, {"depth", "m", length_range}},
-     {&DetectorView::lag, {"lag", "s", {.lower = 0, .upper = 1e12}}}}};
+     {&DetectorView::lag, {"lag", "s", {.lower = 0, .upper = 1e12}}},
+     {&DetectorView::from, {"from", "m", length_range, 0}},
+     {&DetectorView::to, {"to", "m", diameter_range, infinity}}}};
 
 inline constexpr std::array<Member<Face>, 2> face_members{
     {{&Face::loss, {"loss", "W/(m2 K)", surface_loss_range}},
@@ -108,7 +111,7 @@ inline constexpr std::array<Member<Face>, 2> face_members{
 inline constexpr std::array<Member<Rim>, 1> rim_members{
     {{&Rim::loss, {"loss", "W/(m2 K)", surface_loss_range}}}};
 
-inline constexpr std::array<Member<Layer>, 8> layer_members{
+inline constexpr std::array<Member<Layer>, 9> layer_members{
     {{&Layer::thickness, {"thickness", "m", length_range}},
      {&Layer::diffusivity, {"diffusivity", "m2/s", diffusivity_range, 0}},
      {&Layer::density, {"density", "kg/m3", material_range, 0}},
@@ -116,7 +119,14 @@ inline constexpr std::array<Member<Layer>, 8> layer_members{
      {&Layer::radial_diffusivity, {"radial_diffusivity", "m2/s", diffusivity_range, 0}},
      {&Layer::contact, {"contact", "m2 K/W", {.lower = 0, .upper = 1e3}}},
      {&Layer::emissivity, {"emissivity", "", unit_interval}},
-     {&Layer::refractive_index, {"refractive_index", "", refractive_index_range}}}};
+     {&Layer::refractive_index, {"refractive_index", "", refractive_index_range}},
+     {&Layer::expansion, {"expansion", "1/K", {.lower = -1e-3, .upper = 1e-3}, 0}}}};
+
+/// Only a layer with a spectrum has these.
+inline constexpr std::array<Member<Layer>, 3> spectrum_members{
+    {{&Layer::spectrum_scale, {"spectrum", "", {.lower = 0, .upper = 1e6}}},
+     {&Layer::spectrum_below, {"spectrum_below", "", unit_interval}},
+     {&Layer::spectrum_beyond, {"spectrum_beyond", "", unit_interval}}}};
 
 inline constexpr std::array<Member<Band>, 5> band_members{
     {{&Band::from, {"from", "m", length_range}},
@@ -137,6 +147,8 @@ void visit_values(AnyStack& stack, const Visit& visit) {
   };
   for (std::size_t i = 0; i < stack.layers.size(); ++i) {
     each({.layer = i}, stack.layers[i], detail::layer_members);
+    if (!stack.layers[i].spectrum.empty())
+      each({.layer = i}, stack.layers[i], detail::spectrum_members);
     for (std::size_t b = 0; b < stack.layers[i].bands.size(); ++b) {
       each({.layer = i, .band = b}, stack.layers[i].bands[b], detail::band_members);
     }

@@ -38,8 +38,9 @@ class BandedTransfer {
     check(medium.bands);
     for (const Band& band : medium.bands) {
       spectra_.emplace_back(band, 1);
-      operators_.emplace_back(grid).set_optics_between(detail::optics_of(band, thickness_),
-                                                       medium.walls);
+      operators_.emplace_back(grid).set_optics_between(
+          detail::optics_of({band.absorption, band.scattering, band.anisotropy}, thickness_),
+          medium.walls);
     }
   }
 

@@ -8,17 +8,9 @@
 
 #include <radflash/radiation/detail/band_emitter.hpp>
 #include <radflash/radiation/graded_transfer.hpp>
+#include <radflash/radiation/spectral_groups.hpp>
 
-namespace radflash {
-
-/// The optics of one cell in one band.
-struct Extinction {
-  double absorption = 0;  ///< 1 / m
-  double scattering = 0;  ///< 1 / m
-  double anisotropy = 0;  ///< g of the phase function
-};
-
-inline namespace RADFLASH_ISA {
+namespace radflash::inline RADFLASH_ISA {
 
 /// Temperatures to flux in SI units, through cells whose widths and optics may change at every
 /// step. It holds one GradedTransfer for each band. Outside the bands the medium is opaque, and its
@@ -30,17 +22,20 @@ class GradedBands {
   /// `edges` are rising wavelengths in vacuum, in m: one more than the bands. The first may be 0,
   /// and the last infinite.
   GradedBands(std::size_t cell_count, std::span<const double> edges)
-      : bands_(detail::require_count("number of band edges", edges.size(), 2, 1e4) - 1,
-               GradedTransfer<Set, Phase>(cell_count)),
-        cells_(cell_count),
-        emitter_(cell_count + 1),
-        part_(cell_count + 1) {
+      : GradedBands(cell_count,
+                    detail::require_count("number of band edges", edges.size(), 2, 1e4) - 1) {
     for (std::size_t b = 0; b < bands_.size(); ++b) {
       detail::require("band edge in m", edges[b], detail::non_negative);
       if (!detail::is_unbounded(edges[b + 1]))
         detail::require("band edge in m", edges[b + 1], {.lower = edges[b], .open_lower = true});
       spectra_.emplace_back(Band{edges[b], edges[b + 1]}, 1);
     }
+  }
+
+  /// Each group is then a band.
+  GradedBands(std::size_t cell_count, const SpectralGroups& groups)
+      : GradedBands(cell_count, groups.size()) {
+    for (std::size_t g = 0; g < groups.size(); ++g) spectra_.push_back(groups.emission(g));
   }
 
   /// `widths` are in m. `optics` has all the cells of the first band, then those of the second, and
@@ -98,6 +93,12 @@ class GradedBands {
   }
 
  private:
+  GradedBands(std::size_t cell_count, std::size_t band_count)
+      : bands_(band_count, GradedTransfer<Set, Phase>(cell_count)),
+        cells_(cell_count),
+        emitter_(cell_count + 1),
+        part_(cell_count + 1) {}
+
   bool check_sizes(std::span<const double> temperature, std::span<double> flux,
                    detail::Checks& checks) const {
     return checks.require_size("temperature", temperature.size(),
@@ -128,5 +129,4 @@ class GradedBands {
   bool is_solved_ = false;
 };
 
-}  // namespace RADFLASH_ISA
-}  // namespace radflash
+}  // namespace radflash::inline RADFLASH_ISA

@@ -11,6 +11,7 @@
 #include <radflash/model/property.hpp>
 #include <radflash/model/sample.hpp>
 #include <radflash/model/shot.hpp>
+#include <radflash/model/spectrum.hpp>
 #include <radflash/sample/parameter.hpp>
 
 namespace radflash {
@@ -26,9 +27,10 @@ struct Material {
   std::optional<double> refractive_index{};
   std::optional<double> emissivity{};
   std::optional<double> absorbed_energy{};  ///< J; sets the heating, given the shot's diameter
-  /// These two are for the default analysis, which otherwise weighs each possibility.
+  /// These three are for the default analysis, which otherwise weighs each possibility.
   std::optional<Medium> medium{};
   std::optional<double> coat{};  ///< m: the graphite on each face; 0 if there is none
+  Spectrum spectrum{};           ///< the parameter `spectrum` is a factor on it
 };
 
 /// The bounds of the groups in a fit.

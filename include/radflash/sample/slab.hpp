@@ -6,6 +6,7 @@
 #include <radflash/sample/detail/disc_forms.hpp>
 #include <radflash/sample/disc_model.hpp>
 #include <radflash/sample/slab_model.hpp>
+#include <radflash/sample/spectrum_notes.hpp>
 
 namespace radflash::detail {
 
@@ -17,11 +18,23 @@ inline namespace RADFLASH_ISA {
 /// The built-in models, each with the parameters of its own.
 inline AnySample built_in_sample(decltype(AnySample::pose) pose) {
   AnySample sample{
-      .pose = std::move(pose),
+      .pose =
+          [pose = std::move(pose)](const Shot& shot, const SampleQuery& query) {
+            Specimen specimen = pose(shot, query);
+            if (query.material.spectrum.empty()) return specimen;
+            if (!shot.temperature)
+              throw InvalidArgument(advise("a spectrum is of no use without a temperature; ",
+                                           remedy::give_temperature));
+            for (std::string& note :
+                 spectrum_notes(query.material.spectrum, *shot.temperature, "the sample"))
+              specimen.notes.emplace_back(std::move(note));
+            return specimen;
+          },
       .parameters = group_descriptions(),
       .check = [](const SampleQuery& query) { simplest_model(for_first_fits(query)); }};
   sample.parameters.insert(sample.parameters.begin(), describe_diffusivity(1, 1));
   sample.parameters.push_back(describe_depth(1));
+  sample.parameters.push_back({"spectrum"});
   return sample;
 }
 

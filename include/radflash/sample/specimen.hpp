@@ -22,6 +22,7 @@ struct CoatedDisc {
   double diameter = 0;   ///< m
   double rise_time = 0;  ///< s, roughly
   double duration = 0;   ///< s, of the longest record after its pulse
+  Spectrum spectrum{};   ///< if it is known; it then takes the place of the band
 };
 
 /// Copies of one model share their curves, so the repeats at a temperature should be copies.
@@ -72,6 +73,8 @@ struct Specimen {
   std::optional<double> rise{};
   /// J / (m^3 K), from the fitted values. It is empty if they cannot give that.
   std::function<double(const NamedValues&)> heat_capacity{};
+  /// Held values that it had to assume, each with its standard deviation.
+  NamedValues deviations{};
   std::vector<Message> notes{};
   std::vector<Message> assumptions{};  ///< each becomes a warning
   Message misfit_advice{};             ///< ends any warning of a misfit

@@ -23,9 +23,13 @@ namespace radflash::detail::inline RADFLASH_ISA {
 inline std::vector<Deviation> deviations_of(const AnalysisOptions& options) {
   std::vector<Deviation> all = options.deviations;
   const Material& material = options.fit.material;
-  if ((material.medium || material.coat) && !options.fit.automatic)
+  const bool has_spectrum = !material.spectrum.empty();
+  if (has_spectrum && material.medium == Medium::opaque)
+    throw InvalidArgument("a sample with a spectrum is not opaque; leave out one or the other");
+  if ((material.medium || material.coat || has_spectrum) && !options.fit.automatic)
     throw InvalidArgument(
-        advise("the medium and the coat are for the default analysis; ", remedy::use_automatic));
+        advise("the medium, the coat and the spectrum are for the default analysis; ",
+               remedy::use_automatic));
   if (material.coat) require("coat in m", *material.coat, {.lower = 0, .upper = 1e-3});
   if (std::ranges::count(all, "coat", &Deviation::name) > 0 && !(material.coat > 0.0))
     throw InvalidArgument(advise("a coat that is not given has no deviation; ", remedy::give_coat));
@@ -38,7 +42,10 @@ inline std::vector<Deviation> deviations_of(const AnalysisOptions& options) {
       throw InvalidArgument(join(one->name, " has two deviations"));
     }
   }
-  std::erase_if(all, [](const Deviation& one) { return one.name == "coat"; });  // That is a row.
+  // These are rows.
+  std::erase_if(all, [&](const Deviation& one) {
+    return one.name == "coat" || (has_spectrum && one.name == "spectrum");
+  });
   return all;
 }
 
@@ -100,13 +107,17 @@ class Appraisal {
  public:
   /// The arguments must outlive it. `calibration` may be null.
   Appraisal(const ShotFit& fit, const Givens& givens, const AnySample& sample,
-            std::span<const Deviation> deviations, const Calibration* calibration)
+            std::vector<Deviation> deviations, const Calibration* calibration)
       : fit_(&fit),
         givens_(&givens),
         calibration_(calibration),
         sensitivities_(fit, givens, sample, calibration) {
     const ShotProblem& problem = *fit.problem;
     if (!problem.measures || !(problem.options.interval || problem.options.automatic)) return;
+    for (const auto& [name, size] : problem.specimen.deviations) {
+      if (std::ranges::count(deviations, name, &Deviation::name) == 0)
+        deviations.push_back({name, size});
+    }
     const std::vector<GivenValue> doubted =
         doubted_values(deviations, givens, problem, sample.aliases);
     for (std::size_t k = 0; k < doubted.size(); ++k) {

@@ -19,6 +19,7 @@ inline std::vector<ModelScore> compare(FitOptions options,
   options.automatic = false;
   options.material.medium.reset();
   options.material.coat.reset();
+  if (!std::exchange(options.material.spectrum, {}).empty()) options.rules.erase("spectrum");
   std::vector<ModelScore> scores;
   double samples = 0;
   double least_rms = infinity;

@@ -151,7 +151,7 @@ inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budg
       {"coats", remedy::give_coat},         {"optics", remedy::give_medium},
       {"beam and rim", remedy::give_spots}, {"rise", remedy::give_energy},
       {"detector", remedy::give_energy},    {"expansion", remedy::give_expansion},
-      {"rig", remedy::describe_rig}};
+      {"rig", remedy::describe_rig},        {"spectrum", remedy::give_spectrum_deviation}};
   const BudgetEntry* widest = nullptr;
   for (const BudgetEntry& entry : budget) {
     if ((entry.input || remedies.contains(entry.name)) &&
@@ -159,6 +159,8 @@ inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budg
       widest = &entry;
   }
   if (widest == nullptr || !(share_of(*widest, budget) > 0.1)) return std::nullopt;
+  if (widest->name.find(".spectrum_be") != std::string::npos)
+    return Message("measure the spectrum over more of the black body");
   return widest->input ? Message(join("measure the ", widest->name, " more closely"))
                        : advise(remedies.at(widest->name));
 }

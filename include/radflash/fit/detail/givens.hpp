@@ -25,6 +25,7 @@ struct Givens {
   std::optional<Property> density{};  ///< that, where a calibration is to give the specific heat
   double clock = 1;                   ///< true seconds in a recorded one
   double coat_deviation = 0;          ///< m
+  std::optional<double> spectrum_deviation{};  ///< of its factor, in the default analysis
   bool has_pulse_deviation = false;
   bool has_expansion_deviation = false;
 
@@ -57,6 +58,7 @@ inline Givens givens_of(LoadedShot loaded, const FitOptions& options, bool calib
   for (const auto& [name, size, relative] : deviations) {
     if (name == "coat")
       givens.coat_deviation = size * (relative ? options.material.coat.value_or(0) : 1);
+    if (name == "spectrum") givens.spectrum_deviation = size;
     givens.has_pulse_deviation |= is_same_name(name, "pulse_width") || name == "laser.pulse";
     givens.has_expansion_deviation |= name == "expansion";
   }

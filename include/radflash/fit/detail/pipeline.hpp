@@ -196,9 +196,11 @@ class Pipeline {
       }
     }
     const Material& material = fit_.material;
-    if ((material.medium || material.coat) && !problem.specimen.coated_disc)
+    if ((material.medium || material.coat || !material.spectrum.empty()) &&
+        !problem.specimen.coated_disc)
       throw InvalidArgument(
-          "the medium and the coat go with the default sample alone, and with no rule on the "
+          "the medium, the coat and the spectrum go with the default sample alone, and with no "
+          "rule on the "
           "radiation's groups");
     if (!fit_.automatic || !problem.measures || is_damaged(problem)) {
       if (fit_.automatic && problem.specimen.coated_disc)

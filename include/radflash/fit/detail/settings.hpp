@@ -68,6 +68,8 @@ inline void record_settings(const AnalysisOptions& series, const Shot& shot, con
   if (material.medium)
     add("medium", word(*material.medium, std::array{"opaque", "clear", "absorbing"}), true);
   add_if("coat_m", material.coat);
+  if (!material.spectrum.empty())
+    add("spectrum_rows", static_cast<double>(material.spectrum.rows().size()), true);
   add_if("energy_J", material.absorbed_energy);
   add_if("mains_Hz", options.mains);
   for (std::size_t k = 0; k < options.hum.size(); ++k)

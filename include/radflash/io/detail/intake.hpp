@@ -237,8 +237,7 @@ RADFLASH_ENTRY ShotFiles shot_files(std::span<const std::filesystem::path> paths
                                     const FileOptions& options) {
   if (options.with_setup && options.expansion) {
     throw InvalidArgument(
-        "the expansion does not go with a setup, whose layers expand differently; give their "
-        "thicknesses at the temperature");
+        "with a setup, the expansion is a value of each layer, and not of the files");
   }
   const auto plan = std::make_shared<const detail::SeriesPlan>(detail::plan_series(paths, options));
   const auto common = std::make_shared<const FileOptions>(options);

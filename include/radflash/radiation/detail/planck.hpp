@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <span>
+#include <utility>
 
 #include <radflash/math/decay_integrals.hpp>
 #include <radflash/model/band.hpp>
@@ -62,8 +64,38 @@ class BandEmission {
         slope_(share_ + (density(long_edge_) - density(short_edge_)) / 4),
         curvature_(1.5 * share_ + (bend(long_edge_) - bend(short_edge_)) / 8) {}
 
+  /// Enough for 1e-6 of sigma T^4, from a tenth of the middle temperature to ten times that.
+  static constexpr std::size_t series_terms = 32;
+
+  /// The temperatures at which a series takes the share, over its middle one.
+  static double series_point(std::size_t k) {
+    const double z = std::cos(series_angle(k));
+    return (1 + z) / (1 - z);
+  }
+
+  /// Of any set of wavelengths, as a Chebyshev series in (x - middle) / (x + middle). One share
+  /// stands for the same at every temperature. The slope and the excess are right only if `middle`
+  /// is 1.
+  BandEmission(std::span<const double> shares, double middle)
+      : middle_(middle), terms_(shares.size()) {
+    for (std::size_t k = 0; k < terms_; ++k) {
+      const double z = std::cos(series_angle(k));
+      for (double before = z, value = 1; double& term : std::span(series_).first(terms_)) {
+        term += 2 * shares[k] * value / static_cast<double>(terms_);
+        before = std::exchange(value, 2 * z * value - before);
+      }
+    }
+    series_[0] /= 2;
+    constexpr double step = 1e-4;
+    const auto emitted = [&](double x) { return x * x * x * x * share_at(Batch(x)).value[0]; };
+    share_ = emitted(1);
+    slope_ = terms_ == 1 ? share_ : (emitted(1 + step) - emitted(1 - step)) / (8 * step);
+    curvature_ = (emitted(1 + step) + emitted(1 - step) - 2 * share_) / (8 * step * step);
+  }
+
   /// f(x T0), for x > 0.
   [[nodiscard]] Batch share_at(Batch x) const {
+    if (terms_ > 0) return sum_series((x - middle_) / (x + middle_));
     const Batch below_end = long_edge_ > 0 ? planck_tail(Batch(long_edge_) / x) : Batch(1.0);
     return is_unbounded(short_edge_) ? below_end : below_end - planck_tail(Batch(short_edge_) / x);
   }
@@ -74,7 +106,7 @@ class BandEmission {
   /// What the linear limit leaves out of (g(1 + r theta) - g(1)) / (4 r), with r = `heating`.
   [[nodiscard]] Batch excess(Batch theta, double heating) const {
     const Batch rise = theta * Batch(heating);
-    if (long_edge_ == 0 && is_unbounded(short_edge_)) {
+    if (terms_ == 0 && long_edge_ == 0 && is_unbounded(short_edge_)) {
       return theta * rise * (Batch(1.5) + rise * (Batch(1.0) + rise * Batch(0.25)));
     }
     // Where the difference would cancel, its leading term is enough.
@@ -87,6 +119,19 @@ class BandEmission {
   }
 
  private:
+  static double series_angle(std::size_t k) {
+    return std::numbers::pi * (static_cast<double>(k) + 0.5) / series_terms;
+  }
+
+  /// By Clenshaw's recurrence.
+  [[nodiscard]] Batch sum_series(Batch z) const {
+    Batch next(0.0);
+    Batch after(0.0);
+    for (std::size_t k = terms_; k-- > 1;)
+      after = std::exchange(next, 2.0 * z * next - after + series_[k]);
+    return z * next - after + series_[0];
+  }
+
   /// T df/dT from one edge.
   static double density(double edge) {
     return edge > 0 && edge < 100 ? planck_norm * std::pow(edge * edge, 2) / std::expm1(edge) : 0;
@@ -96,11 +141,14 @@ class BandEmission {
     return edge > 0 && edge < 100 ? density(edge) * (3 - edge / std::expm1(-edge)) : 0;
   }
 
-  double short_edge_;  // Photon energies over k T0.
-  double long_edge_;
-  double share_;
-  double slope_;
-  double curvature_;  // g''(1) / 8
+  double middle_ = 1;
+  std::size_t terms_ = 0;
+  std::array<double, series_terms> series_{};
+  double short_edge_ = 0;  // Photon energies over k T0.
+  double long_edge_ = 0;
+  double share_ = 0;
+  double slope_ = 0;
+  double curvature_ = 0;  // g''(1) / 8
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA

@@ -31,7 +31,8 @@ inline std::vector<SketchedLayer> layers_of(const FitResult& result,
       layers.push_back({std::string(name.substr(0, name.size() - ending.size())), estimate.value});
     } else if (!layers.empty() && name.starts_with(join(layers.back().name, "."))) {
       if (name.ends_with(".contact")) layers.back().contact = estimate.value;
-      if (name.ends_with(".absorption")) layers.back().is_clear = true;
+      if (name.ends_with(".absorption") || name.ends_with(".spectrum"))
+        layers.back().is_clear = true;
     }
   }
   if (!layers.empty() || !is_built_in(result)) return layers;

@@ -104,6 +104,9 @@ class CoatedDiscModel {
     double absorption;
     double absorption_exponent;
     double albedo;
+    double spectrum;
+    double spectrum_below;
+    double spectrum_beyond;
     double depth;
     double burst;
     double rise;
@@ -117,7 +120,7 @@ class CoatedDiscModel {
     double Values::* member;
   };
 
-  static constexpr std::array<Field, 31> fields{
+  static constexpr std::array<Field, 34> fields{
       {{"diffusivity", "m2/s", 1e-6, &Values::diffusivity},
        {"scatter", "", 0, &Values::scatter},
        {"heat_capacity", "J/(m3 K)", 3e6, &Values::heat_capacity},
@@ -146,6 +149,9 @@ class CoatedDiscModel {
        {"absorption", "1/m", 0, &Values::absorption},
        {"absorption_exponent", "", 0, &Values::absorption_exponent},
        {"albedo", "", 0, &Values::albedo},
+       {"spectrum", "", 1, &Values::spectrum},
+       {"spectrum_below", "", 0, &Values::spectrum_below},
+       {"spectrum_beyond", "", 0, &Values::spectrum_beyond},
        {"depth", "m", 0, &Values::depth},
        {"burst", "K", 0, &Values::burst},
        {"rise", "K", 0, &Values::rise},
@@ -174,9 +180,11 @@ class CoatedDiscModel {
     const double rim = (is.rim_share * loss + is.holder) / conductance;
     const double emissivity =
         is.emissivity / (is.emissivity + (1 - is.emissivity) * std::exp(-is.emissivity_departure));
+    // With a spectrum it is the factor on that.
     const double extinction =
-        is.absorption * std::pow(is.furnace / 1000, is.absorption_exponent) / (1 - is.albedo);
-    constexpr std::size_t of_stack = 14;
+        (shared_->disc.spectrum.empty() ? is.absorption / (1 - is.albedo) : is.spectrum) *
+        std::pow(is.furnace / 1000, is.absorption_exponent);
+    constexpr std::size_t of_stack = 16;
     const std::array inputs{is.diffusivity,
                             capacity,
                             loss,
@@ -187,6 +195,8 @@ class CoatedDiscModel {
                             is.band_edge,
                             extinction,
                             is.albedo,
+                            is.spectrum_below,
+                            is.spectrum_beyond,
                             is.depth,
                             is.burst,
                             is.furnace * is.temperature_departure,
@@ -239,8 +249,13 @@ class CoatedDiscModel {
                 .front = {loss},
                 .rear = {loss},
                 .temperature = is.furnace * is.temperature_departure};
-    if (is.refractive_index > 0) {
-      sample.refractive_index = is.refractive_index;
+    sample.refractive_index = std::max(1.0, is.refractive_index);
+    if (!shared_->disc.spectrum.empty()) {
+      sample.spectrum = shared_->disc.spectrum;
+      sample.spectrum_scale = extinction;
+      sample.spectrum_below = is.spectrum_below;
+      sample.spectrum_beyond = is.spectrum_beyond;
+    } else if (is.refractive_index > 0) {
       sample.bands = {{.to = is.band_edge,
                        .absorption = extinction * (1 - is.albedo),
                        .scattering = extinction * is.albedo}};

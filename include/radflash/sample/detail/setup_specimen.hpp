@@ -13,6 +13,7 @@
 
 #include <radflash/model/setup.hpp>
 #include <radflash/sample/own.hpp>
+#include <radflash/sample/spectrum_notes.hpp>
 #include <radflash/sample/stack_model.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
@@ -59,6 +60,7 @@ inline Setup settled_by_rules(Setup setup, const Shot& shot, ParameterRules& rul
   std::optional<double> temperature = warmth.fixed ? warmth.fixed : warmth.start;
   if (!temperature) temperature = shot.temperature;
   std::erase_if(setup.tables, [&](const auto& table) { return rule_of(rules, table.first).fixed; });
+  setup = settled(std::move(setup), {temperature, shot.diameter, shot.pulse});
   for (const auto& [name, table] : setup.tables) {
     if (!warmth.frees() || rule_of(rules, name).is_set()) continue;
     rules[name].tie = {{"temperature"}, [rows = table](std::span<const double> kelvin) {
@@ -66,7 +68,7 @@ inline Setup settled_by_rules(Setup setup, const Shot& shot, ParameterRules& rul
                                                    rows.points().back().temperature));
                        }};
   }
-  return settled(std::move(setup), {temperature, shot.diameter, shot.pulse});
+  return setup;
 }
 
 /// Adds the ties and the lag of a setup to the rules. One of the user's takes a value out of its
@@ -98,6 +100,45 @@ inline std::vector<std::string> add_setup_rules(Setup& setup, ParameterRules& ru
     if (rule.frees() && !rule.bounds) rule.start = rule.start.value_or(lag);
   }
   return notes;
+}
+
+/// Light enters a bare face, and leaves it, from a depth. That is fitted unless something says what
+/// it is.
+inline void free_depths(const Setup& setup, ParameterRules& rules,
+                        std::vector<std::string>& notes) {
+  const Stack& stack = setup.stack;
+  const auto free = [&](const char* name, bool is_unknown, std::string_view remedy) {
+    if (!is_unknown || rule_of(rules, name).is_set()) return;
+    rules[name].free = true;
+    notes.push_back(
+        join(name, " was fitted, since that face is bare; to narrow the interval, give ", remedy));
+  };
+  free("laser.depth",
+       stack.layers.front().is_semi_transparent() && !setup.has_laser_depth &&
+           stack.laser.depth == 0 && stack.laser.wavelength == 0,
+       "laser.wavelength");
+  free("detector.depth",
+       stack.layers.back().is_semi_transparent() && !setup.has_detector_depth &&
+           stack.detector.depth == 0 && !stack.detector.has_band(),
+       "detector.from and detector.to");
+}
+
+/// What a spectrum's rows do not reach may be anything from opaque to like the nearest row.
+inline void allow_for_spectra(const Stack& stack, Specimen& specimen) {
+  constexpr double least_share = 0.003;
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+    const Spectrum& spectrum = stack.layers[i].spectrum;
+    if (spectrum.empty()) continue;
+    for (std::string& note : spectrum_notes(spectrum, stack.temperature, layer_name(stack, i)))
+      specimen.notes.emplace_back(std::move(note));
+    const auto [below, beyond] = uncovered_by(spectrum, stack.temperature);
+    for (const auto& [key, share] :
+         {std::pair("spectrum_below", below), {"spectrum_beyond", beyond}}) {
+      const std::string name = value_name(stack, {.layer = i}, key);
+      if (share > least_share && !rule_of(specimen.rules, name).frees())
+        specimen.deviations[name] = 0.5;
+    }
+  }
 }
 
 /// The first free diffusivity, or else that of the layer which heat takes longest to cross.
@@ -153,8 +194,11 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
   std::vector<std::string> notes = add_setup_rules(setup, query.rules);
   const Stack& stack = setup.stack;
   validate(stack);
+  free_depths(setup, query.rules, notes);
   note_unused(shot, stack, notes);
-  Shot known{shot.time, shot.signal, stack.thickness(), stack.laser.pulse, shot.temperature};
+  Stack hot = stack;
+  expand(hot);
+  Shot known{shot.time, shot.signal, hot.thickness(), stack.laser.pulse, shot.temperature};
   if (stack.temperature > 0) known.temperature = stack.temperature;
   if (query.principal.empty()) query.principal = usual_principal(stack, query.rules);
   const NamedStack named(setup.stack);
@@ -165,6 +209,7 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
       });
   specimen.notes.insert(specimen.notes.end(), notes.begin(), notes.end());
   note_principal(named, specimen);
+  allow_for_spectra(stack, specimen);
   specimen.misfit_advice =
       advise(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
   const Layer& layer = stack.layers[entry.path.layer.value_or(0)];
@@ -174,7 +219,8 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
   }
   if (layer.density * layer.specific_heat > 0) {  // An ideal coating need have neither.
     specimen.heat_capacity = [prefix = specimen.layer](const NamedValues& at) {
-      return at.at(prefix + "density") * at.at(prefix + "specific_heat");
+      return at.at(prefix + "density") * at.at(prefix + "specific_heat") /
+             std::pow(growth(value_of(at, prefix + "expansion"), value_of(at, "temperature")), 3);
     };
   }
   return specimen;

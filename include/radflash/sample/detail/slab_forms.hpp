@@ -120,8 +120,9 @@ inline bool suits_coated_disc(const SampleQuery& query) {
 
 /// The coated disc takes the optics and the energy itself, and a plain slab gives its first fits.
 inline SampleQuery for_first_fits(SampleQuery query) {
-  if (suits_coated_disc(query))
-    query.material = {query.material.density, query.material.specific_heat};
+  if (!suits_coated_disc(query)) return query;
+  if (!query.material.spectrum.empty()) query.rules.erase("spectrum");
+  query.material = {query.material.density, query.material.specific_heat};
   return query;
 }
 

@@ -41,8 +41,10 @@ inline ParameterDescription describe_value(const Stack& stack, const StackPath& 
   const Layer& layer =
       stack.layers[path.layer.value_or(path.table == "laser" ? 0 : stack.layers.size() - 1)];
   const std::string_view key = field.key;
-  if (key == "emissivity") {
+  if (key == "emissivity" || key == "spectrum_below" || key == "spectrum_beyond") {
     description.bounds = {0, 1};
+  } else if (key == "expansion") {
+    description.bounds = {value - 1e-4, value + 1e-4};
   } else if (key == "anisotropy") {
     description.bounds = {std::min(value, -0.9), std::max(value, 0.95)};
   } else if (key == "refractive_index") {
@@ -60,9 +62,12 @@ inline ParameterDescription describe_value(const Stack& stack, const StackPath& 
     search_from_zero(description, 0.01 / layer.thickness, 100 / layer.thickness);
   } else if (key == "depth") {
     search_from_zero(description, layer.thickness / 30, layer.thickness);
+    if (layer.is_semi_transparent())
+      description.remedy = path.table == "laser" ? "give the laser's wavelength, or coat the front"
+                                                 : "give the detector's band, or coat the rear";
   } else if (key == "from") {
     search_from_zero(description, 3e-7, 3e-6);  // m: thermal radiation lies about here.
-  } else if (key == "to" || key == "temperature" || key == "diameter") {
+  } else if (key == "to" || key == "wavelength" || key == "temperature" || key == "diameter") {
     search_by_ratio(description, 9);
   } else {
     search_by_ratio(description, field.unit == "m2/s" ? 1000 : 100);

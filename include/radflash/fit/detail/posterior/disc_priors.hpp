@@ -23,9 +23,9 @@ class DiscPriors {
       durations[one->temperature] = std::max(durations[one->temperature], one->first.duration());
     for (Furnace& furnace : furnaces) {
       const Entrant& first = *furnace.first;
-      furnace.disc = first.problem().specimen.coated_disc({first.problem().specimen.thickness,
-                                                           diameter_of(first), first.bins.rise_time,
-                                                           durations[first.temperature]});
+      furnace.disc = first.problem().specimen.coated_disc(
+          {first.problem().specimen.thickness, diameter_of(first), first.bins.rise_time,
+           durations[first.temperature], material_->spectrum});
     }
     biot_ = std::max(
         1e-3, median_of(entrants, [](const Entrant& one) { return one.first_value("biot"); }));
@@ -146,6 +146,26 @@ class DiscPriors {
     return choice;
   }
 
+  /// A spectrum is seldom taken on the same piece, or at the furnace's temperature, unless its user
+  /// says how well it is known.
+  static void add_spectrum(const Entrant& one, Priors& priors) {
+    const ParameterRule& rule = rule_of(one.problem().options.rules, "spectrum");
+    const std::optional<double>& deviation = one.givens->spectrum_deviation;
+    priors.drop("band_edge");
+    Row scale = log_row("spectrum", Level::campaign, rule.fixed.value_or(rule.start.value_or(1)),
+                        rule.frees() ? 10 : std::exp(deviation.value_or(0.4)), "spectrum");
+    if (rule.prior)
+      scale = {scale.name, scale.level,  Scale::linear, rule.prior->mean, rule.prior->deviation,
+               scale.line, {0, infinity}};
+    if (rule.bounds) scale.bounds = *rule.bounds;
+    priors.set(scale);
+    if (scale.deviation == 0 || (rule.fixed && !deviation)) priors.hold("spectrum", scale.median);
+    if (!deviation && !rule.is_set())
+      priors.set({"absorption_exponent", Level::campaign, Scale::linear, 0, 0.4, "spectrum"});
+    for (const char* const end : {"spectrum_below", "spectrum_beyond"})
+      priors.set(share_row(end, 0.1, 2, "spectrum"));
+  }
+
   [[nodiscard]] Choice medium() const {
     const Material& material = *material_;
     const auto clear = [&material](const Entrant& one, Priors& priors) {
@@ -174,6 +194,13 @@ class DiscPriors {
       priors.set({"absorption_exponent", Level::campaign, Scale::linear, 0, 0.7, "optics"});
       priors.set(share_row("albedo", 0.15, 1.5, "optics"));
     };
+    if (!material.spectrum.empty()) {
+      const auto measured = [clear](const Entrant& one, Priors& priors) {
+        clear(one, priors);
+        add_spectrum(one, priors);
+      };
+      return {"optics", {{1, measured}}};
+    }
     const auto deep = [](const Entrant& one, Priors& priors) {
       priors.drop("coat");
       priors.drop("contact");

@@ -133,7 +133,8 @@ class Posterior {
       const bool is_shown = std::ranges::any_of(
           shown, [&](const Option* option) { return std::ranges::count(option->shown, name) > 0; });
 
-      if (!is_shown && !is_timing(name) && first == nullptr) continue;
+      const bool is_given = name == "spectrum" && !one.problem().options.material.spectrum.empty();
+      if (!is_shown && !is_given && !is_timing(name) && first == nullptr) continue;
       const ParameterEstimate estimate =
           row == shot.unknowns.end()
               ? found.parameters.back()
@@ -195,6 +196,10 @@ class Posterior {
                          conductance;
     add("biot", biot);
     const Material& material = problem.options.material;
+    if (!material.spectrum.empty()) {
+      shot.form = Model::coupled;
+      return;
+    }
     const bool is_sure = material.medium || material.refractive_index ||
                          std::ranges::any_of(shown, [](const Option* option) {
                            return option->noun.starts_with("radiation");

@@ -18,7 +18,8 @@ inline constexpr std::string_view indistinct_rates =
 struct Probe {
   std::size_t layer = 0;
   Weighting weighting{};
-  double lag = 0;  ///< s
+  double lag = 0;            ///< s
+  bool sees_inside = false;  ///< it is the intensity that leaves the rear, in place of that mean
 };
 
 /// A depth in m as a Weighting's. Outside these limits it is a plane, or uniform.
@@ -29,7 +30,8 @@ inline double relative_depth(double depth, const Layer& layer) {
 inline Probe detector_probe(const Stack& stack) {
   return {stack.layers.size() - 1,
           {1, relative_depth(stack.detector.depth, stack.layers.back())},
-          stack.detector.lag};
+          stack.detector.lag,
+          stack.detector.has_band() && stack.layers.back().is_semi_transparent()};
 }
 
 /// Where in the first layer the laser's energy goes.
@@ -37,11 +39,16 @@ inline Weighting laser_weighting(const Stack& stack) {
   return {0, relative_depth(stack.laser.depth, stack.layers.front())};
 }
 
-/// Of a semi-transparent layer.
-inline Walls walls_of(const Stack& stack, std::size_t index) {
-  Walls walls{{.bare = true}, {.bare = true}, stack.layers[index].refractive_index};
-  if (index > 0) walls.front = {stack.layers[index - 1].emissivity};
-  if (index + 1 < stack.layers.size()) walls.rear = {stack.layers[index + 1].emissivity};
+/// Whether the laser's light meets the optics of the first layers.
+inline bool laser_enters(const Stack& stack) {
+  return stack.laser.wavelength > 0 && stack.layers.front().is_semi_transparent();
+}
+
+/// Around the layers from `first` up to `end`.
+inline Walls walls_of(const Stack& stack, std::size_t first, std::size_t end) {
+  Walls walls{{.bare = true}, {.bare = true}};
+  if (first > 0) walls.front = {stack.layers[first - 1].emissivity};
+  if (end < stack.layers.size()) walls.rear = {stack.layers[end].emissivity};
   return walls;
 }
 

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <span>
 
+#include <radflash/heat/detail/stack/nodal_stack.hpp>
 #include <radflash/heat/detail/stack/pulse_response.hpp>
 #include <radflash/heat/detail/stack/radial_modes.hpp>
 #include <radflash/heat/detail/stack/transfer_function.hpp>
@@ -24,12 +25,16 @@ class LinearStack {
         spectrum_(contour.size()) {}
 
   /// The times are sorted, and follow the start of the pulse. `rung` is read only if a layer is
-  /// semi-transparent. False if the checks fail.
+  /// semi-transparent, and `nodal` is a workspace for layers that are no two-ports. False if the
+  /// checks fail.
   template <PhaseFunction Phase>
-  [[nodiscard]] bool solve(const Stack& stack, const Probe& probe, const StackRung* rung,
-                           std::span<const double> times, std::span<double> values,
-                           Checks& checks) {
-    if (!transfer_.build<Phase>(stack, probe, rung, checks)) return false;
+  [[nodiscard]] bool solve(const Stack& stack, const StackOptics& optics, const Probe& probe,
+                           const StackRung* rung, NodalStack& nodal, std::span<const double> times,
+                           std::span<double> values, Checks& checks) {
+    nodal_ = optics.are_apart() ? nullptr : &nodal;
+    if (!(nodal_ == nullptr ? transfer_.build<Phase>(stack, optics, probe, rung, checks)
+                            : nodal.assemble<Phase>(stack, optics, probe, *rung, checks)))
+      return false;
     const OutputWindow window(stack.laser.pulse, times);
     if (!sum_modes(stack, window, checks)) return false;
     const double rate = 1 / window.length;
@@ -55,7 +60,7 @@ class LinearStack {
     double first_bound = 0;
     double first_square = 0;
     const bool dies_out = RadialModes(stack).sum(effort_.radial, [&](double square, double weight) {
-      if (!checks.ok()) return 0.0;
+      if (!checks.ok() || (nodal_ != nullptr && !nodal_->diagonalise(square, checks))) return 0.0;
       const bool is_first = count_ == 0;
       const double bound = add_mode(window, square, weight, checks);
       if (is_first) {
@@ -66,10 +71,10 @@ class LinearStack {
       const double faster = slowest * (square - first_square);
       return std::min(bound, first_bound * std::exp(-faster * window.gap));
     });
-    return checks.expect(
-        dies_out, Fault::no_convergence,
-        "the solve did not converge: the radial modes do not die out; use wider spots, or ask for "
-        "no output during the pulse");
+    return checks.ok() && checks.expect(dies_out, Fault::no_convergence,
+                                        "the solve did not converge: the radial modes do not die "
+                                        "out; use wider spots, or ask for "
+                                        "no output during the pulse");
   }
 
   /// Adds a mode at the frequencies that matter, and returns a bound on its response.
@@ -82,7 +87,8 @@ class LinearStack {
       const std::size_t end = std::min(first + block, alive_);
       Batch power(0.0);
       for (std::size_t k = first; k < end; k += lanes) {
-        const ComplexBatch value = transfer_.at(rate * contour_->node(k), square);
+        const ComplexBatch s = rate * contour_->node(k);
+        const ComplexBatch value = nodal_ == nullptr ? transfer_.at(s, square) : nodal_->at(s);
         const ComplexBatch share = weight * value;
         spectrum_.set(k, k < count_ ? spectrum_.get(k) + share : share);
         power += squared_size(share);
@@ -100,6 +106,7 @@ class LinearStack {
   const LaplaceContour* contour_;
   StackEffort effort_;
   TransferFunction transfer_;
+  NodalStack* nodal_ = nullptr;  // In its place, during a solve.
   PulseResponse response_;
   ComplexVector spectrum_;
   std::size_t count_ = 0;  // Of the nodes that any mode has reached.

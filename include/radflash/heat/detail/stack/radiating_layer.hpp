@@ -7,11 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include <radflash/heat/detail/stack/layout.hpp>
+#include <radflash/heat/detail/stack/stack_optics.hpp>
 #include <radflash/heat/detail/stack/tables.hpp>
 #include <radflash/heat/detail/stack/two_port.hpp>
-#include <radflash/math/memo.hpp>
-#include <radflash/radiation/detail/planck.hpp>
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
@@ -78,24 +76,20 @@ class RadiatingLayerBuilder {
   /// A `memory` that keeps anything must always meet the same rung. It holds the result, which is
   /// null if the checks fail.
   template <PhaseFunction Phase>
-  const RadiatingLayer* build(const Stack& stack, std::size_t index, const StackRung& rung,
-                              const std::optional<Profile>& probe,
+  const RadiatingLayer* build(const Stack& stack, const StackOptics::Run& run,
+                              const StackRung& rung, const std::optional<Profile>& probe,
                               const std::optional<Profile>& source, LayerMemory& memory,
                               Checks& checks) {
+    const std::size_t index = run.first;
     const Layer& layer = stack.layers[index];
-    const Walls walls = walls_of(stack, index);
-    inputs_.clear();
-    for (const Band& band : layer.bands) {
-      inputs_.insert(inputs_.end(),
-                     {band.from, band.to, band.absorption, band.scattering, band.anisotropy});
-    }
+    const Walls walls = walls_of(stack, index, run.end);
+    inputs_.assign(run.inputs.begin(), run.inputs.end());
     for (const Wall& wall : {walls.front, walls.rear}) {
       inputs_.push_back(wall.bare ? -1 : wall.emissivity);
     }
-    inputs_.insert(inputs_.end(), {layer.refractive_index, layer.thickness, stack.temperature});
-    const DenseMatrix* total = memory.radiation.get(inputs_, [&](DenseMatrix& sum) {
-      return sum_bands<Phase>(stack, index, rung, sum, checks);
-    });
+    inputs_.push_back(layer.refractive_index);
+    const DenseMatrix* total = memory.radiation.get(
+        inputs_, [&](DenseMatrix& sum) { return sum_bands<Phase>(stack, run, rung, sum, checks); });
     if (total == nullptr) return nullptr;
 
     const double front = index > 0 ? stack.layers[index - 1].contact : 0;
@@ -117,19 +111,19 @@ class RadiatingLayerBuilder {
   }
 
  private:
-  /// total = 4 n^2 sigma T0^3 sum(share of the band times its R).
+  /// total = 4 sigma T0^3 sum(share of the band times its R).
   template <PhaseFunction Phase>
-  bool sum_bands(const Stack& stack, std::size_t index, const StackRung& rung, DenseMatrix& total,
-                 Checks& checks) {
-    const Layer& layer = stack.layers[index];
-    radiation_.set_layer(rung.full, rung.angles, walls_of(stack, index), layer.bands);
+  bool sum_bands(const Stack& stack, const StackOptics::Run& run, const StackRung& rung,
+                 DenseMatrix& total, Checks& checks) {
+    radiation_.set_run(
+        {{&stack.layers[run.first], 1}, {&rung.full}, walls_of(stack, run.first, run.end)},
+        rung.angles);
     total.reset(rung.full.size() + 2, rung.full.size() + 2);
-    const double black = layer.refractive_index * layer.refractive_index * black_conductance(stack);
-    for (const Band& band : layer.bands) {
-      const DenseMatrix* own = radiation_.build<Phase>(optics_of(band, layer.thickness), checks);
+    for (const auto& [optics, emission] : run.groups) {
+      const DenseMatrix* own = radiation_.build<Phase>(optics, checks);
       if (own == nullptr) return false;
-      add_scaled(total.column(0), black * BandEmission(band, stack.temperature).slope(),
-                 own->column(0), total.stride() * total.columns());
+      add_scaled(total.column(0), black_conductance(stack) * emission.slope(), own->column(0),
+                 total.stride() * total.columns());
     }
     return true;
   }

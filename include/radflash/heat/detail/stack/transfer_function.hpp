@@ -9,7 +9,8 @@
 
 namespace radflash::detail::inline RADFLASH_ISA {
 
-/// The Laplace transform of theta at a probe, after an instantaneous pulse on a linear stack.
+/// The Laplace transform of theta at a probe, after an instantaneous pulse on a linear stack whose
+/// layers are two-ports.
 class TransferFunction {
  public:
   /// For up to `ordinates` in a hemisphere, split ones included. Each layer keeps its last
@@ -19,13 +20,20 @@ class TransferFunction {
 
   /// `rung` is read only if a layer is semi-transparent. The probe's lag is left to the caller.
   template <PhaseFunction Phase>
-  [[nodiscard]] bool build(const Stack& stack, const Probe& probe, const StackRung* rung,
-                           Checks& checks) {
+  [[nodiscard]] bool build(const Stack& stack, const StackOptics& optics, const Probe& probe,
+                           const StackRung* rung, Checks& checks) {
     lay_out(stack, probe);
-    for (std::size_t i = 0; i < count_; ++i) {
-      Section& section = sections_[i];
-      if (!section.radiates) continue;
-      section.modes = builder_.build<Phase>(stack, i, *rung, section.probe, section.source,
+    const auto loss = [&](const Face& face, bool is_bare, std::size_t run) {
+      double opaque = 1;
+      for (std::size_t g = 0; is_bare && g < optics.runs[run].groups.size(); ++g)
+        opaque -= optics.runs[run].groups[g].emission.slope();
+      return face.loss + face.emissivity * std::max(opaque, 0.0) * black_conductance(stack);
+    };
+    front_loss_ = loss(stack.front, sections_[0].radiates, 0);
+    rear_loss_ = loss(stack.rear, sections_[count_ - 1].radiates, optics.runs.size() - 1);
+    for (const StackOptics::Run& run : optics.runs) {
+      Section& section = sections_[run.first];
+      section.modes = builder_.build<Phase>(stack, run, *rung, section.probe, section.source,
                                             section.memory, checks);
       if (section.modes == nullptr) return false;
     }
@@ -101,16 +109,8 @@ class TransferFunction {
                                    (!probed.radiates || probe.layer + 1 == count_));
     if (!probed.probe_at_rear) probed.probe = Profile(probe.weighting);
     if (laser_weighting(stack).depth > 0) sections_[0].source = Profile(laser_weighting(stack));
-    front_loss_ = face_loss(stack, stack.front, stack.layers.front());
-    rear_loss_ = face_loss(stack, stack.rear, stack.layers.back());
-    capacity_ = stack.heat_capacity();
-  }
 
-  static double face_loss(const Stack& stack, const Face& face, const Layer& outer) {
-    if (face.emissivity == 0) return face.loss;
-    double opaque = 1;
-    for (const Band& band : outer.bands) opaque -= BandEmission(band, stack.temperature).slope();
-    return face.loss + face.emissivity * std::max(opaque, 0.0) * black_conductance(stack);
+    capacity_ = stack.heat_capacity();
   }
 
   static TwoPort tapped(const Section& section, const ComplexBatch& s, Taps& taps) {
