@@ -9,7 +9,7 @@
 #include <string_view>
 #include <utility>
 
-#include <radflash/model/expansion.hpp>
+#include <radflash/model/growth.hpp>
 #include <radflash/model/problem.hpp>
 #include <radflash/model/remedy.hpp>
 #include <radflash/model/stack_values.hpp>
