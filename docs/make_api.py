@@ -1,4 +1,4 @@
-"""Writes reference/api.md from the public declarations of the headers and their comments.
+"""Writes reference/api.md, the index of the public names of the headers.
 
 Usage: make_api.py [--check]. With --check it fails if the page is stale. It always fails if a public
 name has no comment. The headers must be formatted by clang-format.
@@ -7,40 +7,42 @@ name has no comment. The headers must be formatted by clang-format.
 import pathlib
 import re
 import sys
+from collections.abc import Iterator
 
 DOCS = pathlib.Path(__file__).resolve().parent
-INCLUDE = DOCS.parent / "include"
+INCLUDE = DOCS.parent / "include" / "radflash"
 PAGE = DOCS / "reference" / "api.md"
 FOLDERS = {
-    ".": "Errors",
-    "math": "Arrays",
-    "model": "Samples, pulses and problems",
     "heat": "Heat solvers",
     "radiation": "Radiative transfer",
+    "model": "Samples, pulses and problems",
     "fit": "Fitting shots",
     "sample": "Samples to fit",
     "instrument": "Instruments",
     "estimate": "Fitting any model",
-    "io": "Files",
+    "io": "Reading files",
     "report": "Reports",
+    "math": "Arrays",
+    ".": "Errors",
 }
-INTRODUCTION = """# API reference
+INTRODUCTION = """# Index of the API
 
-Everything is in the namespace `radflash`, and `<radflash/radflash.hpp>` includes it all but `io/setup_file.hpp`, `io/summary_file.hpp`, `report/json.hpp` and `report/summary.hpp`. Quantities are in SI units, unless they are the
-[dimensionless groups](equations.md) or times in Fo. Bad input throws `InvalidArgument`. A solver is one thread's workspace; everything else may be
-shared between threads while none writes to it.
+These names are in the namespace `radflash`. The comment above each one in its header states its contract. What is in `radflash::detail` may change in any release.
 
-`docs/make_api.py` writes this page from the headers.
+Quantities are in SI units, unless they are the [dimensionless groups](equations.md) or times in Fo. Bad input throws `InvalidArgument`.
+A solver is one thread's workspace; everything else may be shared between threads while none writes to it.
+
+`docs/make_api.py` writes this page.
 """
 # Comments, strings and characters, in which a bracket does not count.
 OPAQUE = re.compile(r"""//[^\n]*|R"(\w*)\(.*?\)\1"|"(?:\\.|[^"\\])*"|(?<!\w)'(?:\\.|[^'\\])*'""", re.S)
 
 
-def masked(text):
+def masked(text: str) -> str:
     return OPAQUE.sub(lambda match: " " * len(match[0]), text)
 
 
-def closing(mask, opening):
+def closing(mask: str, opening: int) -> int:
     depth = 0
     for index in range(opening, len(mask)):
         depth += (mask[index] in "({") - (mask[index] in ")}")
@@ -49,93 +51,60 @@ def closing(mask, opening):
     sys.exit("a bracket is not closed")
 
 
-def statements(text):
-    """Each declaration or access label of a scope, with the comments before it and on its last line."""
+def statements(text: str) -> Iterator[str]:
+    """Each declaration of a scope, with the comments before it and on its last line."""
     mask = masked(text)
     start = index = 0
     while index < len(mask):
-        label = mask[index] == ":" and re.search(r"\b(public|private)$", mask[:index][-8:])
         if mask[index] in "({":
             index = closing(mask, index)
-        if label or mask[index] == ";" or (mask[index] == "}" and re.match(r" *\n", mask[index + 1 :])):
+        if mask[index] == ";" or (mask[index] == "}" and re.match(r" *\n", mask[index + 1:])):
             index = text.index("\n", index)
             # A comment that was too long for the line goes on below it.
             while more := re.match(r"\n *///<[^\n]*", text[index:]):
                 index += more.end()
-            yield text[start:index].lstrip("\n")
+            yield text[start:index]
             start = index
         index += 1
 
 
-def without_body(code):
-    """A function's signature, or a variable's, without what makes its value."""
-    mask = masked(code)
-    lambda_value = re.search(r" = \[\] \{", mask)
-    if lambda_value:
-        return code[: lambda_value.start()] + ";"
-    if not mask.rstrip().endswith("}"):
-        table = re.match(r"\s*(static|inline) constexpr [^=({]*", mask)
-        return code[: table.end()].rstrip() + ";" if table and code.count("\n") > 2 else code
-    index = 0
-    while not (mask[index] == "{" or re.match(r"\s+: ", mask[index:])):
-        index = closing(mask, index) + 1 if mask[index] == "(" else index + 1
-    return code[:index].rstrip() + ";"
+def name_of(code: str) -> str:
+    """Empty for what declares no name of its own."""
+    code = re.sub(r"\[\[.*?\]\]|\brequires\b[^\n]*", "", code)
+    while (shorter := re.sub(r"<[^<>]*>", " ", code)) != code:
+        code = shorter
+    found = re.match(r"\s*(?:template\s*)?(?:struct|class|enum class|concept|using) (\w+)", code) or re.search(r"(\w+)\s*[({=;]", code)
+    return found[1] if found and "operator" not in found[1] else ""
 
 
-def synopsis(text, undocumented, public=True, top=True):
-    """The public part of a scope."""
-    parts = []
+def public_names(text: str, undocumented: list[str]) -> Iterator[str]:
     for statement in statements(text):
-        first = re.search(r"^ *[^/\s]", statement, re.M).start()
-        comment = "".join(re.findall(r"^ *///.*\n", statement[:first], re.M))
-        code = statement[first:]
-        mask = masked(code)
-        if label := re.match(r"\s*(public|private):", mask):
-            public = label[1] == "public"
-            parts += [code] if public else []
-            continue
-        if not public or re.match(r"\s*(static_assert|extern|using detail|using namespace)", mask):
-            continue
-        if scope := re.match(r"(?:inline )?namespace (.*) \{\n", mask):
+        mask = masked(statement)
+        if scope := re.match(r"\s*(?:inline )?namespace (.*) \{\n", mask):
+            own = scope[1].split("::")[-1]
             if "detail" not in scope[1]:
-                inner = synopsis(code[scope.end() : mask.rindex("}")], undocumented)
-                own = scope[1].split("::")[-1]
-                named = own != "radflash" and "RADFLASH" not in own
-                parts.append(f"{comment}namespace {own} {{\n\n{inner}\n\n}}  // namespace {own}" if named else inner)
-            continue
-        constant = code.startswith("inline constexpr")
-        if top and not comment and not (constant and ("///<" in code or "string_view" in code or "Phrase" in code)):
-            undocumented.append(" ".join(code.split())[:70])
-        kind = re.match(r"\s*(?:template <.*?>\n\s*(?:requires.*\n\s*)?)?(struct|class) [^{;\n]*\{\n", mask, re.S)
-        if kind:
-            end = mask.rindex("}")
-            members = synopsis(code[kind.end() : end], undocumented, kind[1] == "struct", False)
-            indent = code[code.rindex("\n", 0, end) : end]
-            code = f"{code[: kind.end()]}{members}{indent}}};"
-        elif not re.search(r"\b(concept|enum)\b", mask):
-            code = without_body(code)
-        code, shortened = re.subn(r"^inline |(?<=\]\] )inline ", "", code, flags=re.M)
-        code = re.sub(r"^ {15}(?= {15})", "", code, flags=re.M).replace("RADFLASH_ENTRY ", "") if "RADFLASH_ENTRY " in code else code
-        parts.append(comment + (re.sub(r"^ {7}(?= {7})", "", code, flags=re.M) if shortened else code))
-    return ("\n\n" if top else "\n").join(filter(None, parts))
+                inner = public_names(statement[scope.end():mask.rindex("}")], undocumented)
+                yield from (name if own == "radflash" or "RADFLASH" in own else f"{own}::{name}" for name in inner)
+        elif not re.match(r"\s*(static_assert|extern|using detail|using namespace)", mask):
+            if "///" not in statement and not re.match(r"\s*inline constexpr .*(string_view|Phrase)", mask):
+                undocumented.append(" ".join(mask.split())[:70])
+            yield name_of(mask)
 
 
-def page():
-    undocumented = []
-    contents, sections = "", ""
+def page() -> str:
+    undocumented: list[str] = []
+    text = INTRODUCTION
     for folder, title in FOLDERS.items():
-        links = []
-        sections += f"\n## {title}\n"
-        for header in sorted((INCLUDE / "radflash" / folder).glob("*.hpp")):
-            text = re.sub(r"^#(.*\\\n)*.*\n", "", header.read_text(), flags=re.M)
-            if code := synopsis(text, undocumented):
-                name = header.relative_to(INCLUDE / "radflash").as_posix()
-                links.append(f"[{header.stem}](#{re.sub('[/.]', '', name)})")
-                sections += f"\n### {name}\n\n```c++\n{code}\n```\n"
-        contents += f"| {title} | {', '.join(links)} |\n"
+        text += f"\n## {title}\n\n| header | names |\n| --- | --- |\n"
+        for header in sorted((INCLUDE / folder).glob("*.hpp")):
+            source = re.sub(r"^#(.*\\\n)*.*\n", "", header.read_text(), flags=re.M)
+            names = ["remedy::*" if name.startswith("remedy::") else name for name in public_names(source, undocumented) if name]
+            path = header.relative_to(INCLUDE).as_posix()
+            if names:
+                text += f"| [{path}](../../include/radflash/{path}) | {', '.join(f'`{name}`' for name in dict.fromkeys(names))} |\n"
     if undocumented:
         sys.exit("These public names state no contract:\n  " + "\n  ".join(undocumented))
-    return f"{INTRODUCTION}\n| topic | headers |\n| --- | --- |\n{contents}{sections}"
+    return text
 
 
 if sys.argv[1:] != ["--check"]:

@@ -49,6 +49,64 @@ class Certificates(ToolCase):
         for part in ("Uncertainty budget", "Check against a reference", "reference, 95 % band", "Taken as exact", "coat"):
             self.assertIn(part, page)
 
+    def test_a_certificate_opens_with_what_speaks_against_it(self):
+        self.write("a.tbl", "T/K\ta/(mm2/s)\n300\t4.2\n600\t4.2\n")
+        files = self.series("s", 1)
+        self.shot("s1.csv", 4, "--model classical --duration 0.2s")
+        self.run_tool(f"fit {files} --reference a.tbl --certificate c.html --summary s.json --label", "Order=<b>7")
+        page = (self.folder / "c.html").read_text()
+        opening = page[page.index("<body>"):page.index("Signature")]
+        for part in ("&#60;b&#62;7", "failed at 2 of 2 temperatures", ", fails", "s1.csv: the record is too short", "<svg"):
+            self.assertIn(part, opening)
+        self.assertNotRegex(page, "Sound|<b>|shot-1|" + str(self.folder))
+        points = json.loads((self.folder / "s.json").read_text())["campaigns"][0]["points"]
+        self.assertEqual(points[1]["verdict"], "check")
+        self.run_tool(f"fit {files} --certificate c.html")
+        self.assertIn("is an input", self.run_tool(f"fit {files} --certificate s1.csv", status=2).stderr)
+
+    def test_shots_without_temperatures_have_a_certificate(self):
+        self.shot("a.csv")
+        self.write("b.csv", "no shot")
+        self.run_tool(f"fit a.csv b.csv {NAMED} --certificate c.html", status=1)
+        self.assertRegex((self.folder / "c.html").read_text(), r"(?s)<td>shot 1</td><td>[34]\.\d{2,3}<.*Shot 1 is a.csv.*Left out.*b.csv")
+
+    def test_the_share_of_radiation_has_its_closed_form(self):
+        # Black walls around a clear gap exchange 4 sigma T^3 for each kelvin, beside the conductance k / l.
+        exchange = 4 * 5.670374e-8 * 1500**3 / (4e-6 * 3e6 / 2e-3)
+        share = exchange / (1 + exchange)
+        coat = '[[layer]]\nthickness = "0mm"\n'
+        self.write("gap.toml", f'format = 1\ntemperature = "1500K"\n[laser]\npulse = "1ms"\n[front]\nloss = 600\n[rear]\nloss = 600\n{coat}'
+                   f'[[layer]]\nname = "gap"\nthickness = "2mm"\ndiffusivity = "4mm2/s"\ndensity = 3000\nspecific_heat = 1000\n'
+                   f"[[layer.band]]\n{coat}")
+        self.write("s.csv", self.run_tool("simulate --setup gap.toml --pretrigger 0.1s --duration 1s --points 1000 --noise 0.002").stdout)
+        slab = "--thickness 2mm --pulse 1ms --temperature 1500K"
+        (classical,) = self.fits(f"s.csv {slab} --model classical")
+        self.assertEqual((classical["radiative_share"], classical["classical_diffusivity_m2_s"]), (None, None))
+        self.assertGreater(classical["diffusivity_m2_s"], 4.4e-6)
+        (layered,) = self.fits("s.csv --setup gap.toml --free gap.diffusivity")
+        self.assertAlmostEqual(layered["radiative_share"], share, delta=0.001)
+        for more in ("--model diathermic", "--model coupled --fix optical-thickness=0.01", "--coat none"):
+            (result,) = self.fits(f"s.csv {slab} {more}")
+            self.assertAlmostEqual(result["radiative_share"], share, delta=0.004, msg=more)
+            self.assertAlmostEqual(result["classical_diffusivity_m2_s"] / classical["diffusivity_m2_s"], 1, delta=0.003, msg=more)
+
+    def test_a_list_gives_the_instruments_own_values(self):
+        for number in (1, 2):
+            self.shot(f"s{number}.TXT", 4, f"--model classical --biot 0 --seed {number}")
+        self.write("run.lfr", "Nr\tFile\tSample\tTemp in C\tTh.Diff. in cm2/s\n1\ts1.lf\t\\1\t200.0\t0.043\n2\ts2.lf\t\\1\t200.0\t0.045\n")
+        shown = self.run_tool(f"fit run.lfr {NAMED} --summary s.json").stdout
+        self.assertRegex(shown, r"(?s)campaign: sample 1;.*instrument, mm2/s.* 4\.40+ \(\+(9|10)\.\d %\)")
+        (point,) = json.loads((self.folder / "s.json").read_text())["campaigns"][0]["points"]
+        self.assertAlmostEqual(point["instrument_diffusivity_m2_s"], 4.4e-6, delta=1e-12)
+        self.assertAlmostEqual(point["half_rise_time_s"], 0.138785 * 2e-3**2 / 4e-6, delta=0.002)
+
+    def test_a_warning_is_said_once_for_a_campaign(self):
+        for number in range(1, 8):
+            self.shot(f"s{number}.csv", 4, f"--model classical --duration 0.25s --seed {number}")
+        said = self.run_tool(f"fit {' '.join(f's{k}.csv' for k in range(1, 8))} {NAMED} --temperature 500K").stderr
+        self.assertEqual(said.count("too short"), 1)
+        self.assertIn("every shot: the record is too short", said)
+
     def test_bad_input_is_refused_before_any_fit(self):
         self.calibrate()
         whole = (self.folder / "r.json").read_text()

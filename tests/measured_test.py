@@ -6,6 +6,7 @@ Usage: measured_test.py PATH_TO_RADFLASH SHOTS_FOLDER
 import csv
 import json
 import pathlib
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -39,6 +40,18 @@ class Measured(unittest.TestCase):
             (result,) = fit("molybdenum/shot_1.csv", "--thickness 3.152mm --pulse 0.4ms " + options)
             self.assertAlmostEqual(result["standard"]["parker_50"] / 45.19e-6, 1, delta=0.02)
             self.assertAlmostEqual(result["standard"]["clark_taylor"] / 42.97e-6, 1, delta=0.02)
+
+    def test_cowans_value_follows_from_the_record(self):
+        rows = [line.split(",") for line in (SHOTS / "molybdenum/shot_1.csv").read_text().splitlines()[1:]]
+
+        def level(start, end):
+            return statistics.mean(float(signal) for time, signal in rows if start < float(time) < end)
+
+        # After five half times of 30.8 ms it has not begun to cool, so Cowan's polynomial is read at its end, where it is 0.1386.
+        dark = level(-1, 0)
+        self.assertAlmostEqual((level(0.151, 0.157) - dark) / (level(0.14, 0.146) - dark), 1, delta=0.002)
+        (result,) = fit("molybdenum/shot_1.csv", "--thickness 3.152mm --pulse 0.4ms")
+        self.assertAlmostEqual(result["standard"]["cowan_5"] / (0.1386 * 3.152e-3**2 / result["half_rise_time_s"]), 1, delta=0.003)
 
     def test_detector_faults_are_flagged(self):
         for options in ("--model classical", ""):

@@ -23,7 +23,7 @@ function measure(frame) {
   const leaves = (inner, outer) => inner.left < outer.left - 1 || inner.right > outer.right + 1;
   for (const node of page.querySelectorAll('body *')) {
     const box = node.getBoundingClientRect(), picture = node.closest('svg');
-    if (box.width == 0 || (picture && node.tagName != 'text')) continue;
+    if (box.width == 0 || (picture && node.tagName != 'text') || node.closest('.wider')) continue;  // That scrolls.
     const frame = picture && picture.getBoundingClientRect();
     const cut = picture ? leaves(box, frame) || box.top < frame.top - 1 || box.bottom > frame.bottom + 1
                         : node.clientWidth > 0 && node.scrollWidth > node.clientWidth + 1;
@@ -47,16 +47,19 @@ onload = () => { document.body.innerHTML = ''.concat(encodeURIComponent(JSON.str
 
 @unittest.skipUnless(BROWSER or "RADFLASH_NO_SKIP" in os.environ, "needs Chromium")
 class Report(ToolCase):
+    def browse(self, name, action):
+        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+        command = [BROWSER, *flags.split(), action, *as_root, f"--user-data-dir={self.folder}/profile", (self.folder / name).as_uri()]
+        return subprocess.run(command, capture_output=True, text=True, check=True, timeout=200).stdout
+
     def open(self, name):
         """What the page shows at each width."""
         page = (self.folder / name).read_text()
         self.assertNotRegex(page, r"<script|src=|url\(|@import|href='[^#]")
         frames = "".join(f'<iframe width={width} height=800 srcdoc="{html.escape(page)}"></iframe>' for width in WIDTHS)
         self.write("frames.html", f"<!DOCTYPE html><meta charset=utf-8><script>{MEASURE}</script><body>{frames}")
-        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom"
-        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
-        command = [BROWSER, *flags.split(), *as_root, f"--user-data-dir={self.folder}/profile", (self.folder / "frames.html").as_uri()]
-        shown = subprocess.run(command, capture_output=True, text=True, check=True, timeout=200).stdout
+        shown = self.browse("frames.html", "--dump-dom")
         return json.loads(urllib.parse.unquote(re.search(r"<body>(%5B[^<]*)<", shown)[1]))
 
     def check_fits(self, views):
@@ -95,6 +98,19 @@ class Report(ToolCase):
             answer, _, plot, attention, table = view["order"]
             self.assertTrue(view["means"][0] < plot < attention < table < answer)
             self.assertEqual(view["means"][1:], ["293.2 K", "573.2 K", "873.2 K", "1173.2 K"])
+
+    def test_eleven_temperatures_print_on_three_pages(self):
+        table = "ID\tTemperature/K\n" + "".join(f"{k}\t{400 + k // 3 * 100}\n" for k in range(33))
+        self.write("run.met", "Laser_Energy\t5\n" + table)
+        for k in range(33):
+            self.shot(f"s_{k}.csv", 4 - k // 3 / 10, f"--model classical --pretrigger 0.1s --seed {k}")
+        self.write("a.tbl", "T/K\ta/(mm2/s)\n300\t4.1\n1500\t3.1\n")
+        line = f"fit {' '.join(f's_{k}.csv' for k in range(33))} run.met {SAMPLE} --density 3000 --deviation thickness=2um"
+        self.run_tool(f"{line} --model classical --specific-heat 900 --deviation specific-heat=1% --summary r.json")
+        self.run_tool(f"{line} --calibration r.json --reference a.tbl --deviation density=1% --label Order=7 --certificate c.html")
+        self.check_fits(self.open("c.html"))
+        self.browse("c.html", f"--print-to-pdf={self.folder}/c.pdf")
+        self.assertIn(len(re.findall(rb"/Type */Page\b", (self.folder / "c.pdf").read_bytes())), (2, 3))
 
     def test_the_measure_sees_text_that_overflows(self):
         self.write("bad.html", f"<h1>{'wide' * 200}</h1><svg width=50 height=20><text y=12>far too wide for it</text></svg>")

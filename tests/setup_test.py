@@ -115,7 +115,7 @@ class Setups(unittest.TestCase):
         for text, cause in [
             (COATED + layer * 98, "there are 101 layers"),
             (COATED + "[[layer.band]]\n" * 101, "there are 101 bands"),
-            (COATED + "[[layer.band]]\n", "rear_coat.band: two semi-transparent layers"),
+            (COATED + (layer.replace("0mm", "1mm") + 'diffusivity = "1mm2/s"\ndensity = 1\nspecific_heat = 1\n[[layer.band]]\n') * 7, "at most 6 semi-transparent layers"),
             (COATED + "[[layer]]\n", "layer4.thickness is missing"),
             ("format = 1\n", r"no \[\[layer"),
             ("format = 1\n" + "a." * 100000 + "a = 1", "too long"),

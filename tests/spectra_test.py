@@ -103,7 +103,7 @@ class Spectra(ToolCase):
         ):
             (result,) = self.fits("shot.csv " + options)
             self.assert_covered(result, 0.55e-6)
-            self.assertIn("53 % of the black body lies beyond", " ".join(result["notes"]))
+            self.assertIn("55 % of the black body lies beyond", " ".join(result["notes"]))
 
     def test_a_bare_coating_is_recovered_and_its_depths_are_unknown_unless_given(self):
         self.write("bare.toml", BARRIER)

@@ -56,7 +56,7 @@ void print(ShotOutcome outcome, std::size_t count, bool json, bool details) {
   if (!outcome.result) {
     if (!is_unreached && !outcome.excluded)
       std::cerr << "radflash: " << printable(outcome.error) << '\n';
-  } else if (!json && !(one_line && is_watched())) {  // On a screen, the line names its warnings.
+  } else if (!json && !one_line) {  // The warnings of a campaign follow its lines.
     for (const Warning& warning : outcome.result->warnings) {
       std::cerr << printable(cat("warning: ", outcome.file, ": ", warning.message, "\n"));
     }
@@ -67,7 +67,7 @@ void print(ShotOutcome outcome, std::size_t count, bool json, bool details) {
 std::vector<Setting> call_settings(const Arguments& arguments, std::string_view kernels,
                                    const Paths& files) {
   constexpr std::array idle{"files", "threads", "json",   "details", "csv",
-                            "trend", "summary", "curves", "report"};
+                            "trend", "summary", "curves", "report",  "certificate"};
   std::string line;
   for (const auto& [name, values] : arguments.values) {
     if (std::ranges::count(idle, name) > 0) continue;
@@ -122,6 +122,9 @@ void print_progress(AnalysisOptions& options) {
 
 /// What follows the shots' own lines. With details, each shot has shown its notes.
 void print_summary(const Analysis& analysis, bool json, bool details) {
+  if (!json && !details && analysis.shots.size() > 1) {
+    for (const std::string& warning : shot_warnings(analysis)) warn(warning);
+  }
   if (!json) std::cout << certificate_text(analysis);
   if (!json && analysis.shots.size() > 1) {
     std::cout << (details ? campaign_summary(analysis, 0)

@@ -84,7 +84,8 @@ const Jobs simulate_options{
 
 const Jobs fit_options_by_job{
     {"Usual",
-     {{"report", "FILE.html", "write plots and tables"},
+     {{"report", "FILE.html", "write plots and tables of every shot"},
+      {"certificate", "FILE.html", "write the results alone, to print and sign"},
       {"csv", "FILE", "write a table of the shots"}}},
     {"Material",
      {{"spectrum", "FILE", "the sample's absorption against wavelength, for the default model"}}},
@@ -98,7 +99,8 @@ const Jobs fit_options_by_job{
       {"calibration", "FILE.json",
        "a reference sample's summary, for the specific heat by comparison"},
       {"reference", "FILE.tbl", "known diffusivities to check against"},
-      {"label", "KEY=TEXT", "a field of the report, such as the sample or the operator", true}}},
+      {"label", "KEY=TEXT", "a field of the certificate, such as the sample or the operator",
+       true}}},
     {"Output",
      {{"summary", "FILE.json", "write each campaign's means, law and terms"},
       {"trend", "FILE", "write diffusivity against temperature as CSV"},

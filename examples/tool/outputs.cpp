@@ -2,6 +2,7 @@
 #include <iostream>
 #include <set>
 
+#include <radflash/report/certificate.hpp>
 #include <radflash/report/csv.hpp>
 #include <radflash/report/html.hpp>
 #include <radflash/report/summary.hpp>
@@ -34,7 +35,7 @@ std::vector<fs::path> curve_paths(const fs::path& folder, std::span<const ShotSo
 Outputs::Outputs(const Arguments& arguments, std::span<const ShotSource> shots,
                  std::span<const fs::path> inputs) {
   std::error_code error;
-  for (const char* option : {"csv", "trend", "summary", "report"}) {
+  for (const char* option : {"csv", "trend", "summary", "report", "certificate"}) {
     if (const auto path = arguments.text(option)) files_.push_back({cat("--", option), *path});
   }
   std::vector<Output> all = files_;
@@ -86,10 +87,11 @@ bool Outputs::write(const Analysis& analysis) const {
   };
   for (const auto& [role, path] : files_) {
     attempt(path, role == "--trend" || role == "--summary" ? has_means : has_shots,
-            role == "--csv"       ? shots_csv(analysis.shots)
-            : role == "--trend"   ? trend_csv(analysis)
-            : role == "--summary" ? summary_json(analysis)
-                                  : html_report(analysis));
+            role == "--csv"           ? shots_csv(analysis.shots)
+            : role == "--trend"       ? trend_csv(analysis)
+            : role == "--summary"     ? summary_json(analysis)
+            : role == "--certificate" ? html_certificate(analysis)
+                                      : html_report(analysis));
   }
   for (std::size_t i = 0; i < curves_.size(); ++i) {
     if (const auto& result = analysis.shots[i].result)

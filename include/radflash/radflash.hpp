@@ -41,6 +41,7 @@
 #include <radflash/io/shot_file.hpp>
 #include <radflash/io/shot_files.hpp>
 #include <radflash/io/spectrum_file.hpp>
+#include <radflash/report/certificate.hpp>
 #include <radflash/report/csv.hpp>
 #include <radflash/report/html.hpp>
 #include <radflash/report/output_file.hpp>

@@ -16,11 +16,11 @@ namespace radflash {
 /// What a model is asked. Instrument terms fill `pulse` and `see_through` on the way in, and the
 /// estimator the rest.
 struct SignalQuery {
-  std::span<const double> values;  ///< in the order of the model's parameters
-  std::span<const double> times;   ///< s, never falling
-  bool draft = false;              ///< a search is asking, so speed may cost some accuracy
-  Pulse pulse{};                   ///< in seconds
-  double see_through = 0;          ///< the share of the front face that the detector sees
+  std::span<const double> values{};  ///< in the order of the model's parameters
+  std::span<const double> times{};   ///< s, never falling
+  bool draft = false;                ///< a search is asking, so speed may cost some accuracy
+  Pulse pulse{};                     ///< in seconds
+  double see_through = 0;            ///< the share of the front face that the detector sees
   /// A draft that only sifts scattered starts. An error of a thousandth of the signal does no harm.
   bool rough = false;
   /// With a derivative: all the parameters in which the search may ask for one at these times.
@@ -134,15 +134,19 @@ class AnyModel {
 };
 
 /// A model's signal at times that never fall. A parameter that `values` does not name is at its
-/// typical value, and a name that the model lacks is passed over.
+/// typical value, and a name that the model lacks is passed over. `query` gives the rest of what
+/// it is asked.
 [[nodiscard]] inline std::vector<double> signal_of(AnyModel model, const NamedValues& values,
-                                                   std::span<const double> times) {
+                                                   std::span<const double> times,
+                                                   SignalQuery query = {}) {
   std::vector<double> ordered;
   for (const ParameterDescription& description : model.parameters()) {
     ordered.push_back(detail::value_of(values, description.name, description.typical));
   }
   std::vector<double> signal(times.size());
-  model.evaluate({ordered, times}, signal);
+  query.values = ordered;
+  query.times = times;
+  model.evaluate(query, signal);
   return signal;
 }
 

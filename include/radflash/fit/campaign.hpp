@@ -42,7 +42,8 @@ struct CampaignPoint : TrendPoint {
   std::optional<double> scatter{};  ///< the shots' relative standard deviation, if there are two
   double repeatability = 0;         ///< the relative standard deviation that falls with repeats
   std::vector<BudgetEntry> budget{};
-  bool has_warnings = false;      ///< its repeats disagree, or one has more than a wide interval
+  /// Its repeats disagree, one has more than a wide interval, or it fails the reference check.
+  bool has_warnings = false;
   std::optional<LawPoint> law{};  ///< the campaign's law here
   Properties properties{};
   std::optional<ReferenceCheck> reference{};

@@ -130,7 +130,8 @@ inline namespace RADFLASH_ISA {
           .cowan_10 = by_ratio(cooling(10), {0.054825246, 0.16697761, -0.28603437, 0.28356337,
                                              -0.13403286, 0.024077586}),
           .clark_taylor = by_ratio(early && late ? std::optional(*late / *early) : std::nullopt,
-                                   {-0.3461467, 0.361578, -0.06520543})};
+                                   {-0.3461467, 0.361578, -0.06520543}),
+          .half_time = half};
 }
 
 }  // namespace RADFLASH_ISA

@@ -55,6 +55,7 @@ struct HalfRise {
   std::optional<double> cowan_5{};
   std::optional<double> cowan_10{};
   std::optional<double> clark_taylor{};
+  std::optional<double> half_time{};  ///< s, from the pulse's centroid to half the rise
 };
 
 /// One of them, with its key in tables and its name in words.
@@ -64,7 +65,7 @@ struct HalfRiseMethod {
   std::optional<double> HalfRise::* value;
 };
 
-/// Each member of HalfRise, in order.
+/// Each diffusivity of HalfRise, in order.
 inline constexpr std::array<HalfRiseMethod, 6> half_rise_list{
     {{"parker_25", "Parker, 25 %", &HalfRise::parker_25},
      {"parker_50", "Parker half-rise", &HalfRise::parker_50},
@@ -112,7 +113,7 @@ struct FitResult {
   bool is_held = false;  ///< the diffusivity was held, or tied to what was held
   /// If the diffusivity was held: the estimate that the fit was for, if anything of note was free.
   std::string headline{};
-  /// K: the temperature that the diffusivity belongs to, if the rise is known. See docs/limits.md.
+  /// K: the temperature that the diffusivity belongs to, if the rise is known. See docs/fitting.md.
   std::optional<double> effective_temperature{};
   /// The relative standard deviation by which the noise alone makes repeats of this shot differ. It
   /// is found only for a shot that has a temperature.
@@ -121,6 +122,10 @@ struct FitResult {
   ShotCurve curve{};                  ///< empty unless AnalysisOptions::curves asks for it
   std::vector<BudgetEntry> budget{};  ///< of the diffusivity, if it has an interval
   Properties properties{};            ///< likewise
+  /// The share of the heat crossing the sample that went as radiation, if the model has any.
+  std::optional<double> radiative_share{};
+  /// m^2 / s: what a plain fit of the classical model reads, where this is another fit of a slab.
+  std::optional<double> classical_diffusivity{};
 
   /// Throws InvalidArgument if the fit has no such parameter.
   [[nodiscard]] const ParameterEstimate& operator[](std::string_view name) const {

@@ -41,7 +41,7 @@ struct CoupledProblem {
 };
 
 /// Any of the four, for a solver. Times are in Fo = a t / l^2, and the temperature is theta: the
-/// rise over dTm, that of the whole slab without losses. Ranges: docs/limits.md.
+/// rise over dTm, that of the whole slab without losses. Ranges: docs/reference/fast-solver.md.
 using Problem = std::variant<ClassicalProblem, NonlinearProblem, DiathermicProblem, CoupledProblem>;
 
 /// Names the problems, in their order in Problem.

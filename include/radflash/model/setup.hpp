@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-#include <radflash/model/property.hpp>
+#include <radflash/model/expansion.hpp>
 #include <radflash/model/stack_checks.hpp>
 
 namespace radflash {

@@ -39,52 +39,79 @@ inline std::string headline(const FitResult& result, bool rounds) {
                                       : "")));
 }
 
-/// All that follows a shot's heading. `more` goes below its plots and facts.
-inline std::string shot_page(const ShotOutcome& outcome, std::span<const std::string> notes,
-                             bool rounds, std::string_view more) {
+/// How a shot's page fits into its report.
+struct ShotPage {
+  std::span<const std::string> notes;
+  std::size_t shots = 1;              ///< in the report
+  std::span<const Setting> common{};  ///< settings that its campaign's page has
+  std::string more{};                 ///< goes below its plots and facts
+};
+
+/// All that follows a shot's heading. The more shots there are, the fewer samples its plots keep.
+inline std::string shot_page(const ShotOutcome& outcome, const ShotPage& page) {
   const Verdict verdict = verdict_of(outcome);
   const std::string verdict_line =
       element(join("p class='verdict ", class_of(verdict.standing), "'"), verdict.text);
   if (!outcome.result) return join(verdict_line, element("p", outcome.error), "\n");
   const FitResult& result = *outcome.result;
-  std::string html = join(headline(result, rounds), verdict_line,
+  std::string html = join(headline(result, page.shots > 1), verdict_line,
                           html_list("warnings", messages_of(result)), "<div class='pair plots'>");
-  for (const Plot& plot : shot_plots(result)) html += to_svg({&plot, 1});
+  const double stretches = std::clamp(8000 / static_cast<double>(page.shots), 40.0, 800.0);
+  for (const Plot& plot : shot_plots(result, stretches)) html += to_svg({&plot, 1});
   return join(html, "</div><div class='pair'>", layer_sketch(layers_of(result, outcome.settings)),
               fact_table("Half-rise methods", half_rise_facts(result, Powers::raised)), "</div>",
-              fact_table("The fit", fit_facts(result, outcome.comparison, Powers::raised)), more,
-              notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes),
-              settings_table(outcome.settings));
+              fact_table("The fit", fit_facts(result, outcome.comparison, Powers::raised)),
+              page.more, page.notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", page.notes),
+              settings_table(outcome.settings, page.common));
 }
 
-/// A shot on its own is its own certificate.
-inline std::string lone_certificate(const ShotOutcome& outcome,
-                                    std::span<const Campaign> campaigns) {
-  if (!outcome.result) return {};
+/// The reference check and the budgets of a shot on its own, with their sensitivities.
+inline std::string lone_budgets(const FitResult& result, std::span<const Campaign> campaigns) {
   const Campaign none;
   const Campaign& campaign = campaigns.empty() ? none : campaigns.front();
-  return reference_section(campaign) +
-         budget_section(budget_tables(readings_of(*outcome.result), ""), campaign.exact);
+  std::string tables;
+  for (const Stated& stated : readings_of(result)) {
+    const Digits digits = stated.digits();
+    tables += join(
+        "<div class='budget'>",
+        element("h4", join(stated.noun, ": ",
+                           with_unit(digits(stated.reading.value), stated.unit, Powers::raised))),
+        sheet_table(sheet_of_budget(stated, Powers::raised), "parts"),
+        element("p", join("95 % interval: ",
+                          with_unit(digits(stated.reading.interval), stated.unit, Powers::raised))),
+        "</div>\n");
+  }
+  if (tables.empty()) return {};
+  return join(reference_outcome(campaign),
+              campaign.reference ? element("p class='quiet'", campaign.reference->source) : "",
+              sheet_table(sheet_of_reference(campaign, Powers::raised), "means"),
+              "<h3>Uncertainty budget</h3>", element("p class='quiet'", budget_method),
+              campaign.exact.empty()
+                  ? ""
+                  : element("p", join("Taken as exact: ", listed(campaign.exact), ".")),
+              "<div class='tables'>", tables, "</div>\n");
 }
 
 inline std::string html_of(const Analysis& analysis) {
   const std::vector<ShotOutcome>& outcomes = analysis.shots;
-  const std::vector<Campaign>& campaigns = analysis.campaigns;
-  const std::vector<Label>& labels = analysis.labels;
-  std::string html;
   const bool is_campaign = outcomes.size() != 1;
   const std::vector<std::string> names =
       is_campaign ? short_names(outcomes) : std::vector{outcomes.front().file};
   const SortedNotes notes = sort_notes(outcomes, names);
-  if (is_campaign) html += campaign_page(outcomes, campaigns, names, notes.common, labels);
+  std::string html = is_campaign ? campaign_page(analysis, names, notes.common) : "";
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    html +=
-        join("<section id='shot-", i + 1, "'>",
-             is_campaign ? "<p class='back'><a href='#campaign'>All shots</a></p>" : "",
-             element(is_campaign ? "h2" : "h1", names[i]), is_campaign ? "" : label_table(labels),
-             shot_page(outcomes[i], notes.own[i], is_campaign,
-                       is_campaign ? "" : lone_certificate(outcomes[i], campaigns)),
-             "</section>\n");
+    ShotPage page{notes.own[i], outcomes.size()};
+    for (const Campaign& campaign : analysis.campaigns) {
+      if (is_campaign && std::ranges::count(campaign.shots, i) > 0) page.common = campaign.settings;
+    }
+    if (const std::optional<FitResult>& result = outcomes[i].result; result && !is_campaign)
+      page.more = lone_budgets(*result, analysis.campaigns);
+    html += join(
+        "<section id='shot-", i + 1,
+        is_campaign ? "' class='shot'><p class='back'><a href='#campaign'>All shots</a></p>" : "'>",
+        element(is_campaign ? "h2" : "h1", names[i]),
+        is_campaign ? "" : label_table(analysis.labels), shot_page(outcomes[i], page),
+        "</section>\n");
   }
   const auto fitted = std::ranges::find_if(outcomes, [](const ShotOutcome& outcome) {
     return find_setting(outcome.settings, "version") != nullptr;
@@ -97,9 +124,9 @@ inline std::string html_of(const Analysis& analysis) {
 
 }  // namespace detail
 
-/// One file with the answer first: for one shot its page, and for several the means, the shots that
-/// need attention, a table and then their pages. It has no scripts and refers to nothing outside.
-/// It prints as a certificate, and holds no absolute path.
+/// One file with the answer first: for one shot its page, and for several the certificate, the
+/// shots that need attention, a table and then their pages. It has no scripts, refers to nothing
+/// outside, and holds no absolute path.
 [[nodiscard]] inline std::string html_report(const Analysis& analysis) {
   return detail::html_of(detail::without_folders(analysis));
 }

@@ -142,6 +142,9 @@ inline Json json_of(std::span<const Setting> settings) {
     add_readings(readings_of(result), result.properties, object);
     for (const auto& [key, title, member] : half_rise_list)
       object["standard"][std::string(key)] = or_null(result.standard.*member);
+    object["half_rise_time_s"] = or_null(result.standard.half_time);
+    object["radiative_share"] = or_null(result.radiative_share);
+    object["classical_diffusivity_m2_s"] = or_null(result.classical_diffusivity);
     object["rms"] = result.rms;
     const Setting* model = find_setting(outcome.settings, "model");
     add_estimates(result, model != nullptr && model->source != "given" && is_built_in(result),

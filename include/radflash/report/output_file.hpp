@@ -33,7 +33,7 @@ inline bool is_own_output(std::string_view start) {
          start.starts_with("time_s,signal,fit,residual,used\n") ||
          start.starts_with("{\n \"format\": 1,\n \"campaigns\": [") ||
          (start.starts_with("<!DOCTYPE html>") &&
-          start.find("<title>radflash report") != std::string_view::npos);
+          start.find("<title>radflash ") != std::string_view::npos);
 }
 
 /// Why a regular file must not be replaced; empty if it may be.

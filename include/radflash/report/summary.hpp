@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include <radflash/report/detail/short_paths.hpp>
+#include <radflash/report/detail/findings.hpp>
 #include <radflash/report/json.hpp>
 
 namespace radflash {
@@ -15,6 +15,7 @@ namespace detail {
 inline Json json_of(const CampaignPoint& point, std::span<const ShotOutcome> outcomes) {
   Json files = Json::array();
   for (const std::size_t shot : point.counted) files.push_back(outcomes[shot].file);
+  const Comparison beside(point, outcomes);
   Json object{{"temperature_K", point.temperature},
               {"shots", point.shots},
               {"scatter", or_null(point.scatter)},
@@ -25,6 +26,10 @@ inline Json json_of(const CampaignPoint& point, std::span<const ShotOutcome> out
               {"mean_m2_s", point.mean},
               {"law_m2_s", point.law ? Json(point.law->diffusivity) : Json()},
               {"law_interval_m2_s", point.law ? ends_of(point.law->interval) : Json()},
+              {"half_rise_time_s", or_null(beside.half_time)},
+              {"radiative_share", or_null(beside.radiative_share)},
+              {"classical_diffusivity_m2_s", or_null(beside.classical)},
+              {"instrument_diffusivity_m2_s", or_null(beside.instrument)},
               {"reference", Json()},
               {"files", files}};
   add_readings(readings_of(point), point.properties, object);

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include <cstddef>
+#include <iterator>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,6 +13,7 @@
 
 #include <radflash/fit/verdict.hpp>
 #include <radflash/report/detail/budget_facts.hpp>
+#include <radflash/report/detail/findings.hpp>
 #include <radflash/report/printable.hpp>
 
 /// Results for a terminal. Control characters in names are spelled out.
@@ -70,17 +73,20 @@ inline std::string titled_sheet(std::string_view title, const Sheet& sheet) {
   return sheet.rows.empty() ? "" : join("\n", title, "\n", sheet_text(sheet));
 }
 
-/// Its budgets, if something given is in them; its means; and what follows from those.
-inline std::string campaign_sheets(const Campaign& campaign) {
+/// Its budgets, if something given is in them; what was found; its means; and what follows from
+/// those.
+inline std::string campaign_sheets(const Campaign& campaign,
+                                   std::span<const ShotOutcome> outcomes) {
   std::string text;
-  for (const char* noun : {"diffusivity", "specific heat", "conductivity"}) {
-    text +=
-        titled_sheet(join("standard uncertainty of the ", noun), sheet_of_budgets(campaign, noun));
+  if (!campaign.points.empty() &&
+      std::ranges::any_of(readings_of(campaign.points.front()), &Stated::has_givens)) {
+    for (const Sheet& sheet : sheets_of_budgets(campaign)) text += titled_sheet("budget", sheet);
+    if (!campaign.exact.empty()) text += join("\ntaken as exact: ", listed(campaign.exact), "\n");
   }
-  if (!text.empty() && !campaign.exact.empty())
-    text += join("\ntaken as exact: ", listed(campaign.exact), "\n");
   return join(
       text,
+      titled_sheet("what other methods read",
+                   sheet_of_comparisons(campaign, outcomes, Powers::plain)),
       titled_sheet("diffusivity against temperature", sheet_of_means(campaign, Powers::plain)),
       titled_sheet("what follows from it", sheet_of_properties(campaign)),
       titled_sheet("against the reference", sheet_of_reference(campaign, Powers::plain)));
@@ -91,14 +97,15 @@ inline std::string campaigns_text(std::span<const ShotOutcome> outcomes,
   const std::vector<std::string> names = short_names(outcomes);
   std::string text;
   for (const Campaign& campaign : campaigns) {
-    std::vector<Fact> list = term_facts(campaign, Powers::plain);
+    std::vector<Fact> list = understanding(campaign, outcomes);
+    std::ranges::copy(term_facts(campaign, Powers::plain), std::back_inserter(list));
     for (const auto& [shot, reason] : campaign.left_out)
       list.push_back({"left out", join(names[shot], ": ", reason)});
     for (const std::string& note : campaign.notes) list.push_back({"note", note});
     for (const std::string& warning : campaign.warnings) list.push_back({"warning", warning});
     if (campaign.law) list.push_back({"law", describe(*campaign.law, Powers::plain)});
     text += join("\ncampaign: ", describe(campaign, outcomes), "\n", text_lines(list));
-    text += campaign_sheets(campaign);
+    text += campaign_sheets(campaign, outcomes);
   }
   return printable(text);
 }
@@ -167,6 +174,14 @@ inline std::string facts_text(const ShotOutcome& outcome, std::span<const std::s
   return join(line, verdict_of(outcome).text, "\n");
 }
 
+/// The warnings of the shots, each said once with the shots that it is about.
+[[nodiscard]] inline std::vector<std::string> shot_warnings(const Analysis& analysis) {
+  std::vector<std::size_t> shots(analysis.shots.size());
+  std::iota(shots.begin(), shots.end(), std::size_t{0});
+  return detail::warnings_once(shots, analysis.shots, detail::short_names(analysis.shots),
+                               analysis.campaigns);
+}
+
 /// What follows those lines: the count of each verdict, the shared values, the commonest notes, and
 /// the table of means.
 [[nodiscard]] inline std::string campaign_summary(const Analysis& analysis,
@@ -176,7 +191,12 @@ inline std::string facts_text(const ShotOutcome& outcome, std::span<const std::s
   std::string text =
       join("\n", tally(outcomes), "\n",
            analysis.campaigns.empty() ? text_lines(shared_facts(outcomes, Powers::plain)) : "");
-  const std::vector<std::string> notes = sort_notes(outcomes, short_names(outcomes)).common;
+  std::vector<std::string> notes = sort_notes(outcomes, short_names(outcomes)).common;
+  // A campaign says this itself.
+  std::erase_if(notes, [&](const std::string& note) {
+    return analysis.campaigns.size() == 1 && note.starts_with(findings_opening) &&
+           note.ends_with("(every shot)");
+  });
   for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
     text += join("  note: ", note, "\n");
   }

@@ -73,6 +73,11 @@ struct Specimen {
   std::optional<double> rise{};
   /// J / (m^3 K), from the fitted values. It is empty if they cannot give that.
   std::function<double(const NamedValues&)> heat_capacity{};
+  /// Of the heat that crosses it, from the fitted values. It is not set if nothing in it radiates.
+  std::function<double(const NamedValues&)> radiative_share{};
+  /// The relative standard uncertainty of the principal, from the fitted values, for taking light
+  /// in depth as an exponential. It is not set unless such a depth is unknown.
+  std::function<double(const NamedValues&)> depth_deviation{};
   /// Held values that it had to assume, each with its standard deviation.
   NamedValues deviations{};
   std::vector<Message> notes{};

@@ -127,6 +127,11 @@ class Appraisal {
       const auto entries = sensitivities_.entries(deviations[k], doubted[k]);
       for (std::size_t m = 0; m < entries.size(); ++m) given_.at(m).push_back(entries.at(m));
     }
+    for (const std::size_t m : {Measurand::diffusivity, Measurand::conductivity}) {
+      if (!problem.specimen.depth_deviation) break;
+      const double deviation = problem.specimen.depth_deviation(fit.found.values());
+      given_.at(m).push_back({std::string(depth_line), deviation, deviation});
+    }
     if (problem.specimen.temperature) exact_ = taken_as_exact(givens, problem, doubted);
   }
 

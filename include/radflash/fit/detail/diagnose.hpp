@@ -145,6 +145,8 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
   }
 }
 
+inline constexpr std::string_view depth_line = "light in depth";
+
 /// The line of a budget that a user could most reduce, if it is a good part of the whole.
 inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budget) {
   static const std::map<std::string_view, remedy::Phrase> remedies{
@@ -159,6 +161,8 @@ inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budg
       widest = &entry;
   }
   if (widest == nullptr || !(share_of(*widest, budget) > 0.1)) return std::nullopt;
+  if (widest->name == depth_line)
+    return Message("give the laser's wavelength and the detector's band");
   if (widest->name.find(".spectrum_be") != std::string::npos)
     return Message("measure the spectrum over more of the black body");
   return widest->input ? Message(join("measure the ", widest->name, " more closely"))
@@ -253,6 +257,26 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
   }
 }
 
+/// What radiation carried, and what a classical fit makes of the record. A result stands without
+/// either.
+inline void compare_with_classical(const ShotFit& fit, FitResult& result) {
+  const ShotProblem& problem = *fit.problem;
+  const Specimen& specimen = problem.specimen;
+  const bool is_opaque =
+      result.model == name(Model::classical) || result.model == name(Model::nonlinear);
+  try {
+    if (specimen.radiative_share && !is_opaque)
+      result.radiative_share = specimen.radiative_share(fit.found.values());
+  } catch (const Error&) {
+    result.radiative_share.reset();
+  }
+  if (!fit.form().model || !problem.measures || (is_opaque && !problem.options.automatic)) return;
+  ShotFit classical{&problem};
+  classical.plain = static_cast<std::size_t>(Model::classical);
+  if (const std::optional<ShotFit> found = try_fit(classical, nullptr))
+    result.classical_diffusivity = found->value();
+}
+
 /// The result of a plain fit, with the noise as the only cause of its interval. Without an interval
 /// a fit is meant to be quick, and is then compared with few others.
 inline FitResult diagnose(const ShotFit& fit, const Givens& givens) {
@@ -281,6 +305,7 @@ inline FitResult diagnose(const ShotFit& fit, const Givens& givens) {
   if (specimen.omission && thorough && problem.measures)
     check_omission(fit, *specimen.omission, result);
   check_bounds(fit, result);
+  if (thorough) compare_with_classical(fit, result);
   return result;
 }
 
@@ -298,6 +323,7 @@ inline FitResult diagnose(const Posterior& posterior, const Inference& shot) {
       static_cast<std::size_t>(std::ranges::count_if(shot.estimates, &ParameterEstimate::is_free));
   result.hum = shot.hum;
   check_rise(fit, shot.model, result);
+  compare_with_classical(fit, result);
   std::vector<Message> found(posterior.findings.size());
   std::ranges::transform(posterior.findings, found.begin(), &Finding::text);
   result.notes.push_back(found.empty() ? "the records show nothing beyond conduction and losses; "

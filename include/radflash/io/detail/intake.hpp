@@ -35,6 +35,9 @@ class Intake : public LoadedShot {
       settings.push_back(*planned.list);
       take({.temperature = planned.listed.temperature}, std::get<std::string>(planned.list->value));
       if (!planned.listed.sample.empty()) sample = planned.listed.sample;
+      if (const std::optional<double>& own = planned.listed.diffusivity)
+        settings.push_back(
+            {"instrument_diffusivity_m2_s", *own, std::get<std::string>(planned.list->value)});
     }
     const std::optional<long> number =
         planned.list || !reading.number ? planned.number : reading.number;

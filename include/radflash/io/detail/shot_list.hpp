@@ -18,6 +18,7 @@ struct ListedShot {
   std::string file;  ///< without any folder
   std::string sample;
   std::optional<double> temperature{};  ///< K
+  std::optional<double> diffusivity{};  ///< m^2 / s, as the instrument found it
 };
 
 /// Beyond the row if no title has any of the words.
@@ -45,6 +46,8 @@ inline std::vector<ListedShot> read_shot_list(Rows rows) {
     degrees = 3;
   }
   const std::optional<Unit> unit = titled_unit(rows, rows.cell(degrees), furnace_temperature);
+  const std::size_t own = column_titled(rows, {"diff", "diffusivity"});
+  const std::optional<Unit> own_unit = TitleUnit(rows.cell(own), "m2/s").unit;
   const std::size_t last = std::max({number, file, degrees == std::string::npos ? 0 : degrees});
   std::vector<ListedShot> shots;
   while (rows.next()) {
@@ -58,6 +61,11 @@ inline std::vector<ListedShot> read_shot_list(Rows rows) {
     if (shot.file.empty()) rows.fail("the file name is missing");
     if (!rows.cell(degrees).empty() && !is_bad_value(rows.cell(degrees)))
       shot.temperature = read_temperature(rows, degrees, unit);
+    // No fit needs it, so a cell that is no number is passed over.
+    std::string cell(rows.cell(own));
+    std::ranges::replace(cell, ',', '.');
+    if (const std::optional<double> value = parse_number(cell); own_unit && value > 0.0)
+      shot.diffusivity = own_unit->to_si(value.value_or(0));
   }
   if (shots.empty()) rows.fail("the list has no shots");
   return shots;

@@ -125,7 +125,7 @@ class WavelengthGrouper {
     const std::size_t count = cutter_.intervals.size();
     const std::size_t stride = places_.stride();
     // Errors of either sign cancel in the sum. The factor is from the survey of spectra.
-    const double allowed = 20 * tolerance;
+    const double allowed = 15 * tolerance;
     // Each weight for its width, since how the wavelengths were cut must not matter.
     densities_.resize(count);
     for (std::size_t i = 0; i < count; ++i)

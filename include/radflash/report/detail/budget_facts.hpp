@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <radflash/report/detail/campaign_facts.hpp>
@@ -75,28 +77,72 @@ inline Sheet sheet_of_budget(const Stated& stated, Powers powers) {
   return sheet;
 }
 
-/// A row for each temperature that has this reading, and a column for what each component gives.
-/// It has no rows unless something given is among them.
-inline Sheet sheet_of_budgets(const Campaign& campaign, std::string_view noun) {
-  Sheet sheet{{"at", "combined"}};
-  bool has_givens = false;
-  for (const CampaignPoint& point : campaign.points) {
-    for (const Stated& stated : readings_of(point)) {
-      if (stated.noun != noun) continue;
-      has_givens = has_givens || stated.has_givens();
-      std::vector row{kelvin_text(point.temperature),
-                      percent_text(combined_deviation(stated.reading.budget))};
-      for (const BudgetEntry& entry : stated.reading.budget) {
-        const auto column = std::find(sheet.titles.begin() + 2, sheet.titles.end(), entry.name) -
-                            sheet.titles.begin();
-        if (column == std::ssize(sheet.titles)) sheet.titles.push_back(entry.name);
-        row.resize(sheet.titles.size());
-        row.begin()[column] = percent_text(entry.deviation);
+inline constexpr std::string_view budget_indent = "  ";
+
+/// To two digits, or a hundredth of a percent.
+inline std::string budget_cell(const std::optional<double>& share) {
+  if (!share) return "open";
+  return Digits(*share, {*share - std::max(*share / 3, 1e-3)}, 100)(*share);
+}
+
+/// The budgets of some points as one table, in percent. It has a column for each point, and for
+/// each quantity a row of its combined uncertainty and then its components. Those that a quantity
+/// takes unchanged from the diffusivity share a row.
+inline Sheet sheet_of_budgets(std::span<const CampaignPoint> points) {
+  using Row = std::pair<std::string, std::vector<std::optional<double>>>;
+  Sheet sheet{{"standard uncertainty, %"}};
+  for (const CampaignPoint& point : points)
+    sheet.titles.push_back(point.temperature > 0 ? join(std::round(point.temperature), " K")
+                                                 : place_of(point));
+  std::vector<Row> first;
+  for (const std::string_view noun : {"diffusivity", "specific heat", "conductivity"}) {
+    std::vector<Row> rows;
+    const auto cell = [&](const std::string& name, std::size_t column) -> std::optional<double>& {
+      const auto row = std::ranges::find(rows, name, &Row::first);
+      return (row == rows.end() ? rows.emplace_back(name, Row::second_type(points.size(), 0.0))
+                                : *row)
+          .second[column];
+    };
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      for (const Stated& stated : readings_of(points[k])) {
+        if (stated.noun != noun) continue;
+        cell(std::string(noun), k) = combined_deviation(stated.reading.budget);
+        for (const BudgetEntry& entry : stated.reading.budget) {
+          const std::string name = join(budget_indent, entry.name);
+          const auto same = std::ranges::find(first, name, &Row::first);
+          const bool is_taken =
+              !entry.input && entry.deviation && same != first.end() &&
+              std::abs(same->second[k].value_or(-1) - *entry.deviation) <= 0.02 * *entry.deviation;
+          std::optional<double>& own =
+              cell(is_taken ? join(budget_indent, "as in the diffusivity") : name, k);
+          own = entry.deviation ? std::optional(std::hypot(own.value_or(0), *entry.deviation))
+                                : std::nullopt;
+        }
       }
-      sheet.rows.push_back(row);
     }
+    for (const auto& [name, shares] : rows) {
+      if (std::ranges::all_of(
+              shares, [](const std::optional<double>& share) { return share && *share < 5e-5; }))
+        continue;
+      std::vector<std::string>& texts = sheet.rows.emplace_back(1, name);
+      for (const std::optional<double>& share : shares)
+        texts.push_back(share == 0.0 ? "" : budget_cell(share));
+    }
+    if (first.empty()) first = rows;
   }
-  return has_givens ? sheet : Sheet{};
+  return sheet;
+}
+
+/// As many as a page is wide enough for.
+inline std::vector<Sheet> sheets_of_budgets(const Campaign& campaign) {
+  constexpr std::size_t most_columns = 13;
+  std::vector<Sheet> sheets;
+  for (std::span rest(campaign.points); !rest.empty();) {
+    const std::size_t count = std::min(rest.size(), most_columns);
+    sheets.push_back(sheet_of_budgets(rest.first(count)));
+    rest = rest.subspan(count);
+  }
+  return sheets;
 }
 
 /// It has no rows if there is only the diffusivity.
@@ -104,7 +150,7 @@ inline Sheet sheet_of_properties(const Campaign& campaign) {
   Sheet sheet{{"at", "specific heat, J/(kg K)", "95 % interval", "verdict", "conductivity, W/(m K)",
                "95 % interval", "verdict"}};
   for (const CampaignPoint& point : campaign.points) {
-    std::vector row{kelvin_text(point.temperature)};
+    std::vector row{place_of(point)};
     for (const std::optional<Reading>& reading :
          {point.properties.specific_heat, point.properties.conductivity}) {
       const Digits digits = reading ? Digits(reading->value, reading->interval, 1) : Digits(1, {});
@@ -127,8 +173,7 @@ inline Sheet sheet_of_reference(const Campaign& campaign, Powers powers) {
     const Digits digits(point.diffusivity, point.interval);
     sheet.rows.push_back({kelvin_text(point.temperature), digits(point.diffusivity), digits(known),
                           reach ? digits(Interval{known - *reach, known + *reach}) : "",
-                          join(difference > 0 ? "+" : "", percent_text(difference)),
-                          agrees ? "yes" : "no"});
+                          difference_text(difference), agrees ? "yes" : "no"});
   }
   sheet.drop_empty();
   return sheet;

@@ -20,15 +20,19 @@
 namespace radflash::detail {
 
 /// Writes numbers down to the first digit of the distance to an interval's nearer end, or to the
-/// second if that is under 3.5.
+/// second if that is under 3.5. That distance counts as at least a third of the other.
 class Digits {
  public:
   /// Numbers are multiplied by `scale`; by default they are diffusivities, and come out in mm2/s.
   Digits(double value, const Interval& interval, double scale = 1e6) : scale_(scale) {
     double reach = infinity;
+    double further = 0;
     for (const std::optional<double>& end : {interval.lower, interval.upper}) {
-      if (end && *end != value) reach = std::min(reach, std::abs(*end - value));
+      if (!end || *end == value) continue;
+      reach = std::min(reach, std::abs(*end - value));
+      further = std::max(further, std::abs(*end - value));
     }
+    reach = std::max(reach, std::min(further, std::abs(value)) / 3);
     if (is_unbounded(reach))
       reach = std::abs(value) / (interval.lower && interval.upper ? 1000 : 10);
     place_ = static_cast<int>(
@@ -79,17 +83,34 @@ inline std::string kelvin_text(double temperature) {
   return join(std::round(10 * temperature) / 10, " K");
 }
 
+/// Shots without a temperature stand for themselves, by their place in the call.
+inline std::string place_of(const CampaignPoint& point) {
+  return point.temperature > 0 ? kelvin_text(point.temperature)
+                               : join("shot ", point.counted.at(0) + 1);
+}
+
+/// With its sign, to a tenth of a percent.
+inline std::string difference_text(double share) {
+  return join(share > 0 ? "+" : "", Digits(0, {-0.01, 0.01}, 100)(share), " %");
+}
+
 inline Sheet sheet_of_means(const Campaign& campaign, Powers powers) {
-  Sheet sheet{{"at", with_unit("", "mm2/s", powers).substr(1), "95 % interval", "shots", "scatter",
-               "plain mean", "law", "verdict"}};
+  Sheet sheet{{"at",
+               powers == Powers::raised ? with_unit("diffusivity,", "mm2/s", powers) : "mm2/s",
+               "95 % interval", "shots", "scatter", "plain mean", "law", "against the reference",
+               "verdict"}};
   for (const CampaignPoint& point : campaign.points) {
     const Digits digits(point.diffusivity, point.interval);
     sheet.rows.push_back(
-        {kelvin_text(point.temperature), digits(point.diffusivity), digits(point.interval),
+        {place_of(point), digits(point.diffusivity), digits(point.interval),
          point.left_out > 0 ? join(point.shots, " of ", point.shots + point.left_out)
                             : join(point.shots),
          point.scatter ? percent(*point.scatter) : "", point.extrapolated ? digits(point.mean) : "",
-         point.law ? digits(point.law->diffusivity) : "", verdict_words(point.verdict())});
+         point.law ? digits(point.law->diffusivity) : "",
+         point.reference ? join(difference_text(point.reference->difference),
+                                point.reference->agrees ? ", agrees" : ", fails")
+                         : "",
+         verdict_words(point.verdict())});
   }
   sheet.drop_empty();
   return sheet;
@@ -126,17 +147,6 @@ inline std::vector<Fact> term_facts(const Campaign& campaign, Powers powers) {
       list.push_back({term.name, join("and ", term.values.size() - most_listed, " more values")});
   }
   return list;
-}
-
-/// Such as "sample A; 2 mm thick; 17 shots; model: classical".
-inline std::string describe(const Campaign& campaign, std::span<const ShotOutcome> outcomes) {
-  std::vector<std::string> parts;
-  if (!campaign.sample.empty()) parts.push_back(join("sample ", campaign.sample));
-  if (const auto thickness = number_of(outcomes[campaign.shots.front()].settings, "thickness_m"))
-    parts.push_back(join(to_text(1e3 * *thickness, 5), " mm thick"));
-  parts.push_back(join(campaign.shots.size(), campaign.shots.size() > 1 ? " shots" : " shot"));
-  if (!campaign.model.empty()) parts.push_back(join("model: ", campaign.model));
-  return listed(parts, "; ", "; ");
 }
 
 }  // namespace radflash::detail

@@ -94,49 +94,39 @@ inline std::string shot_table(std::span<const ShotOutcome> outcomes,
   return html + "</table>\n";
 }
 
-/// All that a certificate says of one sample.
-inline std::string campaign_section(const Campaign& campaign, std::span<const ShotOutcome> outcomes,
-                                    std::span<const std::string> names) {
-  const Plot plot = campaign_plot(campaign, outcomes);
-  std::string plots = to_svg({&plot, 1});
-  if (campaign.law) {
-    const Plot departures = departure_plot(plot, *campaign.law);
-    plots += to_svg({&departures, 1});
+/// Without those that `common` has too.
+inline std::string settings_table(std::span<const Setting> settings,
+                                  std::span<const Setting> common = {}) {
+  std::string rows;
+  for (const Setting& setting : settings) {
+    const Setting* same = find_setting(common, setting.name);
+    if (same == nullptr || same->value != setting.value)
+      rows += html_row("td", {setting.name, value_text(setting), setting.source});
   }
-  std::vector<Fact> left_out;
-  left_out.reserve(campaign.left_out.size());
-  for (const auto& [shot, reason] : campaign.left_out) left_out.push_back({names[shot], reason});
-  return join(element("p class='sample'", describe(campaign, outcomes)),
-              sheet_table(sheet_of_means(campaign, Powers::raised), "means"),
-              sheet_table(sheet_of_properties(campaign), "means"),
-              campaign.law ? "<div class='pair plots'>" : "<div class='trend'>", plots, "</div>",
-              campaign.law ? element("p class='law'",
-                                     join("Law: ", describe(*campaign.law, Powers::raised), "."))
-                           : "",
-              html_list("warnings check", campaign.warnings), html_list("notes", campaign.notes),
-              reference_section(campaign),
-              left_out.empty() ? "<p>No shot was left out.</p>" : fact_table("Left out", left_out),
-              fact_table("The rig's terms", term_facts(campaign, Powers::raised)),
-              budget_section(campaign), settings_table(campaign.settings));
+  if (rows.empty()) return {};
+  return join(
+      element("h3", common.empty() ? "Inputs and settings" : "Inputs and settings of its own"),
+      "<table class='settings'><thead>", html_row("th", {"setting", "value", "from"}), "</thead>",
+      rows, "</table>\n");
 }
 
-inline std::string campaign_page(std::span<const ShotOutcome> outcomes,
-                                 std::span<const Campaign> campaigns,
-                                 std::span<const std::string> names,
-                                 std::span<const std::string> notes,
-                                 std::span<const Label> labels) {
-  std::string html = join("<section id='campaign'><h1>Thermal diffusivity against temperature</h1>",
-                          label_table(labels), element("p class='quiet'", tally(outcomes)));
-  for (const Campaign& campaign : campaigns) html += campaign_section(campaign, outcomes, names);
-  if (campaigns.empty()) {
-    html += join("<p>No shot has both a diffusivity and a temperature, so there is no plot.</p>",
+inline std::string campaign_page(const Analysis& analysis, std::span<const std::string> names,
+                                 std::span<const std::string> notes) {
+  const std::vector<ShotOutcome>& outcomes = analysis.shots;
+  std::string html = "<section id='campaign'>";
+  for (const Campaign& campaign : analysis.campaigns) {
+    html += join(Certificate(campaign, analysis, names).html(),
+                 fact_table("The rig's terms", term_facts(campaign, Powers::raised)),
+                 settings_table(campaign.settings));
+  }
+  if (analysis.campaigns.empty()) {
+    html += join("<h1>Thermal diffusivity</h1>", label_table(analysis.labels),
+                 "<p>No shot has both a diffusivity and a temperature, so there is no plot.</p>",
                  fact_table("Shared by the shots", shared_facts(outcomes, Powers::raised)));
   }
-  return join(
-      html, attention_list(outcomes, names), shot_table(outcomes, names),
-      notes.empty() ? "" : "<h3>Notes</h3>", html_list("notes", notes),
-      labels.empty() ? "" : "<p class='signature'><span>Date</span><span>Signature</span></p>",
-      "</section>\n");
+  return join(html, element("p class='quiet'", tally(outcomes)), attention_list(outcomes, names),
+              shot_table(outcomes, names), notes.empty() ? "" : "<h3>Notes</h3>",
+              html_list("notes", notes), "</section>\n");
 }
 
 }  // namespace radflash::detail

@@ -158,8 +158,15 @@ inline std::string describe_temperature(double kelvin) {
               to_text(std::round(100 * (kelvin - zero_celsius)) / 100 + 0.0, 6), " C)");
 }
 
+/// The radiative share rests on the optics, which a shot determines only roughly.
+inline std::string share_text(double share) {
+  return share < 0.005 ? "under 1 %" : join(std::round(100 * share), " %");
+}
+
 inline std::vector<Fact> half_rise_facts(const FitResult& result, Powers powers) {
   std::vector<Fact> list;
+  if (const std::optional<double>& time = result.standard.half_time)
+    list.push_back({"half-rise time", join(to_text(1e3 * *time, 4), " ms")});
   for (const auto& [key, title, member] : half_rise_list) {
     const std::optional<double>& value = result.standard.*member;
     list.push_back({std::string(title), value ? with_unit(to_text(*value * 1e6, 4), "mm2/s", powers)
@@ -185,6 +192,10 @@ inline std::vector<Fact> fit_facts(const FitResult& result, std::span<const Mode
   if (result.effective_temperature && result.measures_diffusivity()) {
     list.push_back({"value belongs to", describe_temperature(*result.effective_temperature)});
   }
+  if (result.radiative_share)
+    list.push_back({"radiation", join(share_text(*result.radiative_share), " of the heat")});
+  if (const std::optional<double>& classical = result.classical_diffusivity)
+    list.push_back({"a classical fit", with_unit(to_text(*classical * 1e6, 4), "mm2/s", powers)});
   list.push_back({"rms", to_text(result.rms, 4)});
   add_parameters(result, powers, list);
   for (const double frequency : result.hum) list.push_back({"hum", join(frequency, " Hz")});
@@ -239,6 +250,8 @@ inline std::string value_text(const Setting& setting) {
   return number == nullptr ? std::get<std::string>(setting.value) : to_text(*number, 10);
 }
 
+inline constexpr const char* instrument_setting = "instrument_diffusivity_m2_s";
+
 /// What was read of the sample, and from where.
 inline std::vector<Fact> sample_facts(const ShotOutcome& outcome) {
   struct Shown {
@@ -251,7 +264,8 @@ inline std::vector<Fact> sample_facts(const ShotOutcome& outcome) {
   for (const Shown& shown :
        {Shown{"thickness_m", "thickness", " mm", 1e3}, Shown{"diameter_m", "diameter", " mm", 1e3},
         Shown{"pulse_width_s", "pulse width", " ms", 1e3},
-        Shown{"temperature_K", "test temperature", " K", 1}}) {
+        Shown{"temperature_K", "test temperature", " K", 1},
+        Shown{instrument_setting, "instrument's value", " mm2/s", 1e6}}) {
     if (const std::optional<double> value = number_of(outcome.settings, shown.name)) {
       list.push_back({shown.label, join(to_text(*value * shown.scale, 6), shown.unit, " (",
                                         find_setting(outcome.settings, shown.name)->source, ")")});

@@ -40,7 +40,13 @@ inline std::string sheet_table(const Sheet& sheet, std::string_view kind) {
     std::string html = "<tr>";
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const bool is_minor = sheet.titles[i] == "scatter" || sheet.titles[i] == "law";
-      html += element(join(cell, is_minor ? " class='wide'" : ""), cells[i]);
+      const bool is_flagged =
+          cells[i] == "Check" || cells[i].starts_with("Quote only") || cells[i].ends_with("fails");
+      html += element(join(cell, is_minor                     ? " class='wide'"
+                                 : is_flagged                 ? " class='flag'"
+                                 : cells[i].starts_with("  ") ? " class='part'"
+                                                              : ""),
+                      cells[i]);
     }
     return html + "</tr>\n";
   };
@@ -73,25 +79,28 @@ table{border-collapse:collapse;width:100%;font-size:.92em;font-variant-numeric:t
 td,th{padding:.22em .7em .22em 0;text-align:left;vertical-align:top;border-bottom:1px solid #d8dee4}
 .facts th{font-weight:400;color:#57606a;width:38%}.number{white-space:nowrap}
 .sample{font-weight:600;margin-top:1em}.means{margin-bottom:1em}.means td:nth-child(2){font-weight:700}.means th,.means td,.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em;table-layout:fixed}.settings th:nth-child(2){width:42%}.settings th:first-child{width:24%}
-.budgets{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,320px),1fr));gap:0 1.5em}
+.tables{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,320px),1fr));gap:0 1.5em}
 .budget{font-size:.85em}.budget h4{margin:.9em 0 .1em}.budget h4::first-letter{text-transform:uppercase}.parts th{font-weight:400;color:#57606a;vertical-align:bottom;overflow-wrap:normal}
-.parts td{overflow-wrap:normal}.parts td+td{white-space:nowrap}.parts tr:last-child{font-weight:700}.facts td{white-space:pre-line}.signature{display:none}
+.parts td{overflow-wrap:normal}.parts td+td{white-space:nowrap}.parts tr:last-child{font-weight:700}.facts td{white-space:pre-line}
+.signature{display:flex;gap:3em;margin-top:3.5em;font-size:.92em}.signature span{flex:1;border-top:1px solid}
+.flag{color:#b3261e;font-weight:700}.opening .facts th,.inputs .facts th{width:9em}.opening .facts th::first-letter{text-transform:uppercase}.wider{overflow-x:auto}
+.budgets td,.budgets th{white-space:nowrap}.budgets td+td,.budgets th+th{text-align:right}.budgets td:first-child{font-weight:700}.budgets td.part{font-weight:400;padding-left:1em}.budgets tr:not(:has(.part)){font-weight:700}
+.small{font-size:.82em}.shot{content-visibility:auto;contain-intrinsic-size:auto 1200px}
 .sketch{display:flex;align-items:center;gap:.5em;margin:.4em 0;font-size:.9em}.sketch>span{white-space:nowrap}
 .layers{display:flex;flex:1;min-width:0;max-width:420px;height:4em;border:1px solid #1c2128}
 .layers div{min-width:0;overflow:hidden;display:flex;align-items:center;justify-content:center;background:#c9ced6;border-left:1px solid #1c2128}
 .layers div:first-child{border:0}.layers .clear{background:#dff1fb}.layers .loose{border-left:4px double #b3261e}
 @media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots,.means{font-size:.82em}.parts td+td{white-space:normal}.parts td,.parts th{overflow-wrap:anywhere}}
-@media print{@page{size:A4;margin:14mm}body{font-size:10pt;padding:0}.trend{max-width:120mm}section+section{break-before:page;border:0;margin:0;padding:0}
-.signature{display:flex;gap:3em;margin-top:4em}.signature span{flex:1;border-top:1px solid}
+@media print{@page{size:A4;margin:14mm}body{font-size:9pt;line-height:1.3;padding:0}.trend{max-width:100mm}.beside{grid-template-columns:auto 78mm}.means td{white-space:nowrap}.shot{content-visibility:visible}section+section{break-before:page;border:0;margin:0;padding:0}
+td,th{padding:.12em .7em .12em 0}h3{margin-top:1em}.plots{margin-top:0}.opening{break-after:page}.budgets{font-size:.82em}footer{margin-top:1em}
 svg,tr,li,.sketch,.budget,.whole{break-inside:avoid}h2,h3{break-after:avoid}a{color:inherit;text-decoration:none}.back{display:none}}
 )css";
 
-inline std::string html_document(std::string_view body) {
+inline std::string html_document(std::string_view body, std::string_view kind = "report") {
   return join(
       "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
-      "<meta name='viewport' content='width=device-width, initial-scale=1'><title>radflash "
-      "report</title><style>",
-      report_style, "</style></head><body>\n", body, "</body></html>\n");
+      "<meta name='viewport' content='width=device-width, initial-scale=1'><title>radflash ",
+      kind, "</title><style>", report_style, "</style></head><body>\n", body, "</body></html>\n");
 }
 
 }  // namespace radflash::detail

@@ -47,12 +47,13 @@ inline std::vector<PlotPoint> thinned(std::span<const double> time, std::span<co
   return points;
 }
 
-inline Plot fit_plot(std::string_view title, const FitResult& result, const TimeWindow& window) {
+inline Plot fit_plot(std::string_view title, const FitResult& result, const TimeWindow& window,
+                     double stretches) {
   return {std::string(title),
           window.logarithmic ? "time from the pulse's start (ms)" : "time (ms)",
           "signal",
-          {{"measured", thinned(result.time, result.signal, window, 800), Mark::dots},
-           {"fit", thinned(result.time, result.fitted, window, 400)}},
+          {{"measured", thinned(result.time, result.signal, window, stretches), Mark::dots},
+           {"fit", thinned(result.time, result.fitted, window, stretches / 2)}},
           window.logarithmic};
 }
 
@@ -66,7 +67,7 @@ inline TimeWindow early_window(const FitResult& result) {
           true};
 }
 
-inline std::vector<Plot> shot_plots(const FitResult& result) {
+inline std::vector<Plot> shot_plots(const FitResult& result, double stretches = 800) {
   if (result.time.size() == 0 || result.signal.size() != result.time.size() ||
       result.fitted.size() != result.time.size())
     return {};
@@ -74,12 +75,12 @@ inline std::vector<Plot> shot_plots(const FitResult& result) {
   std::vector<double> residuals(result.time.size());
   for (std::size_t i = 0; i < residuals.size(); ++i)
     residuals[i] = result.signal(i) - result.fitted(i);
-  std::vector<Plot> plots{fit_plot("Data and fit", result, whole),
-                          fit_plot("Early time", result, early_window(result)),
+  std::vector<Plot> plots{fit_plot("Data and fit", result, whole, stretches),
+                          fit_plot("Early time", result, early_window(result), stretches),
                           {"Residuals",
                            "time (ms)",
                            "measured - fitted",
-                           {{"", thinned(result.time, residuals, whole, 800), Mark::dots}}}};
+                           {{"", thinned(result.time, residuals, whole, stretches), Mark::dots}}}};
   if (result.profile.empty()) return plots;
   Curve profile{"best fit there", {}, Mark::line_and_points};
   for (const ProfilePoint& point : result.profile) {
@@ -98,9 +99,12 @@ inline std::vector<Plot> shot_plots(const FitResult& result) {
   return plots;
 }
 
-inline PlotPoint with_bar(double temperature, double diffusivity, const Interval& interval) {
-  return {temperature, 1e6 * diffusivity,
-          Range{1e6 * interval.lower.value_or(-infinity), 1e6 * interval.upper.value_or(infinity)}};
+/// By default the value is a diffusivity, and is drawn in mm2/s.
+inline PlotPoint with_bar(double temperature, double value, const Interval& interval,
+                          double scale = 1e6) {
+  return {
+      temperature, scale * value,
+      Range{scale * interval.lower.value_or(-infinity), scale * interval.upper.value_or(infinity)}};
 }
 
 inline Curve trend_curve(std::string_view label, std::span<const TrendPoint> trend) {
@@ -167,8 +171,17 @@ inline Plot campaign_plot(const Campaign& campaign, std::span<const ShotOutcome>
           {reference_curve(campaign), law, shots, means, left_out, beyond}};
 }
 
-/// The same in percent above the law, where repeats can be told apart. What is left out and would
-/// squeeze the rest is not drawn.
+inline Plot conductivity_plot(const Campaign& campaign) {
+  Curve means{"means, 95 %", {}, Mark::points};
+  for (const CampaignPoint& point : campaign.points) {
+    if (const std::optional<Reading>& own = point.properties.conductivity)
+      means.points.push_back(with_bar(point.temperature, own->value, own->interval, 1));
+  }
+  return {"", "temperature (K)", "conductivity (W/(m K))", {means}};
+}
+
+/// A campaign's plot in percent above the law, where repeats can be told apart. What is left out
+/// and would squeeze the rest is not drawn.
 inline Plot departure_plot(Plot plot, const Law& law) {
   double widest = 0;
   for (Curve& curve : plot.curves) {

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <radflash/model/setup.hpp>
+#include <radflash/sample/detail/radiative_share.hpp>
 #include <radflash/sample/own.hpp>
 #include <radflash/sample/spectrum_notes.hpp>
 #include <radflash/sample/stack_model.hpp>
@@ -103,13 +104,14 @@ inline std::vector<std::string> add_setup_rules(Setup& setup, ParameterRules& ru
 }
 
 /// Light enters a bare face, and leaves it, from a depth. That is fitted unless something says what
-/// it is.
-inline void free_depths(const Setup& setup, ParameterRules& rules,
-                        std::vector<std::string>& notes) {
+/// it is. Returns the names that it freed.
+inline std::vector<std::string> free_depths(const Setup& setup, ParameterRules& rules,
+                                            std::vector<std::string>& notes) {
   const Stack& stack = setup.stack;
+  std::vector<std::string> names;
   const auto free = [&](const char* name, bool is_unknown, std::string_view remedy) {
     if (!is_unknown || rule_of(rules, name).is_set()) return;
-    rules[name].free = true;
+    rules[names.emplace_back(name)].free = true;
     notes.push_back(
         join(name, " was fitted, since that face is bare; to narrow the interval, give ", remedy));
   };
@@ -121,6 +123,16 @@ inline void free_depths(const Setup& setup, ParameterRules& rules,
        stack.layers.back().is_semi_transparent() && !setup.has_detector_depth &&
            stack.detector.depth == 0 && !stack.detector.has_band(),
        "detector.from and detector.to");
+  return names;
+}
+
+/// Scattered light is not absorbed as an exponential. In simulated coatings, taking it as one
+/// biases the diffusivity by up to 4.5 % of the depths' share of the thickness.
+inline double depth_deviation(const std::vector<std::string>& names, double thickness,
+                              const NamedValues& values) {
+  double depths = 0;
+  for (const std::string& name : names) depths += value_of(values, name);
+  return 0.025 * std::min(1.0, depths / thickness);
 }
 
 /// What a spectrum's rows do not reach may be anything from opaque to like the nearest row.
@@ -188,13 +200,27 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
           advise(opening, ", which was held and not fitted; to measure it, ", remedy::free_value));
 }
 
+/// Over the whole stack, lit at its front face and seen at its rear one.
+inline double share_in_stack(const StackModel& solvers, Stack stack, const NamedValues& values) {
+  const NamedStack named(stack);
+  for (const auto& [name, entry] : named.entries)
+    *entry.value = value_of(values, name, *entry.value);
+  expand(stack);
+  stack = {.layers = stack.layers, .temperature = stack.temperature};
+  double resistance = 0;
+  for (const Layer& layer : stack.layers) resistance += layer.resistance() + layer.contact;
+  const double duration = steady_fo * resistance * stack.heat_capacity();
+  return radiative_share(solvers.another(stack, duration), {},
+                         {{"temperature", 0.02 * stack.temperature}}, duration);
+}
+
 [[gnu::noinline]] inline Specimen setup_specimen(const Setup& given, const StackModel& solvers,
                                                  const Shot& shot, SampleQuery query) {
   Setup setup = settled_by_rules(given, shot, query.rules);
   std::vector<std::string> notes = add_setup_rules(setup, query.rules);
   const Stack& stack = setup.stack;
   validate(stack);
-  free_depths(setup, query.rules, notes);
+  const std::vector<std::string> depths = free_depths(setup, query.rules, notes);
   note_unused(shot, stack, notes);
   Stack hot = stack;
   expand(hot);
@@ -210,6 +236,11 @@ inline void note_principal(const NamedStack& named, Specimen& specimen) {
   specimen.notes.insert(specimen.notes.end(), notes.begin(), notes.end());
   note_principal(named, specimen);
   allow_for_spectra(stack, specimen);
+  if (!depths.empty())
+    specimen.depth_deviation = std::bind_front(
+        depth_deviation, depths, stack.layers[entry.path.layer.value_or(0)].thickness);
+  if (std::ranges::any_of(stack.layers, &Layer::is_semi_transparent))
+    specimen.radiative_share = std::bind_front(share_in_stack, solvers, stack);
   specimen.misfit_advice =
       advise(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
   const Layer& layer = stack.layers[entry.path.layer.value_or(0)];

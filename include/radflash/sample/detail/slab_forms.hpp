@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/sample/detail/radiative_share.hpp>
 #include <radflash/sample/disc_shape.hpp>
 #include <radflash/sample/specimen.hpp>
 
@@ -126,12 +127,35 @@ inline SampleQuery for_first_fits(SampleQuery query) {
   return query;
 }
 
+/// For the values of the coated disc, or those of a built-in model.
+inline double share_in_slab(const DiscMaker& make, const CoatedDiscMaker& coated, CoatedDisc disc,
+                            NamedValues values) {
+  const double time_scale = disc.thickness * disc.thickness / values["diffusivity"];
+  disc.rise_time = time_scale / 7;
+  disc.duration = steady_fo * time_scale;
+  if (values.contains("eta")) return 1 - 1 / (1 + values["eta"] * values["biot"]);
+  for (const char* name :
+       {"biot", "heating", "loss_departure", "holder", "laser_spot", "detector_spot", "beam_1",
+        "beam_2", "beam_departure", "burst", "wavelength"})
+    values[name] = 0;
+  NamedValues dark = values;
+  dark["temperature_departure"] = 0.02;
+  dark["planck"] = 1e12;
+  return radiative_share(values.contains("planck")
+                             ? make({Model::coupled, disc.thickness}, disc.duration)
+                             : coated(disc),
+                         values, dark, disc.duration);
+}
+
 [[gnu::noinline]] inline Specimen slab_specimen(const Shot& shot, const SampleQuery& query,
                                                 const DiscMaker& make,
                                                 const CoatedDiscMaker& coated) {
   const Model plain = simplest_model(for_first_fits(query));
   Specimen specimen = bare_specimen(shot, for_first_fits(query), plain);
   if (suits_coated_disc(query) || query.model == Model::classical) specimen.coated_disc = coated;
+  specimen.radiative_share = std::bind_front(
+      share_in_slab, make, coated,
+      CoatedDisc{specimen.thickness, 10 * specimen.thickness, 0, 0, query.material.spectrum});
   const ParameterRules& rules = specimen.rules;
   for (std::size_t form = 0; form <= deep_form; ++form) {
     specimen.forms.push_back(slab_form(shape_of(shot, form), rules, make));

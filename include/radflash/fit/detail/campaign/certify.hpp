@@ -42,7 +42,9 @@ inline void check_reference(const Reference& reference, Campaign& campaign) {
     point.reference =
         check_against(reference, point.temperature, point.diffusivity, point.interval);
     beyond += point.reference ? 0U : 1U;
-    differing += point.reference && !point.reference->agrees ? 1U : 0U;
+    if (!point.reference || point.reference->agrees) continue;
+    ++differing;
+    point.has_warnings = true;
   }
   const std::size_t count = campaign.points.size();
   if (beyond > 0)

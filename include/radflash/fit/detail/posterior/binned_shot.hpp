@@ -86,7 +86,8 @@ class BinnedShot {
     }
     const NamedValues found = first.found.values();
     const double jump = std::min(0.2, value_of(found, "eta") * value_of(found, "biot"));
-    if (jump > least_jump) allow_for_jump(value_of(found, "offset"), covariance);
+    if (jump > least_jump && problem.specimen.temperature)
+      allow_for_jump(value_of(found, "offset"), covariance);
     covariance.eliminate(time.size());
     scales_.resize(padded(time.size()));
     for (std::size_t b = 0; b < time.size(); ++b) scales_[b] = 1 / std::sqrt(covariance.pivot(b));

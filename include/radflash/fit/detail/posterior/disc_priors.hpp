@@ -57,7 +57,7 @@ class DiscPriors {
       priors.hold("heat_capacity", known({}));
     if (!furnace.temperature) return;
     priors.hold("furnace", *furnace.temperature);
-    priors.set(log_row("rise", Level::campaign, 1.7 * one.dose, 2.25, "detector"));
+    priors.set(log_row("rise", Level::campaign, 1.7 * one.dose, 2.15, "detector"));
     if (const std::optional<double>& energy = material_->absorbed_energy) {
       const double volume =
           std::numbers::pi / 4 * std::pow(diameter_of(one), 2) * one.problem().specimen.thickness;
