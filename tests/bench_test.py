@@ -54,8 +54,8 @@ class Bench(ToolCase):
                 self.assertNotRegex(done.stdout, r"\bnan\b|ERROR OCCURRED")
                 if "docs/figures" not in command:
                     self.assertRegex(done.stdout, r"(?m)^(\|.*\d.*\||\w+/.*\d [num]?s .*)$")
-        # Between them, they draw every figure of the manual but those that are cut from a campaign's report.
-        wanted = {path.name for path in ROOT.glob("docs/figures/*.svg") if not path.name.startswith("campaign")}
+        # Between them, they draw every plot of the manual.
+        wanted = {path.name for path in ROOT.glob("docs/figures/*.svg")}
         self.assertEqual({path.name for path in figures.iterdir()}, wanted)
 
 

@@ -39,6 +39,7 @@ class Manual(ToolCase):
         (campaign,) = json.loads((self.folder / "build/summary.json").read_text())["campaigns"]
         self.assertEqual([left["file"] for left in campaign["left_out"]], ["build/shots/shot_10.csv"])
         self.assertEqual(len(campaign["points"]), 8)
+        self.assertRegex((self.folder / "build/certificate.html").read_text(), "the records show</th><td>a detector lag")
         for point in campaign["points"]:
             truth = 1e-6 / (0.06 + point["temperature_K"] / 7500)
             lower, upper = point["diffusivity_interval_m2_s"]
@@ -46,7 +47,7 @@ class Manual(ToolCase):
             self.assertAlmostEqual(point["law_m2_s"] / truth, 1, delta=0.012)  # These shots have no coats and no rise.
 
     def test_the_guide(self):
-        (layered,) = [part for part in re.split(r"(?m)^(?=\S)", self.follow("docs/guide.md")) if "rear_coat" in part]
+        (layered,) = [part for part in re.split(r"(?m)^(?=\S)", self.follow("docs/guide.md")) if "sapphire.diffusivity" in part]
         drawn = re.search(r"layers: ([\d.]+)", (ROOT / "docs/figures/coated-shot.svg").read_text())[1]
         found = re.search(r"  diffusivity +([\d.]+) mm2/s", layered)[1]
         self.assertAlmostEqual(float(found), float(drawn), delta=6e-4)

@@ -23,7 +23,7 @@ function measure(frame) {
   const leaves = (inner, outer) => inner.left < outer.left - 1 || inner.right > outer.right + 1;
   for (const node of page.querySelectorAll('body *')) {
     const box = node.getBoundingClientRect(), picture = node.closest('svg');
-    if (box.width == 0 || (picture && node.tagName != 'text') || node.closest('.wider')) continue;  // That scrolls.
+    if (box.width == 0 || (picture && node.tagName != 'text') || (width < 640 && node.closest('.wider'))) continue;  // That scrolls.
     const frame = picture && picture.getBoundingClientRect();
     const cut = picture ? leaves(box, frame) || box.top < frame.top - 1 || box.bottom > frame.bottom + 1
                         : node.clientWidth > 0 && node.scrollWidth > node.clientWidth + 1;
@@ -106,7 +106,7 @@ class Report(ToolCase):
             self.shot(f"s_{k}.csv", 4 - k // 3 / 10, f"--model classical --pretrigger 0.1s --seed {k}")
         self.write("a.tbl", "T/K\ta/(mm2/s)\n300\t4.1\n1500\t3.1\n")
         line = f"fit {' '.join(f's_{k}.csv' for k in range(33))} run.met {SAMPLE} --density 3000 --deviation thickness=2um"
-        self.run_tool(f"{line} --model classical --specific-heat 900 --deviation specific-heat=1% --summary r.json")
+        self.run_tool(f"{line} --specific-heat 900 --deviation specific-heat=1% --summary r.json")
         self.run_tool(f"{line} --calibration r.json --reference a.tbl --deviation density=1% --label Order=7 --certificate c.html")
         self.check_fits(self.open("c.html"))
         self.browse("c.html", f"--print-to-pdf={self.folder}/c.pdf")

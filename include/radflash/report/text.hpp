@@ -193,10 +193,12 @@ inline std::string facts_text(const ShotOutcome& outcome, std::span<const std::s
            analysis.campaigns.empty() ? text_lines(shared_facts(outcomes, Powers::plain)) : "");
   std::vector<std::string> notes = sort_notes(outcomes, short_names(outcomes)).common;
   // A campaign says this itself.
-  std::erase_if(notes, [&](const std::string& note) {
-    return analysis.campaigns.size() == 1 && note.starts_with(findings_opening) &&
-           note.ends_with("(every shot)");
-  });
+  for (const Campaign& campaign : analysis.campaigns) {
+    for (const Fact& fact : understanding(campaign, outcomes))
+      std::erase_if(notes, [&](const std::string& note) {
+        return note.starts_with(join(fact.label, " ", fact.value, " ("));
+      });
+  }
   for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
     text += join("  note: ", note, "\n");
   }

@@ -326,6 +326,13 @@ inline FitResult diagnose(const Posterior& posterior, const Inference& shot) {
   compare_with_classical(fit, result);
   std::vector<Message> found(posterior.findings.size());
   std::ranges::transform(posterior.findings, found.begin(), &Finding::text);
+  // Every rig has a little lag or delay, so one can stand out although no fault was needed.
+  for (const Candidate* candidate : problem.candidates) {
+    const ParameterEstimate* own = find_estimate(shot.estimates, candidate->parameter);
+    if (posterior.findings.empty() && own != nullptr && own->is_free() &&
+        !problem.rule(own->name).is_set())
+      found.emplace_back(std::string(candidate->noun));
+  }
   result.notes.push_back(found.empty() ? "the records show nothing beyond conduction and losses; "
                                          "the interval allows for what they cannot rule out"
                                        : advise("the records show ", listed(found)));

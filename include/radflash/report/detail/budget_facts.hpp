@@ -86,8 +86,8 @@ inline std::string budget_cell(const std::optional<double>& share) {
 }
 
 /// The budgets of some points as one table, in percent. It has a column for each point, and for
-/// each quantity a row of its combined uncertainty and then its components. Those that a quantity
-/// takes unchanged from the diffusivity share a row.
+/// each quantity a row of its combined uncertainty and then its components. After the diffusivity,
+/// those of the shots and the model share a row, and so do those of the calibration.
 inline Sheet sheet_of_budgets(std::span<const CampaignPoint> points) {
   using Row = std::pair<std::string, std::vector<std::optional<double>>>;
   Sheet sheet{{"standard uncertainty, %"}};
@@ -108,15 +108,14 @@ inline Sheet sheet_of_budgets(std::span<const CampaignPoint> points) {
         if (stated.noun != noun) continue;
         cell(std::string(noun), k) = combined_deviation(stated.reading.budget);
         for (const BudgetEntry& entry : stated.reading.budget) {
-          const std::string name = join(budget_indent, entry.name);
-          const auto same = std::ranges::find(first, name, &Row::first);
-          const bool is_taken =
-              !entry.input && entry.deviation && same != first.end() &&
-              std::abs(same->second[k].value_or(-1) - *entry.deviation) <= 0.02 * *entry.deviation;
+          const std::string name = join(
+              budget_indent, entry.name.starts_with("reference.") ? "calibration" : entry.name);
+          const bool is_taken = !entry.input && std::ranges::count(first, name, &Row::first) > 0;
           std::optional<double>& own =
-              cell(is_taken ? join(budget_indent, "as in the diffusivity") : name, k);
-          own = entry.deviation ? std::optional(std::hypot(own.value_or(0), *entry.deviation))
-                                : std::nullopt;
+              cell(is_taken ? join(budget_indent, "shots and model") : name, k);
+          own = own && entry.deviation
+                    ? std::optional(std::hypot(own.value_or(0), *entry.deviation))
+                    : std::nullopt;
         }
       }
     }

@@ -95,7 +95,7 @@ class Certificate {
                       std::back_inserter(warnings));
     if (const std::size_t count = campaign.left_out.size(); count > 0)
       warnings.push_back(join(count, count > 1 ? " shots count" : " shot counts",
-                              " in no mean, for the reasons given below"));
+                              " in no mean; see what was left out, below"));
     return join(
         element("h1", has_temperatures() ? "Thermal diffusivity against temperature"
                                          : "Thermal diffusivity"),
@@ -155,13 +155,14 @@ class Certificate {
                                             {"rise", "the warming by the pulse"}};
     std::vector<std::string> explained;
     for (const auto& [name, meaning] : meanings) {
-      if (has_line(name)) explained.push_back(join(name, ": ", meaning));
+      if (has_line(name)) explained.push_back(join(name, " is ", meaning));
     }
     return join(
-        "<h3>Uncertainty budget</h3><div class='wider'>", tables, "</div>",
+        "<h3>Uncertainty budget</h3>", tables,
         element("p class='quiet small'",
-                join(budget_method,
-                     explained.empty() ? "" : " " + sentence(listed(explained, "; ", "; ")))),
+                join(budget_method, explained.empty() ? ""
+                                                      : join(" In the table, ",
+                                                             listed(explained, "; ", "; "), "."))),
         "\n");
   }
 

@@ -33,7 +33,7 @@ inline std::string fact_table(std::string_view heading, std::span<const Fact> fa
   return html + "</table></div>\n";
 }
 
-/// Empty if there are no rows.
+/// Empty if there are no rows. On a narrow screen it scrolls.
 inline std::string sheet_table(const Sheet& sheet, std::string_view kind) {
   if (sheet.rows.empty()) return {};
   const auto row = [&](const std::vector<std::string>& cells, std::string_view cell) {
@@ -50,9 +50,10 @@ inline std::string sheet_table(const Sheet& sheet, std::string_view kind) {
     }
     return html + "</tr>\n";
   };
-  std::string html = join("<table class='", kind, "'><thead>", row(sheet.titles, "th"), "</thead>");
+  std::string html = join("<div class='wider'><table class='", kind, "'><thead>",
+                          row(sheet.titles, "th"), "</thead>");
   for (const std::vector<std::string>& cells : sheet.rows) html += row(cells, "td");
-  return html + "</table>\n";
+  return html + "</table></div>\n";
 }
 
 inline std::string html_list(std::string_view kind, std::span<const std::string> items) {
@@ -84,15 +85,15 @@ td,th{padding:.22em .7em .22em 0;text-align:left;vertical-align:top;border-botto
 .parts td{overflow-wrap:normal}.parts td+td{white-space:nowrap}.parts tr:last-child{font-weight:700}.facts td{white-space:pre-line}
 .signature{display:flex;gap:3em;margin-top:3.5em;font-size:.92em}.signature span{flex:1;border-top:1px solid}
 .flag{color:#b3261e;font-weight:700}.opening .facts th,.inputs .facts th{width:9em}.opening .facts th::first-letter{text-transform:uppercase}.wider{overflow-x:auto}
-.budgets td,.budgets th{white-space:nowrap}.budgets td+td,.budgets th+th{text-align:right}.budgets td:first-child{font-weight:700}.budgets td.part{font-weight:400;padding-left:1em}.budgets tr:not(:has(.part)){font-weight:700}
+.budgets{font-size:.82em}.budgets th{overflow-wrap:normal}.budgets td{white-space:nowrap}.budgets td+td,.budgets th+th{text-align:right}.budgets td:first-child{font-weight:700}.budgets td.part{font-weight:400;padding-left:1em}.budgets tr:not(:has(.part)){font-weight:700}
 .small{font-size:.82em}.shot{content-visibility:auto;contain-intrinsic-size:auto 1200px}
 .sketch{display:flex;align-items:center;gap:.5em;margin:.4em 0;font-size:.9em}.sketch>span{white-space:nowrap}
 .layers{display:flex;flex:1;min-width:0;max-width:420px;height:4em;border:1px solid #1c2128}
 .layers div{min-width:0;overflow:hidden;display:flex;align-items:center;justify-content:center;background:#c9ced6;border-left:1px solid #1c2128}
 .layers div:first-child{border:0}.layers .clear{background:#dff1fb}.layers .loose{border-left:4px double #b3261e}
 @media(max-width:640px){.plots{grid-template-columns:minmax(0,1fr)}.wide{display:none}svg{font-size:14px}td,th{padding-right:.4em}.shots,.means{font-size:.82em}.parts td+td{white-space:normal}.parts td,.parts th{overflow-wrap:anywhere}}
-@media print{@page{size:A4;margin:14mm}body{font-size:9pt;line-height:1.3;padding:0}.trend{max-width:100mm}.beside{grid-template-columns:auto 78mm}.means td{white-space:nowrap}.shot{content-visibility:visible}section+section{break-before:page;border:0;margin:0;padding:0}
-td,th{padding:.12em .7em .12em 0}h3{margin-top:1em}.plots{margin-top:0}.opening{break-after:page}.budgets{font-size:.82em}footer{margin-top:1em}
+@media print{@page{size:A4;margin:14mm}body{font-size:9pt;line-height:1.3;padding:0}.trend{max-width:100mm}.whole .trend{max-width:78mm}.beside{grid-template-columns:auto 78mm}.means td{white-space:nowrap}.shot{content-visibility:visible}.wider{overflow:visible}section+section{break-before:page;border:0;margin:0;padding:0}
+td,th{padding:.12em .7em .12em 0}h3{margin-top:1em}.plots{margin-top:0}.opening{break-after:page}footer{margin-top:1em}
 svg,tr,li,.sketch,.budget,.whole{break-inside:avoid}h2,h3{break-after:avoid}a{color:inherit;text-decoration:none}.back{display:none}}
 )css";
 

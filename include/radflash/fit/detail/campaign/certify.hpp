@@ -45,6 +45,7 @@ inline void check_reference(const Reference& reference, Campaign& campaign) {
     if (!point.reference || point.reference->agrees) continue;
     ++differing;
     point.has_warnings = true;
+    if (point.properties.conductivity) point.properties.conductivity->has_warnings = true;
   }
   const std::size_t count = campaign.points.size();
   if (beyond > 0)

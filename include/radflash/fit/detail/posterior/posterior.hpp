@@ -335,8 +335,10 @@ class Posterior {
     const std::vector<double> coordinates = laplace.coordinates(index);
     for (std::size_t j = 0; j < coordinates.size(); ++j) {
       const Row& row = laplace.shots[index].unknowns[j].row;
+      // The cooling shows a loss directly, however large it is.
       const bool is_ours = row.line != "fit" && !is_timing(row.name) && row.name != "scatter" &&
-                           row.name != "biot" && !shots[index].fit.rule(row.name).prior;
+                           row.name != "biot" && row.name != "convection" &&
+                           !shots[index].fit.rule(row.name).prior;
       // An effect that is far smaller than usual is merely absent.
       const bool may_vanish = row.scale == Scale::logarithmic && row.name != "heat_capacity";
       if (is_ours && (may_vanish ? coordinates[j] : std::abs(coordinates[j])) > far &&
