@@ -74,6 +74,7 @@ void add_stack_benchmarks() {
       add_stack(join("scaling/spectrum/", kind, "/", rows), measured(rows, name, false), 1);
   }
   Stack lit = stack_case("bare_glass");
+  lit.laser.depth = 0;
   lit.laser.wavelength = 3e-6;
   lit.detector = {.from = 2e-6, .to = 5.5e-6};
   add_stack("scaling/light/bare_glass", lit, 2);

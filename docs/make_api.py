@@ -27,7 +27,8 @@ FOLDERS = {
 }
 INTRODUCTION = """# Index of the API
 
-These names are in the namespace `radflash`. The comment above each one in its header states its contract. What is in `radflash::detail` may change in any release.
+These names are in the namespace `radflash`. The comment above each one in its header states its contract.
+What is in `radflash::detail` may change in any release.
 
 Quantities are in SI units, unless they are the [dimensionless groups](equations.md) or times in Fo. Bad input throws `InvalidArgument`.
 A solver is one thread's workspace; everything else may be shared between threads while none writes to it.

@@ -153,6 +153,12 @@ void study_alumina(const std::filesystem::path& shots, const std::filesystem::pa
   trend.reserve(coated.size());
   for (const FitResult& result : coated) trend.push_back(point_of(result));
   plot.curves.push_back(detail::trend_curve("loose coats", trend));
+  const Analysis usual =
+      analyse(shots_in_memory(series), slab_sample(), {}, {.fit = {.automatic = true}});
+  const std::vector<CampaignPoint>& means = usual.campaigns.at(0).points;
+  trend.assign(means.begin(), means.end());
+  for (TrendPoint& point : trend) point.temperature -= 8;
+  plot.curves.push_back(detail::trend_curve("the default", trend));
   write_file(folder / "alumina.svg", picture({plot}));
   coatings::print_variants(std::span(series).last(std::min<std::size_t>(4, series.size())));
 }
