@@ -49,6 +49,7 @@ double apart(const Stack& one, const Stack& other) {
 // Layers that conduct alike, whatever their optics.
 std::vector<Layer> layers_of(const std::vector<photons::Slab>& slabs, double diffusivity) {
   std::vector<Layer> layers;
+  layers.reserve(slabs.size());
   for (const auto& [thickness, index, absorption, scattering, anisotropy] : slabs)
     layers.push_back(
         {"",

@@ -222,9 +222,9 @@ class Certificate {
       return setting == nullptr ? "" : value_text(*setting);
     };
     std::vector<Fact> facts{
-        {"program", text("version").empty()
-                        ? ""
-                        : join("radflash ", text("version"), ", with --kernels ", text("kernels"))},
+        {"program", text("version").empty() ? ""
+                                            : join("radflash ", text("version"), ", with its ",
+                                                   text("kernels"), " kernels")},
         {"options", text("options")},
         {"files, with their CRC-32", listed(files, ", ")}};
     std::erase_if(facts, [](const Fact& fact) { return fact.value.empty(); });
