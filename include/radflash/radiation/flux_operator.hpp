@@ -72,8 +72,8 @@ class FluxOperator {
         std::max(optics.optical_thickness, detail::band_thickness_range.lower);
     find_solutions(directions, medium);
     detail::or_throw([&](detail::Checks& checks) {
-      const detail::BoundedMedium medium{&modes_, &directions, split_.reflectivity};
-      return pair_.build({&medium, 1}, walls, checks);
+      const detail::BoundedMedium bounded{&modes_, &directions, split_.reflectivity};
+      return pair_.build({&bounded, 1}, walls, checks);
     });
     admittance_ = pair_.admittance;
     guard_.end_optics();
