@@ -38,6 +38,28 @@ TEST_CASE("the field of an insulated slab is Fourier's series") {
   CHECK_THROWS_WITH(SpectralField<>(planes).solve(hot, std::vector{0.2, 0.1}), says("rising"));
 }
 
+TEST_CASE("the field at a time does not depend on the other times") {
+  const std::vector planes{0.0, 0.1, 0.25, 0.5, 0.6, 0.8, 0.9, 0.95, 1.0};
+  const Pulse pulse = Pulse::rectangular(0.013);
+  // Even times, a repeated one, and then a coarser spacing.
+  std::vector<double> times;
+  times.reserve(130);
+  for (int i = -3; i <= 100; ++i) times.push_back(0.004 * i);
+  for (int i = 0; i <= 20; ++i) times.push_back(0.004 * 100 + 0.11 * i);
+  for (const Problem& problem :
+       {Problem(DiathermicProblem{0.5, 0.7, pulse}),
+        Problem(CoupledProblem{0.1, 0.9, {2, 0.4, 0.5, 0.85}, 0, pulse})}) {
+    SpectralField<> field(planes);
+    const Array2<> all = field.solve(problem, times);
+    const Thermogram<> faces = Spectral<Fine>().solve(problem, times);
+    for (std::size_t i = 0; i < times.size(); i += 3) {
+      CHECK(all(i, 8) == within(faces.rear(i), 1e-4));
+      const Array2<> one = field.solve(problem, std::span(times).subspan(i, 1));
+      for (std::size_t k = 0; k < planes.size(); ++k) CHECK(all(i, k) == within(one(0, k), 1e-4));
+    }
+  }
+}
+
 TEST_CASE("the field with radiation and T^4 is that of finite differences") {
   const std::vector times{0.01, 0.03, 0.1, 0.4};
   const Field<double> expected = FiniteDifference<>({.nodes = 65}).solve_field(hot, times);
