@@ -153,6 +153,7 @@ TEST_CASE("lists, metadata and property tables") {
   REQUIRE(list.size() == 1);
   CHECK(list[0].number == 7);
   CHECK(list[0].file == "a_7.lf");
+  CHECK((list[0].sample == "1" && detail::sample_name("\\alpha") == "\\alpha"));
   CHECK(list[0].temperature.value_or(0) == Approx(469.65));
 
   const detail::KeyedTable table(TextFile("m",

@@ -46,7 +46,10 @@ class Spectrum {
             {.lower = rows.front().wavelength, .open_lower = true});
     const std::size_t digest = std::hash<std::string_view>{}(
         {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(SpectrumRow)});
-    table_ = std::make_shared<const Table>(Table{std::move(rows), std::move(notes), digest});
+    const bool scattering =
+        std::ranges::any_of(rows, [](const SpectrumRow& row) { return row.optics.scattering > 0; });
+    table_ =
+        std::make_shared<const Table>(Table{std::move(rows), std::move(notes), digest, scattering});
   }
 
   [[nodiscard]] bool empty() const { return table_ == nullptr; }
@@ -59,6 +62,9 @@ class Spectrum {
     return empty() ? std::span<const std::string>() : table_->notes;
   }
 
+  /// Whether any row does.
+  [[nodiscard]] bool scatters() const { return !empty() && table_->scatters; }
+
   /// A hash of the rows; 0 for no spectrum.
   [[nodiscard]] double digest() const { return empty() ? 0 : static_cast<double>(table_->digest); }
 
@@ -67,6 +73,7 @@ class Spectrum {
     std::vector<SpectrumRow> rows;
     std::vector<std::string> notes;
     std::size_t digest;
+    bool scatters;
   };
 
   std::shared_ptr<const Table> table_;

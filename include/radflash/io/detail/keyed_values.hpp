@@ -74,10 +74,10 @@ inline const KnownKey* recognise(const Key& key) {
   return found == known_keys.end() ? nullptr : found;
 }
 
-/// Empty for a placeholder such as "---". Linseis puts a backslash before a name.
+/// Empty for a placeholder such as "---".
 inline std::string sample_name(std::string_view text) {
   text = trim(text.substr(0, 100), " #-");
-  if (text.starts_with('\\')) text.remove_prefix(1);
+
   return lower_case(text) == "unknown" ? "" : unescaped(text);
 }
 

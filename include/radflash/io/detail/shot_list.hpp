@@ -55,16 +55,18 @@ inline std::vector<ListedShot> read_shot_list(Rows rows) {
     if (rows.unfinished() && rows.fields.size() <= std::min<std::size_t>(last + 1, 4))
       rows.fail("the file is truncated in the middle of this row");
     const std::string_view path = rows.cell(file);
+    // Linseis puts a backslash before a name.
+    const std::string_view name =
+        rows.cell(sample).substr(rows.cell(sample).starts_with('\\') ? 1 : 0);
     ListedShot& shot = shots.emplace_back(
         ListedShot{shot_number(rows, number), unescaped(path.substr(path.find_last_of("/\\") + 1)),
-                   sample_name(rows.cell(sample))});
+                   sample_name(name)});
     if (shot.file.empty()) rows.fail("the file name is missing");
     if (!rows.cell(degrees).empty() && !is_bad_value(rows.cell(degrees)))
       shot.temperature = read_temperature(rows, degrees, unit);
     // No fit needs it, so a cell that is no number is passed over.
-    std::string cell(rows.cell(own));
-    std::ranges::replace(cell, ',', '.');
-    if (const std::optional<double> value = parse_number(cell); own_unit && value > 0.0)
+
+    if (const std::optional<double> value = parse_number(rows.cell(own)); own_unit && value > 0.0)
       shot.diffusivity = own_unit->to_si(value.value_or(0));
   }
   if (shots.empty()) rows.fail("the list has no shots");

@@ -124,8 +124,7 @@ class LayerRadiation {
 
   static bool scatters(const Layer& layer) {
     return std::ranges::any_of(layer.bands, [](const Band& band) { return band.scattering > 0; }) ||
-           std::ranges::any_of(layer.spectrum.rows(),
-                               [](const SpectrumRow& row) { return row.optics.scattering > 0; });
+           layer.spectrum.scatters();
   }
 
   /// The block of one layer, from its first row and column.
