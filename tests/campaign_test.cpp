@@ -64,6 +64,7 @@ TEST_CASE(
   const std::vector<FitResult> joint = fit_jointly(shots, {"lag"}, classical);
   const CampaignTerm& term = analysis.campaigns.at(0).terms.at(0);
   REQUIRE((term.name == "lag" && term.shared_by == "all" && term.values.size() == 1));
+  CHECK(analysis.campaigns[0].findings.starts_with("a detector lag ("));
   const ParameterEstimate* expected = find_estimate(joint[0].estimates, "lag");
   CHECK(term.values[0].value == within(expected->value, 0.3 * expected->deviation));
   const Interval interval = term.values[0].interval.value_or(Interval{});
@@ -105,6 +106,35 @@ TEST_CASE("a value is shared by gain where that matters") {
   REQUIRE((term.shared_by == "gain" && term.values.size() == 2));
   CHECK((term.values[1].shots == "gain 10" && term.values[1].value == within(0.03, 0.001)));
   check_means(campaign, 0.005);
+}
+
+TEST_CASE("a lag that does not follow the gain is one value") {
+  const std::vector<Shot> shots = lagging(8, 0.002);
+  std::vector<LoadedShot> fired(shots.size());
+  for (std::size_t k = 0; k < shots.size(); ++k)
+    fired[k] = {.shot = shots[k], .gain = 1 << (k % 4)};
+  const Campaign campaign = analyse(shots_in_memory(fired), slab_sample(), {},
+                                    {.fit = {.material = {.coat = 0}, .automatic = true}})
+                                .campaigns.at(0);
+  const CampaignTerm& term = campaign.terms.at(0);
+  CHECK((term.shared_by == "all" && term.values.at(0).value == within(0.02, 0.001)));
+}
+
+TEST_CASE("a delay that is freed is one value, unless the shots differ in it") {
+  for (const double step : {0.0, 0.03}) {
+    const auto delay_of = [step](std::size_t k) { return 0.004 + step * static_cast<double>(k); };
+    const Analysis analysis = by_default(
+        repeats(
+            6, 0.002,
+            [&](std::size_t k, Experiment&, NamedValues& flaws) { flaws["delay"] = delay_of(k); }),
+        {.fit = {.rules = {{"delay", {.free = true}}}}});
+    for (std::size_t k = 0; k < 6; ++k) {
+      const FitResult result = result_at(analysis, k);
+      CHECK(result["delay"].value == within(delay_of(k), 0.001));
+      CHECK(result["delay"].shared == (step == 0));
+    }
+    check_means(analysis.campaigns.at(0), 0.008);
+  }
 }
 
 TEST_CASE("a value on which the shots do not agree is each one's own") {

@@ -64,6 +64,13 @@ class Certificates(ToolCase):
         self.run_tool(f"fit {files} --certificate c.html")
         self.assertIn("is an input", self.run_tool(f"fit {files} --certificate s1.csv", status=2).stderr)
 
+    def test_a_layers_name_is_printed_as_it_was_given(self):
+        self.write("s.toml", 'format = 1\ntemperature = "500K"\n[laser]\npulse = "1ms"\n[[layer]]\nname = "top_coat"\nthickness = "2mm"\n'
+                   'diffusivity = "4mm2/s"\ndensity = 3000\nspecific_heat = 1000\n')
+        self.shot("a.csv")
+        self.run_tool("fit a.csv --setup s.toml --free top_coat.diffusivity --certificate c.html")
+        self.assertRegex((self.folder / "c.html").read_text(), r"Taken as exact: [^<]*time base[^<]*top_coat\.thickness")
+
     def test_shots_without_temperatures_have_a_certificate(self):
         self.shot("a.csv")
         self.write("b.csv", "no shot")

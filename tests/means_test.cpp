@@ -307,9 +307,13 @@ TEST_CASE("there is no law across a phase change, nor from two temperatures") {
 }
 
 TEST_CASE("shots are of one sample unless their names or sizes differ") {
-  const std::vector<detail::Firing> firings{
-      {300, "", 2e-3},      {1300, "A", 2.02e-3},  {300, "", 2.02e-3},     {{}, "", 2e-3},
-      {1300, "B", 2.02e-3}, {300, "", 2e-3, 0.01}, {300, "", 2e-3, 0.0127}};
+  const std::vector<detail::Firing> firings{{300, "", 2e-3},
+                                            {1300, "A", 2.02e-3},
+                                            {300, "", 2.02e-3},
+                                            {{}, "", 2e-3},
+                                            {1300, "B", 2.02e-3},
+                                            {300, "", 2e-3, {}, {}, {0.01}},
+                                            {300, "", 2e-3, {}, {}, {0.0127}}};
   CHECK(detail::by_sample(firings) ==
         std::vector<std::vector<std::size_t>>{{0, 1, 5}, {2, 4}, {6}});
 }

@@ -164,11 +164,23 @@ class Measured(unittest.TestCase):
 
     def test_the_tungsten_is_opaque_and_not_sure_of_a_low_value(self):
         table = pathlib.Path(__file__).resolve().parent.parent / "examples/tables/tungsten_diffusivity.tbl"
-        for keep in (lambda place: True, lambda place: place % 3 != 1):
-            campaign, notes = self.campaign("tungsten", f"--reference {table}", keep)
+        whole = None
+        for dropped in (None, 0, 1, 2):
+            campaign, notes = self.campaign("tungsten", f"--reference {table}", lambda place: place % 3 != dropped)
             self.assertTrue(campaign["model"] == "classical" and "depth" not in notes, notes)
             for point in campaign["points"]:
                 self.assertGreater(point["diffusivity_interval_m2_s"][1], 0.94 * point["reference"]["diffusivity_m2_s"])
+            # What two thirds of the shots say must be ordinary under the interval of them all.
+            whole = whole or campaign
+            for point, known in zip(campaign["points"], whole["points"], strict=True):
+                moved = point["diffusivity_m2_s"] - known["diffusivity_m2_s"]
+                self.assertLess(moved / (known["diffusivity_interval_m2_s"][moved > 0] - known["diffusivity_m2_s"]), 0.6)
+
+    def test_freed_timing_does_not_take_the_place_of_the_tungstens_beam(self):
+        table = pathlib.Path(__file__).resolve().parent.parent / "examples/tables/tungsten_diffusivity.tbl"
+        for name in ("delay", "lag", "pulse-width"):
+            campaign, _ = self.campaign("tungsten", f"--reference {table} --free {name}")
+            self.assertTrue(all(point["reference"]["agrees"] for point in campaign["points"]), name)
 
 
 unittest.main()

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include <radflash/error.hpp>
+#include <radflash/lookup.hpp>
 
 namespace radflash {
 

@@ -81,6 +81,7 @@ struct Campaign {
   std::string sample{};              ///< its name, if the shots have one
   std::vector<std::size_t> shots{};  ///< places in Analysis::shots, those left out included
   std::string model{};               ///< if its shots differ in that, all their models
+  std::string findings{};            ///< those of its shots, if they all have the same
   std::vector<CampaignTerm> terms{};
 
   std::vector<CampaignPoint> points{};  ///< by rising temperature
@@ -96,6 +97,13 @@ struct Campaign {
   /// What it says of the instrument, if its density, its specific heat and its energies are
   /// known.
   std::optional<Calibration> calibration{};
+
+  /// How many of its means were checked against the reference, or with `failed` how many failed.
+  [[nodiscard]] std::ptrdiff_t reference_checks(bool failed = false) const {
+    return std::ranges::count_if(points, [&](const CampaignPoint& point) {
+      return point.reference && !(failed && point.reference->agrees);
+    });
+  }
 };
 
 }  // namespace radflash

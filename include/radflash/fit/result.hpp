@@ -127,6 +127,11 @@ struct FitResult {
   /// m^2 / s: what a plain fit of the classical model reads, where this is another fit of a slab.
   std::optional<double> classical_diffusivity{};
 
+  /// Of the default analysis: what the records show, and what would narrow the interval most. Notes
+  /// say both in sentences.
+  std::string findings{};
+  std::string advice{};
+
   /// Throws InvalidArgument if the fit has no such parameter.
   [[nodiscard]] const ParameterEstimate& operator[](std::string_view name) const {
     const ParameterEstimate* found = find_estimate(estimates, name);

@@ -68,7 +68,7 @@ inline AnyModel chained(const AnyModel& sample, const Rig& rig, const TermContex
   AnyModel signal = sample;
   for (const RigTerm& term : rig.chain) {
     if ((term.always || is_named(term.name)) &&
-        std::ranges::count(own, term.name, &ParameterDescription::name) == 0) {
+        !contains(own, term.name, &ParameterDescription::name)) {
       signal = term.attach(std::move(signal), context);
     }
   }

@@ -34,6 +34,13 @@ class NormalEquations {
     return sum;
   }
 
+  /// Adds the square of a linear form, which has an entry for each unknown.
+  void add_square(std::span<const double> form, double weight = 1) {
+    for (std::size_t j = 0; j < size(); ++j) {
+      for (std::size_t i = j; i < size(); ++i) entries_(i, j) += weight * form[i] * form[j];
+    }
+  }
+
   void multiply(double factor) { scale(entries_.column(0), factor, entries_.stride() * size()); }
 
   /// Eliminates the first `count`, and returns the logarithm of their determinant.
@@ -69,6 +76,21 @@ class NormalEquations {
     for (std::size_t k = pivots_.size(); k-- > 0;) {
       values[k] = -dot(entries_.column(k), values.data(), entries_.stride());
     }
+  }
+
+  /// The same for all but the last, which is 1.
+  [[nodiscard]] AlignedVector minimum() const {
+    AlignedVector values(padded(size()));
+    values[size() - 1] = 1;
+    complete(values);
+    return values;
+  }
+
+  /// That of two linear functions of the eliminated unknowns, from their reduced gradients.
+  [[nodiscard]] double covariance(const AlignedVector& one, const AlignedVector& other) const {
+    double sum = 0;
+    for (std::size_t k = 0; k < pivots_.size(); ++k) sum += one[k] * other[k] / pivots_[k];
+    return sum;
   }
 
   /// Adds the Schur complement to a larger matrix, in which its unknowns have these places.

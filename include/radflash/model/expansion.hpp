@@ -10,6 +10,13 @@
 
 namespace radflash {
 
+namespace detail {
+
+/// 1/K: few solids that are flashed hot expand more.
+inline constexpr double high_expansion = 1.5e-5;
+
+}  // namespace detail
+
 /// The thermal expansion of a sample that was measured at room temperature.
 class Expansion {
  public:

@@ -17,9 +17,8 @@ inline Campaign each_alone(std::span<const ShotOutcome> outcomes,
     const ShotOutcome& outcome = outcomes[shot];
     const std::optional<FitResult>& result = outcome.result;
     campaign.shots.push_back(shot);
-    if (!result || outcome.excluded || result->is_damaged() || !result->measures_diffusivity()) {
-      campaign.left_out.push_back(
-          {shot, result || outcome.excluded ? Message(verdict_of(outcome).text) : outcome.error});
+    if (Message reason = reason_to_leave_out(outcome); !result || !reason.empty()) {
+      campaign.left_out.push_back({shot, std::move(reason)});
       continue;
     }
     CampaignPoint& point = campaign.points.emplace_back(
@@ -29,10 +28,9 @@ inline Campaign each_alone(std::span<const ShotOutcome> outcomes,
     point.budget = result->budget;
     point.has_warnings = result->needs_check();
     point.properties = result->properties;
-    if (campaign.model.find(result->model) == std::string::npos)
-      campaign.model += join(campaign.model.empty() ? "" : ", ", result->model);
     campaign.notes.push_back(join("shot ", shot + 1, " is ", names[shot]));
   }
+  name_model(campaign, outcomes);
   return campaign;
 }
 

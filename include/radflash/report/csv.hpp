@@ -39,7 +39,7 @@ inline std::vector<std::string> further_columns(std::span<const ShotOutcome> out
   for (const ShotOutcome& outcome : outcomes) {
     if (!outcome.result) continue;
     for (const ParameterEstimate& estimate : outcome.result->estimates) {
-      if (!parameter_named(estimate.name) && std::ranges::count(names, estimate.name) == 0) {
+      if (!parameter_named(estimate.name) && !contains(names, estimate.name)) {
         names.push_back(estimate.name);
       }
     }

@@ -84,11 +84,11 @@ inline std::string lone_budgets(const FitResult& result, std::span<const Campaig
   if (tables.empty()) return {};
   return join(reference_outcome(campaign),
               campaign.reference ? element("p class='quiet'", campaign.reference->source) : "",
-              sheet_table(sheet_of_reference(campaign, Powers::raised), "means"),
+              campaign.reference_checks() > 0
+                  ? sheet_table(sheet_of_means(campaign, Powers::raised), "means")
+                  : "",
               "<h3>Uncertainty budget</h3>", element("p class='quiet'", budget_method),
-              campaign.exact.empty()
-                  ? ""
-                  : element("p", join("Taken as exact: ", listed(campaign.exact), ".")),
+              campaign.exact.empty() ? "" : element("p", exact_text(campaign) + "."),
               "<div class='tables'>", tables, "</div>\n");
 }
 
@@ -102,7 +102,7 @@ inline std::string html_of(const Analysis& analysis) {
   for (std::size_t i = 0; i < outcomes.size(); ++i) {
     ShotPage page{notes.own[i], outcomes.size()};
     for (const Campaign& campaign : analysis.campaigns) {
-      if (is_campaign && std::ranges::count(campaign.shots, i) > 0) page.common = campaign.settings;
+      if (is_campaign && contains(campaign.shots, i)) page.common = campaign.settings;
     }
     if (const std::optional<FitResult>& result = outcomes[i].result; result && !is_campaign)
       page.more = lone_budgets(*result, analysis.campaigns);

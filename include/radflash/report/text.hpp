@@ -14,6 +14,7 @@
 #include <radflash/fit/verdict.hpp>
 #include <radflash/report/detail/budget_facts.hpp>
 #include <radflash/report/detail/findings.hpp>
+#include <radflash/report/detail/messages.hpp>
 #include <radflash/report/printable.hpp>
 
 /// Results for a terminal. Control characters in names are spelled out.
@@ -56,14 +57,17 @@ inline std::string text_lines(std::span<const Fact> facts) {
 inline std::string sheet_text(Sheet sheet) {
   sheet.rows.insert(sheet.rows.begin(), sheet.titles);
   std::vector<std::size_t> widths(sheet.titles.size());
-  for (const std::vector<std::string>& row : sheet.rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size() + 2);
+  for (std::vector<SheetCell>& row : sheet.rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      if (row[i].kind == SheetCell::Kind::part) row[i].text.insert(0, "  ");
+      widths[i] = std::max(widths[i], row[i].text.size() + 2);
+    }
   }
   std::string text;
-  for (const std::vector<std::string>& row : sheet.rows) {
+  for (const std::vector<SheetCell>& row : sheet.rows) {
     text += "  ";
     for (std::size_t i = 0; i < row.size(); ++i)
-      text += i + 1 < row.size() ? in_column(row[i], widths[i]) : row[i] + "\n";
+      text += i + 1 < row.size() ? in_column(row[i].text, widths[i]) : row[i].text + "\n";
   }
   return text;
 }
@@ -88,8 +92,7 @@ inline std::string campaign_sheets(const Campaign& campaign,
       titled_sheet("what other methods read",
                    sheet_of_comparisons(campaign, outcomes, Powers::plain)),
       titled_sheet("diffusivity against temperature", sheet_of_means(campaign, Powers::plain)),
-      titled_sheet("what follows from it", sheet_of_properties(campaign)),
-      titled_sheet("against the reference", sheet_of_reference(campaign, Powers::plain)));
+      titled_sheet("what follows from it", sheet_of_properties(campaign)));
 }
 
 inline std::string campaigns_text(std::span<const ShotOutcome> outcomes,
@@ -148,11 +151,12 @@ inline std::string facts_text(const ShotOutcome& outcome, std::span<const std::s
 /// check against the reference.
 [[nodiscard]] inline std::string certificate_text(const Analysis& analysis) {
   using namespace detail;
-  const bool is_alone = analysis.shots.size() == 1 && !analysis.campaigns.empty();
+  const bool is_alone = analysis.shots.size() == 1 && !analysis.campaigns.empty() &&
+                        analysis.campaigns.front().reference_checks() > 0;
   return printable(
       join(analysis.labels.empty() ? "" : "\nlabels\n", text_lines(label_facts(analysis.labels)),
            is_alone ? titled_sheet("against the reference",
-                                   sheet_of_reference(analysis.campaigns.front(), Powers::plain))
+                                   sheet_of_means(analysis.campaigns.front(), Powers::plain))
                     : ""));
 }
 
@@ -194,10 +198,10 @@ inline std::string facts_text(const ShotOutcome& outcome, std::span<const std::s
   std::vector<std::string> notes = sort_notes(outcomes, short_names(outcomes)).common;
   // A campaign says this itself.
   for (const Campaign& campaign : analysis.campaigns) {
-    for (const Fact& fact : understanding(campaign, outcomes))
-      std::erase_if(notes, [&](const std::string& note) {
-        return note.starts_with(join(fact.label, " ", fact.value, " ("));
-      });
+    if (campaign.findings.empty()) continue;
+    std::erase_if(notes, [&](const std::string& note) {
+      return note.find(campaign.findings) != std::string::npos;
+    });
   }
   for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {
     text += join("  note: ", note, "\n");

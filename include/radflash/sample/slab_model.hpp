@@ -164,7 +164,7 @@ class SlabModel {
           std::ranges::count_if(query.varied, [&](std::size_t i) { return i < count; });
       if (!query.draft || varied < (heats ? 4 : 3)) return false;
       Problem problem = pose(query, signal);
-      const bool by_heating = heats && std::ranges::count(query.varied, count - 1) > 0;
+      const bool by_heating = heats && detail::contains(query.varied, count - 1);
       // Sifting only needs a way downhill. The linear model gives one at less than half the cost.
       auto* coupled = std::get_if<CoupledProblem>(&problem);
       if (coupled != nullptr && query.rough && !by_heating) coupled->heating = 0;

@@ -53,6 +53,15 @@ struct Omission {
   std::vector<std::string> held{};  ///< barely determined, so they would only blur the answer
 };
 
+/// Something that a sample had to assume, as a line of the budget.
+struct AssumedValue {
+  std::string name;  ///< of a parameter that is held, unless there is an `effect`
+  Message remedy;
+  double deviation = 0;  ///< of that parameter
+  /// The relative standard uncertainty that it gives the principal, from the fitted values.
+  std::function<double(const NamedValues&)> effect{};
+};
+
 /// A sample as one shot finds it: all that the analysis knows of its physics.
 struct Specimen {
   double thickness = 0;  ///< m
@@ -75,11 +84,7 @@ struct Specimen {
   std::function<double(const NamedValues&)> heat_capacity{};
   /// Of the heat that crosses it, from the fitted values. It is not set if nothing in it radiates.
   std::function<double(const NamedValues&)> radiative_share{};
-  /// The relative standard uncertainty of the principal, from the fitted values, for taking light
-  /// in depth as an exponential. It is not set unless such a depth is unknown.
-  std::function<double(const NamedValues&)> depth_deviation{};
-  /// Held values that it had to assume, each with its standard deviation.
-  NamedValues deviations{};
+  std::vector<AssumedValue> assumed{};
   std::vector<Message> notes{};
   std::vector<Message> assumptions{};  ///< each becomes a warning
   Message misfit_advice{};             ///< ends any warning of a misfit

@@ -101,7 +101,7 @@ inline std::vector<std::size_t> free_sources(const ParameterSpace& space, std::s
     if (!slot.rule.tie) continue;
     for (const std::string& name : slot.rule.tie->sources) {
       const std::size_t source = find_slot(space.slots, name);
-      if (std::ranges::count(seen, source) == 0) seen.push_back(source);
+      if (!contains(seen, source)) seen.push_back(source);
     }
   }
   return found;

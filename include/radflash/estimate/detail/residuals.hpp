@@ -95,8 +95,7 @@ class Residuals {
     const ParameterSpace& space = problem_->space;
     const Axis& axis = space.axes[index];
     const auto ask = [&] { return model_.derivative(query(), axis.parameter, unit_); };
-    if (std::ranges::count(varied_, axis.parameter) == 0 ||
-        std::ranges::count(refused_, index) > 0) {
+    if (!contains(varied_, axis.parameter) || contains(refused_, index)) {
       return false;
     }
     if (point != point_ && !evaluate(point, column)) return false;

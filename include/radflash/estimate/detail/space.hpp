@@ -66,7 +66,7 @@ class ParameterSpace {
   }
 
   [[nodiscard]] bool is_shared(std::size_t parameter) const {
-    return std::ranges::count(std::span(axes).last(shared), parameter, &Axis::parameter) > 0;
+    return contains(std::span(axes).last(shared), parameter, &Axis::parameter);
   }
 
   /// A free parameter's place among the axes followed by the solved parameters.
@@ -89,7 +89,7 @@ class ParameterSpace {
   /// Whether a tie or a ceiling reads or sets it.
   [[nodiscard]] bool is_linked(std::size_t parameter) const {
     return std::ranges::any_of(links_, [&](const Link& link) {
-      return link.target == parameter || std::ranges::count(link.sources, parameter) > 0;
+      return link.target == parameter || contains(link.sources, parameter);
     });
   }
 
@@ -162,7 +162,7 @@ class ParameterSpace {
     const std::optional<Tie>& tie = slot.is_free() ? slot.rule.ceiling : slot.rule.tie;
     if (!tie || std::ranges::find(links_, parameter, &Link::target) != links_.end()) return;
     if (!tie->value) throw InvalidArgument(join("the tie of ", slot.name(), " has no function"));
-    if (std::ranges::count(path, parameter) > 0) {
+    if (contains(path, parameter)) {
       std::string circle;
       for (const std::size_t step : path) circle += join(slots[step].name(), " -> ");
       throw InvalidArgument(join("the ties are circular: ", circle, slot.name()));

@@ -31,7 +31,7 @@ inline std::vector<Deviation> deviations_of(const AnalysisOptions& options) {
         advise("the medium, the coat and the spectrum are for the default analysis; ",
                remedy::use_automatic));
   if (material.coat) require("coat in m", *material.coat, {.lower = 0, .upper = 1e-3});
-  if (std::ranges::count(all, "coat", &Deviation::name) > 0 && !(material.coat > 0.0))
+  if (contains(all, "coat", &Deviation::name) && !(material.coat > 0.0))
     throw InvalidArgument(advise("a coat that is not given has no deviation; ", remedy::give_coat));
 
   for (auto one = all.begin(); one != all.end(); ++one) {
@@ -114,9 +114,14 @@ class Appraisal {
         sensitivities_(fit, givens, sample, calibration) {
     const ShotProblem& problem = *fit.problem;
     if (!problem.measures || !(problem.options.interval || problem.options.automatic)) return;
-    for (const auto& [name, size] : problem.specimen.deviations) {
-      if (std::ranges::count(deviations, name, &Deviation::name) == 0)
-        deviations.push_back({name, size});
+    for (const AssumedValue& one : problem.specimen.assumed) {
+      if (one.effect) {
+        const double size = one.effect(fit.found.values());
+        for (const std::size_t m : {Measurand::diffusivity, Measurand::conductivity})
+          given_.at(m).push_back({one.name, size, size});
+      } else if (!contains(deviations, one.name, &Deviation::name)) {
+        deviations.push_back({one.name, one.deviation});
+      }
     }
     const std::vector<GivenValue> doubted =
         doubted_values(deviations, givens, problem, sample.aliases);
@@ -127,11 +132,7 @@ class Appraisal {
       const auto entries = sensitivities_.entries(deviations[k], doubted[k]);
       for (std::size_t m = 0; m < entries.size(); ++m) given_.at(m).push_back(entries.at(m));
     }
-    for (const std::size_t m : {Measurand::diffusivity, Measurand::conductivity}) {
-      if (!problem.specimen.depth_deviation) break;
-      const double deviation = problem.specimen.depth_deviation(fit.found.values());
-      given_.at(m).push_back({std::string(depth_line), deviation, deviation});
-    }
+
     if (problem.specimen.temperature) exact_ = taken_as_exact(givens, problem, doubted);
   }
 
@@ -162,12 +163,13 @@ class Appraisal {
     result.repeatability = shot.repeats.front().value_or(Repeat{}).noise;
     result.profile.clear();
     if (shot.effective_temperature) result.effective_temperature = shot.effective_temperature;
-    const std::optional<Message> remedy = remedy_for_width(result.budget);
+    const std::optional<Message> remedy = remedy_for_width(result.budget, fit_->problem->specimen);
     if (!result.determines_diffusivity()) {
       warn(result.warnings, WarningKind::undetermined,
            "the diffusivity is not determined to 10 % by the data, so quote its interval; ",
            remedy.value_or("record longer, and with less noise"));
     } else if (remedy) {
+      result.advice = *remedy;
       result.notes.push_back(advise("to narrow the interval most, ", *remedy));
     }
     return finished(std::move(result));
@@ -197,7 +199,7 @@ class Appraisal {
                 Firing& firing) {
     if (calibration_ != nullptr) describe_comparison(result);
     firing.exact = std::move(exact_);
-    firing.exposure = exposure_of(givens_->loaded.shot);
+
     for (std::size_t m = 0; m < repeats.size(); ++m) {
       std::optional<Repeat>& repeat = repeats.at(m);
       if (!repeat) continue;

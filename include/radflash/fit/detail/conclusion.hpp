@@ -13,10 +13,6 @@
 // The numbers of a result, and the words in which its notes give them.
 namespace radflash::detail::inline RADFLASH_ISA {
 
-inline std::string samples_text(std::size_t count) {
-  return join(count, count == 1 ? " sample" : " samples");
-}
-
 /// What the fit is for, in a sentence.
 inline std::string subject_text(const ShotFit& fit) {
   const ShotProblem& problem = *fit.problem;

@@ -131,7 +131,7 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
     }
     if (!estimate.at_bound) continue;
     // On the ridge of the optics, a bound of the working range is one point among equals.
-    if (std::ranges::count(fit.problem->specimen.forms.front().lacks, estimate.name) > 0 &&
+    if (contains(fit.problem->specimen.forms.front().lacks, estimate.name) &&
         estimate.state == ParameterState::undetermined && !fit.rule(estimate.name).bounds) {
       touching.push_back(estimate.name);
       continue;
@@ -145,10 +145,9 @@ inline void check_bounds(const ShotFit& fit, FitResult& result) {
   }
 }
 
-inline constexpr std::string_view depth_line = "light in depth";
-
 /// The line of a budget that a user could most reduce, if it is a good part of the whole.
-inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budget) {
+inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budget,
+                                               const Specimen& specimen) {
   static const std::map<std::string_view, remedy::Phrase> remedies{
       {"coats", remedy::give_coat},         {"optics", remedy::give_medium},
       {"beam and rim", remedy::give_spots}, {"rise", remedy::give_energy},
@@ -161,10 +160,8 @@ inline std::optional<Message> remedy_for_width(std::span<const BudgetEntry> budg
       widest = &entry;
   }
   if (widest == nullptr || !(share_of(*widest, budget) > 0.1)) return std::nullopt;
-  if (widest->name == depth_line)
-    return Message("give the laser's wavelength and the detector's band");
-  if (widest->name.find(".spectrum_be") != std::string::npos)
-    return Message("measure the spectrum over more of the black body");
+  const auto assumed = std::ranges::find(specimen.assumed, widest->name, &AssumedValue::name);
+  if (assumed != specimen.assumed.end()) return assumed->remedy;
   return widest->input ? Message(join("measure the ", widest->name, " more closely"))
                        : advise(remedies.at(widest->name));
 }
@@ -237,7 +234,7 @@ inline void check_determined(const ShotFit& fit, const AnyModel& model, FitResul
   if (undetermined) {
     warn(result.warnings, WarningKind::undetermined, subject_text(fit),
          " is not determined to 10 % by the data, so quote its interval; ",
-         remedy_for_width(result.budget)
+         remedy_for_width(result.budget, fit.problem->specimen)
              .value_or(remedies.empty() ? "record longer, and with less noise" : remedies.front()));
   }
   Bounds spread{fit.value(), fit.value()};
@@ -295,7 +292,7 @@ inline FitResult diagnose(const ShotFit& fit, const Givens& givens) {
         ShotFit cleaned = fit.anew();
         cleaned.record = shot.fit.record;
         const std::optional<ShotFit> other = try_fit(cleaned, &fit);
-        inquest.outliers_bias = other && fit.differs_from(*other);
+        inquest.outliers_bias = other && fit.differs_from(other->value());
       }
     }
     if (!inquest.explained && problem.measures) name_simpler_model(fit, result);
@@ -326,18 +323,14 @@ inline FitResult diagnose(const Posterior& posterior, const Inference& shot) {
   compare_with_classical(fit, result);
   std::vector<Message> found(posterior.findings.size());
   std::ranges::transform(posterior.findings, found.begin(), &Finding::text);
-  // Every rig has a little lag or delay, so one can stand out although no fault was needed.
-  for (const Candidate* candidate : problem.candidates) {
-    const ParameterEstimate* own = find_estimate(shot.estimates, candidate->parameter);
-    if (posterior.findings.empty() && own != nullptr && own->is_free() &&
-        !problem.rule(own->name).is_set())
-      found.emplace_back(std::string(candidate->noun));
-  }
-  result.notes.push_back(found.empty() ? "the records show nothing beyond conduction and losses; "
-                                         "the interval allows for what they cannot rule out"
-                                       : advise("the records show ", listed(found)));
+  if (found.empty())
+    found.emplace_back(
+        "nothing beyond conduction and losses; the interval allows for what they cannot rule out");
+  result.findings = listed(found);
+  result.notes.emplace_back(join("the records show ", result.findings));
   if (const std::size_t count = problem.samples->size() - fit.record->size(); count > 0)
-    result.notes.emplace_back(join("left out ", samples_text(count), " as outliers"));
+    result.notes.emplace_back(
+        join("left out ", count, count == 1 ? " sample as outliers" : " samples as outliers"));
   // A shot may also be alone in its misfit, which then counted as its noise.
   const Structure structure = fit.structure();
   const bool is_odd =

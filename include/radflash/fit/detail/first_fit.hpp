@@ -46,11 +46,15 @@ inline ShotFit first_fit(const ShotProblem& problem) {
   ShotFit fit{&problem};
   if (problem.has_spikes())
     fit.record = std::make_shared<const Record>(without(*problem.samples, problem.spikes));
-  std::optional<ShotFit> found = try_fit(fit, nullptr);
+  // A quick sample behind a long lag imitates a slow one, so even a freed lag is short at first.
+  ShotFit brief = fit;
+  const bool bounds_lag = problem.is_freed("lag");
+  if (bounds_lag) brief.rules["lag"].bounds = {0, slight.upper * problem.outline.rise_time};
+  std::optional<ShotFit> found = try_fit(brief, nullptr);
+  if (found && bounds_lag) found->rules["lag"].bounds.reset();
   const double plain = found ? found->misfit : infinity;
   for (const char* const name : {"delay", "lag"}) {
-    if (plain < close_misfit ||
-        std::ranges::count(problem.candidates, name, &Candidate::parameter) == 0)
+    if (plain < close_misfit || !contains(problem.candidates, name, &Candidate::parameter))
       continue;
     ShotFit freed = fit;
     freed.rules[name].free = true;
@@ -59,7 +63,7 @@ inline ShotFit first_fit(const ShotProblem& problem) {
         (found && (other->misfit >= found->misfit || other->misfit * other->misfit > plain)))
       continue;
     // A narrow beam imitates a lag, though not closely.
-    if (found && freed.rule("lag").free && other->misfit > close_misfit &&
+    if (found && name == std::string_view("lag") && other->misfit > close_misfit &&
         std::pow(other->misfit, 4) > plain)
       continue;
     const double size = other->found[name].value / other->rise_time();

@@ -201,8 +201,7 @@ inline std::vector<std::string> taken_as_exact(Givens givens, const ShotProblem&
   for (const GivenKind& kind : given_kinds) {
     const bool is_idle =
         kind.name == "expansion" && (!specimen.layer.empty() || !givens.loaded.expansion);
-    if (!is_idle && kind.value(givens) &&
-        std::ranges::count(doubted, &kind, &GivenValue::kind) == 0)
+    if (!is_idle && kind.value(givens) && !contains(doubted, &kind, &GivenValue::kind))
       exact.emplace_back(kind.name);
   }
   for (const GivenValue& held : held_values(problem)) {
@@ -212,9 +211,9 @@ inline std::vector<std::string> taken_as_exact(Givens givens, const ShotProblem&
         held.value == 0 ||
         (held.value == 1 && (name.ends_with(".emissivity") || name.ends_with(".refractive_index")));
     const bool has_row = problem.options.automatic && name == "pulse_width" &&
-                         std::ranges::count(problem.candidates, name, &Candidate::parameter) > 0;
+                         contains(problem.candidates, name, &Candidate::parameter);
     if (is_absent || has_row || name == "temperature" || problem.rule(name).tie ||
-        std::ranges::count(doubted, name, &GivenValue::parameter) > 0)
+        contains(doubted, name, &GivenValue::parameter))
       continue;
     exact.emplace_back(name);
   }

@@ -48,7 +48,6 @@ inline std::optional<Posterior> posterior_beside(const ShotFit& fit, const Given
 
 /// True if that is a warning.
 inline bool name_missing_terms(const ShotFit& fit, const Posterior& posterior, FitResult& result) {
-  constexpr double slight_deviation = 0.003;
   const Inference& richer = posterior.shots.front();
   std::vector<Finding> findings = posterior.findings;
 
@@ -59,16 +58,14 @@ inline bool name_missing_terms(const ShotFit& fit, const Posterior& posterior, F
   for (const auto& [text, phrase] : findings) {
     if (phrase.setting == "disc" && fit.problem->specimen.is_disc) continue;
     lacking.push_back(text);
-    if (std::ranges::count(remedies, phrase.words) == 0) remedies.push_back(advise(phrase));
+    if (!contains(remedies, phrase.words)) remedies.push_back(advise(phrase));
   }
   const std::optional<Repeat>& other = richer.repeats.front();
   if (lacking.empty() || !other) return false;
   const std::string finding = join("the shot shows ", listed(lacking), ", which this fit lacks");
   const bool closer = richer.fit.record->size() == fit.record->size() &&
                       fit.found.rms > misfit_ratio * richer.fit.found.rms;
-  const bool differs = std::abs(std::log(other->value / fit.value())) >
-                       std::clamp(normal_quantile_95 * fit.deviation(), slight_deviation, 0.02);
-  if (!closer && !differs) {
+  if (!closer && !fit.differs_from(other->value)) {
     result.notes.emplace_back(join(finding, "; ", subject_text(fit), " hardly feels it"));
     return false;
   }
@@ -113,7 +110,7 @@ inline void check_baseline(const ShotFit& fit, bool misfit, FitResult& result) {
   ShotFit removed = fit.anew();
   removed.rules.erase("offset");
   const std::optional<ShotFit> zero = try_fit(removed, nullptr);
-  if (!zero || !fit.differs_from(*zero) || (!misfit && zero->evidence_for(fit) > 6)) {
+  if (!zero || !fit.differs_from(zero->value()) || (!misfit && zero->evidence_for(fit) > 6)) {
     return;
   }
   const Interval own = result.interval.value_or(Interval{fit.value(), fit.value()});
@@ -138,7 +135,7 @@ inline void check_omission(const ShotFit& fit, const Omission& omission, FitResu
   constexpr double refuting_evidence = 12;  // In chi-square, as for an instrument term.
   ShotFit held = fit;
   for (const ParameterEstimate& estimate : fit.found.parameters) {
-    if (estimate.is_free() && std::ranges::count(omission.held, estimate.name) > 0) {
+    if (estimate.is_free() && contains(omission.held, estimate.name)) {
       held.rules[estimate.name] = {.fixed = estimate.value};
     }
   }

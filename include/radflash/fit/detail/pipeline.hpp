@@ -142,15 +142,12 @@ class Pipeline {
   void take_in(Work& work) {
     work.done = !load(work);
     if (work.done) return;
-    const Shot& shot = work.givens.loaded.shot;
+    const LoadedShot& loaded = work.givens.loaded;
+    const Shot& shot = loaded.shot;
     Firing& firing = firings_[work.index];
-    const bool has_temperature = shot.temperature && positive.contains(*shot.temperature);
-    firing = {has_temperature ? shot.temperature : std::nullopt,
-              work.givens.loaded.sample,
-              shot.thickness,
-              shot.diameter,
-              work.givens.loaded.energy,
-              work.givens.loaded.gain};
+    firing = {{}, loaded.sample, shot.thickness, loaded.energy, loaded.gain, exposure_of(shot)};
+    if (shot.temperature && positive.contains(*shot.temperature))
+      firing.temperature = shot.temperature;
     firing.digest = std::hash<std::string_view>{}(
         {reinterpret_cast<const char*>(shot.signal.data()), shot.signal.size() * sizeof(double)});
     work.problem = pose(shot, *sample_, *rig_, work.givens.options, work.monitor);
@@ -200,8 +197,7 @@ class Pipeline {
         !problem.specimen.coated_disc)
       throw InvalidArgument(
           "the medium, the coat and the spectrum go with the default sample alone, and with no "
-          "rule on the "
-          "radiation's groups");
+          "rule on the radiation's groups");
     if (!fit_.automatic || !problem.measures || is_damaged(problem)) {
       if (fit_.automatic && problem.specimen.coated_disc)
         work.fit.plain = static_cast<std::size_t>(Model::classical);
@@ -255,29 +251,21 @@ class Pipeline {
   void fit_jointly(const std::vector<std::size_t>& shots, std::span<Campaign> campaigns) {
     if (shots.empty()) return;
     std::vector<ShotFit*> fits;
-    std::vector<double> temperatures;
+    Bounds kelvin{infinity, 0};
     for (const std::size_t index : shots) {
-      Work& work = *works_[index];
-      fits.push_back(&work.fit);
-
-      if (const auto temperature = firings_[index].temperature)
-        temperatures.push_back(*temperature);
+      fits.push_back(&works_[index]->fit);
+      if (const auto own = firings_[index].temperature)
+        kelvin = {std::min(kelvin.lower, *own), std::max(kelvin.upper, *own)};
     }
-    const bool is_one_value =
-        std::ranges::count(shared_, fits.front()->problem->specimen.principal) > 0;
-
-    const auto [coolest, hottest] = temperatures.empty() ? std::ranges::min_max_result<double>{}
-                                                         : std::ranges::minmax(temperatures);
-    const std::string caution =
-        join("one diffusivity is shared by shots at temperatures from ", to_text(coolest, 5),
-             " to ", to_text(hottest, 5),
-             " K, although it changes with the temperature; share it only among repeats");
-    const bool spans = is_one_value && hottest > coolest + repeat_window;
-    for (Campaign& campaign : campaigns) {
-      if (spans) campaign.warnings.push_back(caution);
-    }
-    for (const std::size_t index : shots) {
-      if (spans) warn(works_[index]->givens.loaded.warnings, WarningKind::assumption, caution);
+    if (contains(shared_, fits.front()->problem->specimen.principal) &&
+        kelvin.upper - repeat_window > kelvin.lower) {
+      const std::string caution =
+          join("one diffusivity is shared by shots at temperatures from ", to_text(kelvin.lower, 5),
+               " to ", to_text(kelvin.upper, 5),
+               " K, although it changes with the temperature; share it only among repeats");
+      for (Campaign& campaign : campaigns) campaign.warnings.push_back(caution);
+      for (const std::size_t index : shots)
+        warn(works_[index]->givens.loaded.warnings, WarningKind::assumption, caution);
     }
     if (works_[shots.front()]->entrant) return infer_together(shots, campaigns);
     try {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>
@@ -17,6 +18,9 @@
 
 // Step 1: a shot, a sample, a rig and options become the shot's problem.
 namespace radflash::detail {
+
+/// Every rig has a little of these, and a fault of the same name stands for more.
+inline constexpr std::array<std::string_view, 3> timing_names{"lag", "delay", "pulse_width"};
 
 /// All that the fits of one shot have in common. It refers to its rig and its monitor.
 struct ShotProblem {
@@ -38,6 +42,13 @@ struct ShotProblem {
   [[nodiscard]] const ParameterRule& rule(std::string_view name) const {
     return rule_of(specimen.rules, name);
   }
+  /// Whether the default analysis is told that a fault of timing is there, and nothing of its size.
+  [[nodiscard]] bool is_freed(std::string_view name) const {
+    const ParameterRule& own = rule(name);
+    return options.automatic && contains(timing_names, name) && own.free &&
+           !(own.fixed || own.tie || own.start || own.prior || own.bounds || own.ceiling);
+  }
+
   [[nodiscard]] bool has_spikes() const { return std::ranges::find(spikes, true) != spikes.end(); }
 
   /// Hz: the frequencies that the options name.
@@ -105,7 +116,7 @@ inline void ask_for_terms(ShotProblem& problem) {
   const std::vector<ParameterDescription> taken = sample.parameters();
   for (const RigTerm& term : problem.rig->chain) {
     for (const ParameterDescription& own : parameters_of(term)) {
-      if (std::ranges::count(taken, own.name, &ParameterDescription::name) > 0) continue;
+      if (contains(taken, own.name, &ParameterDescription::name)) continue;
       ask_for(term.name, is_set(own.name) || problem.rule(own.name).interval);
       // Nothing can be learnt of the shape of a term whose size is 0.
       if (problem.rule(term.name).fixed == 0.0 && own.mapping < Mapping::linear &&
@@ -117,8 +128,8 @@ inline void ask_for_terms(ShotProblem& problem) {
     for (const Candidate& candidate : term.candidates) problem.candidates.push_back(&candidate);
   }
   std::erase_if(problem.candidates, [&](const Candidate* candidate) {
-    return is_set(candidate->parameter) ||
-           std::ranges::count(problem.rig->absent, candidate->parameter) > 0 ||
+    return (is_set(candidate->parameter) && !problem.is_freed(candidate->parameter)) ||
+           contains(problem.rig->absent, candidate->parameter) ||
            (candidate->parameter == "drift" && options.automatic && options.baseline);
   });
 }

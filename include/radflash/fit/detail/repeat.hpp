@@ -70,6 +70,12 @@ inline constexpr std::string_view rise_line = "rise";
 /// Whether a line is a normal error with a sign, so that it can cancel between repeats.
 inline bool has_sign(const BudgetEntry& entry) { return entry.input || entry.name == rise_line; }
 
+/// The line of that name. A budget that has none gets this one.
+inline BudgetEntry& line_of(std::vector<BudgetEntry>& budget, BudgetEntry first) {
+  const auto same = std::ranges::find(budget, first.name, &BudgetEntry::name);
+  return same == budget.end() ? budget.emplace_back(std::move(first)) : *same;
+}
+
 struct Repeat {
   double value = 0;
   double noise = 0;  ///< relative and standard

@@ -70,10 +70,8 @@ class ResponseCurve {
   [[nodiscard]] std::vector<BudgetEntry> budget() const {
     std::vector<BudgetEntry> entries{{.name = "calibration", .input = 0}};
     const auto add = [&](const std::string& name, double size, bool in_quadrature) {
-      auto same = std::ranges::find(entries, name, &BudgetEntry::name);
-      if (same == entries.end()) same = entries.insert(same, {.name = name, .input = 0});
-      same->input = in_quadrature ? std::hypot(same->input.value_or(0), size)
-                                  : same->input.value_or(0) + size;
+      std::optional<double>& sum = line_of(entries, {name}).input;
+      sum = in_quadrature ? std::hypot(sum.value_or(0), size) : sum.value_or(0) + size;
     };
     const std::vector<double> shares = weights(points_, temperature_);
     for (std::size_t k = 0; k < shares.size(); ++k) {

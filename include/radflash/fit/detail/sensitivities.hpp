@@ -137,19 +137,9 @@ class Sensitivities {
     const ShotProblem& own = *fit_->problem;
     Givens givens = *givens_;
     if (change != 0) given.shift(givens, change);
-    const ShotProblem problem{givens.options,
-                              sample_->pose(givens.loaded.shot, query_of(givens.options)),
-                              own.rig,
-                              own.monitor,
-                              own.baseline,
-                              own.baseline_guessed,
-                              own.measures,
-                              own.subject,
-                              {},
-                              own.samples,
-                              {},
-                              {},
-                              own.outline};
+    ShotProblem problem = own;
+    problem.options = givens.options;
+    problem.specimen = sample_->pose(givens.loaded.shot, query_of(givens.options));
     ShotFit fit = *fit_;
     fit.problem = &problem;
     for (const auto& [name, rule] : problem.specimen.rules) {

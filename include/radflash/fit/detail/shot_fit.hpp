@@ -55,9 +55,7 @@ struct ShotFit {
   [[nodiscard]] ParameterRules own_rules() const {
     const SampleForm& own = form();
     const bool is_given = &own == &problem->specimen.forms[problem->specimen.plain];
-    const auto lacks = [&](const std::string& name) {
-      return std::ranges::count(own.lacks, name) > 0;
-    };
+    const auto lacks = [&](const std::string& name) { return contains(own.lacks, name); };
     ParameterRules kept = rules;
     std::erase_if(kept, [&](const auto& entry) {
       const std::optional<Tie>& tie = entry.second.tie;
@@ -98,7 +96,7 @@ struct ShotFit {
     const Pulse& pulse = problem->specimen.pulse;
     AnyModel model = chained(sample(), *problem->rig, context(),
                              [&](std::string_view name) { return own.contains(name); });
-    const bool has_subject = std::ranges::count(form().lacks, problem->subject) == 0;
+    const bool has_subject = !contains(form().lacks, problem->subject);
     return {std::move(model),
             record->time,
             record->signal,
@@ -116,15 +114,10 @@ struct ShotFit {
   [[nodiscard]] double deviation() const {
     return subject().deviation / std::max(std::abs(value()), 1e-100);
   }
-  /// The logarithm of the other's value over its own; 1 if they differ in sign.
-  [[nodiscard]] double shift_to(const ShotFit& other) const {
-    if (value() * other.value() > 0) return std::log(other.value() / value());
-    return value() == other.value() ? 0 : 1;
-  }
-
-  /// Whether they differ by more than its interval, or by 2 %.
-  [[nodiscard]] bool differs_from(const ShotFit& other) const {
-    return std::abs(shift_to(other)) > std::clamp(normal_quantile_95 * deviation(), 0.003, 0.02);
+  /// Whether another value differs from its own by more than its interval, or by 2 %.
+  [[nodiscard]] bool differs_from(double other) const {
+    const double allowed = std::clamp(normal_quantile_95 * deviation(), 0.003, 0.02);
+    return value() * other > 0 ? std::abs(std::log(other / value())) > allowed : value() != other;
   }
 
   /// The fall in chi-square from this fit to another of the same record.

@@ -15,14 +15,11 @@ namespace radflash::detail::inline RADFLASH_ISA {
 /// On chi-square, for fits that are only compared or continued.
 inline constexpr double trial_tolerance = 0.1;
 
-inline Reduced on_bins(const ShotFit& fit) {
-  const Dataset data = fit.dataset();
-  return prepare(data, data.rules, {.tolerance = trial_tolerance}, *fit.problem->monitor).reduced;
-}
-
 /// The fit, started at the minima to which these values lead.
 inline ShotFit descend(ShotFit fit, const std::vector<NamedValues>& from) {
-  const Reduced reduced = on_bins(fit);
+  const Dataset data = fit.dataset();
+  const Reduced reduced =
+      prepare(data, data.rules, {.tolerance = trial_tolerance}, *fit.problem->monitor).reduced;
   fit.problem->monitor->begin("searching");
   const std::vector<Minimum> minima = search_locally(reduced, from);
   fit.bins = reduced.means.size();
@@ -34,11 +31,6 @@ inline ShotFit descend(ShotFit fit, const std::vector<NamedValues>& from) {
   }
   fit.delay.lower = fit.delay.upper = value_of(fit.starts.front(), "delay");
   return fit;
-}
-
-/// The fall in chi-square from one descent's end to another's.
-inline double gain_on_bins(const ShotFit& from, const ShotFit& to) {
-  return (from.misfit - to.misfit) * static_cast<double>(to.bins) / std::max(1.0, to.misfit);
 }
 
 /// Starts that match the values of another fit.
@@ -130,23 +122,18 @@ inline ShotFit start_from_nothing(ShotFit fit) {
   if (!has_start) return told;
   told.rules = fit.rules;
   fit = start_from_record(fit);
-  return gain_on_bins(told, fit) > clearly ? fit : told;
-}
-
-/// From an earlier fit, of which it is a changed copy.
-inline ShotFit start_from(ShotFit fit, const ShotFit& earlier) {
-  if (!fit.has_free_delay()) at_each_onset(fit, {});
-  return descend(fit, carried(fit, earlier.found.values()));
+  const double gain = (told.misfit - fit.misfit) * static_cast<double>(fit.bins);
+  return gain > clearly * std::max(1.0, fit.misfit) ? fit : told;
 }
 
 /// The local fit from a fit's best start. Empty if it does not converge.
-inline std::optional<ShotFit> try_from_start(ShotFit fit, bool profile = false) try {
+inline std::optional<ShotFit> try_from_start(ShotFit fit) try {
   fit.starts.resize(1);
   Dataset data = fit.dataset();
   for (auto& [name, rule] : data.rules) rule.interval = false;
   const EstimateOptions options{.loss = fit.problem->options.loss,
                                 .search = Search::local,
-                                .interval = profile,
+                                .interval = false,
                                 .threads = 1,
                                 .tolerance = trial_tolerance};
   fit.found = std::move(run_estimator({&data, 1}, options, *fit.problem->monitor).front());
@@ -155,11 +142,11 @@ inline std::optional<ShotFit> try_from_start(ShotFit fit, bool profile = false) 
   return std::nullopt;
 }
 
-/// The same from `earlier` or from nothing.
-inline std::optional<ShotFit> try_fit(const ShotFit& fit, const ShotFit* earlier,
-                                      bool profile = false) try {
-  return try_from_start(earlier != nullptr ? start_from(fit, *earlier) : start_from_nothing(fit),
-                        profile);
+/// The same from nothing, or from an `earlier` fit of which it is a changed copy.
+inline std::optional<ShotFit> try_fit(ShotFit fit, const ShotFit* earlier) try {
+  if (earlier == nullptr) return try_from_start(start_from_nothing(std::move(fit)));
+  if (!fit.has_free_delay()) at_each_onset(fit, {});
+  return try_from_start(descend(fit, carried(fit, earlier->found.values())));
 } catch (const ConvergenceError&) {
   return std::nullopt;
 }

@@ -77,8 +77,6 @@ inline Sheet sheet_of_budget(const Stated& stated, Powers powers) {
   return sheet;
 }
 
-inline constexpr std::string_view budget_indent = "  ";
-
 /// To two digits, or a hundredth of a percent.
 inline std::string budget_cell(const std::optional<double>& share) {
   if (!share) return "open";
@@ -89,15 +87,15 @@ inline std::string budget_cell(const std::optional<double>& share) {
 /// each quantity a row of its combined uncertainty and then its components. After the diffusivity,
 /// those of the shots and the model share a row, and so do those of the calibration.
 inline Sheet sheet_of_budgets(std::span<const CampaignPoint> points) {
-  using Row = std::pair<std::string, std::vector<std::optional<double>>>;
+  using Row = std::pair<SheetCell, std::vector<std::optional<double>>>;
   Sheet sheet{{"standard uncertainty, %"}};
   for (const CampaignPoint& point : points)
-    sheet.titles.push_back(point.temperature > 0 ? join(std::round(point.temperature), " K")
-                                                 : place_of(point));
+    sheet.titles.emplace_back(point.temperature > 0 ? join(std::round(point.temperature), " K")
+                                                    : place_of(point));
   std::vector<Row> first;
   for (const std::string_view noun : {"diffusivity", "specific heat", "conductivity"}) {
     std::vector<Row> rows;
-    const auto cell = [&](const std::string& name, std::size_t column) -> std::optional<double>& {
+    const auto cell = [&](const SheetCell& name, std::size_t column) -> std::optional<double>& {
       const auto row = std::ranges::find(rows, name, &Row::first);
       return (row == rows.end() ? rows.emplace_back(name, Row::second_type(points.size(), 0.0))
                                 : *row)
@@ -108,11 +106,11 @@ inline Sheet sheet_of_budgets(std::span<const CampaignPoint> points) {
         if (stated.noun != noun) continue;
         cell(std::string(noun), k) = combined_deviation(stated.reading.budget);
         for (const BudgetEntry& entry : stated.reading.budget) {
-          const std::string name = join(
-              budget_indent, entry.name.starts_with("reference.") ? "calibration" : entry.name);
-          const bool is_taken = !entry.input && std::ranges::count(first, name, &Row::first) > 0;
+          const SheetCell name(entry.name.starts_with("reference.") ? "calibration" : entry.name,
+                               SheetCell::Kind::part);
+          const bool is_taken = !entry.input && contains(first, name, &Row::first);
           std::optional<double>& own =
-              cell(is_taken ? join(budget_indent, "shots and model") : name, k);
+              cell(is_taken ? SheetCell("shots and model", name.kind) : name, k);
           own = own && entry.deviation
                     ? std::optional(std::hypot(own.value_or(0), *entry.deviation))
                     : std::nullopt;
@@ -123,9 +121,9 @@ inline Sheet sheet_of_budgets(std::span<const CampaignPoint> points) {
       if (std::ranges::all_of(
               shares, [](const std::optional<double>& share) { return share && *share < 5e-5; }))
         continue;
-      std::vector<std::string>& texts = sheet.rows.emplace_back(1, name);
+      std::vector<SheetCell>& texts = sheet.rows.emplace_back(1, name);
       for (const std::optional<double>& share : shares)
-        texts.push_back(share == 0.0 ? "" : budget_cell(share));
+        texts.emplace_back(share == 0.0 ? "" : budget_cell(share));
     }
     if (first.empty()) first = rows;
   }
@@ -149,30 +147,15 @@ inline Sheet sheet_of_properties(const Campaign& campaign) {
   Sheet sheet{{"at", "specific heat, J/(kg K)", "95 % interval", "verdict", "conductivity, W/(m K)",
                "95 % interval", "verdict"}};
   for (const CampaignPoint& point : campaign.points) {
-    std::vector row{place_of(point)};
+    std::vector<SheetCell> row{place_of(point)};
     for (const std::optional<Reading>& reading :
          {point.properties.specific_heat, point.properties.conductivity}) {
       const Digits digits = reading ? Digits(reading->value, reading->interval, 1) : Digits(1, {});
       row.insert(row.end(),
                  {reading ? digits(reading->value) : "", reading ? digits(reading->interval) : "",
-                  reading ? verdict_words(reading->verdict()) : ""});
+                  reading ? verdict_cell(reading->verdict()) : ""});
     }
     if (point.properties.conductivity) sheet.rows.push_back(row);
-  }
-  sheet.drop_empty();
-  return sheet;
-}
-
-inline Sheet sheet_of_reference(const Campaign& campaign, Powers powers) {
-  Sheet sheet{{"at", with_unit("measured,", "mm2/s", powers), "reference", "its 95 % interval",
-               "difference", "within the uncertainties"}};
-  for (const CampaignPoint& point : campaign.points) {
-    if (!point.reference) continue;
-    const auto& [known, reach, difference, agrees] = *point.reference;
-    const Digits digits(point.diffusivity, point.interval);
-    sheet.rows.push_back({kelvin_text(point.temperature), digits(point.diffusivity), digits(known),
-                          reach ? digits(Interval{known - *reach, known + *reach}) : "",
-                          difference_text(difference), agrees ? "yes" : "no"});
   }
   sheet.drop_empty();
   return sheet;

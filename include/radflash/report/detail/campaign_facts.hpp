@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 
 #include <optional>
 
@@ -59,24 +60,42 @@ class Digits {
   int place_ = 0;
 };
 
+struct SheetCell {
+  enum class Kind : std::uint8_t {
+    plain,
+    minor,    ///< of a title: a narrow screen leaves its column out
+    flagged,  ///< it speaks against its row
+    part,     ///< it is a component of a row above
+  };
+
+  std::string text;
+  Kind kind = Kind::plain;
+
+  SheetCell(std::string words, Kind own = Kind::plain) : text(std::move(words)), kind(own) {}
+  SheetCell(const char* words) : text(words) {}
+  bool operator==(const SheetCell&) const = default;
+};
+
 /// Cells under their titles.
 struct Sheet {
-  std::vector<std::string> titles{};
-  std::vector<std::vector<std::string>> rows{};
+  std::vector<SheetCell> titles{};
+  std::vector<std::vector<SheetCell>> rows{};
 
   /// Leaves out the columns in which no row has anything.
   void drop_empty() {
     for (auto column = std::ssize(titles); column-- > 0;) {
-      if (std::ranges::any_of(rows, [&](const auto& row) { return !row.begin()[column].empty(); }))
+      if (std::ranges::any_of(rows,
+                              [&](const auto& row) { return !row.begin()[column].text.empty(); }))
         continue;
       titles.erase(titles.begin() + column);
-      for (std::vector<std::string>& row : rows) row.erase(row.begin() + column);
+      for (std::vector<SheetCell>& row : rows) row.erase(row.begin() + column);
     }
   }
 };
 
-inline std::string verdict_words(std::string_view key) {
-  return key == "sound" ? "Sound" : key == "check" ? "Check" : "Quote only the interval";
+inline SheetCell verdict_cell(std::string_view key) {
+  if (key == "sound") return "Sound";
+  return {key == "check" ? "Check" : "Quote only the interval", SheetCell::Kind::flagged};
 }
 
 inline std::string kelvin_text(double temperature) {
@@ -94,23 +113,37 @@ inline std::string difference_text(double share) {
   return join(share > 0 ? "+" : "", Digits(0, {-0.01, 0.01}, 100)(share), " %");
 }
 
+/// The known value with half of its interval, and the mean's difference from it.
+inline std::array<SheetCell, 2> reference_cells(const CampaignPoint& point) {
+  if (!point.reference) return {"", ""};
+  const auto& [known, reach, difference, agrees] = *point.reference;
+  const Digits digits(point.diffusivity, point.interval);
+  return {join(digits(known), reach ? " +/- " + digits(*reach) : ""),
+          SheetCell(join(difference_text(difference), agrees ? ", agrees" : ", fails"),
+                    agrees ? SheetCell::Kind::plain : SheetCell::Kind::flagged)};
+}
+
 inline Sheet sheet_of_means(const Campaign& campaign, Powers powers) {
   Sheet sheet{{"at",
                powers == Powers::raised ? with_unit("diffusivity,", "mm2/s", powers) : "mm2/s",
-               "95 % interval", "shots", "scatter", "plain mean", "law", "against the reference",
+               "95 % interval",
+               "shots",
+               {"scatter", SheetCell::Kind::minor},
+               "plain mean",
+               {"law", SheetCell::Kind::minor},
+               {"reference", SheetCell::Kind::minor},
+               "against the reference",
                "verdict"}};
   for (const CampaignPoint& point : campaign.points) {
     const Digits digits(point.diffusivity, point.interval);
+    const auto [known, difference] = reference_cells(point);
     sheet.rows.push_back(
         {place_of(point), digits(point.diffusivity), digits(point.interval),
          point.left_out > 0 ? join(point.shots, " of ", point.shots + point.left_out)
                             : join(point.shots),
          point.scatter ? percent(*point.scatter) : "", point.extrapolated ? digits(point.mean) : "",
-         point.law ? digits(point.law->diffusivity) : "",
-         point.reference ? join(difference_text(point.reference->difference),
-                                point.reference->agrees ? ", agrees" : ", fails")
-                         : "",
-         verdict_words(point.verdict())});
+         point.law ? digits(point.law->diffusivity) : "", known, difference,
+         verdict_cell(point.verdict())});
   }
   sheet.drop_empty();
   return sheet;

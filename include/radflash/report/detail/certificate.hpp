@@ -9,9 +9,11 @@
 #include <string_view>
 #include <vector>
 
+#include <radflash/model/expansion.hpp>
 #include <radflash/report/detail/budget_facts.hpp>
 #include <radflash/report/detail/findings.hpp>
 #include <radflash/report/detail/markup.hpp>
+#include <radflash/report/detail/messages.hpp>
 #include <radflash/report/detail/plots.hpp>
 
 namespace radflash::detail {
@@ -38,14 +40,21 @@ inline constexpr std::string_view budget_method =
     "times, or Student's t times, their combination; a cause that acts to one side widens only "
     "that side.";
 
+/// The library's own names are spelled as words, and a user's stay as they are.
+inline std::string exact_text(const Campaign& campaign) {
+  std::vector<std::string> names = campaign.exact;
+  for (std::string& name : names) {
+    if (name == "pulse_width" || contains(given_units, name, &GivenUnit::name))
+      std::ranges::replace(name, '_', ' ');
+  }
+  return join("Taken as exact: ", listed(names));
+}
+
 /// Empty without a reference.
 inline std::string reference_outcome(const Campaign& campaign) {
   if (!campaign.reference) return {};
-  const auto checked = std::ranges::count_if(
-      campaign.points, [](const CampaignPoint& point) { return point.reference.has_value(); });
-  const auto failed = std::ranges::count_if(campaign.points, [](const CampaignPoint& point) {
-    return point.reference && !point.reference->agrees;
-  });
+  const auto checked = campaign.reference_checks();
+  const auto failed = campaign.reference_checks(true);
   const std::string outcome =
       checked == 0   ? "not made, since the reference reaches none of the temperatures"
       : checked == 1 ? (failed > 0 ? "failed" : "passed")
@@ -134,7 +143,7 @@ class Certificate {
     if (sheet.rows.empty()) return {};
     return join("<div class='whole'><h3>Half-rise times, and what other methods read</h3>",
                 sheet_table(sheet, "others"),
-                sheet.titles.back().ends_with("/s")
+                sheet.titles.back().text.ends_with("/s")
                     ? element("p class='quiet small'",
                               "The brackets hold the difference from the result. A classical fit "
                               "takes the sample as a bare, opaque slab in an ideal instrument.")
@@ -170,24 +179,25 @@ class Certificate {
   [[nodiscard]] std::string assumptions() const {
     const Campaign& campaign = *campaign_;
     std::vector<std::string> items;
-    if (!campaign.exact.empty()) {
-      std::ranges::replace(items.emplace_back(join("Taken as exact: ", listed(campaign.exact))),
-                           '_', ' ');
-    }
+    if (!campaign.exact.empty()) items.push_back(exact_text(campaign));
     if (has_line("coats") && find_setting(campaign.settings, "coat_m") == nullptr)
       items.emplace_back(
           "The coats were not measured. The result is corrected for a few micrometres of graphite "
           "on each face, and its interval allows for more or none");
     if (has_line("expansion"))
-      items.emplace_back(
-          "The thickness was not corrected for thermal expansion. The interval allows for up to 15 "
-          "ppm/K");
+      items.push_back(join(
+          "The thickness was not corrected for thermal expansion. The interval allows for up to ",
+          to_text(1e6 * high_expansion, 3), " ppm/K"));
     std::map<std::string, std::size_t> counts;
     for (const std::size_t shot : counted_) {
       const std::optional<FitResult>& result = analysis_->shots[shot].result;
-      for (const std::string& note : result ? result->notes : std::vector<Message>()) {
-        if (++counts[note] == counted_.size() / 2 + 1 && !note.starts_with(findings_opening) &&
-            !note.starts_with("to narrow") && std::ranges::count(campaign.notes, note) == 0)
+      if (!result) continue;
+      for (const std::string& note : result->notes) {
+        const auto says = [&](const std::string& words) {
+          return !words.empty() && note.find(words) != std::string::npos;
+        };
+        if (++counts[note] == counted_.size() / 2 + 1 && !says(result->findings) &&
+            !says(result->advice) && !contains(campaign.notes, note))
           items.push_back(note);
       }
     }
@@ -211,8 +221,7 @@ class Certificate {
         const std::string entry =
             join(setting.name == "shot_file" ? names_[shot] : value_text(setting), " ",
                  setting.source.substr(setting.source.rfind(' ') + 1));
-        if (files.size() <= most_listed && std::ranges::count(files, entry) == 0)
-          files.push_back(entry);
+        if (files.size() <= most_listed && !contains(files, entry)) files.push_back(entry);
       }
     }
     if (files.size() > most_listed) files.back() = "and more, which the report lists";

@@ -106,7 +106,7 @@ inline std::string describe(const FitResult& result, const OtherMinimum& other, 
   constexpr std::array unlisted{"amplitude", "offset", "drift"};
   for (const ParameterEstimate& estimate : result.estimates) {
     if (estimate.is_free() && estimate.name != result.principal &&
-        std::ranges::count(unlisted, estimate.name) == 0)
+        !contains(unlisted, estimate.name))
       text += join(", ", estimate.name, " ", to_text(value_of(other.values, estimate.name), 3));
   }
   return text;
@@ -300,44 +300,6 @@ inline std::string tally(std::span<const ShotOutcome> outcomes) {
     if (counts.at(i) > 0) text += join(text.empty() ? ": " : ", ", counts.at(i), words.at(i));
   }
   return join(outcomes.size(), " shots", text);
-}
-
-/// The notes of a series, each said once: with its shot if only one has it, and otherwise apart.
-struct SortedNotes {
-  std::vector<std::vector<std::string>> own;
-  std::vector<std::string> common{};  ///< the commonest first; each says which shots it is about
-};
-
-inline SortedNotes sort_notes(std::span<const ShotOutcome> outcomes,
-                              std::span<const std::string> names) {
-  constexpr std::size_t most_named = 5;
-  std::map<std::string_view, std::vector<std::string_view>> files;
-  std::size_t fitted = 0;
-  for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    const std::optional<FitResult>& result = outcomes[i].result;
-    if (!result) continue;
-    ++fitted;
-    for (const std::string& note : result->notes) files[note].push_back(names[i]);
-  }
-  std::multimap<std::size_t, std::string, std::greater<>> common;
-  SortedNotes sorted{std::vector<std::vector<std::string>>(outcomes.size())};
-  for (std::size_t i = 0; i < outcomes.size(); ++i) {
-    const std::optional<FitResult>& result = outcomes[i].result;
-    if (!result) continue;
-    for (const std::string& note : result->notes) {
-      const std::vector<std::string_view> about = std::exchange(files[note], {});
-      if (about.size() == 1) sorted.own[i].push_back(note);
-      if (about.size() <= 1) continue;
-      std::string which = about.size() == fitted ? "every shot" : join(about.size(), " shots");
-      for (std::size_t k = 0; about.size() < std::min(fitted, most_named + 1) && k < about.size();
-           ++k) {
-        which += join(k == 0 ? ": " : ", ", about[k]);
-      }
-      common.emplace(about.size(), join(note, " (", which, ")"));
-    }
-  }
-  for (auto& [count, note] : common) sorted.common.push_back(std::move(note));
-  return sorted;
 }
 
 }  // namespace radflash::detail

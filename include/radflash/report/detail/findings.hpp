@@ -10,12 +10,11 @@
 #include <string>
 #include <vector>
 
+#include <radflash/fit/detail/campaign/members.hpp>
 #include <radflash/report/detail/campaign_facts.hpp>
 
 // What was found of a campaign's sample, and what speaks against its values.
 namespace radflash::detail {
-
-inline constexpr std::string_view findings_opening = "the records show ";
 
 /// Such as "sample A; 2 mm thick; 10 mm wide; 17 shots".
 inline std::string describe(const Campaign& campaign, std::span<const ShotOutcome> outcomes) {
@@ -28,14 +27,6 @@ inline std::string describe(const Campaign& campaign, std::span<const ShotOutcom
   }
   parts.push_back(join(campaign.shots.size(), campaign.shots.size() > 1 ? " shots" : " shot"));
   return listed(parts, "; ", "; ");
-}
-
-/// The places of the shots that count in a mean.
-inline std::vector<std::size_t> counted_shots(const Campaign& campaign) {
-  std::vector<std::size_t> shots;
-  for (const CampaignPoint& point : campaign.points)
-    shots.insert(shots.end(), point.counted.begin(), point.counted.end());
-  return shots;
 }
 
 /// The sample as it was understood.
@@ -57,16 +48,7 @@ inline std::vector<Fact> understanding(const Campaign& campaign,
   if (const std::optional<double> coat = number_of(first.settings, "coat_m"))
     list.push_back({"coats", *coat > 0 ? join(to_text(1e6 * *coat, 3), " um of graphite, as given")
                                        : "none, as given"});
-  const auto has_note = [&](const Message& note) {
-    return std::ranges::all_of(counted_shots(campaign), [&](std::size_t shot) {
-      const std::optional<FitResult>& result = outcomes[shot].result;
-      return result && std::ranges::count(result->notes, note) > 0;
-    });
-  };
-  for (const Message& note : first.result ? first.result->notes : std::vector<Message>()) {
-    if (note.starts_with(findings_opening) && has_note(note))
-      list.push_back({"the records show", note.substr(findings_opening.size())});
-  }
+  if (!campaign.findings.empty()) list.push_back({"the records show", campaign.findings});
   return list;
 }
 
@@ -122,52 +104,6 @@ inline Sheet sheet_of_comparisons(const Campaign& campaign, std::span<const Shot
   }
   sheet.drop_empty();
   return sheet.titles.size() > 1 ? sheet : Sheet{};
-}
-
-/// Each warning of some shots once, after the shots that it is about. Those that differ only in
-/// their numbers count as one, and those that a campaign has itself are left out.
-inline std::vector<std::string> warnings_once(std::span<const std::size_t> shots,
-                                              std::span<const ShotOutcome> outcomes,
-                                              std::span<const std::string> names,
-                                              std::span<const Campaign> campaigns) {
-  constexpr std::size_t most_named = 5;
-  struct Kind {
-    std::string message;
-    std::vector<std::string> files{};
-    bool varies = false;
-  };
-  std::vector<Kind> kinds;
-  std::map<std::string, std::size_t> places;
-  for (const std::size_t shot : shots) {
-    const std::optional<FitResult>& result = outcomes[shot].result;
-    for (const Warning& warning : result ? result->warnings : std::vector<Warning>()) {
-      std::string message = warning.message;
-      if (warning.kind == WarningKind::undetermined && result && result->is_damaged()) continue;
-      if (std::ranges::any_of(campaigns, [&](const Campaign& one) {
-            return std::ranges::count(one.warnings, message) > 0;
-          }))
-        continue;
-      substitute(message, {{outcomes[shot].file + ": ", ""}});
-      std::string words = message;
-      std::erase_if(words, [](char c) { return c >= '+' && c <= '9'; });
-      const auto [place, is_new] = places.emplace(words, kinds.size());
-      Kind& kind = is_new ? kinds.emplace_back(Kind{message}) : kinds[place->second];
-      kind.varies = kind.varies || kind.message != message;
-      if (kind.files.empty() || kind.files.back() != names[shot]) kind.files.push_back(names[shot]);
-    }
-  }
-  std::vector<std::string> lines;
-  lines.reserve(kinds.size());
-  for (const auto& [message, files, varies] : kinds) {
-    const std::string about = files.size() == shots.size() && files.size() > 1 ? "every shot"
-                              : files.size() > most_named ? join(files.size(), " shots")
-                                                          : std::string(listed(files));
-    const bool needs_example =
-        files.size() > 1 && (varies || (files.size() > most_named && files.size() < shots.size()));
-    lines.push_back(
-        join(about, needs_example ? join(", as in ", files.front()) : "", ": ", message));
-  }
-  return lines;
 }
 
 }  // namespace radflash::detail

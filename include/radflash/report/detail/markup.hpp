@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <initializer_list>
 #include <span>
@@ -36,23 +37,19 @@ inline std::string fact_table(std::string_view heading, std::span<const Fact> fa
 /// Empty if there are no rows. On a narrow screen it scrolls.
 inline std::string sheet_table(const Sheet& sheet, std::string_view kind) {
   if (sheet.rows.empty()) return {};
-  const auto row = [&](const std::vector<std::string>& cells, std::string_view cell) {
+  const auto row = [&](const std::vector<SheetCell>& cells, std::string_view cell) {
+    constexpr std::array classes{"", " class='wide'", " class='flag'", " class='part'"};
     std::string html = "<tr>";
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      const bool is_minor = sheet.titles[i] == "scatter" || sheet.titles[i] == "law";
-      const bool is_flagged =
-          cells[i] == "Check" || cells[i].starts_with("Quote only") || cells[i].ends_with("fails");
-      html += element(join(cell, is_minor                     ? " class='wide'"
-                                 : is_flagged                 ? " class='flag'"
-                                 : cells[i].starts_with("  ") ? " class='part'"
-                                                              : ""),
-                      cells[i]);
+      const SheetCell::Kind own =
+          sheet.titles[i].kind == SheetCell::Kind::minor ? SheetCell::Kind::minor : cells[i].kind;
+      html += element(join(cell, classes.at(static_cast<std::size_t>(own))), cells[i].text);
     }
     return html + "</tr>\n";
   };
   std::string html = join("<div class='wider'><table class='", kind, "'><thead>",
                           row(sheet.titles, "th"), "</thead>");
-  for (const std::vector<std::string>& cells : sheet.rows) html += row(cells, "td");
+  for (const std::vector<SheetCell>& cells : sheet.rows) html += row(cells, "td");
   return html + "</table></div>\n";
 }
 
@@ -79,7 +76,7 @@ svg{width:100%;height:auto;display:block;font-size:12px}.trend{max-width:640px}
 table{border-collapse:collapse;width:100%;font-size:.92em;font-variant-numeric:tabular-nums}
 td,th{padding:.22em .7em .22em 0;text-align:left;vertical-align:top;border-bottom:1px solid #d8dee4}
 .facts th{font-weight:400;color:#57606a;width:38%}.number{white-space:nowrap}
-.sample{font-weight:600;margin-top:1em}.means{margin-bottom:1em}.means td:nth-child(2){font-weight:700}.means th,.means td,.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em;table-layout:fixed}.settings th:nth-child(2){width:42%}.settings th:first-child{width:24%}
+.means{margin-bottom:1em}.means td:nth-child(2){font-weight:700}.means th,.means td,.shots thead th,.words{overflow-wrap:normal}.settings{font-size:.82em;table-layout:fixed}.settings th:nth-child(2){width:42%}.settings th:first-child{width:24%}
 .tables{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,320px),1fr));gap:0 1.5em}
 .budget{font-size:.85em}.budget h4{margin:.9em 0 .1em}.budget h4::first-letter{text-transform:uppercase}.parts th{font-weight:400;color:#57606a;vertical-align:bottom;overflow-wrap:normal}
 .parts td{overflow-wrap:normal}.parts td+td{white-space:nowrap}.parts tr:last-child{font-weight:700}.facts td{white-space:pre-line}

@@ -67,7 +67,7 @@ inline TimeWindow early_window(const FitResult& result) {
           true};
 }
 
-inline std::vector<Plot> shot_plots(const FitResult& result, double stretches = 800) {
+inline std::vector<Plot> shot_plots(const FitResult& result, double stretches) {
   if (result.time.size() == 0 || result.signal.size() != result.time.size() ||
       result.fitted.size() != result.time.size())
     return {};
@@ -157,7 +157,7 @@ inline Plot campaign_plot(const Campaign& campaign, std::span<const ShotOutcome>
     const std::optional<FitResult>& result = outcomes[shot].result;
     if (!result || !result->temperature || !result->measures_diffusivity()) continue;
     const double value = result->diffusivity();
-    const bool counts = std::ranges::count(campaign.left_out, shot, &LeftOut::shot) == 0;
+    const bool counts = !contains(campaign.left_out, shot, &LeftOut::shot);
     const double drawn =
         counts || campaign.points.empty() ? value : std::clamp(value, near.lower, near.upper);
     (counts           ? shots

@@ -93,7 +93,7 @@ inline std::vector<std::string> add_setup_rules(Setup& setup, ParameterRules& ru
     rules[term_name(name)].tie = same_as(term_name(source));
   }
   const bool lag_is_source = std::ranges::any_of(rules, [](const auto& entry) {
-    return entry.second.tie && std::ranges::count(entry.second.tie->sources, "lag") > 0;
+    return entry.second.tie && contains(entry.second.tie->sources, "lag");
   });
   if (const double lag = setup.stack.detector.lag; lag > 0 || lag_is_source) {
     ParameterRule& rule = rules["lag"];
@@ -148,7 +148,7 @@ inline void allow_for_spectra(const Stack& stack, Specimen& specimen) {
          {std::pair("spectrum_below", below), {"spectrum_beyond", beyond}}) {
       const std::string name = value_name(stack, {.layer = i}, key);
       if (share > least_share && !rule_of(specimen.rules, name).frees())
-        specimen.deviations[name] = 0.5;
+        specimen.assumed.push_back({name, "measure the spectrum over more of the black body", 0.5});
     }
   }
 }
@@ -236,14 +236,15 @@ inline double share_in_stack(const StackModel& solvers, Stack stack, const Named
   specimen.notes.insert(specimen.notes.end(), notes.begin(), notes.end());
   note_principal(named, specimen);
   allow_for_spectra(stack, specimen);
-  if (!depths.empty())
-    specimen.depth_deviation = std::bind_front(
-        depth_deviation, depths, stack.layers[entry.path.layer.value_or(0)].thickness);
   if (std::ranges::any_of(stack.layers, &Layer::is_semi_transparent))
     specimen.radiative_share = std::bind_front(share_in_stack, solvers, stack);
   specimen.misfit_advice =
       advise(". A held value of the setup may be the cause instead; if so, ", remedy::free_value);
   const Layer& layer = stack.layers[entry.path.layer.value_or(0)];
+  if (!depths.empty())
+    specimen.assumed.push_back({"light in depth",
+                                "give the laser's wavelength and the detector's band", 0,
+                                std::bind_front(depth_deviation, depths, layer.thickness)});
   specimen.layer = value_name(stack, entry.path, "");
   if (stack.laser.energy > 0 && layer.heat_capacity() > 0.9 * stack.heat_capacity()) {
     specimen.rise = heating_of(stack) * stack.temperature;

@@ -22,15 +22,6 @@ inline std::string at_kelvin(double temperature) {
   return join("at ", to_text(temperature, 5), " K");
 }
 
-/// Empty for a shot that can count in a mean.
-inline Message reason_to_leave_out(const ShotOutcome& outcome) {
-  if (outcome.excluded) return *outcome.excluded;
-  if (!outcome.result) return outcome.error;
-  if (!outcome.result->temperature) return "it has no temperature";
-  if (!outcome.result->measures_diffusivity()) return "its diffusivity was held";
-  return outcome.result->is_damaged() ? "its signal is clipped, or its detector saturated" : "";
-}
-
 /// Gives each group the slope of the groups' medians against the temperature.
 inline void find_slopes(std::span<Repeats> groups, double usual_exponent) {
   std::vector<PropertyPoint> points;

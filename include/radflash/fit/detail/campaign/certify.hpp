@@ -36,22 +36,22 @@ inline void find_calibration(Campaign& campaign, std::span<const Firing> firings
 
 inline void check_reference(const Reference& reference, Campaign& campaign) {
   campaign.reference = reference;
-  std::size_t beyond = 0;
-  std::size_t differing = 0;
+
   for (CampaignPoint& point : campaign.points) {
     point.reference =
         check_against(reference, point.temperature, point.diffusivity, point.interval);
-    beyond += point.reference ? 0U : 1U;
+
     if (!point.reference || point.reference->agrees) continue;
-    ++differing;
+
     point.has_warnings = true;
     if (point.properties.conductivity) point.properties.conductivity->has_warnings = true;
   }
-  const std::size_t count = campaign.points.size();
+  const auto count = std::ssize(campaign.points);
+  const auto beyond = count - campaign.reference_checks();
   if (beyond > 0)
     campaign.notes.push_back(
         join("the reference does not reach ", beyond, " of the ", count, " temperatures"));
-  if (differing > 0) {
+  if (const auto differing = campaign.reference_checks(true); differing > 0) {
     campaign.warnings.push_back(
         join("at ", differing, " of ", count - beyond,
              " temperatures the diffusivity differs from the reference by more than ",
@@ -83,15 +83,13 @@ inline void describe_calibration(const Calibration& calibration, std::span<const
 
 inline void certify(Campaign& campaign, std::span<const Firing> firings,
                     const AnalysisOptions& options) {
-  for (const CampaignPoint& point : campaign.points) {
-    for (const std::size_t shot : point.counted) {
-      for (const std::string& name : firings[shot].exact) {
-        if (std::ranges::count(campaign.exact, name) == 0) campaign.exact.push_back(name);
-      }
+  for (const std::size_t shot : counted_shots(campaign)) {
+    for (const std::string& name : firings[shot].exact) {
+      if (!contains(campaign.exact, name)) campaign.exact.push_back(name);
     }
   }
   if (campaign.points.size() == 1 &&
-      std::ranges::count(options.deviations, "temperature", &Deviation::name) > 0) {
+      contains(options.deviations, "temperature", &Deviation::name)) {
     campaign.notes.emplace_back(
         "one temperature does not show how the values change with it, so the budget has only what "
         "its deviation does to the model");

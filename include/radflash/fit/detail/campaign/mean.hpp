@@ -68,19 +68,13 @@ class Regression {
         unit_(repeats.mean_of(&Fired::value)),
         kelvin_(repeats.mean_of(&Fired::temperature)),
         dose_(repeats.mean_of(&Fired::dose)) {
-    for (const Fired& one : repeats.shots)
+    for (const Fired& one : repeats.shots) {
       variances_.push_back(one.noise * one.noise + excess + 1e-16);
-    for (std::size_t i = 0; i < variances_.size(); ++i) {
-      const AlignedVector row = row_of(i);
-      for (std::size_t j = 0; j <= unknowns; ++j) {
-        for (std::size_t k = j; k <= unknowns; ++k)
-          equations_(j, k) += row[j] * row[k] / variances_[i];
-      }
+      equations_.add_square(row_of(variances_.size() - 1), 1 / variances_.back());
     }
     for (std::size_t k = 1; k < unknowns; ++k) equations_(k, k) += 1;
     equations_.eliminate(unknowns);
-    solution_[unknowns] = 1;
-    equations_.complete(solution_);
+    solution_ = equations_.minimum();
     chi_square = solution_[1] * solution_[1] + solution_[2] * solution_[2];
     for (std::size_t i = 0; i < variances_.size(); ++i)
       chi_square += std::pow(miss(i), 2) / variances_[i];
@@ -134,9 +128,7 @@ class Regression {
   [[nodiscard]] double covariance(AlignedVector one, AlignedVector other) const {
     equations_.reduce(one.data());
     equations_.reduce(other.data());
-    double sum = 0;
-    for (std::size_t k = 0; k < unknowns; ++k) sum += one[k] * other[k] / equations_.pivot(k);
-    return sum;
+    return equations_.covariance(one, other);
   }
 
   const Repeats* repeats_;
@@ -145,7 +137,7 @@ class Regression {
   double dose_;
   std::vector<double> variances_;
   NormalEquations equations_{unknowns + 1};
-  AlignedVector solution_ = AlignedVector(padded(unknowns + 1));
+  AlignedVector solution_;
 };
 
 /// The scatter of repeats that their noise does not explain, as a relative variance.
@@ -211,19 +203,16 @@ inline std::vector<BudgetEntry> mean_lines(const Repeats& group, std::span<const
   const auto count = static_cast<double>(weights.size());
   for (std::size_t i = 0; i < weights.size(); ++i) {
     for (const BudgetEntry& entry : group.shots[i].lines) {
-      auto same = std::ranges::find(lines, entry.name, &BudgetEntry::name);
-      if (same == lines.end())
-        same = lines.insert(same, {entry.name, 0, entry.input ? std::optional(0.0) : std::nullopt,
-                                   entry.unit, entry.input ? 0 : entry.sensitivity});
+      BudgetEntry& sum =
+          line_of(lines, {entry.name, 0, {}, entry.unit, entry.input ? 0 : entry.sensitivity});
       if (entry.input) {
-        same->input = same->input.value_or(0) + *entry.input / count;
-        same->sensitivity += weights[i] * entry.sensitivity * *entry.input;
-      } else if (same->deviation) {
-        same->deviation =
-            entry.deviation
-                ? std::optional(same->deviation.value_or(0) +
-                                (has_sign(entry) ? weights[i] : 1 / count) * *entry.deviation)
-                : std::nullopt;
+        sum.input = sum.input.value_or(0) + *entry.input / count;
+        sum.sensitivity += weights[i] * entry.sensitivity * *entry.input;
+      } else if (sum.deviation && entry.deviation) {
+        sum.deviation = sum.deviation.value_or(0) +
+                        (has_sign(entry) ? weights[i] : 1 / count) * *entry.deviation;
+      } else {
+        sum.deviation.reset();
       }
     }
   }

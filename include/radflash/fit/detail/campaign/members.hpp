@@ -7,14 +7,15 @@
 #include <cstddef>
 #include <map>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
 
-#include <radflash/fit/calibration.hpp>
+#include <radflash/fit/analysis.hpp>
 #include <radflash/fit/detail/repeat.hpp>
 
-// Which shots are of one sample.
+// Which shots are of one sample, and which of them count.
 namespace radflash::detail {
 
 /// What follows from a shot's diffusivity, and is averaged as that is.
@@ -26,8 +27,8 @@ struct Firing {
   std::optional<double> temperature{};  ///< K
   std::string sample{};
   std::optional<double> thickness{};  ///< m
-  std::optional<double> diameter{};   ///< m
-  std::optional<double> energy{};     ///< J
+
+  std::optional<double> energy{};  ///< J
   std::optional<double> gain{};
   Exposure exposure{};
   std::vector<std::string> exact{};  ///< what was given without a deviation
@@ -44,7 +45,8 @@ inline bool may_be_one_sample(const Firing& one, const Firing& other) {
     return !a || !b || std::abs(*a - *b) <= slack * *a;
   };
   return (one.sample.empty() || other.sample.empty() || one.sample == other.sample) &&
-         agree(one.thickness, other.thickness) && agree(one.diameter, other.diameter);
+         agree(one.thickness, other.thickness) &&
+         agree(one.exposure.diameter, other.exposure.diameter);
 }
 
 /// The places of the shots that have temperatures, by sample. Each joins the first whose shots all
@@ -62,6 +64,37 @@ inline std::vector<std::vector<std::size_t>> by_sample(std::span<const Firing> f
     own->push_back(shot);
   }
   return samples;
+}
+
+/// Empty for a shot whose diffusivity can count.
+inline Message reason_to_leave_out(const ShotOutcome& outcome) {
+  if (outcome.excluded) return *outcome.excluded;
+  if (!outcome.result) return outcome.error;
+  if (!outcome.result->measures_diffusivity()) return "its diffusivity was held";
+  return outcome.result->is_damaged() ? "its signal is clipped, or its detector saturated" : "";
+}
+
+/// The places of the shots that count in a mean.
+inline std::vector<std::size_t> counted_shots(const Campaign& campaign) {
+  std::vector<std::size_t> shots;
+  for (const CampaignPoint& point : campaign.points)
+    shots.insert(shots.end(), point.counted.begin(), point.counted.end());
+  return shots;
+}
+
+/// Sets the model and the findings from those shots, or from all if none counts.
+inline void name_model(Campaign& campaign, std::span<const ShotOutcome> outcomes) {
+  std::set<std::string> models;
+  std::set<std::string> findings;
+  for (const std::size_t shot :
+       campaign.points.empty() ? campaign.shots : counted_shots(campaign)) {
+    const std::optional<FitResult>& result = outcomes[shot].result;
+    if (!result) continue;
+    models.insert(result->model);
+    findings.insert(result->findings);
+  }
+  campaign.model = listed(std::vector(models.begin(), models.end()), ", ");
+  if (findings.size() == 1) campaign.findings = *findings.begin();
 }
 
 /// Sorts things by their temperatures, and cuts them into groups of repeats.

@@ -37,8 +37,7 @@ inline std::array<double, bump_count> bumps_at(double age) {
 }
 
 /// A flaw that is in no list is a sum of these smooth shapes, each with a row.
-inline constexpr std::array<std::string_view, 5> flaw_names{"flaw_1", "flaw_2", "flaw_3", "flaw_4",
-                                                            "flaw_5"};
+inline constexpr std::array flaw_names{"flaw_1", "flaw_2", "flaw_3", "flaw_4", "flaw_5"};
 
 /// A record as the posterior sees it: means over bins, with the covariance of their noise. That is
 /// estimated once, from the residuals of a first fit less their smooth part.
@@ -75,7 +74,7 @@ class BinnedShot {
     for (const Bounds& run : problem.frozen) {
       std::vector<double> step(count_until(time, run.upper));
       step.resize(time.size(), 0.05 * problem.outline.rise);
-      add_shape(step, covariance);
+      covariance.add_square(step);
     }
     for (std::size_t b = 0; b < time.size(); ++b) {
       // The pulse's shape is known only roughly, and so is that of a flash.
@@ -131,14 +130,7 @@ class BinnedShot {
     std::vector<double> change(time.size());
     for (std::size_t b = count_until(time, onset_); b < time.size(); ++b)
       change[b] = 0.05 * (signal[b] - offset) * std::exp(-5 * (time[b] - onset_) / rise_time);
-    add_shape(change, covariance);
-  }
-
-  /// One that may be in the record with a normal weight, of unit variance.
-  static void add_shape(std::span<const double> shape, NormalEquations& covariance) {
-    for (std::size_t a = 0; a < shape.size(); ++a) {
-      for (std::size_t b = a; b < shape.size(); ++b) covariance(a, b) += shape[a] * shape[b];
-    }
+    covariance.add_square(change);
   }
 
   [[nodiscard]] bool is_flash(double when) const {
@@ -185,15 +177,11 @@ class BinnedShot {
     for (std::size_t b = 0; b < time.size(); ++b) {
       AlignedVector row = row_at(b);
       row[count_all] = -means[b];
-      for (std::size_t j = 0; j <= count_all && !is_flash(time[b]); ++j) {
-        for (std::size_t i = j; i <= count_all; ++i) equations(i, j) += count(b) * row[i] * row[j];
-      }
+      if (!is_flash(time[b])) equations.add_square(row, count(b));
     }
     for (std::size_t k = 0; k < count_all; ++k) equations(k, k) += 0.01;
     equations.eliminate(count_all);
-    AlignedVector weights(padded(count_all + 1));
-    weights[count_all] = 1;
-    equations.complete(weights);
+    const AlignedVector weights = equations.minimum();
     std::vector<double> trend(time.size());
     for (std::size_t b = 0; b < time.size(); ++b)
       trend[b] = dot(row_at(b).data(), weights.data(), weights.size());
@@ -208,7 +196,7 @@ class BinnedShot {
   void take_hum(const ShotProblem& problem, std::vector<double>& left) {
     constexpr std::size_t most_found = 4;
     const std::vector<double> named = problem.hum();
-    const bool searches = std::ranges::count(problem.rig->absent, "hum_sine") == 0;
+    const bool searches = !contains(problem.rig->absent, "hum_sine");
     const std::vector<double>& times = record->time;
     std::vector<double> clean = record->signal;
     for (std::size_t k = 0; k < named.size() + (searches ? most_found : 0); ++k) {
@@ -257,7 +245,7 @@ class BinnedShot {
         std::vector<double> wave = record->time;
         for (double& value : wave)
           value = std::hypot(tone.sine, tone.cosine, std::sqrt(plain)) * tone.wave(value, lead);
-        add_shape(means_of(wave), covariance);
+        covariance.add_square(means_of(wave));
       }
     }
     return covariance;

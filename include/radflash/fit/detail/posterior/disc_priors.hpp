@@ -24,17 +24,16 @@ class DiscPriors {
     for (Furnace& furnace : furnaces) {
       const Entrant& first = *furnace.first;
       furnace.disc = first.problem().specimen.coated_disc(
-          {first.problem().specimen.thickness, diameter_of(first), first.bins.rise_time,
+          {first.thickness(), diameter_of(first), first.bins.rise_time,
            durations[first.temperature], material_->spectrum});
     }
     biot_ = std::max(
         1e-3, median_of(entrants, [](const Entrant& one) { return one.first_value("biot"); }));
     // What conducts well has free electrons, and is seldom translucent.
     constexpr double good_conductor = 7e-6;  // m^2 / s
+    const double lowest = std::ranges::min(furnaces, {}, &Furnace::diffusivity).diffusivity;
     translucent_ = (furnaces.front().temperature ? usual_odds : 0.12) /
-                   (1 + std::pow(std::ranges::min(furnaces, {}, &Furnace::diffusivity).diffusivity /
-                                     good_conductor,
-                                 8));
+                   (1 + std::pow(lowest / good_conductor, 8));
     // Records that start after the pulse cannot tell a jump from an offset, so they rule out
     // nothing.
     const auto hides_jump = [](const Entrant* one) {
@@ -44,57 +43,44 @@ class DiscPriors {
   }
 
   /// Those that every hypothesis has.
-  void apply(const Entrant& one, Priors& priors) const {
+  void apply(Priors& priors) const {
+    const Entrant& one = *priors.shot;
     const Furnace& furnace = furnaces_[one.temperature];
     const double apart = std::log(one.first.value() / furnace.diffusivity);
-    priors.set(
-        log_row("diffusivity", Level::temperature, furnace.diffusivity, std::numbers::e, "fit"));
+    priors.line = "fit";
+    priors.lognormal("diffusivity", furnace.diffusivity, std::numbers::e, Level::temperature);
     // The scatter of repeats has heavy tails, so one that is plainly apart may be.
-    priors.set({"scatter", Level::shot, Scale::linear, 0, std::max(0.01, 1.5 * std::abs(apart))});
+    priors.normal("scatter", std::max(0.01, 1.5 * std::abs(apart)), Level::shot);
     priors.starts["scatter"] = apart;
-    priors.set(log_row("heat_capacity", Level::campaign, usual_capacity, 1.4, "losses"));
-    if (const auto& known = furnace.first->problem().specimen.heat_capacity)
-      priors.hold("heat_capacity", known({}));
+    priors.lognormal("heat_capacity", usual_capacity, 1.4).line = "losses";
+    const auto& capacity = furnace.first->problem().specimen.heat_capacity;
+    if (capacity) priors.hold("heat_capacity", capacity({}));
     if (!furnace.temperature) return;
-    priors.hold("furnace", *furnace.temperature);
-    priors.set(log_row("rise", Level::campaign, 1.7 * one.dose, 2.15, "detector"));
-    if (const std::optional<double>& energy = material_->absorbed_energy) {
-      const double volume =
-          std::numbers::pi / 4 * std::pow(diameter_of(one), 2) * one.problem().specimen.thickness;
-      const bool is_known = priors.held.contains("heat_capacity") && one.shot().diameter;
-      priors.set(log_row(
-          "rise", Level::campaign,
-          one.dose * *energy / (volume * value_of(priors.held, "heat_capacity", usual_capacity)),
-          is_known ? 1.05 : 1.4, "detector"));
-    }
+    priors.hold("furnace", furnace.temperature);
+    priors.line = "detector";
+    priors.lognormal("rise", 1.7 * one.dose, 2.15);
+    const std::optional<double>& energy = material_->absorbed_energy;
+    if (!energy) return;
+    const double volume = std::numbers::pi / 4 * std::pow(diameter_of(one), 2) * one.thickness();
+    const double rise = *energy / (volume * (capacity ? capacity({}) : usual_capacity));
+    priors.lognormal("rise", one.dose * rise, capacity && one.shot().diameter ? 1.05 : 1.4);
   }
 
   [[nodiscard]] std::vector<Choice> choices() const {
     std::vector<Choice> all{coats(), medium(), losses(), beam()};
-    if (furnaces_.front().temperature) {
-      all.push_back({"detector",
-                     {{0.5,
-                       [](const Entrant&, Priors& priors) {
-                         priors.set(
-                             log_row("wavelength", Level::campaign, 4.5e-6, 1.4, "detector"));
-                       }},
-                      {0.5}}});
-    }
-    if (!any_->problem().rule("see_through").is_set() &&
-        std::ranges::count(any_->problem().rig->absent, "see_through") == 0 &&
-        material_->medium != Medium::opaque) {
-      all.push_back({"optics",
-                     {{},
-                      {translucent_ / 40,
-                       [](const Entrant&, Priors& priors) {
-                         priors.set(log_row("see_through", Level::temperature, 0.01, 3, "optics"));
-                       },
+    const auto planck = [](Priors& priors) { priors.lognormal("wavelength", 4.5e-6, 1.4); };
+    if (furnaces_.front().temperature) all.push_back({"detector", {{0.5, planck}, {0.5}}});
+    if (!is_open("see_through") || material_->medium == Medium::opaque) return all;
+    const auto seen = [](Priors& priors) {
+      priors.lognormal("see_through", 0.01, 3, Level::temperature);
+    };
+    Option see_through{translucent_ / 40,
+                       seen,
                        "a see-through share of the front face",
                        remedy::free_see_through,
-                       {"see_through"},
-                       {},
-                       1}}});
-    }
+                       {"see_through"}};
+    see_through.power = 1;
+    all.push_back({"optics", {{}, see_through}});
     return all;
   }
 
@@ -103,150 +89,118 @@ class DiscPriors {
   static constexpr double usual_odds = 0.4;      // That a sample is translucent.
 
   static double diameter_of(const Entrant& one) {
-    return one.shot().diameter.value_or(std::max(12e-3, 4 * one.problem().specimen.thickness));
+    return one.shot().diameter.value_or(std::max(12e-3, 4 * one.thickness()));
   }
 
-  /// Between 0 and `whole`, of which `share` is the median.
-  static Row share_row(std::string name, double share, double deviation, std::string_view line,
-                       double whole = 1) {
-    return {std::move(name), Level::campaign, Scale::logit, share * whole, deviation, line,
-            {0, whole}};
+  /// Whether neither a rule nor the rig speaks of a parameter.
+  [[nodiscard]] bool is_open(std::string_view name) const {
+    return !any_->problem().rule(name).is_set() && !contains(any_->problem().rig->absent, name);
   }
 
   [[nodiscard]] Choice coats() const {
-    const double thickness = any_->problem().specimen.thickness;
-    const std::optional<double> given = material_->coat;
-    const auto coated = [=](const Entrant& one, Priors& priors) {
-      priors.set(log_row("contact", Level::campaign, 2.5e-6 * std::min(1.0, thickness / 2e-4), 3.3,
-                         "coats"));
-      priors.set(log_row("coat", Level::campaign, std::min(4e-6, thickness / 50), 1.8, "coats"));
-      if (given) priors.hold("coat", *given);
-      if (given && one.givens->coat_deviation > 0)
-        priors.set(log_row("coat", Level::campaign, *given,
-                           std::exp(one.givens->coat_deviation / *given), "coats"));
-    };
     constexpr double thinnest_sprayed = 3e-5;  // m
+    const double thickness = any_->thickness();
+    const std::optional<double> given = material_->coat;
     if (given == 0.0 || (!given && thickness < thinnest_sprayed)) return {"coats", {{}}};
-    Choice choice{"coats",
-                  {{0.63,
-                    coated,
-                    "coats",
-                    remedy::use_setup,
-                    {"coat", "contact"},
-                    {{}, {{"contact", 1.7}}}}}};
-    if (!given) {
-      const auto thick = [=](const Entrant& one, Priors& priors) {
-        coated(one, priors);
-        priors.set(log_row("coat", Level::campaign, std::min(11e-6, thickness / 20), 1.4, "coats"));
+    const auto coated = [=](double odds, double coat, double factor) {
+      const auto rows = [=](Priors& priors) {
+        const double deviation = priors.shot->givens->coat_deviation;
+        priors.lognormal("contact", 2.5e-6 * std::min(1.0, thickness / 2e-4), 3.3);
+        priors.lognormal("coat", given.value_or(coat),
+                         given ? std::exp(deviation / *given) : factor);
+        if (deviation == 0) priors.hold("coat", given);
       };
-      choice.options.push_back(
-          {0.07, thick, "coats", remedy::use_setup, {"coat", "contact"}, {{}}});
-      choice.options.push_back({0.3});
+      return Option{odds, rows, "coats", remedy::use_setup, {"coat", "contact"}, {{}}};
+    };
+    Option usual = coated(0.63, std::min(4e-6, thickness / 50), 1.8);
+    usual.starts.push_back({{"contact", 1.7}});
+    if (given) return {"coats", {usual}};
+    return {"coats", {usual, coated(0.07, std::min(11e-6, thickness / 20), 1.4), {0.3}}};
+  }
+
+  static void clear(Priors& priors) {
+    const Material& material = priors.shot->problem().options.material;
+    // It needs coats to take the pulse, so at the least they are thin.
+    if (!material.coat && !priors.has("coat")) {
+      priors.lognormal("coat", std::min(2e-6, priors.shot->thickness() / 100), 1.8).line = "coats";
+      priors.lognormal("contact", 1e-6, 3.3).line = "coats";
     }
-    return choice;
+    priors.logit("refractive_index", 1.65, 0.5, {1, 4});
+    priors.hold("refractive_index", material.refractive_index);
+    priors.logit("emissivity", 0.69, 1.2);
+    priors.hold("emissivity", material.emissivity);
+    if (!material.emissivity) priors.normal("emissivity_departure", 0.5, Level::temperature);
+    priors.lognormal("burst", 2, 2.5);
+    if (priors.has("contact"))
+      priors.lognormal("contact_departure", 1, 1.5, Level::temperature).line = "coats";
+    priors.lognormal("band_edge", 5e-6, 1.3);
+    priors.lognormal("temperature_departure", 1, 1.03, Level::temperature);
+  }
+
+  static void absorbing(Priors& priors) {
+    clear(priors);
+    priors.lognormal("absorption", 400, 6);
+    priors.normal("absorption_exponent", 0.7);
+    priors.logit("albedo", 0.15, 1.5);
   }
 
   /// A spectrum is seldom taken on the same piece, or at the furnace's temperature, unless its user
   /// says how well it is known.
-  static void add_spectrum(const Entrant& one, Priors& priors) {
-    const ParameterRule& rule = rule_of(one.problem().options.rules, "spectrum");
-    const std::optional<double>& deviation = one.givens->spectrum_deviation;
+  static void measured(Priors& priors) {
+    clear(priors);
+    const ParameterRule& rule = rule_of(priors.shot->problem().options.rules, "spectrum");
+    const std::optional<double>& deviation = priors.shot->givens->spectrum_deviation;
     priors.drop("band_edge");
-    Row scale = log_row("spectrum", Level::campaign, rule.fixed.value_or(rule.start.value_or(1)),
-                        rule.frees() ? 10 : std::exp(deviation.value_or(0.4)), "spectrum");
-    if (rule.prior)
-      scale = {scale.name, scale.level,  Scale::linear, rule.prior->mean, rule.prior->deviation,
-               scale.line, {0, infinity}};
-    if (rule.bounds) scale.bounds = *rule.bounds;
-    priors.set(scale);
+    priors.line = "spectrum";
+    Row& scale = priors.lognormal("spectrum", rule.fixed.value_or(rule.start.value_or(1)),
+                                  rule.frees() ? 10 : std::exp(deviation.value_or(0.4)));
+    follow_prior(rule, {0, infinity}, scale);
     if (scale.deviation == 0 || (rule.fixed && !deviation)) priors.hold("spectrum", scale.median);
-    if (!deviation && !rule.is_set())
-      priors.set({"absorption_exponent", Level::campaign, Scale::linear, 0, 0.4, "spectrum"});
-    for (const char* const end : {"spectrum_below", "spectrum_beyond"})
-      priors.set(share_row(end, 0.1, 2, "spectrum"));
+    if (!deviation && !rule.is_set()) priors.normal("absorption_exponent", 0.4);
+    for (const char* const end : {"spectrum_below", "spectrum_beyond"}) priors.logit(end, 0.1, 2);
+  }
+
+  static void deep(Priors& priors) {
+    priors.drop("coat");
+    priors.drop("contact");
+    priors.lognormal("depth", 0.08 * priors.shot->thickness(), 2.5);
   }
 
   [[nodiscard]] Choice medium() const {
     const Material& material = *material_;
-    const auto clear = [&material](const Entrant& one, Priors& priors) {
-      // It needs coats to take the pulse, so at the least they are thin.
-      if (!material.coat && !priors.has("coat")) {
-        priors.set(log_row("coat", Level::campaign,
-                           std::min(2e-6, one.problem().specimen.thickness / 100), 1.8, "coats"));
-        priors.set(log_row("contact", Level::campaign, 1e-6, 3.3, "coats"));
-      }
-      priors.set({"refractive_index", Level::campaign, Scale::logit, 1.65, 0.5, "optics", {1, 4}});
-      if (material.refractive_index) priors.hold("refractive_index", *material.refractive_index);
-      priors.set(share_row("emissivity", 0.69, 1.2, "optics"));
-      priors.set({"emissivity_departure", Level::temperature, Scale::linear, 0, 0.5, "optics"});
-      priors.set(log_row("burst", Level::campaign, 2, 2.5, "optics"));
-      if (priors.has("contact"))
-        priors.set(log_row("contact_departure", Level::temperature, 1, 1.5, "coats"));
-      priors.set(log_row("band_edge", Level::campaign, 5e-6, 1.3, "optics"));
-      priors.set(log_row("temperature_departure", Level::temperature, 1, 1.03, "optics"));
-      if (!material.emissivity) return;
-      priors.hold("emissivity", *material.emissivity);
-      priors.drop("emissivity_departure");
-    };
-    const auto absorbing = [clear](const Entrant& one, Priors& priors) {
-      clear(one, priors);
-      priors.set(log_row("absorption", Level::campaign, 400, 6, "optics"));
-      priors.set({"absorption_exponent", Level::campaign, Scale::linear, 0, 0.7, "optics"});
-      priors.set(share_row("albedo", 0.15, 1.5, "optics"));
-    };
-    if (!material.spectrum.empty()) {
-      const auto measured = [clear](const Entrant& one, Priors& priors) {
-        clear(one, priors);
-        add_spectrum(one, priors);
-      };
-      return {"optics", {{1, measured}}};
-    }
-    const auto deep = [](const Entrant& one, Priors& priors) {
-      priors.drop("coat");
-      priors.drop("contact");
-      priors.set(log_row("depth", Level::campaign, 0.08 * one.problem().specimen.thickness, 2.5,
-                         "optics"));
-    };
-    const std::vector<Option> options{
-        {1 - translucent_},
-        {translucent_ / 2, clear, "radiation between the faces", remedy::use_diathermic, {}, {{}}},
-        {translucent_ / 2,
-         absorbing,
-         "radiation absorbed in the sample",
-         remedy::use_coupled,
-         {},
-         {{{"absorption", -0.5}}, {{"absorption", 0.8}}, {{"absorption", 2.2}}}}};
-    if (any_->problem().rule("depth").frees() || any_->problem().rule("depth").fixed > 0.0)
-      return {"optics", {{1, deep}}};
+    const ParameterRule& depth = any_->problem().rule("depth");
+    if (!material.spectrum.empty()) return {"optics", {{1, measured}}};
+    if (depth.frees() || depth.fixed > 0.0) return {"optics", {{1, deep}}};
+    const double odds = translucent_;
+    std::vector<Option> options{
+        {1 - odds},
+        {odds / 2, clear, "radiation between the faces", remedy::use_diathermic, {}, {{}}},
+        {odds / 2, absorbing, "radiation absorbed in the sample", remedy::use_coupled}};
+    for (const double start : {-0.5, 0.8, 2.2})
+      options[2].starts.push_back({{"absorption", start}});
     if (material.medium)
       return {"optics", {options.at(static_cast<std::size_t>(*material.medium))}};
-    Choice choice{"optics", {options.begin() + (material.refractive_index ? 1 : 0), options.end()}};
-    if (!(material.coat > 0.0) && !material.refractive_index &&
-        !any_->problem().rule("depth").is_set() &&
-        std::ranges::count(any_->problem().rig->absent, "depth") == 0)
-      choice.options.push_back({translucent_ / 15,
-                                deep,
-                                "light absorbed in depth",
-                                remedy::free_depth,
-                                {"depth"},
-                                {{}}});
-    return choice;
+    if (material.refractive_index) options.erase(options.begin());
+    if (!(material.coat > 0.0) && !material.refractive_index && is_open("depth"))
+      options.push_back(
+          {odds / 15, deep, "light absorbed in depth", remedy::free_depth, {"depth"}, {{}}});
+    return {"optics", options};
   }
 
   /// Losses and radiation follow T^3, or else are free at each temperature.
   [[nodiscard]] Choice losses() const {
-    const auto free = [this](const Entrant& one, Priors& priors) {
-      priors.set(log_row("biot", Level::temperature, biot_, 3, "losses"));
-      priors.starts["biot"] = std::max(1e-3, furnaces_[one.temperature].biot);
+    const auto free = [this](Priors& priors) {
+      priors.lognormal("biot", biot_, 3, Level::temperature);
+      priors.starts["biot"] = std::max(1e-3, furnaces_[priors.shot->temperature].biot);
       if (priors.has("temperature_departure"))
-        priors.set(log_row("temperature_departure", Level::temperature, 1, 1.6, "optics"));
+        priors.lognormal("temperature_departure", 1, 1.6, Level::temperature).line = "optics";
     };
-    const auto lawful = [this](const Entrant&, Priors& priors) {
-      priors.set(share_row("outer_emissivity", 0.77, 1.2, "losses"));
-      if (material_->emissivity) priors.hold("outer_emissivity", *material_->emissivity);
-      priors.set(log_row("convection", Level::campaign, 10, 2.7, "losses"));
-      priors.set(log_row("loss_departure", Level::temperature, 1, 1.2, "losses"));
-      priors.set(log_row("holder", Level::campaign, 30, 5, "beam and rim"));
+    const auto lawful = [this](Priors& priors) {
+      priors.logit("outer_emissivity", 0.77, 1.2);
+      priors.hold("outer_emissivity", material_->emissivity);
+      priors.lognormal("convection", 10, 2.7);
+      priors.lognormal("loss_departure", 1, 1.2, Level::temperature);
+      priors.lognormal("holder", 30, 5).line = "beam and rim";
     };
     Choice choice{"losses", {{0.03, free, {}, {}, {}, {{}}}}};
     if (furnaces_.front().temperature && !any_->problem().rule("biot").is_set())
@@ -254,57 +208,57 @@ class DiscPriors {
     return choice;
   }
 
-  [[nodiscard]] Choice beam() const {
-    constexpr std::string_view line = "beam and rim";
-    const auto even = [=](const Entrant& one, Priors& priors) {
-      priors.hold("rim_share", 1);
-      if (priors.has("biot")) priors.set(log_row("rim_share", Level::campaign, 1, 2.5, line));
-      priors.set(log_row("width", Level::campaign, 1, one.shot().diameter ? 1.01 : 1.3, line));
-      priors.set(share_row("detector_spot", 0.6, 1, line, diameter_of(one)));
-      if (const std::optional<double>& seen = one.shot().detector_spot; seen && one.shot().diameter)
-        priors.hold("detector_spot", *seen);
-    };
-    const auto narrow = [=](const Entrant& one, Priors& priors) {
-      even(one, priors);
-      priors.set(share_row("laser_spot", 0.8, 1.2, line, diameter_of(one)));
-      priors.set({"beam_1", Level::campaign, Scale::linear, 0, 0.025, line});
+  static void even(Priors& priors) {
+    const Shot& shot = priors.shot->shot();
+    const double diameter = diameter_of(*priors.shot);
+    priors.hold("rim_share", 1);
+    if (priors.has("biot")) priors.lognormal("rim_share", 1, 2.5);
+    priors.lognormal("width", 1, shot.diameter ? 1.01 : 1.3);
+    priors.logit("detector_spot", 0.6 * diameter, 1, {0, diameter});
+    if (shot.diameter) priors.hold("detector_spot", shot.detector_spot);
+  }
 
-      if (has_small_spot(one.shot())) priors.hold("laser_spot", one.shot().laser_spot.value_or(0));
+  static void narrow(Priors& priors) {
+    const double diameter = diameter_of(*priors.shot);
+    even(priors);
+    priors.logit("laser_spot", 0.8 * diameter, 1.2, {0, diameter});
+    priors.normal("beam_1", 0.025);
+    if (has_small_spot(priors.shot->shot()))
+      priors.hold("laser_spot", priors.shot->shot().laser_spot);
+  }
+
+  static Option uneven(double odds, std::string_view noun, bool changes) {
+    const auto rows = [changes](Priors& priors) {
+      even(priors);
+      priors.normal("beam_1", 0.3);
+      priors.normal("beam_2", 0.15);
+      if (changes) priors.normal("beam_departure", 0.12, Level::temperature);
     };
-    const auto uneven = [=](const Entrant& one, Priors& priors) {
-      even(one, priors);
-      priors.set({"beam_1", Level::campaign, Scale::linear, 0, 0.3, line});
-      priors.set({"beam_2", Level::campaign, Scale::linear, 0, 0.15, line});
-    };
-    const auto changing = [=](const Entrant& one, Priors& priors) {
-      uneven(one, priors);
-      priors.set({"beam_departure", Level::temperature, Scale::linear, 0, 0.12, line});
-    };
-    const auto flat = [](const Entrant&, Priors& priors) { priors.drop("holder"); };
+    return {odds, rows, noun, remedy::use_disc, {"beam_1", "beam_2"}, {{}}};
+  }
+
+  [[nodiscard]] Choice beam() const {
     const Shot& shot = any_->shot();
     const bool is_told = shot.laser_spot && shot.diameter;
     const bool is_small = has_small_spot(shot);
     const double doubt = is_told ? 0.05 : 1;  // What a file says of the beam is seldom wrong.
-    Choice choice{line, {{is_small ? 0.5 * doubt : 0.5, even}}};
-    if (is_small || !is_told)
-      choice.options.push_back({is_small ? 1 : 0.3,
-                                narrow,
-                                "a beam narrower than the sample",
-                                remedy::use_disc,
-                                {"laser_spot"},
-                                {{}, {{"laser_spot", -1.3}}}});
-    choice.options.push_back(
-        {0.12 * doubt, uneven, "an uneven beam", remedy::use_disc, {"beam_1", "beam_2"}, {{}}});
-    if (furnaces_.size() > 1)
-      choice.options.push_back({0.04 * doubt,
-                                changing,
-                                "an uneven beam that changes with the temperature",
-                                remedy::use_disc,
-                                {"beam_1", "beam_2"},
-                                {{}}});
+    std::vector<Option> options;
     if (!any_->problem().specimen.is_disc)
-      choice.options.insert(choice.options.begin(), {shot.diameter ? 0.05 : 2, flat});
-    return choice;
+      options.push_back({shot.diameter ? 0.05 : 2, [](Priors& priors) { priors.drop("holder"); }});
+    options.push_back({is_small ? 0.5 * doubt : 0.5, even});
+    if (is_small || !is_told) {
+      options.push_back({is_small ? 1 : 0.3,
+                         narrow,
+                         "a beam narrower than the sample",
+                         remedy::use_disc,
+                         {"laser_spot"}});
+      options.back().starts = {{}, {{"laser_spot", -1.3}}};
+    }
+    options.push_back(uneven(0.12 * doubt, "an uneven beam", false));
+    if (furnaces_.size() > 1)
+      options.push_back(
+          uneven(0.04 * doubt, "an uneven beam that changes with the temperature", true));
+    return {"beam and rim", options};
   }
 
   const Entrant* any_;

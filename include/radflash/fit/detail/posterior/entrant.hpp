@@ -31,6 +31,8 @@ struct Entrant {
 
   [[nodiscard]] const ShotProblem& problem() const { return *first.problem; }
   [[nodiscard]] const Shot& shot() const { return givens->loaded.shot; }
+  [[nodiscard]] double thickness() const { return problem().specimen.thickness; }
+  [[nodiscard]] double gain() const { return givens->loaded.gain.value_or(1); }
   [[nodiscard]] double first_value(std::string_view name) const {
     const ParameterEstimate* found = find_estimate(first.found.parameters, name);
     return found == nullptr ? 0 : found->value;
@@ -60,9 +62,7 @@ inline void find_scales(std::span<Entrant* const> entrants) {
   const auto energy = [&](const Entrant& one) {
     return has_energies ? one.givens->loaded.energy.value_or(1) : 1;
   };
-  const auto fired = [&](const Entrant& one) {
-    return energy(one) * one.givens->loaded.gain.value_or(1);
-  };
+  const auto fired = [&](const Entrant& one) { return energy(one) * one.gain(); };
   const double response =
       median_of(entrants, [&](const Entrant& one) { return amplitude(one) / fired(one); });
   const double usual_energy = median_of(entrants, energy);

@@ -32,13 +32,17 @@ class Hypotheses {
   /// The arguments must outlive it.
   Hypotheses(std::span<Entrant* const> all, Scope scope, std::span<const std::string> shared)
       : entrants(all),
-        furnaces(
-            find_furnaces(all, std::ranges::count(shared, all.front()->problem().subject) > 0)),
+        furnaces(find_furnaces(all, contains(shared, all.front()->problem().subject))),
         scope_(scope) {
     find_scales(entrants);
     if (scope == Scope::sample) choices = disc_.emplace(entrants, furnaces).choices();
-    for (const Candidate* candidate : entrants.front()->problem().candidates)
-      choices.push_back(fault(*candidate));
+    for (const Candidate* candidate : entrants.front()->problem().candidates) {
+      if (!entrants.front()->problem().is_freed(candidate->parameter)) {
+        choices.push_back(fault(*candidate));
+      } else if (entrants.size() > 1 && !contains(shared, candidate->parameter)) {
+        choices.push_back(freed(*candidate));
+      }
+    }
     if (scope != Scope::faults)
       choices.push_back(unlisted_flaw(furnaces.size() > 1 ? 0.015 : 0.05));
     for (const Entrant* one : entrants) own_rules_.push_back(one->first.own_rules());
@@ -67,11 +71,13 @@ class Hypotheses {
   [[nodiscard]] ModelledShot model(std::size_t index, const Hypothesis& hypothesis) const {
     const Entrant& one = *entrants[index];
     const ParameterRules& rules = own_rules_[index];
-    Priors priors;
-    if (scope_ != Scope::faults) add_rig(one, priors);
-    if (disc_) disc_->apply(one, priors);
-    for (std::size_t k = 0; k < choices.size(); ++k)
-      choices[k].options[hypothesis[k]].apply(one, priors);
+    Priors priors{&one};
+    if (scope_ != Scope::faults) add_rig(priors);
+    if (disc_) disc_->apply(priors);
+    for (std::size_t k = 0; k < choices.size(); ++k) {
+      priors.line = choices[k].line;
+      choices[k].options[hypothesis[k]].apply(priors);
+    }
     const std::optional<AnyModel>& disc = furnaces[one.temperature].disc;
     const AnyModel sample = disc ? *disc : one.first.sample();
     const auto is_named = [&](std::string_view name) {
@@ -79,11 +85,10 @@ class Hypotheses {
     };
     ModelledShot shot{&one.bins, one.problem().monitor,
                       chained(sample, *one.problem().rig, one.first.context(), is_named),
-                      one.temperature, one.givens->loaded.gain.value_or(0)};
-    for (const std::string_view name : flaw_names)
-      shot.parameters.push_back({.name = std::string(name), .typical = 0});
+                      one.temperature, one.gain()};
+    for (const char* name : flaw_names) shot.parameters.push_back({.name = name, .typical = 0});
     for (const ParameterDescription& parameter : shot.parameters) {
-      follow_rule(one, parameter, rule_of(rules, parameter.name), priors);
+      follow_rule(parameter, rule_of(rules, parameter.name), priors);
       shot.held.push_back(value_of(priors.held, parameter.name, parameter.typical));
     }
     if (disc_ && shared_values_.contains("diffusivity")) priors.drop("scatter");
@@ -110,9 +115,7 @@ class Hypotheses {
   /// After the ties that it follows. The first fit has refused any circle.
   static void add_tie(const std::string& name, const ParameterRules& rules, ModelledShot& shot) {
     const std::optional<Tie>& tie = rule_of(rules, name).tie;
-    if (!tie ||
-        std::ranges::count(shot.ties, place_of(shot, name), &ModelledShot::Tied::parameter) > 0)
-      return;
+    if (!tie || contains(shot.ties, place_of(shot, name), &ModelledShot::Tied::parameter)) return;
     ModelledShot::Tied tied{place_of(shot, name), {}, &*tie};
     for (const std::string& source : tie->sources) {
       add_tie(source, rules, shot);
@@ -124,45 +127,35 @@ class Hypotheses {
   /// A prior so wide that the record decides, about a value of the first fit.
   static Row wide_row(const ParameterDescription& parameter, double value, double amplitude,
                       const Bounds& bounds) {
-    Row row{
-        parameter.name, Level::shot, Scale::linear, value, 3 * std::max(std::abs(value), amplitude),
-        "fit",          bounds};
-    if (parameter.mapping == Mapping::even) row.deviation = 5 * parameter.scale;
+    const double margin = (bounds.upper - bounds.lower) / 50;
+    const auto row = [&](Scale scale, double median, double deviation) {
+      return Row{parameter.name, Level::shot, scale, median, deviation, "fit", bounds};
+    };
+    if (parameter.mapping == Mapping::even) return row(Scale::linear, value, 5 * parameter.scale);
     if (parameter.mapping == Mapping::logarithmic)
-      row = {row.name, row.level, Scale::logarithmic, std::max(value, 0.1 * parameter.scale), 2,
-             row.line, bounds};
-    if (parameter.mapping == Mapping::bounded) {
-      const double margin = (bounds.upper - bounds.lower) / 50;
-      row = {row.name,     row.level,
-             Scale::logit, std::clamp(value, bounds.lower + margin, bounds.upper - margin),
-             2.5,          row.line,
-             bounds};
-    }
-    return row;
+      return row(Scale::logarithmic, std::max(value, 0.1 * parameter.scale), 2);
+    if (parameter.mapping == Mapping::bounded)
+      return row(Scale::logit, std::clamp(value, bounds.lower + margin, bounds.upper - margin),
+                 2.5);
+    return row(Scale::linear, value, 3 * std::max(std::abs(value), amplitude));
   }
 
   /// What the user says of a parameter wins over its row. What a first fit frees has one.
-  void follow_rule(const Entrant& one, const ParameterDescription& parameter,
-                   const ParameterRule& rule, Priors& priors) const {
+  void follow_rule(const ParameterDescription& parameter, const ParameterRule& rule,
+                   Priors& priors) const {
+    const Entrant& one = *priors.shot;
     const std::string& name = parameter.name;
     if (rule.fixed || rule.tie) return priors.hold(name, rule.fixed.value_or(0));
     const ParameterEstimate* first = find_estimate(one.first.found.parameters, name);
     const bool is_discs = disc_ && parameter.mapping == Mapping::bounded && !parameter.free;
     const auto known = std::ranges::find(priors.rows, name, &Row::name);
     if (first == nullptr || !first->is_free() || (is_discs && known == priors.rows.end())) return;
+    if (one.problem().is_freed(name) && known != priors.rows.end()) return;
     const double value = value_of(shared_values_, name, first->value);
     Row row = is_discs ? *known
                        : wide_row(parameter, value, one.scales.largest,
                                   rule.bounds.value_or(parameter.bounds));
-    if (rule.prior)
-      row = {name,
-             row.level,
-             Scale::linear,
-             rule.prior->mean,
-             rule.prior->deviation,
-             row.line,
-             {parameter.allowed.lower, parameter.allowed.upper}};
-    if (rule.bounds) row.bounds = *rule.bounds;
+    follow_prior(rule, {parameter.allowed.lower, parameter.allowed.upper}, row);
     if (shared_values_.contains(name)) {
       row.level = Level::campaign;
       if (is_discs && !rule.prior && value > 0) row.median = value;
@@ -172,29 +165,29 @@ class Hypotheses {
   }
 
   /// No rig is perfect, unless its file says so.
-  static void add_rig(const Entrant& one, Priors& priors) {
-    const ShotScales& is = one.scales;
-    const auto add = [&](Row row) {
-      if (std::ranges::count(one.problem().candidates, row.name, &Candidate::parameter) > 0)
-        priors.set(std::move(row));
+  static void add_rig(Priors& priors) {
+    const ShotProblem& problem = priors.shot->problem();
+    const ShotScales& is = priors.shot->scales;
+    const auto is_open = [&](std::string_view name) {
+      return contains(problem.candidates, name, &Candidate::parameter) && !problem.is_freed(name);
     };
     // An instrument that removed the baseline did so from a few noisy samples.
-    if (one.problem().baseline == Baseline::none && !one.problem().options.baseline &&
-        !one.problem().rule("offset").is_set())
-      priors.set({"offset", Level::shot, Scale::linear, 0, 0.005 * is.amplitude, "fit"});
-    add(log_row("lag", Level::campaign, std::min(5e-5, 0.003 * is.rise_time), 4));
-    add({"delay", Level::campaign, Scale::linear, 0, std::min(5e-5, 0.003 * is.rise_time)});
-    if (is.pulse_width > 0 && !one.givens->has_pulse_deviation)
-      add(log_row("pulse_width", Level::campaign, is.pulse_width,
-                  one.problem().specimen.pulse.segment_count() > 3 ? 1.02 : 1.1));
+    if (problem.baseline == Baseline::none && !problem.options.baseline &&
+        !problem.rule("offset").is_set())
+      priors.normal("offset", 0.005 * is.amplitude, Level::shot);
+    const double brief = std::min(5e-5, 0.003 * is.rise_time);
+    if (is_open("lag")) priors.lognormal("lag", brief, 4);
+    if (is_open("delay")) priors.normal("delay", brief);
+    if (is_open("pulse_width") && is.pulse_width > 0 && !priors.shot->givens->has_pulse_deviation)
+      priors.lognormal("pulse_width", is.pulse_width,
+                       problem.specimen.pulse.segment_count() > 3 ? 1.02 : 1.1);
   }
 
   static std::vector<Row> rows_of(const Candidate& candidate, const Entrant& one) {
     if (candidate.rows != nullptr) return candidate.rows(one.scales);
     std::vector<Row> rows;
     for (const RigTerm& term : one.problem().rig->chain) {
-      if (std::ranges::count(term.candidates, candidate.parameter, &Candidate::parameter) == 0)
-        continue;
+      if (!contains(term.candidates, candidate.parameter, &Candidate::parameter)) continue;
       for (const ParameterDescription& own :
            term.attach(NoSample{}, one.first.context()).parameters()) {
         Row& row =
@@ -208,21 +201,17 @@ class Hypotheses {
 
   /// It can take the place of any other option, so none is proved by a smooth misfit alone.
   static Choice unlisted_flaw(double odds) {
-    const auto of = [odds](std::span<const std::string_view> names) {
-      return Option{odds, [names](const Entrant&, Priors& priors) {
-                      for (const std::string_view name : names)
-                        priors.set({std::string(name), Level::campaign, Scale::linear, 0, 0.03,
-                                    "discrepancy"});
-                    }};
+    const auto of = [](std::size_t first, std::size_t end) {
+      return [=](Priors& priors) {
+        for (std::size_t k = first; k < end; ++k) priors.normal(flaw_names.at(k), 0.03);
+      };
     };
-    return {"discrepancy",
-            {{0.9}, of(std::span(flaw_names).first(2)), of(std::span(flaw_names).subspan(2))},
-            true};
+    return {"discrepancy", {{0.9}, {odds, of(0, 2)}, {odds, of(2, flaw_names.size())}}, true};
   }
 
   [[nodiscard]] Choice fault(const Candidate& candidate) const {
-    const auto apply = [&candidate](const Entrant& one, Priors& priors) {
-      for (Row& row : rows_of(candidate, one)) priors.set(std::move(row));
+    const auto apply = [&candidate](Priors& priors) {
+      for (Row& row : rows_of(candidate, *priors.shot)) priors.set(std::move(row));
     };
     Option present{candidate.odds,        apply, candidate.noun, candidate.remedy,
                    {candidate.parameter}, {},    candidate.power};
@@ -235,15 +224,36 @@ class Hypotheses {
     if (has_flash && candidate.parameter == "stray_light") present.starts = {{{"lag", -1}}};
     if (has_flash && candidate.parameter == "pulse_width")
       present.starts = {{{"pulse_width", -0.55}}, {{"pulse_width", 0.55}}};
-    Choice choice{rows_of(candidate, *entrants.front()).front().line,
-                  {{1 - candidate.odds}, present}};
+    const Row first = rows_of(candidate, *entrants.front()).front();
+    Choice choice{first.line, {{1 - candidate.odds}, present}};
+    const auto has_other_gain = [&](const Entrant* one) {
+      return one->gain() != entrants.front()->gain();
+    };
+    // A fault that can follow the gain is more often the detector's than the amplifier's.
+    if (first.level == Level::gain && std::ranges::any_of(entrants, has_other_gain)) {
+      choice.options.back().odds *= 0.3;
+      present.odds *= 0.7;
+      present.apply = [apply, name = first.name](Priors& priors) {
+        apply(priors);
+        std::ranges::find(priors.rows, name, &Row::name)->level = Level::campaign;
+      };
+      choice.options.push_back(present);
+    }
     if (candidate.parameter != "delay" || entrants.size() < 2) return choice;
     present.noun = "a trigger that jitters";
     present.odds /= 2;
-    present.apply = [](const Entrant& one, Priors& priors) {
-      priors.set({"delay", Level::shot, Scale::linear, 0, 0.05 * one.scales.rise_time});
+    present.apply = [](Priors& priors) {
+      priors.normal("delay", 0.05 * priors.shot->scales.rise_time, Level::shot);
     };
     choice.options.push_back(present);
+    return choice;
+  }
+
+  /// Each shot's own value could imitate much else, so the fault's priors rival that.
+  [[nodiscard]] Choice freed(const Candidate& candidate) const {
+    Choice choice = fault(candidate);
+    choice.options.front().odds = candidate.odds / 10;
+    for (Option& option : choice.options) option.starts = {{}};
     return choice;
   }
 

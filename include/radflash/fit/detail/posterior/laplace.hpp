@@ -69,8 +69,10 @@ class Laplace {
   Laplace(const Laplace&) = delete;
   Laplace& operator=(const Laplace&) = delete;
 
-  /// Starts the discrepancy as another hypothesis of the same shots has it.
-  void take_discrepancy(const Laplace& other) {
+  /// Starts the discrepancy and the shots' weights as another hypothesis of the same shots has
+  /// them. Scores can be compared only under like weights, since those enter the determinant.
+  void take_misfit(const Laplace& other) {
+    for (std::size_t i = 0; i < shots.size(); ++i) shots[i].weight = other.shots[i].weight;
     discrepancy = other.discrepancy;
     std::copy_n(other.campaign_.names.begin(), bump_count, campaign_.names.begin());
     for (std::size_t k = 0; k < temperatures_.size(); ++k)
@@ -131,8 +133,7 @@ class Laplace {
     AlignedVector reduced(step.size());
     std::ranges::copy(gradient, reduced.begin());
     equations.reduce(reduced.data());
-    for (std::size_t k = 0; k < own.names.size(); ++k)
-      found.own += reduced[k] * reduced[k] / equations.pivot(k);
+    found.own = equations.covariance(reduced, reduced);
     for (const auto& [below, above] :
          {std::pair(&own, &temperature), std::pair(&temperature, &campaign_)}) {
       AlignedVector next(above->step.size());
@@ -144,6 +145,26 @@ class Laplace {
       reduced = std::move(next);
     }
     return found;
+  }
+
+  /// Of one of a shot's unknowns, with its interval on the row's own scale.
+  [[nodiscard]] ParameterEstimate estimate(std::size_t index, std::size_t j) const {
+    const ModelledShot& shot = shots[index];
+    const Row& row = shot.unknowns[j].row;
+    std::vector<double> gradient(shot.unknowns.size());
+    gradient[j] = 1;
+    const Marginal found = marginal(index, gradient);
+    const double centre = coordinates(index)[j] + found.shift;
+    const double spread = std::sqrt(found.own + found.shared());
+    const bool is_open = row.scale != Scale::linear && spread * row.deviation > 0.5;
+    return {.name = row.name,
+            .unit = shot.parameters[shot.unknowns[j].parameter].unit,
+            .value = row.value(centre),
+            .state = is_open ? ParameterState::undetermined : ParameterState::determined,
+            .interval = Interval{row.value(centre - normal_quantile_95 * spread),
+                                 row.value(centre + normal_quantile_95 * spread)},
+            .deviation = (row.value(centre + spread) - row.value(centre - spread)) / 2,
+            .shared = row.level >= Level::gain && shots.size() > 1};
   }
 
  private:
@@ -317,10 +338,7 @@ class Laplace {
       add_prior(campaign_.equations, k, campaign_.names[k].coordinate, bump_precision(campaign_),
                 0);
     eliminate(campaign_, bump_count);
-    const std::size_t last = campaign_.names.size();
-    campaign_.step.assign(padded(last + 1), 0.0);
-    campaign_.step[last] = 1;
-    campaign_.equations.complete(campaign_.step);
+    campaign_.step = campaign_.equations.minimum();
     const auto follow = [](Node& node, const Node& above) {
       node.step.assign(padded(node.equations.size()), 0.0);
       for (std::size_t j = 0; j < node.places.size(); ++j)

@@ -46,13 +46,13 @@ class Mixture {
     }
   }
 
-  /// That a choice's option, given its place, passes a test, with the other choices as they are.
-  template <std::predicate<std::size_t> Passes>
-  [[nodiscard]] double probability(std::size_t choice, const Passes& passes) const {
+  /// Whether the modes that differ from the best in one choice pass a test, nine times in ten. A
+  /// place past the last choice stands for several at once.
+  template <std::predicate<const Mode&> Passes>
+  [[nodiscard]] bool is_sure(std::size_t choice, const Passes& passes) const {
     double sum = 0;
-    for (const auto& [mode, weight] : factors_[choice].modes)
-      sum += passes(mode->hypothesis[choice]) ? weight : 0;
-    return sum;
+    for (const auto& [mode, weight] : factors_[choice].modes) sum += passes(*mode) ? weight : 0;
+    return sum > 0.9;
   }
 
   /// Its value is the median. Empty if the shot does not give the measurand.

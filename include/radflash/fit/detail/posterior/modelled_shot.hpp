@@ -27,6 +27,8 @@ struct Unknown {
   static constexpr double trial_mean = 0.8;
   static constexpr double trial_deviation = 0.6;
 
+  [[nodiscard]] std::string_view name() const { return row.name; }
+
   /// The share of its median's effect, for one that is tried.
   static double share_at(double coordinate) { return trial_mean + trial_deviation * coordinate; }
 
@@ -63,6 +65,13 @@ class ModelledShot {
   /// Whitened: the derivatives in the unknowns, the bumps and the residual.
   DenseMatrix columns{};
   NormalEquations products{};  ///< of those
+
+  /// The place of the unknown of that name, if there is one.
+  [[nodiscard]] std::optional<std::size_t> find(std::string_view name) const {
+    const auto found = std::ranges::find(unknowns, name, &Unknown::name);
+    if (found == unknowns.end()) return std::nullopt;
+    return found - unknowns.begin();
+  }
 
   [[nodiscard]] std::vector<double> values_at(std::span<const double> coordinates) const {
     std::vector<double> values = held;

@@ -55,15 +55,9 @@ class Posterior {
 
     std::vector<const Option*> shown;
     for (std::size_t k = 0; k < hypotheses.choices.size(); ++k) {
-      constexpr double sure = 0.9;
-      const std::vector<Option>& options = hypotheses.choices[k].options;
-      const Option& taken = options[search.modes[search.best].hypothesis[k]];
-      const bool is_open =
-          std::ranges::any_of(options, [](const Option& option) { return option.noun.empty(); });
-      if (!taken.noun.empty() && is_open && mixture.probability(k, [&](std::size_t index) {
-            return !options[index].noun.empty();
-          }) > sure)
-        shown.push_back(&taken);
+      const Option* option =
+          shown_option(hypotheses.choices, k, search.modes[search.best], mixture);
+      if (option != nullptr) shown.push_back(option);
     }
     for (std::size_t i = 0; i < entrants.size(); ++i) {
       Inference& shot = shots.emplace_back(inferred(*entrants[i], laplace, i, shown));
@@ -75,41 +69,28 @@ class Posterior {
     if (hypotheses.has_disc() && hypotheses.furnaces.front().temperature)
       allow_for_heat(hypotheses, laplace);
     for (const Option* option : shown) add_finding(*option, entrants, laplace);
-    for (const Candidate* candidate : entrants.front()->problem().candidates) {
-      if (entrants.front()->first.rule(candidate->parameter).free &&
-          std::ranges::count(findings, candidate->remedy.words,
-                             [](const Finding& one) { return one.remedy.words; }) == 0)
-        add_finding(
-            {.noun = candidate->noun, .remedy = candidate->remedy, .shown = {candidate->parameter}},
-            entrants, laplace);
-    }
     for (std::size_t i = 0; i < entrants.size(); ++i) find_strained(laplace, i);
   }
 
  private:
-  /// Every rig has a little of these, and a fault of the same name stands for more.
-  static bool is_timing(std::string_view name) {
-    return name == "lag" || name == "delay" || name == "pulse_width";
-  }
-
-  /// With its interval on the row's own scale.
-  static ParameterEstimate estimate_of(const Laplace& laplace, std::size_t index, std::size_t j) {
-    const ModelledShot& shot = laplace.shots[index];
-    const Row& row = shot.unknowns[j].row;
-    std::vector<double> gradient(shot.unknowns.size());
-    gradient[j] = 1;
-    const Marginal marginal = laplace.marginal(index, gradient);
-    const double centre = laplace.coordinates(index)[j] + marginal.shift;
-    const double spread = std::sqrt(marginal.own + marginal.shared());
-    const bool is_open = row.scale != Scale::linear && spread * row.deviation > 0.5;
-    return {.name = row.name,
-            .unit = shot.parameters[shot.unknowns[j].parameter].unit,
-            .value = row.value(centre),
-            .state = is_open ? ParameterState::undetermined : ParameterState::determined,
-            .interval = Interval{row.value(centre - normal_quantile_95 * spread),
-                                 row.value(centre + normal_quantile_95 * spread)},
-            .deviation = (row.value(centre + spread) - row.value(centre - spread)) / 2,
-            .shared = row.level >= Level::gain && laplace.shots.size() > 1};
+  /// What the records show of one choice; null if nothing, or if it was given. A fault of timing
+  /// also shows where its parameter is plainly off under every rival hypothesis.
+  static const Option* shown_option(std::span<const Choice> choices, std::size_t k,
+                                    const Mode& best, const Mixture& mixture) {
+    const std::vector<Option>& options = choices[k].options;
+    if (!contains(options, "", &Option::noun)) return nullptr;
+    const auto is_present = [&](const Mode& mode) {
+      return !options[mode.hypothesis[k]].noun.empty();
+    };
+    if (is_present(best) && mixture.is_sure(k, is_present)) return &options[best.hypothesis[k]];
+    if (options.back().shown.empty()) return nullptr;
+    const auto is_off = [&](const Mode& mode) {
+      return is_present(mode) || mode.mistimed.contains(options.back().shown.front());
+    };
+    for (std::size_t other = 0; other <= choices.size(); ++other) {
+      if (!mixture.is_sure(other, is_off)) return nullptr;
+    }
+    return &options[std::max<std::size_t>(1, best.hypothesis[k])];
   }
 
   /// Reports give what a plain fit has, what a rule names, and what the records show.
@@ -125,26 +106,16 @@ class Posterior {
       const std::string& name = shot.parameters[k].name;
       const ParameterRule& rule = one.first.rule(name);
       const ParameterEstimate* first = find_estimate(one.first.found.parameters, name);
-      const auto row = std::ranges::find(shot.unknowns, k, &Unknown::parameter);
-      found.parameters.push_back({name, shot.parameters[k].unit, values[k],
-                                  rule.tie                     ? ParameterState::tied
-                                  : row == shot.unknowns.end() ? ParameterState::fixed
-                                                               : ParameterState::determined});
+      const std::optional<std::size_t> j = shot.find(name);
+      const ParameterState held = rule.tie ? ParameterState::tied : ParameterState::fixed;
+      found.parameters.push_back(
+          {name, shot.parameters[k].unit, values[k], j ? ParameterState::determined : held});
       const bool is_shown = std::ranges::any_of(
-          shown, [&](const Option* option) { return std::ranges::count(option->shown, name) > 0; });
-
+          shown, [&](const Option* option) { return contains(option->shown, name); });
       const bool is_given = name == "spectrum" && !one.problem().options.material.spectrum.empty();
-      if (!is_shown && !is_given && !is_timing(name) && first == nullptr) continue;
-      const ParameterEstimate estimate =
-          row == shot.unknowns.end()
-              ? found.parameters.back()
-              : estimate_of(laplace, index, static_cast<std::size_t>(row - shot.unknowns.begin()));
-      const double usual = name == "pulse_width" ? one.scales.pulse_width : 0;
-      const bool stands_out =
-          estimate.is_free() && std::abs(estimate.value - usual) > 4 * estimate.deviation;
-      if (is_shown || !is_timing(name) || (first != nullptr && first->is_free()) || rule.is_set() ||
-          stands_out)
-        inference.estimates.push_back(estimate);
+      const bool is_plain = contains(timing_names, name) ? rule.is_set() : first != nullptr;
+      if (is_shown || is_given || is_plain)
+        inference.estimates.push_back(j ? laplace.estimate(index, *j) : found.parameters.back());
     }
     add_curve(one, inference);
     return inference;
@@ -182,8 +153,7 @@ class Posterior {
     NamedValues is = shot.fit.found.values();
     const double conductance = is["heat_capacity"] * is["diffusivity"] / problem.specimen.thickness;
     const auto add = [&](const char* name, double value) {
-      const auto known = std::ranges::find(shot.estimates, name, &ParameterEstimate::name);
-      if (known == shot.estimates.end())
+      if (find_estimate(shot.estimates, name) == nullptr)
         shot.estimates.push_back({name, "", value, ParameterState::tied});
     };
     if (is["convection"] > 0)
@@ -242,9 +212,8 @@ class Posterior {
       std::optional<Repeat>& repeat = shot.repeats.at(m);
       if (!repeat) continue;
       repeat->shared.add(normal_reach(deviation));
-      auto line = std::ranges::find(repeat->lines, "model", &BudgetEntry::name);
-      if (line == repeat->lines.end()) line = repeat->lines.insert(line, {"model", 0});
-      line->deviation = std::hypot(line->deviation.value_or(0), deviation);
+      std::optional<double>& line = line_of(repeat->lines, {"model"}).deviation;
+      line = std::hypot(line.value_or(0), deviation);
     }
   }
 
@@ -252,7 +221,6 @@ class Posterior {
   /// about Bi times the rise over the temperature. A thickness that is not known to be hot may be
   /// too small.
   void allow_for_heat(const Hypotheses& hypotheses, const Laplace& laplace) {
-    constexpr double high_expansion = 1.5e-5;  // 1/K: few solids that are flashed hot pass it.
     std::vector<PropertyPoint> law(hypotheses.furnaces.size());
     for (std::size_t i = 0; i < shots.size(); ++i) {
       const std::size_t k = hypotheses.entrants[i]->temperature;
@@ -261,11 +229,7 @@ class Posterior {
     }
     for (std::size_t i = 0; i < shots.size(); ++i) {
       const Entrant& one = *hypotheses.entrants[i];
-      const std::vector<Unknown>& unknowns = laplace.shots[i].unknowns;
-      const auto row =
-          std::ranges::find(unknowns, "rise", [](const Unknown& own) { return own.row.name; });
-      ParameterEstimate rise =
-          estimate_of(laplace, i, static_cast<std::size_t>(row - unknowns.begin()));
+      ParameterEstimate rise = laplace.estimate(i, laplace.shots[i].find("rise").value_or(0));
       // That of a lognormal.
       const double skew = std::exp(std::pow(std::asinh(rise.deviation / rise.value), 2));
       rise.deviation = rise.value * std::sqrt(skew * (skew - 1));
@@ -307,20 +271,18 @@ class Posterior {
                    const Laplace& laplace) {
     Finding& finding = findings.emplace_back(Finding{std::string(option.noun), option.remedy});
     for (const std::string_view name : option.shown) {
-      const std::vector<Unknown>& unknowns = laplace.shots.front().unknowns;
-      const auto row = std::ranges::find(
-          unknowns, name, [](const Unknown& own) -> std::string_view { return own.row.name; });
+      const std::optional<std::size_t> j = laplace.shots.front().find(name);
       const ParameterEstimate* first = find_estimate(shots.front().estimates, name);
-      if (row == unknowns.end() || first == nullptr) continue;
+      if (!j || first == nullptr) continue;
+      const Level level = laplace.shots.front().unknowns[*j].row.level;
       if (name == option.shown.front() && !first->unit.empty() &&
-          (row->row.level >= Level::gain || shots.size() == 1))
+          (level >= Level::gain || shots.size() == 1))
         finding.text += join(" (", size_text(*first), ")");
-      if (row->row.level < Level::gain) continue;
+      if (level < Level::gain) continue;
       std::map<double, const ParameterEstimate*> by_gain;
       for (std::size_t i = 0; i < shots.size(); ++i)
-        by_gain.emplace(
-            row->row.level == Level::gain ? entrants[i]->givens->loaded.gain.value_or(0) : 0,
-            find_estimate(shots[i].estimates, name));
+        by_gain.emplace(level == Level::gain ? entrants[i]->gain() : 0,
+                        find_estimate(shots[i].estimates, name));
       CampaignTerm& term = terms.emplace_back(
           CampaignTerm{first->name, first->unit, by_gain.size() > 1 ? "gain" : "all"});
       for (const auto& [gain, estimate] : by_gain)
@@ -336,13 +298,13 @@ class Posterior {
     for (std::size_t j = 0; j < coordinates.size(); ++j) {
       const Row& row = laplace.shots[index].unknowns[j].row;
       // The cooling shows a loss directly, however large it is.
-      const bool is_ours = row.line != "fit" && !is_timing(row.name) && row.name != "scatter" &&
-                           row.name != "biot" && row.name != "convection" &&
-                           !shots[index].fit.rule(row.name).prior;
+      const bool is_ours = row.line != "fit" && !contains(timing_names, row.name) &&
+                           row.name != "scatter" && row.name != "biot" &&
+                           row.name != "convection" && !shots[index].fit.rule(row.name).prior;
       // An effect that is far smaller than usual is merely absent.
       const bool may_vanish = row.scale == Scale::logarithmic && row.name != "heat_capacity";
       if (is_ours && (may_vanish ? coordinates[j] : std::abs(coordinates[j])) > far &&
-          std::ranges::count(strained, row.name) == 0)
+          !contains(strained, row.name))
         strained.push_back(row.name);
     }
   }

@@ -23,6 +23,7 @@ struct Mode {
   double score = infinity;
   /// For each shot: the logarithm of each measurand that it gives, in `shift`, with its variances.
   std::vector<std::array<std::optional<Marginal>, Measurand::count>> readings{};
+  std::set<std::string_view> mistimed{};  ///< those of `timing_names` that plainly are not ideal
 };
 
 /// Finds the hypothesis with the best score, one choice at a time, and the modes that rival it.
@@ -41,13 +42,13 @@ class ModeSearch {
     constexpr int most_moves = 12;
     const Hypothesis first(hypotheses.choices.size());
     tried_.insert(first);
-    keep(first, descended(shots_for(first), infinity, most_steps));
+    keep(first, descended(shots_for(first), infinity));
     // The first options' further starts.
     for (std::size_t k = 0; k < first.size(); ++k) {
       const std::vector<NamedValues>& starts = hypotheses.choices[k].options.front().starts;
       for (std::size_t s = 0;
            hypotheses.choices[k].options.size() == 1 && starts.size() > 1 && s < starts.size(); ++s)
-        attempt(first, starts[s], most_steps);
+        attempt(first, starts[s]);
     }
     move_to_best();
     for (int move = 0; move < most_moves && try_neighbours(); ++move) {
@@ -55,7 +56,6 @@ class ModeSearch {
   }
 
  private:
-  static constexpr int most_steps = 40;
   /// A gain that is taken at once, since the other choices say little beside so large a misfit.
   static constexpr double decisive = 150;
 
@@ -85,13 +85,13 @@ class ModeSearch {
         const bool is_afresh = last.reached == 0 || last.best - modes[best].score > decisive;
         for (std::size_t s = 0, earlier = last.start; s < options[index].starts.size(); ++s) {
           const double before = lowest_;
-          if (is_afresh || s == earlier) attempt(other, options[index].starts[s], most_steps);
+          if (is_afresh || s == earlier) attempt(other, options[index].starts[s]);
           if (lowest_ < before - 1) last.start = s;
         }
         last = {is_finite(lowest_) ? lowest_ : 0, modes[best].score, last.start};
       }
-      if (leader_ && modes[leading_].score < modes[best].score - decisive &&
-          !options.back().starts.empty() && posterior->shots.size() > 2)
+      if (least() < modes[best].score - decisive && !options.back().starts.empty() &&
+          posterior->shots.size() > 2)
         break;
     }
     return move_to_best();
@@ -105,19 +105,19 @@ class ModeSearch {
   }
 
   void explore(const Hypothesis& hypothesis, const Option& option) {
-    if (option.shown.empty()) return attempt(hypothesis, {}, most_steps);
+    if (option.shown.empty()) return attempt(hypothesis, {});
     // A fault is first tried to first order, and fitted only if it may win.
     try {
       std::vector<ModelledShot> shots = shots_for(hypothesis);
       for (std::size_t i = 0; i < shots.size(); ++i) {
-        const auto own =
-            std::ranges::find(shots[i].unknowns, option.shown.front(),
-                              [](const Unknown& one) -> std::string_view { return one.row.name; });
-        if (own == shots[i].unknowns.end() || own->row.scale != Scale::logarithmic ||
-            option.power == 0)
-          continue;
-        own->absent = value_of(values_of(i), own->row.name);
-        own->start = -Unknown::trial_mean / Unknown::trial_deviation;
+        const std::optional<std::size_t> place = shots[i].find(option.shown.front());
+        if (!place || option.power == 0) continue;
+        Unknown& own = shots[i].unknowns[*place];
+        if (own.row.scale != Scale::logarithmic) continue;
+        const ModelledShot& earlier = posterior->shots[i];
+        own.absent =
+            value_of(earlier.named(earlier.values_at(posterior->coordinates(i))), own.name());
+        own.start = -Unknown::trial_mean / Unknown::trial_deviation;
       }
       std::unique_ptr<Laplace> trial = descended(std::move(shots), infinity, 0);
       constexpr double may_win = 2;
@@ -125,41 +125,35 @@ class ModeSearch {
       const std::vector<double> ends = trial->coordinates(0, 1);
       const std::vector<Unknown>& unknowns = trial->shots.front().unknowns;
       bool is_large = false;
-      for (std::size_t j = 0; j < unknowns.size(); ++j)
-        is_large = is_large || (unknowns[j].absent && ends[j] > 0.7);
-      if (!is_large &&
-          trial->score + hypotheses_->price(hypothesis) >
-              std::lerp(modes[best].score, modes[leader_ ? leading_ : best].score, 0.3) + may_win)
-        return keep(hypothesis, std::move(trial));
       NamedValues start;
       for (std::size_t j = 0; j < unknowns.size(); ++j) {
+        if (!unknowns[j].absent) continue;
+        is_large = is_large || ends[j] > 0.7;
         const double share = std::clamp(Unknown::share_at(ends[j]), 0.05, 5.0);
-        if (unknowns[j].absent)
-          start[unknowns[j].row.name] = std::log(share) / option.power / unknowns[j].row.deviation;
+        start[unknowns[j].row.name] = std::log(share) / option.power / unknowns[j].row.deviation;
       }
-      attempt(hypothesis, start, most_steps);
+      if (!is_large && trial->score + hypotheses_->price(hypothesis) >
+                           std::lerp(modes[best].score, least(), 0.3) + may_win)
+        return keep(hypothesis, std::move(trial));
+      attempt(hypothesis, start);
     } catch (const ConvergenceError&) {
       return;
     }
   }
 
-  void attempt(const Hypothesis& hypothesis, const NamedValues& start, int steps) try {
+  void attempt(const Hypothesis& hypothesis, const NamedValues& start) try {
     std::vector<ModelledShot> shots = shots_for(hypothesis);
     for (ModelledShot& shot : shots) {
       for (Unknown& unknown : shot.unknowns)
         unknown.start = value_of(start, unknown.row.name, unknown.start);
     }
-    const double least = modes[leader_ ? leading_ : best].score;
     keep(hypothesis,
-         descended(std::move(shots), least + window - hypotheses_->price(hypothesis), steps));
+         descended(std::move(shots), least() + window - hypotheses_->price(hypothesis)));
   } catch (const ConvergenceError&) {
     return;
   }
 
-  [[nodiscard]] NamedValues values_of(std::size_t shot) const {
-    return posterior->shots[shot].named(
-        posterior->shots[shot].values_at(posterior->coordinates(shot)));
-  }
+  [[nodiscard]] double least() const { return modes.empty() ? infinity : modes[leading_].score; }
 
   /// What the best mode has too starts there, unless that is far out in a narrower prior.
   [[nodiscard]] std::vector<ModelledShot> shots_for(const Hypothesis& hypothesis) const {
@@ -167,37 +161,33 @@ class ModeSearch {
     for (std::size_t i = 0; i < hypotheses_->entrants.size(); ++i) {
       ModelledShot& shot = shots.emplace_back(hypotheses_->model(i, hypothesis));
       if (!posterior) continue;
-      const std::vector<Unknown>& earlier = posterior->shots[i].unknowns;
       const std::vector<double> coordinates = posterior->coordinates(i);
       for (Unknown& unknown : shot.unknowns) {
-        const auto same = std::ranges::find(earlier, unknown.row.name,
-                                            [](const Unknown& one) { return one.row.name; });
-        if (same == earlier.end()) continue;
-        const double coordinate = coordinates[static_cast<std::size_t>(same - earlier.begin())];
-        const bool is_kept =
-            same->row.deviation == unknown.row.deviation && same->row.median == unknown.row.median;
-        unknown.start =
-            is_kept ? coordinate
-                    : std::clamp(unknown.row.coordinate(same->value(coordinate)), -2.5, 2.5);
+        const std::optional<std::size_t> j = posterior->shots[i].find(unknown.name());
+        if (!j) continue;
+        const Row& earlier = posterior->shots[i].unknowns[*j].row;
+        const Row& row = unknown.row;
+        unknown.start = earlier.deviation == row.deviation && earlier.median == row.median
+                            ? coordinates[*j]
+                            : std::clamp(row.coordinate(earlier.value(coordinates[*j])), -2.5, 2.5);
       }
     }
     return shots;
   }
 
   [[nodiscard]] std::unique_ptr<Laplace> descended(std::vector<ModelledShot> shots, double bar,
-                                                   int steps) const {
+                                                   int steps = 40) const {
     auto laplace = std::make_unique<Laplace>(std::move(shots), threads_);
-    if (posterior) laplace->take_discrepancy(*posterior);
+    if (posterior) laplace->take_misfit(*posterior);
     laplace->descend(bar, steps);
     return laplace;
   }
 
   void keep(const Hypothesis& hypothesis, std::unique_ptr<Laplace> laplace) {
     Mode mode{hypothesis, laplace->score + hypotheses_->price(hypothesis)};
-    const double least = modes.empty() ? infinity : modes[leader_ ? leading_ : best].score;
 
     lowest_ = std::min(lowest_, mode.score);
-    if (mode.score > least + window) return;
+    if (mode.score > least() + window) return;
     for (std::size_t i = 0; i < laplace->shots.size(); ++i)
       mode.readings.push_back(readings_of(*laplace, i));
     // Two starts may have led to one mode.
@@ -208,8 +198,16 @@ class ModeSearch {
              known && std::pow(own->shift - known->shift, 2) < own->shared() / 4;
     };
     if (std::ranges::any_of(modes, is_same)) return;
+    for (const std::string_view name : timing_names) {
+      const std::optional<std::size_t> j = laplace->shots.front().find(name);
+      const ParameterEstimate found = j ? laplace->estimate(0, *j) : ParameterEstimate{};
+      const double ideal =
+          name == "pulse_width" ? hypotheses_->entrants.front()->scales.pulse_width : 0;
+      if (j && std::abs(found.value - ideal) > 4 * found.deviation) mode.mistimed.insert(name);
+    }
+    const bool leads = mode.score < least() && !hypotheses_->only_rivals(hypothesis);
     modes.push_back(std::move(mode));
-    if (modes.back().score >= least || hypotheses_->only_rivals(hypothesis)) return;
+    if (!leads) return;
     leading_ = modes.size() - 1;
     (posterior ? leader_ : posterior) = std::move(laplace);
   }
@@ -227,8 +225,7 @@ class ModeSearch {
         named[shot.parameters[tied.parameter].name] = at[tied.parameter];
       if (hypotheses_->has_disc()) {
         const double thicker =
-            one.problem().specimen.thickness /
-            hypotheses_->furnaces[one.temperature].first->problem().specimen.thickness;
+            one.thickness() / hypotheses_->furnaces[one.temperature].first->thickness();
         named["diffusivity"] = at.front() * std::exp(named["scatter"]) * thicker * thicker;
       }
       return one.measure(named);
