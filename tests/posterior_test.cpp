@@ -200,6 +200,33 @@ TEST_CASE("a clear sample whose record starts after the pulse is covered", "[stu
   CHECK(covered >= 9);
 }
 
+TEST_CASE("a lag longer than the rise is not taken for a slow sample") {
+  Spectral<> solver;
+  for (const auto& [lag, noise] :
+       {std::pair(0.3, 0.003), {0.4, 0.003}, {0.16, 0.01}, {0.2, 0.01}}) {
+    const Experiment experiment{Model::classical,         {.biot = 0.1},   2e-3, 4e-6,
+                                Pulse::rectangular(1e-3), {.noise = noise}};
+    const Shot shot =
+        simulate_flawed_shot(solver, experiment, {.lag = lag}, evenly_spaced(-0.1, 2.5, 1000));
+    for (const FitOptions& options :
+         {FitOptions{.automatic = true},
+          FitOptions{.model = Model::classical, .rules = {{"lag", {.free = true}}}}}) {
+      const FitResult result = fit(shot, options);
+      CHECK(result.diffusivity() / 4e-6 == within(1, 0.04));
+      CHECK(result["lag"].value / lag == within(1, 0.06));
+    }
+  }
+}
+
+TEST_CASE("an early pulse is not taken for a long lag") {
+  for (const double delay : {-0.01, -0.014, -0.017}) {
+    const Shot shot = flawed(plain(Model::classical, 0.007), {.delay = delay});
+    const FitResult result = fit(shot, {.material = {.coat = 0}, .automatic = true});
+    CHECK(result.diffusivity() / 4e-6 == within(1, 0.04));
+    CHECK(covers(result, 4e-6));
+  }
+}
+
 TEST_CASE("a narrow beam is not taken for a long lag", "[study]") {
   for (const bench::RigMean& mean : bench::judge_rig(bench::all_rig_kinds.front(), 51035)) {
     CHECK(mean.covered);

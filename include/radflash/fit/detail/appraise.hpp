@@ -132,7 +132,6 @@ class Appraisal {
       const auto entries = sensitivities_.entries(deviations[k], doubted[k]);
       for (std::size_t m = 0; m < entries.size(); ++m) given_.at(m).push_back(entries.at(m));
     }
-
     if (problem.specimen.temperature) exact_ = taken_as_exact(givens, problem, doubted);
   }
 
@@ -199,7 +198,6 @@ class Appraisal {
                 Firing& firing) {
     if (calibration_ != nullptr) describe_comparison(result);
     firing.exact = std::move(exact_);
-
     for (std::size_t m = 0; m < repeats.size(); ++m) {
       std::optional<Repeat>& repeat = repeats.at(m);
       if (!repeat) continue;

@@ -330,7 +330,7 @@ inline FitResult diagnose(const Posterior& posterior, const Inference& shot) {
   result.notes.emplace_back(join("the records show ", result.findings));
   if (const std::size_t count = problem.samples->size() - fit.record->size(); count > 0)
     result.notes.emplace_back(
-        join("left out ", count, count == 1 ? " sample as outliers" : " samples as outliers"));
+        join("left out ", count, count == 1 ? " sample" : " samples", " as outliers"));
   // A shot may also be alone in its misfit, which then counted as its noise.
   const Structure structure = fit.structure();
   const bool is_odd =

@@ -52,16 +52,17 @@ inline ShotFit first_fit(const ShotProblem& problem) {
   if (bounds_lag) brief.rules["lag"].bounds = {0, slight.upper * problem.outline.rise_time};
   std::optional<ShotFit> found = try_fit(brief, nullptr);
   if (found && bounds_lag) found->rules["lag"].bounds.reset();
-  const double plain = found ? found->misfit : infinity;
+  // A long lag also imitates an early pulse, so it must beat a delay that was too slight to keep.
+  double least = found ? found->misfit : infinity;
   for (const char* const name : {"delay", "lag"}) {
-    if (plain < close_misfit || !contains(problem.candidates, name, &Candidate::parameter))
+    if (least < close_misfit || !contains(problem.candidates, name, &Candidate::parameter))
       continue;
     ShotFit freed = fit;
     freed.rules[name].free = true;
     std::optional<ShotFit> other = try_fit(freed, nullptr);
-    if (!other ||
-        (found && (other->misfit >= found->misfit || other->misfit * other->misfit > plain)))
-      continue;
+    if (!other) continue;
+    const double plain = std::exchange(least, std::min(least, other->misfit));
+    if (found && (other->misfit >= plain || other->misfit * other->misfit > plain)) continue;
     // A narrow beam imitates a lag, though not closely.
     if (found && name == std::string_view("lag") && other->misfit > close_misfit &&
         std::pow(other->misfit, 4) > plain)

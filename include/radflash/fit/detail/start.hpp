@@ -70,11 +70,26 @@ inline std::vector<NamedValues> at_each_onset(ShotFit& fit, std::vector<NamedVal
   return all;
 }
 
+/// A lag longer than the rise has a minimum of its own, to which no short one leads. So where the
+/// lag is sought, each start is also tried with such a lag.
+inline std::vector<NamedValues> with_long_lag(const ShotFit& fit, std::vector<NamedValues> starts) {
+  const ParameterRule& rule = fit.rule("lag");
+  const double lag = fit.problem->outline.rise_time;
+  if (!rule.frees() || rule.start || rule.prior ||
+      (rule.bounds && (lag < rule.bounds->lower || lag > rule.bounds->upper)))
+    return starts;
+  starts.reserve(2 * starts.size());
+  for (std::size_t k = 0, count = starts.size(); k < count; ++k)
+    starts.emplace_back(starts[k])["lag"] = lag;
+  return starts;
+}
+
 /// From the model's own starts. A rise turned upside down looks like fast cooling, so the sign is
 /// that which the record shows, unless the other halves the misfit.
 inline ShotFit start_either_way_up(ShotFit fit) {
   fit.polarity = fit.problem->outline.polarity;
-  const std::vector<NamedValues> starts = at_each_onset(fit, fit.dataset().model.starts());
+  const std::vector<NamedValues> starts =
+      with_long_lag(fit, at_each_onset(fit, fit.dataset().model.starts()));
   ShotFit shown = descend(fit, starts);
   if (shown.misfit < 2) return shown;
   fit.polarity = -fit.polarity;

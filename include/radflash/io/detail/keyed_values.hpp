@@ -77,7 +77,6 @@ inline const KnownKey* recognise(const Key& key) {
 /// Empty for a placeholder such as "---".
 inline std::string sample_name(std::string_view text) {
   text = trim(text.substr(0, 100), " #-");
-
   return lower_case(text) == "unknown" ? "" : unescaped(text);
 }
 

@@ -65,7 +65,6 @@ inline std::vector<ListedShot> read_shot_list(Rows rows) {
     if (!rows.cell(degrees).empty() && !is_bad_value(rows.cell(degrees)))
       shot.temperature = read_temperature(rows, degrees, unit);
     // No fit needs it, so a cell that is no number is passed over.
-
     if (const std::optional<double> value = parse_number(rows.cell(own)); own_unit && value > 0.0)
       shot.diffusivity = own_unit->to_si(value.value_or(0));
   }

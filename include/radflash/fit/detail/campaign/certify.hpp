@@ -36,13 +36,10 @@ inline void find_calibration(Campaign& campaign, std::span<const Firing> firings
 
 inline void check_reference(const Reference& reference, Campaign& campaign) {
   campaign.reference = reference;
-
   for (CampaignPoint& point : campaign.points) {
     point.reference =
         check_against(reference, point.temperature, point.diffusivity, point.interval);
-
     if (!point.reference || point.reference->agrees) continue;
-
     point.has_warnings = true;
     if (point.properties.conductivity) point.properties.conductivity->has_warnings = true;
   }

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstddef>
 #include <map>
-
 #include <span>
 #include <string>
 #include <utility>
@@ -32,11 +31,9 @@ inline void describe_results(std::span<const ShotOutcome> outcomes, const Rig& r
         return one.name == other.name && one.value == other.value;
       });
     });
-
     for (const ParameterEstimate& estimate : outcome.result->estimates)
       estimates[estimate.name].push_back(&estimate);
   }
-
   const std::vector<ParameterDescription> of_rig = parameters_of(rig);
   for (const auto& [name, own] : estimates) {
     const bool is_term = contains(of_rig, name, &ParameterDescription::name) &&

@@ -27,8 +27,7 @@ struct Firing {
   std::optional<double> temperature{};  ///< K
   std::string sample{};
   std::optional<double> thickness{};  ///< m
-
-  std::optional<double> energy{};  ///< J
+  std::optional<double> energy{};     ///< J
   std::optional<double> gain{};
   Exposure exposure{};
   std::vector<std::string> exact{};  ///< what was given without a deviation

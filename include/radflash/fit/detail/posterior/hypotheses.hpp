@@ -239,6 +239,16 @@ class Hypotheses {
       };
       choice.options.push_back(present);
     }
+    // A quick sample behind a lag as long as the rise imitates a slow one, but no descent leads
+    // there.
+    if (candidate.parameter == "lag" && disc_) {
+      present.odds = candidate.odds / 20;
+      present.apply = [](Priors& priors) {
+        priors.lognormal("lag", 0.6 * priors.shot->scales.rise_time, 1.5);
+      };
+      present.starts = {{{"lag", 0}, {"diffusivity", 0.9}, {"biot", -0.8}}};
+      choice.options.push_back(present);
+    }
     if (candidate.parameter != "delay" || entrants.size() < 2) return choice;
     present.noun = "a trigger that jitters";
     present.odds /= 2;
@@ -253,7 +263,7 @@ class Hypotheses {
   [[nodiscard]] Choice freed(const Candidate& candidate) const {
     Choice choice = fault(candidate);
     choice.options.front().odds = candidate.odds / 10;
-    for (Option& option : choice.options) option.starts = {{}};
+    for (Option& option : choice.options) option.starts.resize(1);
     return choice;
   }
 
