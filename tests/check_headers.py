@@ -13,7 +13,7 @@ import sys
 import tempfile
 
 INCLUDE = pathlib.Path(__file__).resolve().parent.parent / "include"
-LAYERS = ["config.hpp", "finite.hpp", "message.hpp", "error.hpp", "status.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
+LAYERS = ["config.hpp", "lookup.hpp", "finite.hpp", "message.hpp", "error.hpp", "status.hpp", "math", "model", "estimate", "radiation", "heat", "sample", "instrument", "fit", "io", "report", "radflash.hpp"]
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Werror", f"-I{INCLUDE}"]
 ENTRANCES = [f"radflash/{name}.hpp" for name in ("radflash", "heat/spectral", "fit/fit", "radiation/flux_operator", "model/pulse")]
 ARRAYS = "radflash/math/array.hpp"
