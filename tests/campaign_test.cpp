@@ -120,6 +120,18 @@ TEST_CASE("a lag that does not follow the gain is one value") {
   CHECK((term.shared_by == "all" && term.values.at(0).value == within(0.02, 0.001)));
 }
 
+TEST_CASE("a long lag is found where it is freed or shared") {
+  const std::vector<Shot> shots =
+      repeats(4, 0.003, [](std::size_t, Experiment&, NamedValues& flaws) { flaws["lag"] = 0.2; });
+  for (const AnalysisOptions& options :
+       {AnalysisOptions{.fit = {.rules = {{"lag", {.free = true}}}}},
+        AnalysisOptions{.shared = {"lag"}}}) {
+    const Analysis analysis = by_default(shots, options);
+    CHECK(result_at(analysis, 0)["lag"].value == within(0.2, 0.01));
+    check_means(analysis.campaigns.at(0), 0.03);
+  }
+}
+
 TEST_CASE("a delay that is freed is one value, unless the shots differ in it") {
   for (const double step : {0.0, 0.03}) {
     const auto delay_of = [step](std::size_t k) { return 0.004 + step * static_cast<double>(k); };

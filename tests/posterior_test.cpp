@@ -210,11 +210,23 @@ TEST_CASE("a lag longer than the rise is not taken for a slow sample") {
         simulate_flawed_shot(solver, experiment, {.lag = lag}, evenly_spaced(-0.1, 2.5, 1000));
     for (const FitOptions& options :
          {FitOptions{.automatic = true},
+          FitOptions{.automatic = true, .rules = {{"lag", {.free = true}}}},
           FitOptions{.model = Model::classical, .rules = {{"lag", {.free = true}}}}}) {
       const FitResult result = fit(shot, options);
       CHECK(result.diffusivity() / 4e-6 == within(1, 0.04));
       CHECK(result["lag"].value / lag == within(1, 0.06));
     }
+  }
+}
+
+TEST_CASE("a clear sample behind a long lag is not taken for light in depth or an early pulse") {
+  Spectral<> solver;
+  for (const double lag : {0.145, 0.185, 0.23}) {
+    const Experiment experiment{Model::diathermic,        {.biot = 0.3, .eta = 0.5}, 2e-3, 5e-6,
+                                Pulse::rectangular(1e-3), {.noise = 0.004}};
+    const Shot shot =
+        simulate_flawed_shot(solver, experiment, {.lag = lag}, evenly_spaced(-0.1, 1.6, 1000));
+    CHECK(covers(fit(shot, {.automatic = true}), 5e-6));
   }
 }
 

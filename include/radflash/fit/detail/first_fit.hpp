@@ -37,43 +37,28 @@ inline ShotFit without_outliers(ShotFit fit) {
   return fit;
 }
 
-/// It is made without the spikes. A delay or a lag is free if it plainly rivals the rise. Throws
+/// It is made without the spikes. A delay is free if it plainly rivals the rise. Throws
 /// ConvergenceError.
 inline ShotFit first_fit(const ShotProblem& problem) {
   constexpr double close_misfit = 2;
-  // In half-rise times. Anything less is left to the rows of the faults.
+  // In half-rise times. Any such delay, and any longer lag, is left to the rows of the faults.
   constexpr Bounds slight{-0.6, 0.3};
   ShotFit fit{&problem};
   if (problem.has_spikes())
     fit.record = std::make_shared<const Record>(without(*problem.samples, problem.spikes));
-  // A quick sample behind a long lag imitates a slow one, so even a freed lag is short at first.
-  ShotFit brief = fit;
-  const bool bounds_lag = problem.is_freed("lag");
-  if (bounds_lag) brief.rules["lag"].bounds = {0, slight.upper * problem.outline.rise_time};
-  std::optional<ShotFit> found = try_fit(brief, nullptr);
-  if (found && bounds_lag) found->rules["lag"].bounds.reset();
-  // A long lag also imitates an early pulse, so it must beat a delay that was too slight to keep.
-  double least = found ? found->misfit : infinity;
-  for (const char* const name : {"delay", "lag"}) {
-    if (least < close_misfit || !contains(problem.candidates, name, &Candidate::parameter))
-      continue;
-    ShotFit freed = fit;
-    freed.rules[name].free = true;
-    std::optional<ShotFit> other = try_fit(freed, nullptr);
-    if (!other) continue;
-    const double plain = std::exchange(least, std::min(least, other->misfit));
-    if (found && (other->misfit >= plain || other->misfit * other->misfit > plain)) continue;
-    // A narrow beam imitates a lag, though not closely.
-    if (found && name == std::string_view("lag") && other->misfit > close_misfit &&
-        std::pow(other->misfit, 4) > plain)
-      continue;
-    const double size = other->found[name].value / other->rise_time();
-    // A jump behind a lag imitates light that enters the sample.
-    const NamedValues values = other->found.values();
-    if (value_of(values, "lag") > 0 && value_of(values, "eta") * value_of(values, "biot") > 0.02)
-      continue;
-    if (!found || size < slight.lower || size > slight.upper) found = std::move(other);
+  if (problem.is_freed("lag"))
+    fit.rules["lag"].bounds = {0, slight.upper * problem.outline.rise_time};
+  std::optional<ShotFit> found = try_fit(fit, nullptr);
+  const double plain = found ? found->misfit : infinity;
+  if (plain >= close_misfit && contains(problem.candidates, "delay", &Candidate::parameter)) {
+    fit.rules["delay"].free = true;
+    std::optional<ShotFit> other = try_fit(fit, nullptr);
+    const double size = other ? other->found["delay"].value / other->rise_time() : 0;
+    if (other && (!found || (other->misfit * other->misfit < plain &&
+                             (size < slight.lower || size > slight.upper))))
+      found = std::move(other);
   }
+  if (found && problem.is_freed("lag")) found->rules["lag"].bounds.reset();
   if (!found) throw ConvergenceError("no first fit converged");
   return without_outliers(std::move(*found));
 }

@@ -9,10 +9,17 @@
 namespace radflash::detail {
 
 using PriorRows = std::vector<Row>;
+using Starts = std::vector<NamedValues>;
 
 inline constexpr Candidate delayed_pulse{
     "delay", "a delay of the pulse", remedy::free_delay, 0.04, [](const ShotScales& is) {
       return PriorRows{{"delay", Level::campaign, Scale::linear, 0, 0.1 * is.rise_time}};
+    }};
+
+inline constexpr Candidate jittering_trigger{
+    "delay", "a trigger that jitters", remedy::free_delay, 0.02, [](const ShotScales& is) {
+      return is.shots > 1 ? PriorRows{{"delay", Level::shot, Scale::linear, 0, 0.05 * is.rise_time}}
+                          : PriorRows{};
     }};
 
 inline constexpr Candidate detector_lag{
@@ -20,6 +27,19 @@ inline constexpr Candidate detector_lag{
       return PriorRows{log_row("lag", Level::gain, 0.04 * is.rise_time, 4)};
     }};
 
+/// A quick sample behind it imitates a slow one, but no descent leads there from a short lag.
+inline constexpr Candidate long_lag{
+    "lag",
+    detector_lag.noun,
+    remedy::free_lag,
+    0.004,
+    [](const ShotScales& is) {
+      return PriorRows{log_row("lag", Level::campaign, 0.6 * is.rise_time, 1.5)};
+    },
+    1,
+    [](const ShotScales&) { return Starts{{{"lag", 0}, {"diffusivity", 0.9}, {"biot", -0.8}}}; }};
+
+/// A flash gives the width a minimum between any two samples.
 inline constexpr Candidate other_pulse_width{
     "pulse_width",
     "another pulse width",
@@ -29,13 +49,23 @@ inline constexpr Candidate other_pulse_width{
       return PriorRows{log_row("pulse_width", Level::campaign,
                                is.pulse_width > 0 ? is.pulse_width : 0.02 * is.rise_time, 2.5)};
     },
-    0};
+    0,
+    [](const ShotScales& is) {
+      return is.flash > 0 ? Starts{{{"pulse_width", -0.55}}, {{"pulse_width", 0.55}}} : Starts{};
+    }};
 
+/// A flash is too sharp for first order.
 inline constexpr Candidate stray_light{
-    "stray_light", "stray light", remedy::free_stray_light, 0.1, [](const ShotScales& is) {
+    "stray_light",
+    "stray light",
+    remedy::free_stray_light,
+    0.1,
+    [](const ShotScales& is) {
       return PriorRows{
           {"stray_light", Level::campaign, Scale::linear, 0, std::max(0.2, is.flash) * is.drive}};
-    }};
+    },
+    1,
+    [](const ShotScales& is) { return is.flash > 0 ? Starts{{{"lag", -1}}} : Starts{}; }};
 
 inline constexpr Candidate electrical_pickup{
     "pickup", "electrical pickup", remedy::free_pickup, 0.03, [](const ShotScales& is) {
@@ -44,6 +74,7 @@ inline constexpr Candidate electrical_pickup{
           log_row("pickup_time", Level::campaign, 0.15 * is.rise_time, 3.5)};
     }};
 
+/// At one temperature, losses imitate it to first order.
 inline constexpr Candidate ac_coupling{
     "high_pass",
     "a high-pass of the amplifier",
@@ -52,7 +83,10 @@ inline constexpr Candidate ac_coupling{
     [](const ShotScales& is) {
       return PriorRows{log_row("high_pass", Level::campaign, 20 * is.rise_time, 4)};
     },
-    -1};
+    -1,
+    [](const ShotScales& is) {
+      return is.temperatures == 1 ? Starts{{{"high_pass", -1}, {"biot", -0.5}}} : Starts{};
+    }};
 
 inline constexpr Candidate curved_detector{
     "detector_curve", "a curve in the detector's response", remedy::free_detector_curve, 0.04,

@@ -63,9 +63,9 @@ inline void follow_prior(const ParameterRule& rule, const Bounds& allowed, Row& 
 struct Option {
   double odds = 1;
   std::function<void(Priors&)> apply = [](Priors&) {};
-  std::string_view noun{};                ///< empty if there is nothing to tell of it
-  remedy::Phrase remedy{};                ///< how a named fit would allow for it
-  std::vector<std::string_view> shown{};  ///< the parameters that reports give
+  std::string_view noun{};           ///< empty if there is nothing to tell of it
+  remedy::Phrase remedy{};           ///< how a named fit would allow for it
+  std::vector<std::string> shown{};  ///< the parameters that reports give
   /// Each gives a descent of its own, from these coordinates. Without any, it is first tried to
   /// first order.
   std::vector<NamedValues> starts{};

@@ -55,7 +55,7 @@ double median_of(std::span<Entrant* const> entrants, const Value& value) {
   return middle(values);
 }
 
-inline void find_scales(std::span<Entrant* const> entrants) {
+inline void find_scales(std::span<Entrant* const> entrants, std::size_t temperatures) {
   const auto amplitude = [](const Entrant& one) { return one.problem().outline.rise; };
   const bool has_energies = std::ranges::all_of(
       entrants, [](const Entrant* one) { return one->givens->loaded.energy.has_value(); });
@@ -70,14 +70,18 @@ inline void find_scales(std::span<Entrant* const> entrants) {
       .rise_time = median_of(entrants, [](const Entrant& one) { return one.bins.rise_time; }),
       .largest = 0,
       .flash = median_of(
-          entrants, [&](const Entrant& one) { return one.bins.flash / (response * fired(one)); })};
+          entrants, [&](const Entrant& one) { return one.bins.flash / (response * fired(one)); }),
+      .shots = entrants.size(),
+      .temperatures = temperatures};
   for (const Entrant* entrant : entrants)
     common.largest = std::max(common.largest, amplitude(*entrant));
   for (Entrant* entrant : entrants) {
     const Pulse& pulse = entrant->problem().specimen.pulse;
-    entrant->scales = {common.rise_time,           amplitude(*entrant), common.largest,
-                       response * fired(*entrant), common.flash,        entrant->first.duration(),
-                       pulse.end() - pulse.start()};
+    ShotScales& own = entrant->scales = common;
+    own.amplitude = amplitude(*entrant);
+    own.drive = response * fired(*entrant);
+    own.duration = entrant->first.duration();
+    own.pulse_width = pulse.end() - pulse.start();
     entrant->dose = energy(*entrant) / usual_energy;
   }
 }

@@ -34,21 +34,19 @@ class Hypotheses {
       : entrants(all),
         furnaces(find_furnaces(all, contains(shared, all.front()->problem().subject))),
         scope_(scope) {
-    find_scales(entrants);
-    if (scope == Scope::sample) choices = disc_.emplace(entrants, furnaces).choices();
-    for (const Candidate* candidate : entrants.front()->problem().candidates) {
-      if (!entrants.front()->problem().is_freed(candidate->parameter)) {
-        choices.push_back(fault(*candidate));
-      } else if (entrants.size() > 1 && !contains(shared, candidate->parameter)) {
-        choices.push_back(freed(*candidate));
-      }
-    }
-    if (scope != Scope::faults)
-      choices.push_back(unlisted_flaw(furnaces.size() > 1 ? 0.015 : 0.05));
+    find_scales(entrants, furnaces.size());
     for (const Entrant* one : entrants) own_rules_.push_back(one->first.own_rules());
     for (const std::string& name : shared)
       shared_values_[name] =
           median_of(entrants, [&](const Entrant& one) { return one.first_value(name); });
+    if (scope == Scope::sample) choices = disc_.emplace(entrants, furnaces).choices();
+    std::vector<std::string_view> faults;
+    for (const Candidate* candidate : entrants.front()->problem().candidates) {
+      if (!contains(faults, candidate->parameter)) faults.push_back(candidate->parameter);
+    }
+    for (const std::string_view parameter : faults) add_fault(parameter);
+    if (scope != Scope::faults)
+      choices.push_back(unlisted_flaw(furnaces.size() > 1 ? 0.015 : 0.05));
   }
   Hypotheses(const Hypotheses&) = delete;
   Hypotheses& operator=(const Hypotheses&) = delete;
@@ -209,62 +207,59 @@ class Hypotheses {
     return {"discrepancy", {{0.9}, {odds, of(0, 2)}, {odds, of(2, flaw_names.size())}}, true};
   }
 
-  [[nodiscard]] Choice fault(const Candidate& candidate) const {
-    const auto apply = [&candidate](Priors& priors) {
-      for (Row& row : rows_of(candidate, *priors.shot)) priors.set(std::move(row));
-    };
-    Option present{candidate.odds,        apply, candidate.noun, candidate.remedy,
-                   {candidate.parameter}, {},    candidate.power};
-    if (candidate.parameter == "pickup") present.shown.emplace_back("pickup_time");
-    // At one temperature, losses imitate a high-pass to first order.
-    if (furnaces.size() == 1 && candidate.parameter == "high_pass")
-      present.starts = {{{"high_pass", -1}, {"biot", -0.5}}};
-    // A flash is too sharp for first order, and gives the width a minimum between any two samples.
-    const bool has_flash = entrants.front()->scales.flash > 0;
-    if (has_flash && candidate.parameter == "stray_light") present.starts = {{{"lag", -1}}};
-    if (has_flash && candidate.parameter == "pulse_width")
-      present.starts = {{{"pulse_width", -0.55}}, {{"pulse_width", 0.55}}};
-    const Row first = rows_of(candidate, *entrants.front()).front();
-    Choice choice{first.line, {{1 - candidate.odds}, present}};
-    const auto has_other_gain = [&](const Entrant* one) {
-      return one->gain() != entrants.front()->gain();
-    };
-    // A fault that can follow the gain is more often the detector's than the amplifier's.
-    if (first.level == Level::gain && std::ranges::any_of(entrants, has_other_gain)) {
-      choice.options.back().odds *= 0.3;
-      present.odds *= 0.7;
-      present.apply = [apply, name = first.name](Priors& priors) {
-        apply(priors);
-        std::ranges::find(priors.rows, name, &Row::name)->level = Level::campaign;
+  /// A fault that can follow the gain is more often the detector's than the amplifier's.
+  void add_options(const Candidate& candidate, double odds, Choice& choice) const {
+    const Entrant& any = *entrants.front();
+    const std::vector<Row> rows = rows_of(candidate, any);
+    const bool is_shared = shared_values_.contains(candidate.parameter);
+    if (rows.empty() || (is_shared && rows.front().level < Level::gain)) return;
+    const auto option = [&](double share, bool follows_gain) {
+      const auto apply = [&candidate, follows_gain](Priors& priors) {
+        for (Row& row : rows_of(candidate, *priors.shot)) {
+          if (row.level == Level::gain && !follows_gain) row.level = Level::campaign;
+          priors.set(std::move(row));
+        }
       };
-      choice.options.push_back(present);
-    }
-    // A quick sample behind a lag as long as the rise imitates a slow one, but no descent leads
-    // there.
-    if (candidate.parameter == "lag" && disc_) {
-      present.odds = candidate.odds / 20;
-      present.apply = [](Priors& priors) {
-        priors.lognormal("lag", 0.6 * priors.shot->scales.rise_time, 1.5);
-      };
-      present.starts = {{{"lag", 0}, {"diffusivity", 0.9}, {"biot", -0.8}}};
-      choice.options.push_back(present);
-    }
-    if (candidate.parameter != "delay" || entrants.size() < 2) return choice;
-    present.noun = "a trigger that jitters";
-    present.odds /= 2;
-    present.apply = [](Priors& priors) {
-      priors.normal("delay", 0.05 * priors.shot->scales.rise_time, Level::shot);
+      Option present{share * odds,
+                     apply,
+                     candidate.noun,
+                     candidate.remedy,
+                     {std::string(candidate.parameter)},
+                     {},
+                     candidate.power};
+      for (const Row& row : rows) {
+        if (!contains(present.shown, row.name)) present.shown.push_back(row.name);
+      }
+      if (candidate.starts != nullptr) present.starts = candidate.starts(any.scales);
+      return present;
     };
-    choice.options.push_back(present);
-    return choice;
+    const bool may_differ = !is_shared && rows.front().level == Level::gain &&
+                            std::ranges::any_of(entrants, [&](const Entrant* one) {
+                              return one->gain() != any.gain();
+                            });
+    if (may_differ) choice.options.push_back(option(0.3, true));
+    choice.options.push_back(option(may_differ ? 0.7 : 1, false));
+    choice.options.front().odds -= odds;
+    choice.line = rows.front().line;
   }
 
-  /// Each shot's own value could imitate much else, so the fault's priors rival that.
-  [[nodiscard]] Choice freed(const Candidate& candidate) const {
-    Choice choice = fault(candidate);
-    choice.options.front().odds = candidate.odds / 10;
-    for (Option& option : choice.options) option.starts.resize(1);
-    return choice;
+  /// A freed parameter surely has its first fault. In the place of none, it has the wide prior of
+  /// its first fit, which could imitate much else.
+  void add_fault(std::string_view parameter) {
+    const ShotProblem& problem = entrants.front()->problem();
+    const bool is_freed = problem.is_freed(parameter);
+    Choice choice{{}, {{}}};
+    for (const Candidate* candidate : problem.candidates) {
+      if (candidate->parameter == parameter)
+        add_options(*candidate, is_freed && choice.options.size() == 1 ? 1 : candidate->odds,
+                    choice);
+    }
+    if (choice.options.size() < 2) return;
+    if (is_freed) {
+      choice.options.front().odds = 0.1;
+      for (Option& option : choice.options) option.starts.resize(1);
+    }
+    choices.push_back(std::move(choice));
   }
 
   Scope scope_;

@@ -50,7 +50,7 @@ class Posterior {
     const Hypotheses hypotheses(entrants, scope, shared);
     const ModeSearch search(hypotheses, threads);
     const Mixture mixture(hypotheses, search);
-    const Laplace& laplace = *search.posterior;
+    const Laplace& laplace = search.posterior();
     discrepancy = std::hypot(laplace.discrepancy[0], laplace.discrepancy[1]);
 
     std::vector<const Option*> shown;

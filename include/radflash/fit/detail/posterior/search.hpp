@@ -34,15 +34,16 @@ class ModeSearch {
 
   std::vector<Mode> modes;
   std::size_t best = 0;
-  std::unique_ptr<Laplace> posterior;  ///< at that one
+
+  [[nodiscard]] const Laplace& posterior() const { return *leader_.laplace; }
 
   /// Throws ConvergenceError if the first hypothesis has no mode.
   ModeSearch(const Hypotheses& hypotheses, std::size_t threads)
       : hypotheses_(&hypotheses), threads_(threads) {
-    constexpr int most_moves = 12;
     const Hypothesis first(hypotheses.choices.size());
     tried_.insert(first);
     keep(first, descended(shots_for(first), infinity));
+    present_ = leader_;
     // The first options' further starts.
     for (std::size_t k = 0; k < first.size(); ++k) {
       const std::vector<NamedValues>& starts = hypotheses.choices[k].options.front().starts;
@@ -50,8 +51,19 @@ class ModeSearch {
            hypotheses.choices[k].options.size() == 1 && starts.size() > 1 && s < starts.size(); ++s)
         attempt(first, starts[s]);
     }
-    move_to_best();
-    for (int move = 0; move < most_moves && try_neighbours(); ++move) {
+    climb();
+    // A far other explanation of a misfit may need a second choice to rival the best.
+    constexpr double far = 0.4;  // In the logarithm of the value.
+    for (const auto& [hypothesis, other] : std::exchange(runners_up_, {})) {
+      if (other.score > least() + 2 * window || std::abs(other.reading - leader_.reading) < far)
+        continue;
+      const double before = least();
+      present_ = other;
+      attempts_.clear();
+      ceiling_ = other.score - window / 3;
+      try_neighbours();
+      ceiling_ = infinity;
+      if (least() < before) climb();
     }
   }
 
@@ -59,16 +71,31 @@ class ModeSearch {
   /// A gain that is taken at once, since the other choices say little beside so large a misfit.
   static constexpr double decisive = 150;
 
-  /// The scores of an option, and of the best mode when it was tried.
+  /// The scores of an option, and of the present mode when it was tried.
   struct Attempt {
     double reached = 0;
     double best = 0;
     std::size_t start = 0;  ///< that led furthest
   };
 
-  /// False if none is better.
-  bool try_neighbours() {
-    const Hypothesis present = modes[best].hypothesis;
+  /// A mode from which the search can go on.
+  struct Place {
+    Hypothesis hypothesis{};
+    double score = infinity;
+    double reading = 0;  ///< the logarithm of the first shot's value
+    std::shared_ptr<const Laplace> laplace{};
+  };
+
+  void climb() {
+    constexpr int most_moves = 12;
+    for (int move = 0; move < most_moves && (move == 0 || least() < present_.score); ++move) {
+      present_ = leader_;
+      try_neighbours();
+    }
+  }
+
+  void try_neighbours() {
+    const Hypothesis& present = present_.hypothesis;
     for (std::size_t k = 0; k < present.size(); ++k) {
       const std::vector<Option>& options = hypotheses_->choices[k].options;
       for (std::size_t index = 0; index < options.size(); ++index) {
@@ -77,31 +104,23 @@ class ModeSearch {
         // What lost badly is tried again only once the best has gained much.
         Attempt& last = attempts_[{k, index}];
         const bool is_hopeless =
-            last.best - modes[best].score < window && last.reached > last.best + 3 * window;
+            last.best - present_.score < window && last.reached > last.best + 3 * window;
         if (is_hopeless || !tried_.insert(other).second) continue;
         lowest_ = infinity;
         if (options[index].starts.empty()) explore(other, options[index]);
         // Of several starts, the best is enough until much has changed.
-        const bool is_afresh = last.reached == 0 || last.best - modes[best].score > decisive;
+        const bool is_afresh = last.reached == 0 || last.best - present_.score > decisive;
         for (std::size_t s = 0, earlier = last.start; s < options[index].starts.size(); ++s) {
           const double before = lowest_;
           if (is_afresh || s == earlier) attempt(other, options[index].starts[s]);
           if (lowest_ < before - 1) last.start = s;
         }
-        last = {is_finite(lowest_) ? lowest_ : 0, modes[best].score, last.start};
+        last = {is_finite(lowest_) ? lowest_ : 0, present_.score, last.start};
       }
-      if (least() < modes[best].score - decisive && !options.back().starts.empty() &&
-          posterior->shots.size() > 2)
+      if (least() < present_.score - decisive && !options.back().starts.empty() &&
+          present_.laplace->shots.size() > 2)
         break;
     }
-    return move_to_best();
-  }
-
-  bool move_to_best() {
-    if (!leader_) return false;
-    posterior = std::move(leader_);
-    best = leading_;
-    return true;
   }
 
   void explore(const Hypothesis& hypothesis, const Option& option) {
@@ -114,9 +133,9 @@ class ModeSearch {
         if (!place || option.power == 0) continue;
         Unknown& own = shots[i].unknowns[*place];
         if (own.row.scale != Scale::logarithmic) continue;
-        const ModelledShot& earlier = posterior->shots[i];
-        own.absent =
-            value_of(earlier.named(earlier.values_at(posterior->coordinates(i))), own.name());
+        const ModelledShot& earlier = present_.laplace->shots[i];
+        own.absent = value_of(earlier.named(earlier.values_at(present_.laplace->coordinates(i))),
+                              own.name());
         own.start = -Unknown::trial_mean / Unknown::trial_deviation;
       }
       std::unique_ptr<Laplace> trial = descended(std::move(shots), infinity, 0);
@@ -133,7 +152,7 @@ class ModeSearch {
         start[unknowns[j].row.name] = std::log(share) / option.power / unknowns[j].row.deviation;
       }
       if (!is_large && trial->score + hypotheses_->price(hypothesis) >
-                           std::lerp(modes[best].score, least(), 0.3) + may_win)
+                           std::lerp(present_.score, least(), 0.3) + may_win)
         return keep(hypothesis, std::move(trial));
       attempt(hypothesis, start);
     } catch (const ConvergenceError&) {
@@ -147,25 +166,25 @@ class ModeSearch {
       for (Unknown& unknown : shot.unknowns)
         unknown.start = value_of(start, unknown.row.name, unknown.start);
     }
-    keep(hypothesis,
-         descended(std::move(shots), least() + window - hypotheses_->price(hypothesis)));
+    keep(hypothesis, descended(std::move(shots), std::min(least() + window, ceiling_) -
+                                                     hypotheses_->price(hypothesis)));
   } catch (const ConvergenceError&) {
     return;
   }
 
-  [[nodiscard]] double least() const { return modes.empty() ? infinity : modes[leading_].score; }
+  [[nodiscard]] double least() const { return leader_.score; }
 
-  /// What the best mode has too starts there, unless that is far out in a narrower prior.
+  /// What the present mode has too starts there, unless that is far out in a narrower prior.
   [[nodiscard]] std::vector<ModelledShot> shots_for(const Hypothesis& hypothesis) const {
     std::vector<ModelledShot> shots;
     for (std::size_t i = 0; i < hypotheses_->entrants.size(); ++i) {
       ModelledShot& shot = shots.emplace_back(hypotheses_->model(i, hypothesis));
-      if (!posterior) continue;
-      const std::vector<double> coordinates = posterior->coordinates(i);
+      if (!present_.laplace) continue;
+      const std::vector<double> coordinates = present_.laplace->coordinates(i);
       for (Unknown& unknown : shot.unknowns) {
-        const std::optional<std::size_t> j = posterior->shots[i].find(unknown.name());
+        const std::optional<std::size_t> j = present_.laplace->shots[i].find(unknown.name());
         if (!j) continue;
-        const Row& earlier = posterior->shots[i].unknowns[*j].row;
+        const Row& earlier = present_.laplace->shots[i].unknowns[*j].row;
         const Row& row = unknown.row;
         unknown.start = earlier.deviation == row.deviation && earlier.median == row.median
                             ? coordinates[*j]
@@ -178,15 +197,21 @@ class ModeSearch {
   [[nodiscard]] std::unique_ptr<Laplace> descended(std::vector<ModelledShot> shots, double bar,
                                                    int steps = 40) const {
     auto laplace = std::make_unique<Laplace>(std::move(shots), threads_);
-    if (posterior) laplace->take_misfit(*posterior);
+    if (present_.laplace) laplace->take_misfit(*present_.laplace);
     laplace->descend(bar, steps);
     return laplace;
   }
 
-  void keep(const Hypothesis& hypothesis, std::unique_ptr<Laplace> laplace) {
+  void keep(const Hypothesis& hypothesis, const std::shared_ptr<const Laplace>& laplace) {
     Mode mode{hypothesis, laplace->score + hypotheses_->price(hypothesis)};
 
     lowest_ = std::min(lowest_, mode.score);
+    if (mode.score > std::min(least() + 2 * window, ceiling_)) return;
+    const Place place{hypothesis, mode.score,
+                      readings_of(*laplace, 0).front().value_or(Marginal{}).shift, laplace};
+    const bool may_lead = !hypotheses_->only_rivals(hypothesis);
+    if (may_lead && mode.score < std::min(present_.score - window, runners_up_[hypothesis].score))
+      runners_up_[hypothesis] = place;
     if (mode.score > least() + window) return;
     for (std::size_t i = 0; i < laplace->shots.size(); ++i)
       mode.readings.push_back(readings_of(*laplace, i));
@@ -205,11 +230,12 @@ class ModeSearch {
           name == "pulse_width" ? hypotheses_->entrants.front()->scales.pulse_width : 0;
       if (j && std::abs(found.value - ideal) > 4 * found.deviation) mode.mistimed.insert(name);
     }
-    const bool leads = mode.score < least() && !hypotheses_->only_rivals(hypothesis);
     modes.push_back(std::move(mode));
-    if (!leads) return;
-    leading_ = modes.size() - 1;
-    (posterior ? leader_ : posterior) = std::move(laplace);
+    if (!may_lead || place.score >= least()) return;
+    best = modes.size() - 1;
+    leader_ = place;
+    std::erase_if(runners_up_,
+                  [&](const auto& one) { return one.second.score > least() + 2 * window; });
   }
 
   [[nodiscard]] std::array<std::optional<Marginal>, Measurand::count> readings_of(
@@ -255,9 +281,11 @@ class ModeSearch {
   std::size_t threads_;
   std::set<Hypothesis> tried_;
   std::map<std::pair<std::size_t, std::size_t>, Attempt> attempts_;
-  double lowest_ = infinity;         // Of the option that is being tried.
-  std::unique_ptr<Laplace> leader_;  // Of a mode that is better than the present one.
-  std::size_t leading_ = 0;
+  double lowest_ = infinity;  // Of the option that is being tried.
+  Place present_;             // Whose neighbours are being tried.
+  Place leader_;
+  std::map<Hypothesis, Place> runners_up_;  // Each explained a plain misfit.
+  double ceiling_ = infinity;               // No worse score is of interest.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA
