@@ -98,10 +98,14 @@ struct Campaign {
   /// known.
   std::optional<Calibration> calibration{};
 
-  /// How many of its means were checked against the reference, or with `failed` how many failed.
-  [[nodiscard]] std::ptrdiff_t reference_checks(bool failed = false) const {
-    return std::ranges::count_if(points, [&](const CampaignPoint& point) {
-      return point.reference && !(failed && point.reference->agrees);
+  /// How many of its means were checked against the reference.
+  [[nodiscard]] std::ptrdiff_t reference_checks() const {
+    return std::ranges::count_if(
+        points, [](const CampaignPoint& point) { return point.reference.has_value(); });
+  }
+  [[nodiscard]] std::ptrdiff_t failed_reference_checks() const {
+    return std::ranges::count_if(points, [](const CampaignPoint& point) {
+      return point.reference && !point.reference->agrees;
     });
   }
 };

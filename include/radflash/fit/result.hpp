@@ -155,7 +155,7 @@ struct FitResult {
   }
 
   [[nodiscard]] bool has_warning(WarningKind kind) const {
-    return std::ranges::find(warnings, kind, &Warning::kind) != warnings.end();
+    return detail::contains(warnings, kind, &Warning::kind);
   }
 
   /// Whether it has a warning other than of a wide interval.
@@ -183,6 +183,14 @@ namespace detail {
 
 inline std::string percent(double share) {
   return join(to_text(100 * share, std::abs(share) < 0.995 ? 2 : 4), " %");
+}
+
+/// The notes that say a result's `findings` and its `advice`.
+inline std::string findings_note(std::string_view findings) {
+  return join("the records show ", findings);
+}
+inline Message advice_note(const Message& advice) {
+  return advise("to narrow the interval most, ", advice);
 }
 
 /// "a", "a and b", or "a, b and c".

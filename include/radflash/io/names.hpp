@@ -12,6 +12,7 @@
 
 #include <radflash/estimate/description.hpp>
 #include <radflash/io/units.hpp>
+#include <radflash/lookup.hpp>
 #include <radflash/model/pulse.hpp>
 
 // The words that people type, in options and in setup files.
@@ -58,7 +59,7 @@ inline constexpr std::array<std::string_view, 4> pulse_shapes{"rectangular", "tr
 
 /// The pulses of docs/tool.md. Throws InvalidArgument for a shape that is not known.
 [[nodiscard]] inline Pulse shaped_pulse(std::string_view shape, double width) {
-  if (std::ranges::count(pulse_shapes, shape) == 0) {
+  if (!detail::contains(pulse_shapes, shape)) {
     throw InvalidArgument(
         detail::join("shape is not known; ",
                      detail::suggestion(shape, {pulse_shapes.begin(), pulse_shapes.end()})));

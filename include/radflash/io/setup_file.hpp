@@ -95,7 +95,7 @@ class SetupReader : TomlText {
     if (!title.empty()) lines_[title.erase(title.size() - 1)] = table.source().begin.line;
     for (const auto& entry : members) others.emplace_back(entry.field.key);
     for (const auto& [key, node] : table) {
-      if (std::ranges::count(others, key.str()) > 0) continue;
+      if (contains(others, key.str())) continue;
       fail(key.source().begin.line, join(value_name(stack, path, key.str()), " is not a key; ",
                                          suggestion(key.str(), others)));
     }
@@ -256,8 +256,7 @@ class SetupReader : TomlText {
     for (const auto& [key, node] : table) {
       const std::string name(key.str());
       const std::string title = join("terms.", name);
-      if (std::ranges::count(keys, name) == 0)
-        fail(node, join(title, " is not a key; ", suggestion(name, keys)));
+      if (!contains(keys, name)) fail(node, join(title, " is not a key; ", suggestion(name, keys)));
       if (name == "lag" && lines_.contains("detector.lag"))
         fail(node, "the lag is given twice, here and in [detector]");
       if (node.is_boolean() && !node.as_boolean()->get()) {
@@ -282,7 +281,7 @@ class SetupReader : TomlText {
     if (!table.contains("others")) return;
     for (const RigTerm& term : result_.rig.chain) {
       const bool is_named = result_.rig.known.contains(term.name) ||
-                            std::ranges::count(result_.rig.absent, term.name) > 0 ||
+                            contains(result_.rig.absent, term.name) ||
                             (term.name == "hum_sine" && result_.mains) ||
                             (term.name == "lag" && lines_.contains("detector.lag"));
       if (!is_named && term.name != "amplitude" && term.name != "offset")

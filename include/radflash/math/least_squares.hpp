@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <radflash/lookup.hpp>
 #include <radflash/math/parallel.hpp>
 #include <radflash/math/residual_block.hpp>
 
@@ -133,7 +134,7 @@ class LeastSquares {
         linear_[k] = {part.indices, &factor.upper(), factor.project(target)};
       };
     });
-    return std::ranges::find(linear_, nullptr, &LinearBlock::upper) == linear_.end();
+    return !contains(linear_, nullptr, &LinearBlock::upper);
   }
 
   [[nodiscard]] std::vector<Slope> slopes() const {

@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include <radflash/lookup.hpp>
 #include <radflash/model/expansion.hpp>
 #include <radflash/model/stack_checks.hpp>
 
@@ -104,7 +105,7 @@ inline std::string source_of(const Setup& setup, const NamedStack& named, const 
     if (named.at(source).field.unit != named.at(target).field.unit) {
       throw InvalidStack(target, join(" is tied to ", source, ", which has another unit"));
     }
-    if (std::ranges::count(chain, source) > 0) {
+    if (contains(chain, source)) {
       std::string circle;
       for (const std::string& step : chain) circle += join(step, " -> ");
       throw InvalidStack(name, join(": the ties are circular: ", circle, source));

@@ -200,7 +200,7 @@ inline std::string facts_text(const ShotOutcome& outcome, std::span<const std::s
   for (const Campaign& campaign : analysis.campaigns) {
     if (campaign.findings.empty()) continue;
     std::erase_if(notes, [&](const std::string& note) {
-      return note.find(campaign.findings) != std::string::npos;
+      return note.starts_with(findings_note(campaign.findings));
     });
   }
   for (const std::string& note : std::span(notes).first(std::min(notes.size(), most_notes))) {

@@ -86,7 +86,7 @@ inline std::vector<Minimum> search_locally(const Reduced& problem,
     if (scanned && !start.contains(space.slots[space.axes[*scanned].parameter].name())) {
       point = scan(objective, point, *scanned, usual_box(space, *scanned), scan_step);
     }
-    if (std::ranges::find(minima, point, &Minimum::point) == minima.end()) {
+    if (!contains(minima, point, &Minimum::point)) {
       minima.push_back({point});
     }
   }

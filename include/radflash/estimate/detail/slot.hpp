@@ -104,7 +104,7 @@ inline std::vector<Slot> make_slots(std::vector<ParameterDescription> descriptio
                                     const ParameterRules& rules) {
   std::vector<Slot> slots;
   for (ParameterDescription& description : descriptions) {
-    if (std::ranges::find(slots, description.name, &Slot::name) != slots.end()) {
+    if (contains(slots, description.name, &Slot::name)) {
       throw InvalidArgument(join("the model has two parameters named ", description.name));
     }
     slots.push_back({std::move(description), {}});

@@ -160,7 +160,7 @@ class ParameterSpace {
   void link(std::size_t parameter, std::vector<std::size_t>& path) {
     const Slot& slot = slots[parameter];
     const std::optional<Tie>& tie = slot.is_free() ? slot.rule.ceiling : slot.rule.tie;
-    if (!tie || std::ranges::find(links_, parameter, &Link::target) != links_.end()) return;
+    if (!tie || contains(links_, parameter, &Link::target)) return;
     if (!tie->value) throw InvalidArgument(join("the tie of ", slot.name(), " has no function"));
     if (contains(path, parameter)) {
       std::string circle;
@@ -170,7 +170,7 @@ class ParameterSpace {
     path.push_back(parameter);
     Link own{parameter, slot.is_free(), *tie};
     for (const std::string& source : tie->sources) {
-      if (std::ranges::find(slots, source, &Slot::name) == slots.end()) {
+      if (!contains(slots, source, &Slot::name)) {
         throw InvalidArgument(join(slot.name(), " is tied to ", source, ", which the model lacks"));
       }
       own.sources.push_back(find_slot(slots, source));

@@ -169,7 +169,7 @@ class Appraisal {
            remedy.value_or("record longer, and with less noise"));
     } else if (remedy) {
       result.advice = *remedy;
-      result.notes.push_back(advise("to narrow the interval most, ", *remedy));
+      result.notes.push_back(advice_note(*remedy));
     }
     return finished(std::move(result));
   }

@@ -327,7 +327,7 @@ inline FitResult diagnose(const Posterior& posterior, const Inference& shot) {
     found.emplace_back(
         "nothing beyond conduction and losses; the interval allows for what they cannot rule out");
   result.findings = listed(found);
-  result.notes.emplace_back(join("the records show ", result.findings));
+  result.notes.emplace_back(findings_note(result.findings));
   if (const std::size_t count = problem.samples->size() - fit.record->size(); count > 0)
     result.notes.emplace_back(
         join("left out ", count, count == 1 ? " sample" : " samples", " as outliers"));

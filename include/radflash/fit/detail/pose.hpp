@@ -49,7 +49,7 @@ struct ShotProblem {
            !(own.fixed || own.tie || own.start || own.prior || own.bounds || own.ceiling);
   }
 
-  [[nodiscard]] bool has_spikes() const { return std::ranges::find(spikes, true) != spikes.end(); }
+  [[nodiscard]] bool has_spikes() const { return contains(spikes, true); }
 
   /// Hz: the frequencies that the options name.
   [[nodiscard]] std::vector<double> hum() const {

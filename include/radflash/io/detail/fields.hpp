@@ -15,6 +15,7 @@
 #include <vector>
 
 #include <radflash/io/text_file.hpp>
+#include <radflash/lookup.hpp>
 
 namespace radflash::detail {
 
@@ -106,7 +107,7 @@ inline bool is_bad_value(std::string_view text) {
       "n/a",  "na",      "nan",     "inf",    "-inf",    "null",    "none",   "-",
       "--",   "---",     "?",       "\u221e", "-\u221e", "overflow"};
   return !text.empty() && text.size() <= 8 && (text.back() < '0' || text.back() > '9') &&
-         std::ranges::find(marks, lower_case(text)) != marks.end();
+         contains(marks, lower_case(text));
 }
 
 /// Splits at `delimiter` outside quotes, where ' ' stands for any run of blanks. Empty fields at

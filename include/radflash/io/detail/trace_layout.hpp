@@ -13,6 +13,7 @@
 #include <radflash/io/detail/header.hpp>
 #include <radflash/io/detail/no_samples.hpp>
 #include <radflash/io/read_options.hpp>
+#include <radflash/lookup.hpp>
 #include <radflash/math/statistics.hpp>
 #include <radflash/model/remedy.hpp>
 
@@ -62,9 +63,9 @@ class DataBlock {
     needed_.assign(numeric.begin(),
                    numeric.begin() + std::min<std::ptrdiff_t>(std::ssize(numeric), 2));
     if (options.columns && options.columns->time > 0 &&
-        std::ranges::count(numeric, options.columns->time - 1) > 0) {
+        contains(numeric, options.columns->time - 1)) {
       needed_ = {options.columns->time - 1};
-      if (std::ranges::count(numeric, options.columns->signal - 1) > 0)
+      if (contains(numeric, options.columns->signal - 1))
         needed_.push_back(options.columns->signal - 1);
     }
     if (!find_start()) refuse_without_samples(file, rows, options.skip_rows);

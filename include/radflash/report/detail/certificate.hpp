@@ -54,7 +54,7 @@ inline std::string exact_text(const Campaign& campaign) {
 inline std::string reference_outcome(const Campaign& campaign) {
   if (!campaign.reference) return {};
   const auto checked = campaign.reference_checks();
-  const auto failed = campaign.reference_checks(true);
+  const auto failed = campaign.failed_reference_checks();
   const std::string outcome =
       checked == 0   ? "not made, since the reference reaches none of the temperatures"
       : checked == 1 ? (failed > 0 ? "failed" : "passed")
@@ -141,9 +141,13 @@ class Certificate {
   [[nodiscard]] std::string comparisons() const {
     const Sheet sheet = sheet_of_comparisons(*campaign_, analysis_->shots, Powers::raised);
     if (sheet.rows.empty()) return {};
+    const bool has_others = std::ranges::any_of(campaign_->points, [&](const CampaignPoint& point) {
+      const Comparison others(point, analysis_->shots);
+      return others.classical || others.instrument;
+    });
     return join("<div class='whole'><h3>Half-rise times, and what other methods read</h3>",
                 sheet_table(sheet, "others"),
-                sheet.titles.back().text.ends_with("/s")
+                has_others
                     ? element("p class='quiet small'",
                               "The brackets hold the difference from the result. A classical fit "
                               "takes the sample as a bare, opaque slab in an ideal instrument.")
@@ -193,11 +197,8 @@ class Certificate {
       const std::optional<FitResult>& result = analysis_->shots[shot].result;
       if (!result) continue;
       for (const std::string& note : result->notes) {
-        const auto says = [&](const std::string& words) {
-          return !words.empty() && note.find(words) != std::string::npos;
-        };
-        if (++counts[note] == counted_.size() / 2 + 1 && !says(result->findings) &&
-            !says(result->advice) && !contains(campaign.notes, note))
+        if (++counts[note] == counted_.size() / 2 + 1 && note != findings_note(result->findings) &&
+            note != advice_note(result->advice) && !contains(campaign.notes, note))
           items.push_back(note);
       }
     }

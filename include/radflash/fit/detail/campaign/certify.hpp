@@ -48,7 +48,7 @@ inline void check_reference(const Reference& reference, Campaign& campaign) {
   if (beyond > 0)
     campaign.notes.push_back(
         join("the reference does not reach ", beyond, " of the ", count, " temperatures"));
-  if (const auto differing = campaign.reference_checks(true); differing > 0) {
+  if (const auto differing = campaign.failed_reference_checks(); differing > 0) {
     campaign.warnings.push_back(
         join("at ", differing, " of ", count - beyond,
              " temperatures the diffusivity differs from the reference by more than ",

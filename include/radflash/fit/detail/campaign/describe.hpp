@@ -21,10 +21,9 @@ namespace radflash::detail::inline RADFLASH_ISA {
 inline void describe_results(std::span<const ShotOutcome> outcomes, const Rig& rig,
                              std::span<const std::string> shared, Campaign& campaign) {
   std::map<std::string, std::vector<const ParameterEstimate*>, std::less<>> estimates;
-  for (const std::size_t shot : campaign.shots) {
+  for (const std::size_t shot : counted_shots(campaign)) {
     const ShotOutcome& outcome = outcomes[shot];
-    if (!outcome.result || (!reason_to_leave_out(outcome).empty() && !campaign.points.empty()))
-      continue;
+    if (!outcome.result) continue;
     if (estimates.empty()) campaign.settings = outcome.settings;
     std::erase_if(campaign.settings, [&](const Setting& one) {
       return std::ranges::none_of(outcome.settings, [&](const Setting& other) {

@@ -73,20 +73,20 @@ inline Message reason_to_leave_out(const ShotOutcome& outcome) {
   return outcome.result->is_damaged() ? "its signal is clipped, or its detector saturated" : "";
 }
 
-/// The places of the shots that count in a mean.
+/// The places of the shots that count in a mean, or of all if none does.
 inline std::vector<std::size_t> counted_shots(const Campaign& campaign) {
+  if (campaign.points.empty()) return campaign.shots;
   std::vector<std::size_t> shots;
   for (const CampaignPoint& point : campaign.points)
     shots.insert(shots.end(), point.counted.begin(), point.counted.end());
   return shots;
 }
 
-/// Sets the model and the findings from those shots, or from all if none counts.
+/// Sets the model and the findings from those shots.
 inline void name_model(Campaign& campaign, std::span<const ShotOutcome> outcomes) {
   std::set<std::string> models;
   std::set<std::string> findings;
-  for (const std::size_t shot :
-       campaign.points.empty() ? campaign.shots : counted_shots(campaign)) {
+  for (const std::size_t shot : counted_shots(campaign)) {
     const std::optional<FitResult>& result = outcomes[shot].result;
     if (!result) continue;
     models.insert(result->model);
