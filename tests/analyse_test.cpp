@@ -132,6 +132,11 @@ TEST_CASE("a row of the user's is simulated, chosen and explained, and may bend 
       analysed(shot, slab_sample(), rig, {.material = {.coat = 0}, .automatic = true});
   CHECK_THAT(notes_of(result), says("show a bent detector"));
   CHECK(value_named(result, "curve") == within(0.2, 0.02));
+  for (const double odds : {0.0, 1.0}) {
+    Rig certain = rig;
+    certain.chain[1].candidates[0].odds = odds;
+    CHECK_THROWS_WITH(analysed(shot, slab_sample(), certain, {.automatic = true}), says("odds of"));
+  }
   CHECK(result.diffusivity() == Approx(4e-6).epsilon(0.003));
   CHECK_THROWS_WITH(wrap(Parker{}, terms::Amplitude{}, Parabola{}),
                     says("not linear in amplitude"));

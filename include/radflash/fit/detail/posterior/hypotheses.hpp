@@ -220,7 +220,7 @@ class Hypotheses {
           priors.set(std::move(row));
         }
       };
-      Option present{share * odds,
+      Option present{share * require(join("odds of ", candidate.noun), odds, positive),
                      apply,
                      candidate.noun,
                      candidate.remedy,
@@ -259,6 +259,7 @@ class Hypotheses {
       choice.options.front().odds = 0.1;
       for (Option& option : choice.options) option.starts.resize(1);
     }
+    require(join("odds of no fault in ", parameter), choice.options.front().odds, positive);
     choices.push_back(std::move(choice));
   }
 

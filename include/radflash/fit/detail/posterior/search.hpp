@@ -52,7 +52,7 @@ class ModeSearch {
         attempt(first, starts[s]);
     }
     climb();
-    // A far other explanation of a misfit may need a second choice to rival the best.
+    // A mode that explains a misfit with quite another value may need a second change to rival it.
     constexpr double far = 0.4;  // In the logarithm of the value.
     for (const auto& [hypothesis, other] : std::exchange(runners_up_, {})) {
       if (other.score > least() + 2 * window || std::abs(other.reading - leader_.reading) < far)
