@@ -64,6 +64,14 @@ class Certificates(ToolCase):
         self.run_tool(f"fit {files} --certificate c.html")
         self.assertIn("is an input", self.run_tool(f"fit {files} --certificate s1.csv", status=2).stderr)
 
+    def test_advice_for_the_operator_is_not_on_a_certificate(self):
+        self.shot("a.csv")
+        shown = self.run_tool(f"fit a.csv {SAMPLE} --temperature 1500K --certificate c.html").stdout
+        self.assertRegex(shown, r"narrow the interval most.*\(--")
+        page = (self.folder / "c.html").read_text()
+        self.assertNotIn("narrow the interval most", page)
+        self.assertEqual(page.count("he records show"), 1)
+
     def test_a_layers_name_is_printed_as_it_was_given(self):
         self.write("s.toml", 'format = 1\ntemperature = "500K"\n[laser]\npulse = "1ms"\n[[layer]]\nname = "top_coat"\nthickness = "2mm"\n'
                    'diffusivity = "4mm2/s"\ndensity = 3000\nspecific_heat = 1000\n')

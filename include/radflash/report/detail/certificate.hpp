@@ -197,8 +197,9 @@ class Certificate {
       const std::optional<FitResult>& result = analysis_->shots[shot].result;
       if (!result) continue;
       for (const std::string& note : result->notes) {
-        if (++counts[note] == counted_.size() / 2 + 1 && note != findings_note(result->findings) &&
-            note != advice_note(result->advice) && !contains(campaign.notes, note))
+        if (++counts[note] == counted_.size() / 2 + 1 &&
+            !note.starts_with(findings_note(result->findings)) &&
+            !note.starts_with(advice_note(result->advice)) && !contains(campaign.notes, note))
           items.push_back(note);
       }
     }
@@ -238,9 +239,10 @@ class Certificate {
         {"options", text("options")},
         {"files, with their CRC-32", listed(files, ", ")}};
     std::erase_if(facts, [](const Fact& fact) { return fact.value.empty(); });
-    return facts.empty() ? ""
-                         : join("<h3>To reproduce it</h3><div class='inputs small'>",
-                                fact_table("", facts), "</div>");
+    return facts.empty()
+               ? ""
+               : join("<div class='whole'><h3>To reproduce it</h3><div class='inputs small'>",
+                      fact_table("", facts), "</div></div>");
   }
 
   const Campaign* campaign_;
