@@ -306,6 +306,19 @@ TEST_CASE("there is no law across a phase change, nor from two temperatures") {
   CHECK_THAT(campaign.warnings.at(0), says("no law"));
 }
 
+TEST_CASE("a mean that is less certain than the others does not spoil their law") {
+  for (const double doubt : {0.02, 0.1, detail::infinity}) {
+    MadeUp shots;
+    for (int kelvin = 300; kelvin <= 1000; kelvin += 100) {
+      shots.add(kelvin, (kelvin == 900 ? 1.07 : 1) / kelvin, 0.002);
+      shots.doubt(kelvin == 900 ? detail::Reach{doubt, doubt} : detail::Reach{0.02, 0.02});
+    }
+    const std::optional<Law> law = shots.average().law;
+    REQUIRE(law.has_value() == (doubt > 0.02));
+    if (law) CHECK(law->at(900) * 900 == within(1, 0.001));
+  }
+}
+
 TEST_CASE("shots are of one sample unless their names or sizes differ") {
   const std::vector<detail::Firing> firings{{300, "", 2e-3},
                                             {1300, "A", 2.02e-3},

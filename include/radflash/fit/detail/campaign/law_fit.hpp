@@ -126,11 +126,26 @@ inline Reach common_reach(std::span<const CampaignPoint> points, std::span<const
   return {between(&Reach::down), between(&Reach::up)};
 }
 
+/// The means can have no more in common than the least of what their repeats share. To a law, the
+/// rest is as random as noise. What acts to one side, as expansion does, is smooth and is left out.
+inline void add_own_errors(std::span<CampaignPoint> points, std::span<const Reach> shared) {
+  const auto deviation = [](const Reach& reach) {
+    return std::min({reach.down, reach.up, 1.0}) / normal_quantile_95;
+  };
+  const double common = deviation(std::ranges::min(shared, {}, deviation));
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const double own = deviation(shared[k]);
+    points[k].repeatability =
+        std::hypot(points[k].repeatability, std::sqrt((own - common) * (own + common)));
+  }
+}
+
 /// Empty if there are too few means, or no form follows them. The band also allows for the forms
 /// that predict about as well, and for what each mean has `shared` with the others.
-inline std::optional<Law> fit_law(std::span<const CampaignPoint> points,
+inline std::optional<Law> fit_law(std::vector<CampaignPoint> points,
                                   std::span<const Reach> shared) {
   constexpr int steps = 40;
+  add_own_errors(points, shared);
   std::vector<LawFit> fits;
   for (const LawForm& form : law_forms) {
     if (points.size() >= form.least_points() && !fits.emplace_back(form, points).fits())
