@@ -132,6 +132,26 @@ TEST_CASE("a long lag is found where it is freed or shared") {
   }
 }
 
+TEST_CASE("shots may each have a long lag of their own, where it is freed") {
+  const auto lag_of = [](std::size_t k) { return 0.03 + 0.04 * static_cast<double>(k); };
+  const Analysis analysis = by_default(
+      repeats(4, 0.003,
+              [&](std::size_t k, Experiment&, NamedValues& flaws) { flaws["lag"] = lag_of(k); }),
+      {.fit = {.rules = {{"lag", {.free = true}}}}});
+  for (std::size_t k = 0; k < 4; ++k)
+    CHECK(result_at(analysis, k)["lag"].value == within(lag_of(k), 0.01));
+  check_means(analysis.campaigns.at(0), 0.04);
+}
+
+TEST_CASE("a pulse well before zero is not taken for light in depth, or for a long lag") {
+  for (const double delay : {-0.03, -0.045, -0.06, -0.075}) {
+    const Analysis analysis = by_default(repeats(
+        4, 0.001, [&](std::size_t, Experiment&, NamedValues& flaws) { flaws["delay"] = delay; }));
+    CHECK(value_named(result_at(analysis, 0), "delay") == within(delay, 0.002));
+    check_means(analysis.campaigns.at(0), 0.01);
+  }
+}
+
 TEST_CASE("a delay that is freed is one value, unless the shots differ in it") {
   for (const double step : {0.0, 0.03}) {
     const auto delay_of = [step](std::size_t k) { return 0.004 + step * static_cast<double>(k); };
@@ -238,6 +258,38 @@ TEST_CASE("a stack's campaign shares its rig too") {
   CHECK(value_named(result_at(analysis, 0), "detector.lag") ==
         value_named(result_at(analysis, 2), "detector.lag"));
   CHECK(analysis.campaigns.at(0).points.at(0).diffusivity / 4e-6 == within(1, 0.006));
+}
+
+TEST_CASE("a stack behind a long lag is not taken for a slow one") {
+  const Stack stack{.layers = {{"alloy", 2e-3, 4e-6, 8000, 500}},
+                    .laser = {Pulse::rectangular(1e-3)},
+                    .temperature = 300};
+  StackSolver<> solver;
+  for (const double lag : {0.15, 0.22, 0.35}) {
+    const Shot shot = simulate_stack_shot(solver, stack, evenly_spaced(-0.1, 2.5, 800),
+                                          {.noise = 0.004}, {.lag = lag});
+    const FitResult result = result_at(
+        analyse(shots_in_memory(std::span(&shot, 1)), stack_sample({stack}), {},
+                {.fit = {.automatic = true, .rules = {{"alloy.diffusivity", {.free = true}}}}}),
+        0);
+    CHECK(result.diffusivity() / 4e-6 == within(1, 0.04));
+    CHECK(value_named(result, "detector.lag") / lag == within(1, 0.06));
+  }
+}
+
+TEST_CASE("a campaign is described by the shots that count, or by all if none does") {
+  std::vector<Shot> shots = lagging(2);
+  const auto clip = [](Shot& shot) {
+    for (double& value : shot.signal) value = std::min(value, 0.55);
+  };
+  clip(shots[0]);
+  const Campaign some = by_default(shots).campaigns.at(0);
+  CHECK(some.points.size() == 1);
+  CHECK_THAT(some.findings, says("lag"));
+  clip(shots[1]);
+  const Campaign none = by_default(shots).campaigns.at(0);
+  CHECK((none.points.empty() && none.left_out.size() == 2 && none.model == "classical"));
+  CHECK(detail::contains(none.exact, "thickness"));
 }
 
 TEST_CASE("a campaign that is stopped while it chooses gives no values, and keeps other shots") {

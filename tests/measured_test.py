@@ -154,13 +154,15 @@ class Measured(unittest.TestCase):
         return campaign, " ".join(shots[-1]["notes"])
 
     def test_the_sapphire_shows_radiation_and_no_pickup(self):
-        for keep in (lambda place: True, lambda place: place % 3 != 1):
-            campaign, notes = self.campaign("alumina", "--thickness 1.181mm --diameter 10mm --pulse 1.5ms", keep)
+        for dropped in (None, 0, 1, 2):
+            campaign, notes = self.campaign("alumina", "--thickness 1.181mm --diameter 10mm --pulse 1.5ms", lambda place: place % 3 != dropped)
             self.assertTrue("radiation" in notes and "pickup" not in notes, notes)
             for point, known in zip(campaign["points"][1:], (2.30e-6, 1.84e-6, 1.54e-6, 1.32e-6, 1.145e-6), strict=True):
                 lower, upper = point["diffusivity_interval_m2_s"]
                 self.assertTrue(lower < known < upper and point["verdict"] == "sound", point)
-                self.assertAlmostEqual(point["diffusivity_m2_s"] / known, 1, delta=0.025)
+                # The two hottest shots that are left here read about 3 % higher than the other two.
+                if (dropped, known) != (0, 1.145e-6):
+                    self.assertAlmostEqual(point["diffusivity_m2_s"] / known, 1, delta=0.025)
 
     def test_the_tungsten_is_opaque_and_not_sure_of_a_low_value(self):
         table = pathlib.Path(__file__).resolve().parent.parent / "examples/tables/tungsten_diffusivity.tbl"
@@ -170,6 +172,9 @@ class Measured(unittest.TestCase):
             self.assertTrue(campaign["model"] == "classical" and "depth" not in notes, notes)
             for point in campaign["points"]:
                 self.assertGreater(point["diffusivity_interval_m2_s"][1], 0.94 * point["reference"]["diffusivity_m2_s"])
+            # Its beam changes from one temperature to the next, which is no change of phase.
+            for point in campaign["points"]:
+                self.assertAlmostEqual(point["law_m2_s"] / point["reference"]["diffusivity_m2_s"], 1, delta=0.1)
             # What two thirds of the shots say must be ordinary under the interval of them all.
             whole = whole or campaign
             for point, known in zip(campaign["points"], whole["points"], strict=True):
@@ -181,6 +186,13 @@ class Measured(unittest.TestCase):
         for name in ("delay", "lag", "pulse-width"):
             campaign, _ = self.campaign("tungsten", f"--reference {table} --free {name}")
             self.assertTrue(all(point["reference"]["agrees"] for point in campaign["points"]), name)
+
+    def test_a_noisy_shot_with_a_freed_lag_keeps_the_slow_sample_in_its_interval(self):
+        folder = SHOTS / "campaigns/tungsten"
+        for number in (266, 268, 269, 273):
+            (result,) = fit(folder.resolve() / f"shot_{number}.TXT", f"{folder}/series.met --free lag")
+            lower, upper = result["diffusivity_interval_m2_s"]
+            self.assertTrue(lower < 29e-6 < upper, (number, lower, upper))
 
 
 unittest.main()

@@ -22,6 +22,7 @@ struct ShotScales {
   double pulse_width = 0;  ///< s, as stated
   std::size_t shots = 1;
   std::size_t temperatures = 1;
+  double delay = 0;  ///< s: one that makes the first fits plainly closer, or else 0
 };
 
 /// A fault that a rig may have. Those of one parameter exclude each other. See

@@ -37,28 +37,39 @@ inline ShotFit without_outliers(ShotFit fit) {
   return fit;
 }
 
-/// It is made without the spikes. A delay is free if it plainly rivals the rise. Throws
-/// ConvergenceError.
+/// It is made without the spikes. A delay, or a freed lag, rivals the rise only if the record
+/// plainly shows that: a quick sample behind a long lag imitates a slow one, and the rows of the
+/// faults hold the low odds of that. Throws ConvergenceError.
 inline ShotFit first_fit(const ShotProblem& problem) {
   constexpr double close_misfit = 2;
-  // In half-rise times. Any such delay, and any longer lag, is left to the rows of the faults.
-  constexpr Bounds slight{-0.6, 0.3};
+  constexpr double plainly_worse = 1.3;
+  constexpr Bounds slight{-0.6, 0.3};  // In half-rise times.
   ShotFit fit{&problem};
   if (problem.has_spikes())
     fit.record = std::make_shared<const Record>(without(*problem.samples, problem.spikes));
-  if (problem.is_freed("lag"))
-    fit.rules["lag"].bounds = {0, slight.upper * problem.outline.rise_time};
   std::optional<ShotFit> found = try_fit(fit, nullptr);
+  if (problem.is_freed("lag")) {
+    ShotFit brief = fit;
+    brief.rules["lag"].bounds = {0, slight.upper * problem.outline.rise_time};
+    std::optional<ShotFit> other = try_fit(brief, nullptr);
+    if (other && (!found || other->misfit < plainly_worse * found->misfit)) {
+      fit = std::move(brief);
+      found = std::move(other);
+    }
+  }
   const double plain = found ? found->misfit : infinity;
   if (plain >= close_misfit && contains(problem.candidates, "delay", &Candidate::parameter)) {
     fit.rules["delay"].free = true;
     std::optional<ShotFit> other = try_fit(fit, nullptr);
     const double size = other ? other->found["delay"].value / other->rise_time() : 0;
-    if (other && (!found || (other->misfit * other->misfit < plain &&
-                             (size < slight.lower || size > slight.upper))))
-      found = std::move(other);
+    if (other && (!found || other->misfit * other->misfit < plain)) {
+      if (found && size >= slight.lower && size <= slight.upper) {
+        found->rival_delay = other->found["delay"].value;
+      } else {
+        found = std::move(other);
+      }
+    }
   }
-  if (found && problem.is_freed("lag")) found->rules["lag"].bounds.reset();
   if (!found) throw ConvergenceError("no first fit converged");
   return without_outliers(std::move(*found));
 }

@@ -37,6 +37,7 @@ struct ShotFit {
   std::size_t bins = 0;
 
   Estimation found{};
+  double rival_delay = 0;  ///< s: one that it lacks, and that would make it plainly closer
 
   /// The same, with nothing found yet.
   [[nodiscard]] ShotFit anew() const {

@@ -16,6 +16,22 @@ inline constexpr Candidate delayed_pulse{
       return PriorRows{{"delay", Level::campaign, Scale::linear, 0, 0.1 * is.rise_time}};
     }};
 
+/// Light in depth and a long lag imitate it, and first order does not lead there from them.
+inline constexpr Candidate early_pulse{
+    "delay",
+    delayed_pulse.noun,
+    remedy::free_delay,
+    0.004,
+    [](const ShotScales& is) {
+      return is.delay < 0
+                 ? PriorRows{{"delay", Level::campaign, Scale::linear, 0, 0.5 * is.rise_time}}
+                 : PriorRows{};
+    },
+    1,
+    [](const ShotScales& is) {
+      return Starts{{{"delay", is.delay / (0.5 * is.rise_time)}, {"depth", -2.5}}};
+    }};
+
 inline constexpr Candidate jittering_trigger{
     "delay", "a trigger that jitters", remedy::free_delay, 0.02, [](const ShotScales& is) {
       return is.shots > 1 ? PriorRows{{"delay", Level::shot, Scale::linear, 0, 0.05 * is.rise_time}}

@@ -68,7 +68,7 @@ RADFLASH_ENTRY std::vector<RigTerm> usual_terms() {
           {"delay",
            attach<Delay, &Is::delays, &Is::delay, &Is::duration>,
            "of the pulse, of either sign",
-           {detail::delayed_pulse, detail::jittering_trigger}},
+           {detail::delayed_pulse, detail::early_pulse, detail::jittering_trigger}},
           {"offset", attach<Offset>, "baseline"},
           {"drift", attach<Drift>, "of the baseline, per second", {detail::baseline_drift}},
           {"hum_sine", detail::attach_hum}};

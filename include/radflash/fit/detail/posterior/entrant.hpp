@@ -72,7 +72,8 @@ inline void find_scales(std::span<Entrant* const> entrants, std::size_t temperat
       .flash = median_of(
           entrants, [&](const Entrant& one) { return one.bins.flash / (response * fired(one)); }),
       .shots = entrants.size(),
-      .temperatures = temperatures};
+      .temperatures = temperatures,
+      .delay = median_of(entrants, [](const Entrant& one) { return one.first.rival_delay; })};
   for (const Entrant* entrant : entrants)
     common.largest = std::max(common.largest, amplitude(*entrant));
   for (Entrant* entrant : entrants) {

@@ -35,7 +35,11 @@ class Hypotheses {
         furnaces(find_furnaces(all, contains(shared, all.front()->problem().subject))),
         scope_(scope) {
     find_scales(entrants, furnaces.size());
-    for (const Entrant* one : entrants) own_rules_.push_back(one->first.own_rules());
+    for (const Entrant* one : entrants) {
+      ParameterRules& rules = own_rules_.emplace_back(one->first.own_rules());
+      // Several shots may each have a long lag of their own, beyond the bound of their first fits.
+      if (entrants.size() > 1 && one->problem().is_freed("lag")) rules["lag"].bounds.reset();
+    }
     for (const std::string& name : shared)
       shared_values_[name] =
           median_of(entrants, [&](const Entrant& one) { return one.first_value(name); });
@@ -231,6 +235,9 @@ class Hypotheses {
         if (!contains(present.shown, row.name)) present.shown.push_back(row.name);
       }
       if (candidate.starts != nullptr) present.starts = candidate.starts(any.scales);
+      // The wide prior of a freed parameter may have led far from this one.
+      if (present.starts.empty() && any.problem().is_freed(candidate.parameter))
+        present.starts = {{{rows.front().name, 0}, {"diffusivity", 0}, {"biot", 0}}};
       return present;
     };
     const bool may_differ = !is_shared && rows.front().level == Level::gain &&
@@ -239,7 +246,7 @@ class Hypotheses {
                             });
     if (may_differ) choice.options.push_back(option(0.3, true));
     choice.options.push_back(option(may_differ ? 0.7 : 1, false));
-    choice.options.front().odds -= odds;
+
     choice.line = rows.front().line;
   }
 
@@ -249,18 +256,16 @@ class Hypotheses {
     const ShotProblem& problem = entrants.front()->problem();
     const bool is_freed = problem.is_freed(parameter);
     Choice choice{{}, {{}}};
+    bool is_sure = is_freed;
     for (const Candidate* candidate : problem.candidates) {
       if (candidate->parameter == parameter)
-        add_options(*candidate, is_freed && choice.options.size() == 1 ? 1 : candidate->odds,
-                    choice);
+        add_options(*candidate, std::exchange(is_sure, false) ? 1 : candidate->odds, choice);
     }
-    if (choice.options.size() < 2) return;
-    if (is_freed) {
-      choice.options.front().odds = 0.1;
-      for (Option& option : choice.options) option.starts.resize(1);
-    }
-    require(join("odds of no fault in ", parameter), choice.options.front().odds, positive);
-    choices.push_back(std::move(choice));
+    double none = 1;
+    for (const Option& fault : std::span(choice.options).subspan(1)) none -= fault.odds;
+    choice.options.front().odds =
+        is_freed ? 0.1 : require(join("odds of no fault in ", parameter), none, positive);
+    if (choice.options.size() > 1) choices.push_back(std::move(choice));
   }
 
   Scope scope_;

@@ -23,7 +23,7 @@ class Mixture {
  public:
   /// Both must outlive it.
   Mixture(const Hypotheses& hypotheses, const ModeSearch& search)
-      : best_(&search.modes[search.best]), factors_(hypotheses.choices.size() + 1) {
+      : best_(&search.modes.front()), factors_(hypotheses.choices.size() + 1) {
     constexpr double most_rival = 0.3;
     for (std::size_t k = 0; k < factors_.size(); ++k)
       factors_[k] = {k < hypotheses.choices.size() ? hypotheses.choices[k].line : "model",

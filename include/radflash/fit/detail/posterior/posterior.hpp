@@ -55,8 +55,7 @@ class Posterior {
 
     std::vector<const Option*> shown;
     for (std::size_t k = 0; k < hypotheses.choices.size(); ++k) {
-      const Option* option =
-          shown_option(hypotheses.choices, k, search.modes[search.best], mixture);
+      const Option* option = shown_option(hypotheses.choices, k, search.modes.front(), mixture);
       if (option != nullptr) shown.push_back(option);
     }
     for (std::size_t i = 0; i < entrants.size(); ++i) {

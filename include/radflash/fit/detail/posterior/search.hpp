@@ -24,18 +24,25 @@ struct Mode {
   /// For each shot: the logarithm of each measurand that it gives, in `shift`, with its variances.
   std::vector<std::array<std::optional<Marginal>, Measurand::count>> readings{};
   std::set<std::string_view> mistimed{};  ///< those of `timing_names` that plainly are not ideal
+
+  /// Whether their values are within a factor of 1.5.
+  [[nodiscard]] bool is_near(const Mode& other) const {
+    return std::abs(readings[0][0].value_or(Marginal{}).shift -
+                    other.readings[0][0].value_or(Marginal{}).shift) < 0.4;
+  }
 };
 
-/// Finds the hypothesis with the best score, one choice at a time, and the modes that rival it.
+/// Finds the hypothesis with the best score, one choice at a time, and the modes that rival it. A
+/// mode with quite another value may need several changes to rival it, so it is improved likewise.
 class ModeSearch {
  public:
   /// A mode whose score is worse by this much has no weight.
   static constexpr double window = 15;
 
+  /// The best first. Of those far from it, only the best at each value.
   std::vector<Mode> modes;
-  std::size_t best = 0;
 
-  [[nodiscard]] const Laplace& posterior() const { return *leader_.laplace; }
+  [[nodiscard]] const Laplace& posterior() const { return *places_.front().laplace; }
 
   /// Throws ConvergenceError if the first hypothesis has no mode.
   ModeSearch(const Hypotheses& hypotheses, std::size_t threads)
@@ -43,7 +50,7 @@ class ModeSearch {
     const Hypothesis first(hypotheses.choices.size());
     tried_.insert(first);
     keep(first, descended(shots_for(first), infinity));
-    present_ = leader_;
+    present_ = places_.front();
     // The first options' further starts.
     for (std::size_t k = 0; k < first.size(); ++k) {
       const std::vector<NamedValues>& starts = hypotheses.choices[k].options.front().starts;
@@ -51,25 +58,20 @@ class ModeSearch {
            hypotheses.choices[k].options.size() == 1 && starts.size() > 1 && s < starts.size(); ++s)
         attempt(first, starts[s]);
     }
-    climb();
-    // A mode that explains a misfit with quite another value may need a second change to rival it.
-    constexpr double far = 0.4;  // In the logarithm of the value.
-    for (const auto& [hypothesis, other] : std::exchange(runners_up_, {})) {
-      if (other.score > least() + 2 * window || std::abs(other.reading - leader_.reading) < far)
-        continue;
-      const double before = least();
-      present_ = other;
-      attempts_.clear();
-      ceiling_ = other.score - window / 3;
-      try_neighbours();
-      ceiling_ = infinity;
-      if (least() < before) climb();
-    }
+    for (int move = 0; move < most_moves && go_on(); ++move) try_neighbours();
+    std::erase_if(modes, [&](const Mode& mode) {
+      return !mode.is_near(places_.front()) && is_outdone(mode);
+    });
+    modes.insert(modes.end(), places_.begin() + 1, places_.end());
+    std::iter_swap(modes.begin(), std::ranges::find_if(modes, [&](const Mode& mode) {
+                     return mode.score == least() && mode.hypothesis == places_.front().hypothesis;
+                   }));
   }
 
  private:
   /// A gain that is taken at once, since the other choices say little beside so large a misfit.
   static constexpr double decisive = 150;
+  static constexpr int most_moves = 16;
 
   /// The scores of an option, and of the present mode when it was tried.
   struct Attempt {
@@ -79,19 +81,26 @@ class ModeSearch {
   };
 
   /// A mode from which the search can go on.
-  struct Place {
-    Hypothesis hypothesis{};
-    double score = infinity;
-    double reading = 0;  ///< the logarithm of the first shot's value
+  struct Place : Mode {
     std::shared_ptr<const Laplace> laplace{};
+    bool is_searched = false;
   };
 
-  void climb() {
-    constexpr int most_moves = 12;
-    for (int move = 0; move < most_moves && (move == 0 || least() < present_.score); ++move) {
-      present_ = leader_;
-      try_neighbours();
+  /// Moves to the best place whose neighbours have not been tried. False if there is none.
+  bool go_on() {
+    const auto next = std::ranges::find(places_, false, &Place::is_searched);
+    if (next == places_.end()) return false;
+    next->is_searched = true;
+    const bool leads = next == places_.begin();
+    // One hypothesis may have a mode at each value.
+    if (!leads && !next->is_near(present_)) {
+      attempts_.clear();
+      tried_ = {next->hypothesis};
     }
+    present_ = *next;
+    constexpr double least_gain = 0.5;
+    ceiling_ = leads ? infinity : present_.score - least_gain;
+    return true;
   }
 
   void try_neighbours() {
@@ -172,7 +181,7 @@ class ModeSearch {
     return;
   }
 
-  [[nodiscard]] double least() const { return leader_.score; }
+  [[nodiscard]] double least() const { return places_.empty() ? infinity : places_.front().score; }
 
   /// What the present mode has too starts there, unless that is far out in a narrower prior.
   [[nodiscard]] std::vector<ModelledShot> shots_for(const Hypothesis& hypothesis) const {
@@ -204,15 +213,11 @@ class ModeSearch {
 
   void keep(const Hypothesis& hypothesis, const std::shared_ptr<const Laplace>& laplace) {
     Mode mode{hypothesis, laplace->score + hypotheses_->price(hypothesis)};
-
     lowest_ = std::min(lowest_, mode.score);
-    if (mode.score > std::min(least() + 2 * window, ceiling_)) return;
-    const Place place{hypothesis, mode.score,
-                      readings_of(*laplace, 0).front().value_or(Marginal{}).shift, laplace};
-    const bool may_lead = !hypotheses_->only_rivals(hypothesis);
-    if (may_lead && mode.score < std::min(present_.score - window, runners_up_[hypothesis].score))
-      runners_up_[hypothesis] = place;
-    if (mode.score > least() + window) return;
+    // One without weight may still lead somewhere, if it explained a plain misfit.
+    const bool has_weight = mode.score < least() + window;
+    const bool explains = mode.score < std::min(present_.score - window, least() + 2 * window);
+    if (mode.score > ceiling_ || !(has_weight || explains)) return;
     for (std::size_t i = 0; i < laplace->shots.size(); ++i)
       mode.readings.push_back(readings_of(*laplace, i));
     // Two starts may have led to one mode.
@@ -230,12 +235,19 @@ class ModeSearch {
           name == "pulse_width" ? hypotheses_->entrants.front()->scales.pulse_width : 0;
       if (j && std::abs(found.value - ideal) > 4 * found.deviation) mode.mistimed.insert(name);
     }
-    modes.push_back(std::move(mode));
-    if (!may_lead || place.score >= least()) return;
-    best = modes.size() - 1;
-    leader_ = place;
-    std::erase_if(runners_up_,
-                  [&](const auto& one) { return one.second.score > least() + 2 * window; });
+    modes.push_back(mode);
+    if (hypotheses_->only_rivals(hypothesis) || is_outdone(mode)) return;
+    const double worst = std::min(least(), mode.score) + 2 * window;
+    std::erase_if(places_,
+                  [&](const Place& one) { return one.is_near(mode) || one.score > worst; });
+    places_.insert(std::ranges::upper_bound(places_, mode.score, {}, &Place::score),
+                   {mode, laplace});
+  }
+
+  /// Whether a place near it is as good.
+  [[nodiscard]] bool is_outdone(const Mode& mode) const {
+    return std::ranges::any_of(
+        places_, [&](const Place& one) { return one.is_near(mode) && one.score <= mode.score; });
   }
 
   [[nodiscard]] std::array<std::optional<Marginal>, Measurand::count> readings_of(
@@ -281,11 +293,10 @@ class ModeSearch {
   std::size_t threads_;
   std::set<Hypothesis> tried_;
   std::map<std::pair<std::size_t, std::size_t>, Attempt> attempts_;
-  double lowest_ = infinity;  // Of the option that is being tried.
-  Place present_;             // Whose neighbours are being tried.
-  Place leader_;
-  std::map<Hypothesis, Place> runners_up_;  // Each explained a plain misfit.
-  double ceiling_ = infinity;               // No worse score is of interest.
+  double lowest_ = infinity;   // Of the option that is being tried.
+  Place present_;              // Whose neighbours are being tried.
+  std::vector<Place> places_;  // The best mode at each value, the best first.
+  double ceiling_ = infinity;  // No worse score is of interest.
 };
 
 }  // namespace radflash::detail::inline RADFLASH_ISA
