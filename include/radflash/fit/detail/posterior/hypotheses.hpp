@@ -246,7 +246,6 @@ class Hypotheses {
                             });
     if (may_differ) choice.options.push_back(option(0.3, true));
     choice.options.push_back(option(may_differ ? 0.7 : 1, false));
-
     choice.line = rows.front().line;
   }
 
