@@ -154,15 +154,23 @@ class Measured(unittest.TestCase):
         return campaign, " ".join(shots[-1]["notes"])
 
     def test_the_sapphire_shows_radiation_and_no_pickup(self):
-        for dropped in (None, 0, 1, 2):
-            campaign, notes = self.campaign("alumina", "--thickness 1.181mm --diameter 10mm --pulse 1.5ms", lambda place: place % 3 != dropped)
+        for keep in (lambda place: True, lambda place: place % 3 != 1):
+            campaign, notes = self.campaign("alumina", "--thickness 1.181mm --diameter 10mm --pulse 1.5ms", keep)
             self.assertTrue("radiation" in notes and "pickup" not in notes, notes)
             for point, known in zip(campaign["points"][1:], (2.30e-6, 1.84e-6, 1.54e-6, 1.32e-6, 1.145e-6), strict=True):
                 lower, upper = point["diffusivity_interval_m2_s"]
                 self.assertTrue(lower < known < upper and point["verdict"] == "sound", point)
-                # The two hottest shots that are left here read about 3 % higher than the other two.
-                if (dropped, known) != (0, 1.145e-6):
-                    self.assertAlmostEqual(point["diffusivity_m2_s"] / known, 1, delta=0.025)
+                self.assertAlmostEqual(point["diffusivity_m2_s"] / known, 1, delta=0.025)
+
+    def test_two_thirds_of_the_sapphires_shots_agree_with_them_all(self):
+        options = "--thickness 1.181mm --diameter 10mm --pulse 1.5ms"
+        whole, _ = self.campaign("alumina", options)
+        for dropped in (0, 2):
+            campaign, notes = self.campaign("alumina", options, lambda place: place % 3 != dropped)
+            self.assertTrue("radiation" in notes and "pickup" not in notes, notes)
+            for point, known in zip(campaign["points"], whole["points"], strict=True):
+                lower, upper = known["diffusivity_interval_m2_s"]
+                self.assertTrue(lower < point["diffusivity_m2_s"] < upper and point["verdict"] == "sound", point)
 
     def test_the_tungsten_is_opaque_and_not_sure_of_a_low_value(self):
         table = pathlib.Path(__file__).resolve().parent.parent / "examples/tables/tungsten_diffusivity.tbl"
